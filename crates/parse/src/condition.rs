@@ -1,0 +1,107 @@
+//! Conditions on records: `POINTER`, or `POINTER OP VALUE`.
+
+use core::{cmp::Ordering, fmt};
+
+use crate::notation::Lexer;
+use crate::text_form::{check_size, notation};
+use crate::{CodePoints, Items, Literal, Pointer, Syntax, SyntaxError, relative};
+
+/// A test of what a pointer selects.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition {
+    /// Must match.
+    pub pointer: Pointer,
+    /// How the match must compare with a value.
+    pub comparison: Option<(Operator, Literal)>,
+}
+
+/// A comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    /// `==`
+    Equal,
+    /// `!=`
+    NotEqual,
+    /// `<=`
+    AtMost,
+    /// `>=`
+    AtLeast,
+    /// `<`
+    Less,
+    /// `>`
+    Greater,
+}
+
+impl Operator {
+    /// Two-character operators come first, so that `<=` is not read as `<`.
+    const ALL: [Self; 6] = [Self::Equal, Self::NotEqual, Self::AtMost, Self::AtLeast, Self::Less, Self::Greater];
+
+    fn symbol(self) -> &'static str {
+        ["==", "!=", "<=", ">=", "<", ">"][self as usize]
+    }
+
+    /// Whether the operator holds for values in this order; `None` is unequal and unordered.
+    #[inline]
+    pub fn accepts(self, order: Option<Ordering>) -> bool {
+        order.map_or(self == Self::NotEqual, |order| match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::AtMost => order.is_le(),
+            Self::AtLeast => order.is_ge(),
+            Self::Less => order.is_lt(),
+            Self::Greater => order.is_gt(),
+        })
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.symbol())
+    }
+}
+
+impl Condition {
+    /// Parses `text`, whose pointer is in `syntax`.
+    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+        check_size(text.len())?;
+        parse(text, syntax, code_points).map_err(|error| error.within(text))
+    }
+}
+
+fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Condition, SyntaxError> {
+    let notation_start = match syntax {
+        Syntax::Cbor => Some(0),
+        Syntax::Relative(_) => relative::cbor_tail(text),
+        Syntax::Json | Syntax::Fragment => None,
+    };
+    let end = match notation_start {
+        Some(start) => {
+            let prefix = notation(&text[start..], Items::First, code_points).encode_prefix();
+            start + prefix.map_err(|error| error.shifted(start))?.1
+        }
+        None => json_pointer_end(text),
+    };
+    let pointer = Pointer::parse_whole(&text[..end], syntax, code_points)?;
+    let mut lexer = Lexer { text, pos: end };
+    lexer.blanks()?;
+    if lexer.rest().is_empty() {
+        return Ok(Condition { pointer, comparison: None });
+    }
+    let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol())) else {
+        return Err(lexer.expected("a comparison").help("the comparisons are ==, !=, <, <=, > and >="));
+    };
+    let value = notation(lexer.rest(), Items::One, code_points).encode_prefix();
+    let (value, _) = value.map_err(|error| error.shifted(lexer.pos))?;
+    Ok(Condition { pointer, comparison: Some((operator, value)) })
+}
+
+/// A JSON Pointer has no closing mark. It ends at the first operator, one after a space if there
+/// is one before the value's quotes, so that keys with such signs can still be named.
+fn json_pointer_end(text: &str) -> usize {
+    let is_operator = |&at: &usize| text[at..].starts_with(['=', '<', '>']) || text[at..].starts_with("!=");
+    let mut operators = text.char_indices().map(|(at, _)| at).filter(is_operator);
+    let Some(first) = operators.clone().next() else { return text.len() };
+    let quote = text[first..].find(['"', '\'']).map_or(text.len(), |at| first + at);
+    let spaced = operators.find(|&at| text[..at].ends_with(' ')).filter(|&at| at < quote);
+    text[..spaced.unwrap_or(first)].trim_end().len()
+}

@@ -1,0 +1,25 @@
+//! Diagnostic notation into CBOR, and CBOR Pointers, JSON Pointers, relative pointers and
+//! conditions into typed values.
+//!
+//! This crate is a part of `cbor-pointer` and has no stable interface of its own.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod cbor_form;
+mod condition;
+mod error;
+mod json_pointer;
+mod notation;
+mod pointer;
+mod print;
+mod relative;
+mod text_form;
+
+pub use condition::{Condition, Operator};
+pub use error::SyntaxError;
+pub use notation::{Items, Notation};
+pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
+pub use text_form::Syntax;

@@ -1,0 +1,78 @@
+//! Pointers read from text.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_wire::{check_depth, limits};
+
+use crate::{CodePoints, Items, Notation, Path, Pointer, SyntaxError, json_pointer, relative};
+
+/// The syntax of a pointer's text.
+#[derive(Clone, Copy, Debug)]
+pub enum Syntax<'a> {
+    /// A CBOR Pointer in diagnostic notation.
+    Cbor,
+    /// A JSON Pointer.
+    Json,
+    /// A JSON Pointer as a URI fragment.
+    Fragment,
+    /// A Relative JSON Pointer, starting from this origin.
+    Relative(&'a Path),
+}
+
+impl Pointer {
+    /// Parses `text`.
+    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+        check_size(text.len())?;
+        Self::parse_whole(text, syntax, code_points).map_err(|error| error.within(text))
+    }
+
+    pub(crate) fn parse_whole(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+        match syntax {
+            Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| match text.starts_with('/') {
+                true => error.help("this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?"),
+                false => error,
+            }),
+            Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
+            Syntax::Fragment => json_pointer::parse_fragment(text).map(Self::Absolute),
+            Syntax::Relative(origin) => relative::parse(text, origin, code_points),
+        }
+    }
+
+    /// Parses any number of CBOR Pointers, apart by commas or line breaks.
+    pub fn parse_list(text: &str, code_points: CodePoints) -> Result<Vec<Self>, SyntaxError> {
+        check_size(text.len())?;
+        let paths = paths(notation(text, Items::Sequence, code_points)).map_err(|error| error.within(text))?;
+        Ok(paths.into_iter().map(Self::Absolute).collect())
+    }
+}
+
+pub(crate) fn check_size(size: usize) -> Result<(), SyntaxError> {
+    match size > limits::POINTER_SIZE {
+        true => Err(SyntaxError::limit(limits::POINTER_SIZE..size, "limit of 1 MiB on a pointer")),
+        false => Ok(()),
+    }
+}
+
+pub(crate) fn notation(text: &str, items: Items, code_points: CodePoints) -> Notation<'_> {
+    Notation { text, items, code_points, nesting: limits::POINTER_NESTING }
+}
+
+pub(crate) fn cbor_pointer(text: &str, code_points: CodePoints) -> Result<Path, SyntaxError> {
+    Ok(paths(notation(text, Items::One, code_points))?.remove(0))
+}
+
+fn paths(notation: Notation<'_>) -> Result<Vec<Path>, SyntaxError> {
+    let (data, _) = notation.encode_prefix()?;
+    let in_text = |error: SyntaxError| {
+        let span = notation.locate(error.offset());
+        error.moved_to(span)
+    };
+    let (mut paths, mut pos) = (Vec::new(), 0);
+    while pos < data.len() {
+        // Bignums and times add a tag that the text shows no bracket for.
+        let end = check_depth(&data, pos, limits::POINTER_NESTING).map_err(|fault| in_text(fault.into()))?;
+        paths.push(Path::read(&data, pos, notation.code_points).map_err(in_text)?);
+        pos = end;
+    }
+    Ok(paths)
+}

@@ -1,0 +1,281 @@
+//! Diagnostic notation that parses back to an equivalent item.
+
+use alloc::{string::String, vec::Vec};
+
+use cbor_pointer_wire::{
+    Children, Fault, Head, Integer, Major, read_string, skip, skip_document, write_float,
+};
+
+use crate::deeper;
+use crate::number::{write_bignum, write_finite, write_integer};
+use crate::text::{into_string, write_hex, write_text_item};
+
+/// Containers that encode in this many bytes stay on one line.
+const ONE_LINE_SIZE: usize = 32;
+/// Deeper containers stay on one line, so that indentation cannot outgrow the input.
+const DEEPEST_INDENT: usize = 32;
+/// Byte strings nested deeper stay closed, since a failed opening prints its content twice.
+const DEEPEST_EMBEDDING: usize = 32;
+const QUIET_NAN: u64 = 0x7ff8 << 48;
+
+const KEY: &[u8] = b"\x1b[1;34m";
+const TEXT: &[u8] = b"\x1b[32m";
+const BYTES: &[u8] = b"\x1b[33m";
+const NUMBER: &[u8] = b"\x1b[36m";
+const KEYWORD: &[u8] = b"\x1b[35m";
+const RESET: &[u8] = b"\x1b[0m";
+
+/// How diagnostic notation is laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    /// One child a line, except in small containers.
+    pub indent: bool,
+    /// ANSI colours.
+    pub color: bool,
+    /// `<<…>>` for byte strings that hold an array, a map or a tag.
+    pub embedded: bool,
+}
+
+/// Appends the item at the front of `item`.
+pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<(), Fault> {
+    Printer { out, style, indent: 0, embedding: 0, in_key: false }.item(item, 0, 0).map(drop)
+}
+
+/// A short form of an item for messages: cut when long, in hexadecimal when it cannot be printed.
+pub fn describe(item: &[u8]) -> String {
+    const MOST_CHARACTERS: usize = 48;
+    let mut out = Vec::new();
+    // A cut item fails to print, but leaves its beginning behind.
+    let shown = &item[..item.len().min(4096)];
+    if write_diag(&mut out, shown, Style::default()).is_err() && out.len() < MOST_CHARACTERS {
+        out.clear();
+        out.extend_from_slice(b"the item encoded as ");
+        write_hex(&mut out, shown);
+    }
+    let mut text = into_string(out);
+    if let Some((cut, _)) = text.char_indices().nth(MOST_CHARACTERS) {
+        text.replace_range(cut.., "…");
+    }
+    text
+}
+
+struct Printer<'a> {
+    out: &'a mut Vec<u8>,
+    style: Style,
+    indent: usize,
+    /// Inside `<<…>>` the very bytes are the value, so their encoding is spelled out.
+    embedding: usize,
+    in_key: bool,
+}
+
+impl Printer<'_> {
+    fn item(&mut self, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+        let head = Head::read(data, pos)?;
+        match head.major {
+            Major::Array | Major::Map => self.container(data, pos, head, deeper(depth, pos)?),
+            Major::Tag => self.tag(data, head, deeper(depth, pos)?),
+            Major::Bytes if self.style.embedded => self.embedded(data, head, depth),
+            Major::Bytes | Major::Text => self.string(data, head),
+            _ => {
+                self.scalar(&data[pos..head.end], head);
+                Ok(head.end)
+            }
+        }
+    }
+
+    fn container(&mut self, data: &[u8], start: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+        let (is_map, in_key) = (head.major == Major::Map, self.in_key);
+        self.out.push(if is_map { b'{' } else { b'[' });
+        let marked = self.indicator(head);
+        let tall = self.style.indent && self.is_tall(data, start);
+        self.indent += usize::from(tall);
+        if marked && !tall {
+            self.out.push(b' ');
+        }
+        let (mut pos, mut children, mut first) = (head.end, head.children(), true);
+        while children.more(data, &mut pos) {
+            self.separate(first, tall);
+            first = false;
+            if is_map {
+                self.in_key = true;
+                pos = self.item(data, pos, depth)?;
+                self.in_key = in_key;
+                self.put(b": ");
+            }
+            pos = self.item(data, pos, depth)?;
+        }
+        self.indent -= usize::from(tall);
+        self.separate(true, tall);
+        self.out.push(if is_map { b'}' } else { b']' });
+        Ok(pos)
+    }
+
+    #[inline(never)]
+    fn is_tall(&self, data: &[u8], start: usize) -> bool {
+        let line = &data[..data.len().min(start + ONE_LINE_SIZE)];
+        self.indent < DEEPEST_INDENT && !self.in_key && skip(line, start).is_err()
+    }
+
+    fn separate(&mut self, first: bool, tall: bool) {
+        if !first {
+            self.put(if tall { b"," } else { b", " });
+        }
+        if tall {
+            self.out.push(b'\n');
+            self.out.resize(self.out.len() + 2 * self.indent, b' ');
+        }
+    }
+
+    fn tag(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize, Fault> {
+        if let Some(end) = self.bignum(data, head)? {
+            return Ok(end);
+        }
+        self.paint(KEYWORD);
+        write_integer(self.out, head.arg.into());
+        self.indicator(head);
+        self.paint(RESET);
+        self.out.push(b'(');
+        let end = self.item(data, head.end, depth)?;
+        self.out.push(b')');
+        Ok(end)
+    }
+
+    /// Prints a bignum in decimal when that parses back to the same bytes.
+    fn bignum(&mut self, data: &[u8], head: Head) -> Result<Option<usize>, Fault> {
+        let Some((value, end)) = Integer::read(data, head)? else { return Ok(None) };
+        let mut preferred = Vec::new();
+        value.write(&mut preferred);
+        if !head.is_shortest() || preferred != data[head.end - 1..end] {
+            return Ok(None);
+        }
+        self.paint(NUMBER);
+        let printed = write_bignum(self.out, &value);
+        self.paint(RESET);
+        Ok(printed.then_some(end))
+    }
+
+    #[inline(never)]
+    fn embedded(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize, Fault> {
+        if self.embedding == DEEPEST_EMBEDDING || self.embedding > 0 && !head.is_shortest() {
+            return self.string(data, head);
+        }
+        let (content, end) = read_string(data, head)?;
+        if crate::tour::has_structure(&content) && skip_document(&content).is_ok() {
+            let start = self.out.len();
+            self.put(b"<<");
+            let mut inner = Printer { out: self.out, embedding: self.embedding + 1, ..*self };
+            if inner.item(&content, 0, depth).is_ok() {
+                self.put(b">>");
+                return Ok(end);
+            }
+            self.out.truncate(start);
+        }
+        self.string(data, head)
+    }
+
+    fn string(&mut self, data: &[u8], head: Head) -> Result<usize, Fault> {
+        if head.is_indefinite() {
+            return self.chunks(data, head);
+        }
+        let content = head.content(data)?;
+        if head.major == Major::Text {
+            self.paint(TEXT);
+            write_text_item(self.out, data, head)?;
+        } else {
+            self.paint(BYTES);
+            self.put(b"h'");
+            write_hex(self.out, content);
+            self.out.push(b'\'');
+        }
+        self.indicator(head);
+        self.paint(RESET);
+        Ok(head.end + content.len())
+    }
+
+    #[inline(never)]
+    fn chunks(&mut self, data: &[u8], head: Head) -> Result<usize, Fault> {
+        // Refuses chunks of the wrong type, and so any nesting.
+        skip(data, head.end - 1)?;
+        let (mut pos, mut chunks) = (head.end, Children::UntilBreak);
+        while chunks.more(data, &mut pos) {
+            self.put(if pos == head.end { b"(_ " } else { b", " });
+            pos = self.string(data, Head::read(data, pos)?)?;
+        }
+        self.put(match head.major {
+            _ if pos > head.end + 1 => b")",
+            Major::Text => b"\"\"_",
+            _ => b"''_",
+        });
+        Ok(pos)
+    }
+
+    fn scalar(&mut self, encoded: &[u8], head: Head) {
+        if let Some(value) = head.integer() {
+            self.paint(NUMBER);
+            write_integer(self.out, value);
+            self.indicator(head);
+        } else if let Some(value) = head.float() {
+            self.paint(NUMBER);
+            self.float(encoded, head.info, value);
+        } else {
+            self.paint(KEYWORD);
+            match head.arg {
+                20 => self.put(b"false"),
+                21 => self.put(b"true"),
+                22 => self.put(b"null"),
+                23 => self.put(b"undefined"),
+                value => {
+                    self.put(b"simple(");
+                    write_integer(self.out, value.into());
+                    self.out.push(b')');
+                }
+            }
+        }
+        self.paint(RESET);
+    }
+
+    fn float(&mut self, encoded: &[u8], info: u8, value: f64) {
+        let exact = self.embedding > 0;
+        if value.is_finite() {
+            write_finite(self.out, value, true);
+        } else if value.is_infinite() {
+            self.put(if value < 0.0 { b"-Infinity" } else { b"Infinity" });
+        } else if (if exact { value } else { value.abs() }).to_bits() == QUIET_NAN {
+            self.put(b"NaN");
+        } else {
+            self.put(b"float'");
+            write_hex(self.out, &encoded[1..]);
+            return self.out.push(b'\'');
+        }
+        if exact {
+            let mut shortest = Vec::new();
+            write_float(&mut shortest, value);
+            if shortest != encoded {
+                self.put(&[b'_', b'0' + info - 24]);
+            }
+        }
+    }
+
+    /// Appends the encoding indicator that the head needs, and says whether there was one.
+    fn indicator(&mut self, head: Head) -> bool {
+        if head.is_indefinite() {
+            self.out.push(b'_');
+        } else if self.embedding > 0 && !head.is_shortest() {
+            self.put(&[b'_', b'0' + head.info - 24]);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn paint(&mut self, color: &[u8]) {
+        if self.style.color {
+            self.put(if self.in_key && color != RESET { KEY } else { color });
+        }
+    }
+
+    #[inline]
+    fn put(&mut self, text: &[u8]) {
+        self.out.extend_from_slice(text);
+    }
+}

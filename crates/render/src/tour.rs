@@ -1,0 +1,230 @@
+//! Visiting every part of an item together with the pointer to it.
+
+use alloc::{string::String, vec::Vec};
+use core::ops::{ControlFlow, Range};
+
+use cbor_pointer_wire::{
+    Children, Fault, FaultKind, Head, Major, limits, normalize, read_string, skip, skip_document, tag,
+};
+use hashbrown::HashSet;
+
+use crate::{Root, Route, deeper, into_string};
+
+/// What a tour has come to. Offsets are into the buffer that comes with the stop.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The head of a container or tag, whose children follow.
+    Branch(Range<usize>),
+    /// An item with nothing in it to point at.
+    Leaf(Range<usize>),
+    /// A key of the map that the route points to.
+    Key(Range<usize>),
+    /// A value in that map that no pointer selects: its key is a duplicate, or cannot be written.
+    Unreachable(Range<usize>),
+}
+
+/// Calls `visit` at every part of `data`, in order, until it breaks.
+///
+/// With the route and the stop come the buffer that the stop lies in, and that buffer's offset in
+/// `data` unless it was joined from chunks. `embedded` opens byte strings that hold structure.
+pub fn tour(
+    data: &[u8],
+    root: Root,
+    embedded: bool,
+    visit: &mut Visit<'_>,
+) -> Result<(), Fault> {
+    let mut tour = Tour { route: Route::default(), embedded, joined: 0, visit };
+    match tour.root(data, root) {
+        Err(End::Fault(fault)) => Err(fault),
+        _ => Ok(()),
+    }
+}
+
+/// The pointer to the innermost item around `offset`, which may be where `data` is malformed.
+pub fn pointer_to(data: &[u8], offset: usize) -> String {
+    let visit = &mut |_: &Route, stop: Stop, _: &[u8], _: Option<usize>| {
+        let (Stop::Branch(range) | Stop::Leaf(range) | Stop::Key(range) | Stop::Unreachable(range)) = stop;
+        if offset < range.end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let mut tour = Tour { route: Route::default(), embedded: false, joined: 0, visit };
+    // However the tour ends, its route stays where it stopped.
+    let _ = tour.root(data, Root::Document);
+    let mut text = Vec::new();
+    tour.route.write(&mut text);
+    into_string(text)
+}
+
+/// Whether the bytes begin as an array, a map or a tag does.
+pub(crate) fn has_structure(content: &[u8]) -> bool {
+    matches!(content.first().map(|&byte| Major::of(byte)), Some(Major::Array | Major::Map | Major::Tag))
+}
+
+type Visit<'v> = dyn FnMut(&Route, Stop, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
+
+enum End {
+    Stopped,
+    Fault(Fault),
+}
+
+impl From<Fault> for End {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Buffer<'a> {
+    data: &'a [u8],
+    offset: Option<usize>,
+}
+
+struct Tour<'t, 'v> {
+    route: Route,
+    embedded: bool,
+    /// Bytes copied for chunked strings inside chunked strings.
+    joined: usize,
+    visit: &'t mut Visit<'v>,
+}
+
+impl Tour<'_, '_> {
+    fn root(&mut self, data: &[u8], root: Root) -> Result<usize, End> {
+        let buffer = Buffer { data, offset: Some(0) };
+        match root {
+            Root::Document => self.item(buffer, 0, 0, false),
+            _ => self.elements(buffer, 0, Children::UntilEnd, 0, root == Root::DeclaredSequence),
+        }
+    }
+
+    fn stop(&mut self, stop: Stop, buffer: Buffer<'_>) -> Result<(), End> {
+        match (self.visit)(&self.route, stop, buffer.data, buffer.offset) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(End::Stopped),
+        }
+    }
+
+    fn item(&mut self, buffer: Buffer<'_>, pos: usize, depth: usize, unwrapped: bool) -> Result<usize, End> {
+        let head = Head::read(buffer.data, pos)?;
+        if head.major == Major::Bytes && self.embedded {
+            return self.bytes(buffer, pos, head, depth, unwrapped);
+        }
+        if !has_children(buffer.data, head) {
+            return self.leaf(buffer, pos);
+        }
+        self.stop(Stop::Branch(pos..head.end), buffer)?;
+        let depth = deeper(depth, pos)?;
+        match head.major {
+            Major::Array => self.elements(buffer, head.end, head.children(), depth, false),
+            Major::Map => self.entries(buffer, head, depth),
+            _ => {
+                let mark = self.route.mark();
+                self.route.push_number("TBD4", head.arg, false);
+                let end = self.item(buffer, head.end, depth, false)?;
+                self.route.back_to(mark);
+                Ok(end)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn leaf(&mut self, buffer: Buffer<'_>, pos: usize) -> Result<usize, End> {
+        let end = skip(buffer.data, pos)?;
+        self.stop(Stop::Leaf(pos..end), buffer)?;
+        Ok(end)
+    }
+
+    fn elements(
+        &mut self,
+        buffer: Buffer<'_>,
+        mut pos: usize,
+        mut children: Children,
+        depth: usize,
+        declared: bool,
+    ) -> Result<usize, End> {
+        let (mark, mut index) = (self.route.mark(), 0);
+        while children.more(buffer.data, &mut pos) {
+            self.route.push_number(if children == Children::UntilEnd { "TBD5" } else { "TBD2" }, index, declared);
+            pos = self.item(buffer, pos, depth, false)?;
+            self.route.back_to(mark);
+            index += 1;
+        }
+        Ok(pos)
+    }
+
+    fn entries(&mut self, buffer: Buffer<'_>, head: Head, depth: usize) -> Result<usize, End> {
+        let (mut pos, mut children, mut seen) = (head.end, head.children(), HashSet::new());
+        let mark = self.route.mark();
+        while children.more(buffer.data, &mut pos) {
+            let (next, reachable) = self.key(buffer, pos, &mut seen)?;
+            pos = if reachable { self.item(buffer, next, depth, false)? } else { next };
+            self.route.back_to(mark);
+        }
+        Ok(pos)
+    }
+
+    /// Adds a key to the route and gives its value's offset, or passes an unreachable entry whole.
+    #[inline(never)]
+    fn key(&mut self, buffer: Buffer<'_>, pos: usize, seen: &mut HashSet<Vec<u8>>) -> Result<(usize, bool), End> {
+        let value = skip(buffer.data, pos)?;
+        self.stop(Stop::Key(pos..value), buffer)?;
+        let (mark, mut normal) = (self.route.mark(), Vec::new());
+        normalize(buffer.data, pos, &mut normal)?;
+        if seen.insert(normal) && self.route.push_key(&buffer.data[pos..value]) {
+            return Ok((value, true));
+        }
+        self.route.back_to(mark);
+        let end = skip(buffer.data, value)?;
+        self.stop(Stop::Unreachable(value..end), buffer)?;
+        Ok((end, false))
+    }
+
+    #[inline(never)]
+    fn bytes(&mut self, buffer: Buffer<'_>, pos: usize, head: Head, depth: usize, unwrapped: bool) -> Result<usize, End> {
+        let (content, end) = read_string(buffer.data, head)?;
+        if head.is_indefinite() && buffer.offset.is_none() {
+            self.joined += content.len();
+            if self.joined > limits::NESTED_CHUNKS {
+                return Err(FaultKind::TooManyChunks.at(pos).into());
+            }
+        }
+        // What a byte string directly holds was judged along with it.
+        if !unwrapped && !is_worth_opening(&content) {
+            return self.leaf(buffer, pos);
+        }
+        let offset = buffer.offset.filter(|_| !head.is_indefinite()).map(|base| base + head.end);
+        let mark = self.route.mark();
+        self.route.push_unwrap(unwrapped);
+        match self.item(Buffer { data: &content, offset }, 0, deeper(depth, pos)?, true) {
+            Err(End::Fault(fault)) if head.is_indefinite() => return Err(fault.kind.at(pos).into()),
+            Err(End::Fault(fault)) => return Err(fault.shifted(head.end).into()),
+            other => other?,
+        };
+        self.route.back_to(mark);
+        Ok(end)
+    }
+}
+
+/// Bignums count as leaves: they read better as numbers than as a tag step and bytes.
+fn has_children(data: &[u8], head: Head) -> bool {
+    let mut inside = head.end;
+    match head.major {
+        Major::Array | Major::Map => head.children().more(data, &mut inside),
+        Major::Tag if matches!(head.arg, tag::BIGNUM | tag::NEGATIVE_BIGNUM) => {
+            data.get(inside).is_none_or(|&byte| Major::of(byte) != Major::Bytes)
+        }
+        Major::Tag => true,
+        _ => false,
+    }
+}
+
+/// Whether `content` is one item with children, inside any number of byte strings.
+#[inline(never)]
+fn is_worth_opening(mut content: &[u8]) -> bool {
+    for _ in 0..=limits::NESTING {
+        let (Ok(head), Ok(())) = (Head::read(content, 0), skip_document(content)) else { return false };
+        if head.major != Major::Bytes || head.is_indefinite() {
+            return has_children(content, head);
+        }
+        content = &content[head.end..];
+    }
+    false
+}

@@ -1,0 +1,160 @@
+//! Key equivalence (RFC 8949, section 5.6.1), through a normal form.
+//!
+//! The normal form is CBOR with the shortest heads and floats, definite lengths, no sign on
+//! zero or NaN, and map entries sorted. Items are equivalent when their normal forms are equal.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::{Chunks, Fault, FaultKind, Head, Major, limits, skip, write_float, write_head};
+
+/// Maps are matched pair against pair, without allocating, up to this many bytes of normal form.
+/// That takes quadratic time, so larger ones are sorted instead.
+const PAIRWISE_MAP_SIZE: usize = 512;
+
+/// Appends the normal form of the item at `pos`, and returns the item's end.
+pub fn normalize(data: &[u8], pos: usize, out: &mut Vec<u8>) -> Result<usize, Fault> {
+    Normalizer { data, out, room: usize::MAX }.item(pos, 0)
+}
+
+/// The normal form of a well-formed item, into `out`, unless it proves longer than `size`.
+pub fn normalize_within(item: &[u8], size: usize, out: &mut Vec<u8>) -> bool {
+    out.clear();
+    Normalizer { data: item, out, room: size }.item(0, 0).is_ok()
+}
+
+/// Whether the well-formed item at the front of `item` is equivalent to the normal form `normal`.
+#[inline]
+pub fn equivalent(item: &[u8], normal: &[u8]) -> bool {
+    item.starts_with(normal) || compare(item, 0, normal, 0).is_some()
+}
+
+fn unsigned_when_special(value: f64) -> f64 {
+    if value == 0.0 || value.is_nan() { value.abs() } else { value }
+}
+
+struct Normalizer<'a> {
+    data: &'a [u8],
+    out: &'a mut Vec<u8>,
+    room: usize,
+}
+
+impl Normalizer<'_> {
+    fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Fault> {
+        let head = Head::read(self.data, pos)?;
+        let nests = matches!(head.major, Major::Array | Major::Map | Major::Tag);
+        if nests && depth == limits::NESTING || self.out.len() > self.room {
+            return Err(FaultKind::TooDeep.at(pos));
+        }
+        match head.major {
+            Major::Bytes | Major::Text => self.string(head),
+            Major::Array | Major::Map => self.container(head, depth + 1),
+            Major::Tag => {
+                write_head(self.out, head.major, head.arg);
+                self.item(head.end, depth + 1)
+            }
+            _ => {
+                match head.float() {
+                    Some(value) => write_float(self.out, unsigned_when_special(value)),
+                    None => write_head(self.out, head.major, head.arg),
+                }
+                Ok(head.end)
+            }
+        }
+    }
+
+    fn string(&mut self, head: Head) -> Result<usize, Fault> {
+        let (content, end) = crate::read_string(self.data, head)?;
+        crate::write_string(self.out, head.major, &content);
+        Ok(end)
+    }
+
+    fn container(&mut self, head: Head, depth: usize) -> Result<usize, Fault> {
+        let start = self.out.len();
+        let (mut pos, mut children, mut count) = (head.end, head.children(), 0);
+        let mut entries: Vec<Range<usize>> = Vec::new();
+        while children.more(self.data, &mut pos) {
+            let entry = self.out.len() - start;
+            pos = self.item(pos, depth)?;
+            if head.major == Major::Map {
+                pos = self.item(pos, depth)?;
+                entries.push(entry..self.out.len() - start);
+            }
+            count += 1;
+        }
+        let body = self.out.split_off(start);
+        write_head(self.out, head.major, count);
+        if head.major == Major::Array {
+            self.out.extend_from_slice(&body);
+        }
+        entries.sort_unstable_by_key(|entry| &body[entry.clone()]);
+        entries.into_iter().for_each(|entry| self.out.extend_from_slice(&body[entry]));
+        Ok(pos)
+    }
+}
+
+/// The ends of both items when they are equivalent. Recursion is as deep as `normal`, at most.
+fn compare(data: &[u8], pos: usize, normal: &[u8], at: usize) -> Option<(usize, usize)> {
+    let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, at).ok()?);
+    if head.major != wanted.major || head.is_float() != wanted.is_float() {
+        return None;
+    }
+    if let (Some(value), Some(other)) = (head.float(), wanted.float()) {
+        let same = unsigned_when_special(value).to_bits() == other.to_bits();
+        return same.then_some((head.end, wanted.end));
+    }
+    if !head.is_indefinite() && head.arg != wanted.arg {
+        return None;
+    }
+    match head.major {
+        Major::Bytes | Major::Text => {
+            let content = wanted.content(normal).ok()?;
+            let (mut chunks, mut rest) = (Chunks::new(data, head), content);
+            while let Some(chunk) = chunks.read().ok()? {
+                rest = rest.strip_prefix(chunk)?;
+            }
+            rest.is_empty().then_some((chunks.end(), wanted.end + content.len()))
+        }
+        Major::Array => {
+            let (mut pos, mut at, mut children) = (head.end, wanted.end, head.children());
+            for _ in 0..wanted.arg {
+                children.more(data, &mut pos).then_some(())?;
+                (pos, at) = compare(data, pos, normal, at)?;
+            }
+            (!children.more(data, &mut pos)).then_some((pos, at))
+        }
+        Major::Map => {
+            let end = skip(normal, at).ok()?;
+            Some((compare_maps(data, pos, &normal[at..end])?, end))
+        }
+        Major::Tag => compare(data, head.end, normal, wanted.end),
+        _ => Some((head.end, wanted.end)),
+    }
+}
+
+fn compare_maps(data: &[u8], pos: usize, normal: &[u8]) -> Option<usize> {
+    if normal.len() > PAIRWISE_MAP_SIZE {
+        let mut out = Vec::new();
+        let end = Normalizer { data, out: &mut out, room: normal.len() }.item(pos, 0).ok()?;
+        return (out == normal).then_some(end);
+    }
+    let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, 0).ok()?);
+    let mut unmatched: SmallVec<[u16; PAIRWISE_MAP_SIZE / 2]> = SmallVec::new();
+    let mut at = wanted.end;
+    for _ in 0..wanted.arg {
+        unmatched.push(at as u16);
+        at = skip(normal, skip(normal, at).ok()?).ok()?;
+    }
+    let (mut pos, mut children) = (head.end, head.children());
+    while children.more(data, &mut pos) {
+        let (index, end) = unmatched.iter().enumerate().find_map(|(index, &at)| {
+            let (value, wanted_value) = compare(data, pos, normal, at.into())?;
+            Some((index, compare(data, value, normal, wanted_value)?.0))
+        })?;
+        unmatched.swap_remove(index);
+        pos = end;
+    }
+    unmatched.is_empty().then_some(pos)
+}

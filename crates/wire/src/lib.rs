@@ -1,0 +1,33 @@
+//! CBOR at the level of bytes: heads, checked skipping, key equivalence, times and CIDs.
+//!
+//! This crate is a part of `cbor-pointer` and has no stable interface of its own.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod cid;
+mod depth;
+mod equivalence;
+mod fault;
+mod head;
+pub mod limits;
+mod number;
+mod string;
+pub mod tag;
+mod time;
+mod tuned;
+mod walker;
+
+pub use cid::{Cid, Varint, read_varint};
+pub use depth::{check_depth, deeper};
+pub use equivalence::{equivalent, normalize, normalize_within};
+pub use fault::{Fault, FaultKind};
+pub use head::{BREAK, Children, Head, Major, write_head, write_sized_head, write_string};
+pub use number::{Integer, Number, write_float, write_sized_float};
+pub use string::{Chunks, read_string, read_text};
+pub use time::{Moment, parse_rfc3339};
+pub use tuned::Tier;
+pub use walker::{Open, Walker, skip, skip_document, skip_sequence};

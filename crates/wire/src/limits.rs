@@ -1,0 +1,23 @@
+//! The fixed limits. `docs/limits.md` explains each.
+
+/// Nesting that needs a stack: indefinite lengths, printing, comparing, validating.
+pub const NESTING: usize = 1024;
+
+/// Bytes of one pointer, as text or as CBOR.
+pub const POINTER_SIZE: usize = 1 << 20;
+
+/// Nesting inside a pointer.
+pub const POINTER_NESTING: usize = 128;
+
+/// Bytes of a bignum converted to or from decimal, which takes more than linear time.
+pub const DECIMAL_BIGNUM: usize = 64 << 10;
+
+/// Bytes copied to join chunked byte strings that lie inside another chunked byte string.
+pub const NESTED_CHUNKS: usize = 256 << 20;
+
+/// Bytes of pointer text that listing the paths of `size` bytes of input may produce.
+///
+/// Every leaf repeats the keys above it, so without a limit the listing could grow as a square.
+pub const fn path_text(size: usize) -> usize {
+    size.saturating_mul(64).saturating_add(64 << 20)
+}
