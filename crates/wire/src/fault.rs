@@ -34,6 +34,8 @@ pub enum FaultKind {
     TooDeep,
     /// [`limits::NESTED_CHUNKS`] was exceeded.
     TooManyChunks,
+    /// A link could not be followed. Whoever was asked for the block knows why.
+    BrokenLink,
 }
 
 impl FaultKind {
@@ -43,9 +45,9 @@ impl FaultKind {
         Fault { kind: self, offset }
     }
 
-    /// Whether reading stopped at a limit, so that the bytes may yet be well-formed.
-    pub fn is_limit(self) -> bool {
-        matches!(self, Self::TooDeep | Self::TooManyChunks)
+    /// Whether reading gave up, so that the bytes may yet be well-formed.
+    pub fn is_inconclusive(self) -> bool {
+        matches!(self, Self::TooDeep | Self::TooManyChunks | Self::BrokenLink)
     }
 }
 
@@ -72,6 +74,7 @@ impl fmt::Display for FaultKind {
             Self::WrongChunk => f.write_str("malformed CBOR: a string chunk of the wrong type"),
             Self::Trailing => f.write_str("more bytes follow the first item"),
             Self::Utf8 => f.write_str("text that is not valid UTF-8"),
+            Self::BrokenLink => f.write_str("a link cannot be followed"),
             Self::TooDeep => write!(f, "the nesting limit of {} is exceeded", limits::NESTING),
             Self::TooManyChunks => write!(
                 f,

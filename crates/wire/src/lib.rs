@@ -30,4 +30,4 @@ pub use number::{Integer, Number, write_float, write_sized_float};
 pub use string::{Chunks, read_string, read_text};
 pub use time::{Moment, parse_rfc3339};
 pub use tuned::Tier;
-pub use walker::{Open, Walker, skip, skip_document, skip_sequence};
+pub use walker::{Walker, skip, skip_document};

@@ -13,7 +13,7 @@ const MOST_PENDING: u64 = 1 << 61;
 
 /// An indefinite-length item that has been entered and whose break is still to come.
 #[derive(Clone, Copy, Debug)]
-pub struct Open {
+struct Open {
     major: Major,
     /// The items pending once the break is passed.
     pending: u64,
@@ -70,6 +70,28 @@ impl Walker {
         }
         self.open.push(Open { major: head.major, pending });
         Ok(())
+    }
+
+    /// Passes the item at `pos`, and returns its end.
+    #[inline(always)]
+    pub fn skip_one(&mut self, data: &[u8], pos: usize) -> Result<usize, Fault> {
+        self.skip(data, pos, 1)
+    }
+
+    /// Passes `count` neighbouring elements of an array.
+    #[inline(always)]
+    pub fn skip_elements(&mut self, data: &[u8], pos: usize, count: u64) -> Result<usize, Fault> {
+        if count == 0 { Ok(pos) } else { self.skip(data, pos, count) }
+    }
+
+    /// Passes items from `pos` to the end of `data`, and counts them.
+    pub fn skip_rest(&mut self, data: &[u8], mut pos: usize) -> Result<u64, Fault> {
+        let mut count = 0;
+        while pos < data.len() {
+            pos = self.skip_one(data, pos)?;
+            count += 1;
+        }
+        Ok(count)
     }
 
     /// Passes `count` items from `pos`, and returns the offset after them.
@@ -154,14 +176,4 @@ pub fn skip_document(data: &[u8]) -> Result<(), Fault> {
         end if end == data.len() => Ok(()),
         end => Err(FaultKind::Trailing.at(end)),
     }
-}
-
-/// Checks that `data` is a well-formed sequence, and counts its items.
-pub fn skip_sequence(data: &[u8]) -> Result<u64, Fault> {
-    let (mut walker, mut pos, mut count) = (Walker::new(Tier::best()), 0, 0);
-    while pos < data.len() {
-        pos = walker.skip(data, pos, 1)?;
-        count += 1;
-    }
-    Ok(count)
 }

@@ -1,0 +1,130 @@
+//! Lays operations out as instructions, sharing common prefixes: a trie in a flat list.
+
+use alloc::{collections::BTreeMap, vec, vec::Vec};
+
+use cbor_pointer_parse::{Condition, Pointer};
+use cbor_pointer_wire::Number;
+
+use crate::key_table::first_word;
+use crate::lower::{Op, lower, normal_form};
+use crate::{Comparison, Constant, Fork, Instr, Key, Pc, Plan, RootUse, Select, Test, Via};
+
+/// Running a fork recurses. Below this many, pointers stop sharing and each goes its own way.
+const DEEPEST_FORK: usize = 64;
+
+/// Compiles `pointers` and `conditions` into one plan. Steps pass through the tags in `tags`.
+pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Plan {
+    let all = pointers.iter().copied().chain(conditions.iter().map(|condition| &condition.pointer));
+    let lowered: Vec<Vec<Op>> = all.map(|pointer| lower(pointer, tags)).collect();
+    let mut first_equal = BTreeMap::new();
+    let slots: Vec<usize> = lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
+    let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
+    let strands: Vec<Strand<'_>> = distinct.map(|(slot, ops)| Strand { slot, ops }).collect();
+
+    let root_use = match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
+        0 => RootUse::Document,
+        declaring if declaring == strands.len() => RootUse::Sequence,
+        _ => RootUse::Mixed,
+    };
+    let mut plan = Plan {
+        instrs: Vec::new(),
+        pool: Vec::new(),
+        forks: Vec::new(),
+        slots,
+        pointers: pointers.len(),
+        answers: strands.len(),
+        tests: Vec::new(),
+        root_use,
+    };
+    plan.lay_out(strands, 0);
+    for (index, condition) in conditions.iter().enumerate() {
+        let comparison = condition.comparison.as_ref().map(|(operator, value)| Comparison {
+            operator: *operator,
+            value: plan.add_constant(&normal_form(value)),
+            number: Number::read(value),
+        });
+        plan.tests.push(Test { slot: plan.slots[pointers.len() + index], comparison });
+    }
+    plan
+}
+
+/// What is left to lay out of one pointer.
+#[derive(Clone, Copy)]
+struct Strand<'a> {
+    slot: usize,
+    ops: &'a [Op],
+}
+
+impl Plan {
+    fn lay_out(&mut self, mut strands: Vec<Strand<'_>>, forks: usize) {
+        let Some(&Strand { slot, mut ops }) = strands.first() else { return self.instrs.push(Instr::Fail) };
+        while strands.iter().all(|strand| strand.ops.first() == ops.first()) {
+            let Some((op, rest)) = ops.split_first() else { return self.instrs.push(Instr::Emit(slot)) };
+            self.add(op, strands.len());
+            if *op == Op::Fail {
+                return;
+            }
+            ops = rest;
+            strands.iter_mut().for_each(|strand| strand.ops = &strand.ops[1..]);
+        }
+        let (at, mut branches) = (self.instrs.len(), Vec::new());
+        self.instrs.push(Instr::Fail);
+        for group in group_by_first_op(strands, forks < DEEPEST_FORK) {
+            branches.push(Pc(self.instrs.len()));
+            self.lay_out(group, forks + 1);
+        }
+        self.instrs[at] = Instr::Fork(self.forks.len());
+        self.forks.push(Fork::new(self, branches));
+    }
+
+    /// Adds an operation that `answers` pointers share.
+    fn add(&mut self, op: &Op, answers: usize) {
+        let instr = match *op {
+            Op::Select { cases, via, number, ref key } => {
+                let (word, mask) = first_word(key);
+                Instr::Select(Select { cases, via, number, key: Key { constant: self.add_constant(key), word, mask } })
+            }
+            Op::Filter { via, ref body, ref expected } => {
+                let judge = Instr::Judge(expected.as_ref().map(|value| self.add_constant(value)));
+                let wants_miss = expected.is_none();
+                return self.add_block(body, judge, |next| Instr::FilterLoop { via, wants_miss, next });
+            }
+            Op::Origin(ref body) => return self.add_block(body, Instr::EndOrigin, |next| Instr::Origin { next }),
+            Op::Unwrap { via, sequence } => Instr::Unwrap { via, sequence },
+            Op::AsSequence => Instr::AsSequence { answers },
+            Op::Up { levels, shift } => Instr::Up { levels, shift },
+            Op::Name => Instr::Name,
+            Op::Fail => Instr::Fail,
+        };
+        self.instrs.push(instr);
+    }
+
+    fn add_block(&mut self, body: &[Op], closing: Instr, opening: impl FnOnce(Pc) -> Instr) {
+        let at = self.instrs.len();
+        self.instrs.push(Instr::Fail);
+        body.iter().for_each(|op| self.add(op, 1));
+        self.instrs.push(closing);
+        self.instrs[at] = opening(Pc(self.instrs.len()));
+    }
+
+    fn add_constant(&mut self, normal: &[u8]) -> Constant {
+        self.pool.extend_from_slice(normal);
+        Constant { start: self.pool.len() - normal.len(), len: normal.len() }
+    }
+}
+
+/// Groups in order of first appearance, so that a listing follows the order of the pointers.
+fn group_by_first_op(strands: Vec<Strand<'_>>, share: bool) -> Vec<Vec<Strand<'_>>> {
+    if !share {
+        return strands.into_iter().map(|strand| vec![strand]).collect();
+    }
+    let (mut groups, mut numbers) = (Vec::new(), BTreeMap::new());
+    for strand in strands {
+        let number = *numbers.entry(strand.ops.first()).or_insert_with(|| {
+            groups.push(Vec::new());
+            groups.len() - 1
+        });
+        groups[number].push(strand);
+    }
+    groups
+}

@@ -1,0 +1,97 @@
+//! The numbered listing. People keep snapshots of it, so its wording is part of the interface.
+
+use alloc::{format, string::String, vec, vec::Vec};
+use core::fmt::{self, Display, Formatter};
+
+use cbor_pointer_render::{Style, into_string, write_diag};
+
+use crate::{Constant, Instr, Plan, Select, Via};
+
+impl Display for Plan {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut answered = vec![Vec::new(); self.slots.len()];
+        self.slots.iter().enumerate().for_each(|(number, &slot)| answered[slot].push(number));
+        // Whatever leads to an instruction comes before it, and sets its indentation.
+        let mut indents = vec![0; self.instrs.len() + 1];
+        for (pc, instr) in self.instrs.iter().enumerate() {
+            let indent = indents[pc];
+            match *instr {
+                Instr::Fork(index) => self.forks[index].branches.iter().for_each(|branch| indents[branch.0] = indent + 1),
+                Instr::FilterLoop { next, .. } | Instr::Origin { next } => (indents[pc + 1], indents[next.0]) = (indent + 1, indent),
+                Instr::Judge(_) | Instr::EndOrigin | Instr::Emit(_) => {}
+                Instr::Fail if !matches!(self.instrs.get(pc + 1), Some(Instr::Judge(_) | Instr::EndOrigin)) => {}
+                _ => indents[pc + 1] = indent,
+            }
+            let line_break = if pc > 0 { "\n" } else { "" };
+            write!(f, "{line_break}{pc:03}  {:1$}{2}", "", 2 * indent, self.describe(instr, &answered))?;
+        }
+        let answers = self.tests.iter().zip(self.pointers..);
+        for ((test, answer), number) in answers.zip(self.instrs.len()..) {
+            write!(f, "\n{number:03}  require ${answer}")?;
+            if let Some(comparison) = &test.comparison {
+                write!(f, " {} {}", comparison.operator, self.value(comparison.value))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Plan {
+    fn describe(&self, instr: &Instr, answered: &[Vec<usize>]) -> String {
+        match *instr {
+            Instr::Select(select) => self.cases(&select) + wrappers(select.via),
+            Instr::Unwrap { via, sequence } => {
+                format!("unwrap-bstr{}{}", if sequence { " as-sequence" } else { "" }, wrappers(via))
+            }
+            Instr::FilterLoop { via, next, .. } => format!("filter-loop then {:03}{}", next.0, wrappers(via)),
+            Instr::Judge(Some(value)) => format!("pass-if-equal {}", self.value(value)),
+            Instr::Judge(None) => "reject".into(),
+            Instr::Fork(index) => {
+                format!("fork {}", joined(self.forks[index].branches.iter().map(|pc| format!("{:03}", pc.0)), ", "))
+            }
+            Instr::AsSequence { .. } => "as-sequence".into(),
+            Instr::Origin { next } => format!("origin then {:03}", next.0),
+            Instr::EndOrigin => "end-origin".into(),
+            Instr::Up { levels, shift: 0 } => format!("up {levels}"),
+            Instr::Up { levels, shift } => format!("up {levels} shift {shift:+}"),
+            Instr::Name => "name".into(),
+            Instr::Emit(slot) => format!("emit {}", joined(answered[slot].iter().map(|number| format!("${number}")), ", ")),
+            Instr::Fail => "fail".into(),
+        }
+    }
+
+    fn cases(&self, select: &Select) -> String {
+        let (cases, number) = (select.cases, i128::from(select.number));
+        let number = if cases.negative { -1 - number } else { number };
+        let fallback = if cases.integer_key { format!(" else {number}") } else { String::new() };
+        let described = [
+            cases.index.then(|| format!("index {number}")),
+            (cases.sequence_index && !cases.index).then(|| format!("seq-index {number}")),
+            cases.key.then(|| format!("map-key {}{fallback}", self.value(select.key.constant))),
+            cases.tag.then(|| format!("match-tag {number}")),
+        ];
+        joined(described.into_iter().flatten(), " | ")
+    }
+
+    fn value(&self, constant: Constant) -> String {
+        let mut text = Vec::new();
+        let printed = write_diag(&mut text, self.constant(constant), Style::default());
+        debug_assert!(printed.is_ok(), "the parser accepts only printable literals");
+        into_string(text)
+    }
+}
+
+fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
+    parts.collect::<Vec<_>>().join(separator)
+}
+
+fn wrappers(via: Via) -> &'static str {
+    match (via.allows(Via::ANY_TAG), via.allows(Via::SELF_DESCRIBED), via.allows(Via::BYTES)) {
+        (true, _, true) => "  (via any tag, unwrap-bstr)",
+        (true, _, false) => "  (via any tag)",
+        (_, true, true) => "  (via 55799, unwrap-bstr)",
+        (_, true, false) => "  (via 55799)",
+        (_, _, true) => "  (via unwrap-bstr)",
+        (_, _, false) => "",
+    }
+}

@@ -1,0 +1,114 @@
+//! A pointer's steps into operations, keeping only the cases that can match.
+
+use alloc::{string::ToString, vec, vec::Vec};
+
+use cbor_pointer_parse::{Form, Path, Pointer, Step, Tail};
+use cbor_pointer_wire::{Head, Major, normalize, write_string};
+
+use crate::{Cases, Via};
+
+/// An instruction before it has a place in the plan. Equal operations can be shared.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Op {
+    Select { cases: Cases, via: Via, number: u64, key: Vec<u8> },
+    Unwrap { via: Via, sequence: bool },
+    Filter { via: Via, body: Vec<Op>, expected: Option<Vec<u8>> },
+    AsSequence,
+    Origin(Vec<Op>),
+    Up { levels: u64, shift: i64 },
+    Name,
+    Fail,
+}
+
+pub(crate) fn lower(pointer: &Pointer, tags: Via) -> Vec<Op> {
+    let from_root = match pointer {
+        Pointer::Absolute(path) => path,
+        Pointer::Relative(relative) => &relative.origin,
+    };
+    let declares_sequence = matches!(from_root.steps.first(), Some(Step::SequenceIndex(_)));
+    let mut ops = if declares_sequence { vec![Op::AsSequence] } else { Vec::new() };
+    let steps = lower_path(from_root, tags, true);
+    let Pointer::Relative(relative) = pointer else {
+        ops.extend(steps);
+        return ops;
+    };
+    ops.extend([Op::Origin(steps), Op::Up { levels: relative.up, shift: relative.shift }]);
+    match &relative.tail {
+        Tail::Name => ops.push(Op::Name),
+        Tail::Path(path) => ops.extend(lower_path(path, tags, true)),
+    }
+    ops
+}
+
+/// The normal form of a literal, which the parser has shown to be well-formed and shallow.
+pub(crate) fn normal_form(literal: &[u8]) -> Vec<u8> {
+    let mut normal = Vec::new();
+    let normalized = normalize(literal, 0, &mut normal);
+    debug_assert!(normalized.is_ok());
+    normal
+}
+
+/// One operation for each step, up to the first that can match nothing.
+fn lower_path(path: &Path, tags: Via, mut may_be_sequence: bool) -> Vec<Op> {
+    let via = match path.form {
+        Form::Implicit => tags | Via::BYTES,
+        Form::Explicit => tags,
+        Form::Json => Via::ANY_TAG,
+    };
+    let none = Cases::default();
+    let mut ops = Vec::with_capacity(path.steps.len());
+    for (index, step) in path.steps.iter().enumerate() {
+        ops.push(match step {
+            Step::Implicit(literal) => {
+                select(literal, Cases { index: true, sequence_index: true, key: true, tag: true, ..none }, via)
+            }
+            Step::Index(literal) => select(literal, Cases { index: true, ..none }, via),
+            Step::Key(literal) => select(literal, Cases { key: true, ..none }, via),
+            Step::Tag(literal) => select(literal, Cases { tag: true, ..none }, via),
+            Step::SequenceIndex(literal) => {
+                select(literal, Cases { sequence_index: may_be_sequence, ..none }, Via::NOTHING)
+            }
+            Step::Unwrap => {
+                Op::Unwrap { via, sequence: matches!(path.steps.get(index + 1), Some(Step::SequenceIndex(_))) }
+            }
+            Step::Filter(filter) => Op::Filter {
+                via,
+                body: lower_path(&filter.path, tags, false),
+                expected: filter.expected.as_deref().map(normal_form),
+            },
+            Step::Token(token) => json_token(token, via),
+        });
+        if ops.last() == Some(&Op::Fail) {
+            break;
+        }
+        may_be_sequence = *step == Step::Unwrap;
+    }
+    ops
+}
+
+fn select(literal: &[u8], allowed: Cases, via: Via) -> Op {
+    let integer = Head::read(literal, 0).ok().filter(|head| head.integer().is_some());
+    let negative = integer.is_some_and(|head| head.major == Major::Negative);
+    let cases = Cases {
+        index: allowed.index && integer.is_some(),
+        sequence_index: allowed.sequence_index && integer.is_some(),
+        tag: allowed.tag && integer.is_some() && !negative,
+        ..allowed
+    };
+    if cases == Cases::default() {
+        return Op::Fail;
+    }
+    let key = if cases.key { normal_form(literal) } else { Vec::new() };
+    Op::Select { cases: Cases { negative, ..cases }, via, number: integer.map_or(0, |head| head.arg), key }
+}
+
+fn json_token(token: &str, via: Via) -> Op {
+    let mut key = Vec::new();
+    write_string(&mut key, Major::Text, token.as_bytes());
+    let value = token.parse::<i128>().ok().filter(|value| value.to_string() == token);
+    let number = value.and_then(|value| u64::try_from(if value < 0 { !value } else { value }).ok());
+    let negative = number.is_some() && token.starts_with('-');
+    let index = number.is_some() && !negative;
+    let cases = Cases { index, sequence_index: index, key: true, integer_key: number.is_some(), tag: false, negative };
+    Op::Select { cases, via, number: number.unwrap_or(0), key }
+}

@@ -1,0 +1,268 @@
+//! The instructions and the plan that holds them. `docs/plans.md` is their reference.
+
+use alloc::vec::Vec;
+use core::ops::{BitOr, Range};
+
+use cbor_pointer_parse::Operator;
+use cbor_pointer_wire::Number;
+
+use crate::Fork;
+
+/// The number of an instruction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pc(pub usize);
+
+impl Pc {
+    /// The following instruction.
+    #[inline]
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
+
+/// A set of wrappers: those a step may pass through, or those it has passed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Via(u8);
+
+impl Via {
+    /// No wrapper.
+    pub const NOTHING: Self = Self(0);
+    /// Tag 55799.
+    pub const SELF_DESCRIBED: Self = Self(1);
+    /// Any tag but 55799.
+    pub const OTHER_TAGS: Self = Self(2);
+    /// Every tag.
+    pub const ANY_TAG: Self = Self(3);
+    /// One byte string.
+    pub const BYTES: Self = Self(4);
+
+    /// Whether every wrapper of `other` is in this set.
+    #[inline]
+    pub fn allows(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+}
+
+impl BitOr for Via {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// An item in normal form, in the plan's pool.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Constant {
+    pub(crate) start: usize,
+    /// Its size in bytes.
+    pub len: usize,
+}
+
+/// A map key, ready to be compared with encoded bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Key {
+    /// The whole key.
+    pub constant: Constant,
+    /// Its first eight bytes, little-endian, padded with zeros.
+    pub word: u64,
+    /// The bits of `word` that belong to the key.
+    pub mask: u64,
+}
+
+/// What a [`Select`] can match. Cases that the step rules out are off.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cases {
+    /// `index`: the element of an array at `number`.
+    pub index: bool,
+    /// `seq-index`: the item of a sequence at `number`.
+    pub sequence_index: bool,
+    /// `map-key`: the value of `key`.
+    pub key: bool,
+    /// In a map without `key`, the value of the integer key `number`.
+    pub integer_key: bool,
+    /// `match-tag`: the content of tag `number`.
+    pub tag: bool,
+    /// `number` is the argument of a negative integer, which indexes from the end.
+    pub negative: bool,
+}
+
+/// Moves to a child of the current item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Select {
+    /// Which kinds of item it applies to.
+    pub cases: Cases,
+    /// What it passes through to reach one.
+    pub via: Via,
+    /// The argument of the step, when that is an integer.
+    pub number: u64,
+    /// The step as a map key.
+    pub key: Key,
+}
+
+/// One instruction. Control falls through to the next unless it says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instr {
+    /// `index`, `seq-index`, `map-key` and `match-tag`, or those of them that one step may mean.
+    Select(Select),
+    /// `unwrap-bstr`: moves into a byte string that holds one item, or a whole sequence.
+    Unwrap {
+        /// What it passes through to reach the byte string.
+        via: Via,
+        /// Whether the content is a sequence.
+        sequence: bool,
+    },
+    /// `filter-loop`: runs the following body on each element, and moves to the only one to pass.
+    FilterLoop {
+        /// What it passes through to reach the array.
+        via: Via,
+        /// Whether an element passes when the body misses in it.
+        wants_miss: bool,
+        /// The instruction after the body.
+        next: Pc,
+    },
+    /// `pass-if-equal`, or `reject` without a value: ends the body of a filter.
+    Judge(Option<Constant>),
+    /// `fork`: runs the branches of this entry of the plan's forks, in one visit to the item.
+    Fork(usize),
+    /// `as-sequence`: reads the root as a sequence.
+    AsSequence {
+        /// How many answers the following instructions can give.
+        answers: usize,
+    },
+    /// `origin`: runs the following body, remembering the levels it passes.
+    Origin {
+        /// The instruction after the body: an `up`, or a fork of several.
+        next: Pc,
+    },
+    /// `end-origin`: ends the body of an origin.
+    EndOrigin,
+    /// `up`: moves back from the origin, then sideways in an array.
+    Up {
+        /// Arrays, maps and sequences to leave.
+        levels: u64,
+        /// Places to move.
+        shift: i64,
+    },
+    /// `name`: replaces the item that `up` reached with its index or key.
+    Name,
+    /// `emit`: checks the current item and records it as the answer in this slot.
+    Emit(usize),
+    /// `fail`: stands for a step that can match nothing.
+    Fail,
+}
+
+/// Whether the pointers of a plan declare the root a sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RootUse {
+    /// None does.
+    Document,
+    /// All do.
+    Sequence,
+    /// Some do.
+    Mixed,
+}
+
+/// `require`: a condition on one answer, tested after the pass.
+#[derive(Clone, Debug)]
+pub struct Test {
+    /// The slot of the answer, which must be a match.
+    pub slot: usize,
+    /// What else must hold of it.
+    pub comparison: Option<Comparison>,
+}
+
+/// The right-hand side of a condition.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// How to compare.
+    pub operator: Operator,
+    /// With what.
+    pub value: Constant,
+    /// The value again, if it is a number.
+    pub number: Option<Number>,
+}
+
+/// Compiled pointers. It never changes, so threads can share it.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) instrs: Vec<Instr>,
+    pub(crate) pool: Vec<u8>,
+    pub(crate) forks: Vec<Fork>,
+    /// For each pointer, then each condition, its slot: the number of the first one equal to it.
+    pub(crate) slots: Vec<usize>,
+    pub(crate) pointers: usize,
+    pub(crate) answers: usize,
+    pub(crate) tests: Vec<Test>,
+    pub(crate) root_use: RootUse,
+}
+
+impl Plan {
+    /// The instruction at `pc`.
+    #[inline]
+    pub fn instr(&self, pc: Pc) -> &Instr {
+        &self.instrs[pc.0]
+    }
+
+    /// How many instructions there are.
+    pub fn instr_count(&self) -> usize {
+        self.instrs.len()
+    }
+
+    /// The bytes of a constant.
+    #[inline]
+    pub fn constant(&self, constant: Constant) -> &[u8] {
+        &self.pool[constant.range()]
+    }
+
+    /// The tables of a fork.
+    #[inline]
+    pub fn fork(&self, index: usize) -> &Fork {
+        &self.forks[index]
+    }
+
+    /// The slot of each pointer, in the order given.
+    #[inline]
+    pub fn outputs(&self) -> &[usize] {
+        &self.slots[..self.pointers]
+    }
+
+    /// One more than the highest possible slot.
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// How many slots a run fills when everything matches.
+    #[inline]
+    pub fn answers(&self) -> usize {
+        self.answers
+    }
+
+    /// The conditions.
+    #[inline]
+    pub fn tests(&self) -> &[Test] {
+        &self.tests
+    }
+
+    /// Whether the pointers declare the root a sequence.
+    #[inline]
+    pub fn root_use(&self) -> RootUse {
+        self.root_use
+    }
+}
+
+impl Constant {
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.start..self.start + self.len
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_instruction_fits_a_cache_line() {
+        assert!(size_of::<super::Instr>() <= 48);
+    }
+}

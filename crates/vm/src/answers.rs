@@ -1,0 +1,142 @@
+//! Where a run leaves its answers.
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+use cbor_pointer_compile::{Pc, Plan};
+
+/// A matched item.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Found {
+    /// These bytes of the input.
+    At(Range<usize>),
+    /// Bytes that do not stand together in the input.
+    Assembled(Vec<u8>),
+}
+
+impl Found {
+    /// The item's encoding, given the input that was searched.
+    #[inline]
+    pub fn bytes<'a>(&'a self, input: &'a [u8]) -> &'a [u8] {
+        match self {
+            Self::At(range) => &input[range.clone()],
+            Self::Assembled(bytes) => bytes,
+        }
+    }
+}
+
+/// Storage for the answers of one run.
+pub trait Sink {
+    /// Storage that fits `plan`.
+    fn for_plan(plan: &Plan) -> Self;
+    /// Forgets the last run.
+    fn reset(&mut self);
+    /// Records an answer. No slot gets two in one run.
+    fn put(&mut self, slot: usize, found: Found);
+    /// How many answers there are.
+    fn count(&self) -> usize;
+    /// Drops all but the first `count` answers recorded.
+    fn keep(&mut self, count: usize);
+    /// Whether a fork has yet to take this branch.
+    fn is_open(&self, branch: Pc) -> bool;
+    /// Notes that a fork takes this branch.
+    fn take(&mut self, branch: Pc);
+}
+
+/// The answer of a plan with one pointer, which has no forks.
+#[derive(Clone, Debug)]
+pub struct One(pub Option<Found>);
+
+impl Sink for One {
+    #[inline]
+    fn for_plan(plan: &Plan) -> Self {
+        debug_assert_eq!(plan.answers(), 1);
+        Self(None)
+    }
+
+    #[inline]
+    fn reset(&mut self) {
+        self.0 = None;
+    }
+
+    #[inline]
+    fn put(&mut self, _: usize, found: Found) {
+        self.0 = Some(found);
+    }
+
+    #[inline]
+    fn count(&self) -> usize {
+        self.0.is_some().into()
+    }
+
+    fn keep(&mut self, count: usize) {
+        self.0.take_if(|_| count == 0);
+    }
+
+    fn is_open(&self, _: Pc) -> bool {
+        true
+    }
+
+    fn take(&mut self, _: Pc) {}
+}
+
+/// The answers of any plan, in storage that is reused from run to run.
+#[derive(Clone, Debug)]
+pub struct Many {
+    slots: Vec<Option<Found>>,
+    /// The slots in the order they were filled, so that clearing costs only what was written.
+    filled: Vec<usize>,
+    /// For each instruction, the last run in which a fork took it.
+    taken: Vec<u64>,
+    run: u64,
+}
+
+impl Many {
+    /// The answer in `slot`.
+    #[inline]
+    pub fn get(&self, slot: usize) -> Option<&Found> {
+        self.slots[slot].as_ref()
+    }
+}
+
+impl Sink for Many {
+    fn for_plan(plan: &Plan) -> Self {
+        let filled = Vec::with_capacity(plan.answers());
+        Self { slots: vec![None; plan.slot_count()], filled, taken: vec![0; plan.instr_count()], run: 0 }
+    }
+
+    #[inline]
+    fn reset(&mut self) {
+        self.keep(0);
+        self.run += 1;
+    }
+
+    #[inline]
+    fn put(&mut self, slot: usize, found: Found) {
+        self.slots[slot] = Some(found);
+        self.filled.push(slot);
+    }
+
+    #[inline]
+    fn count(&self) -> usize {
+        self.filled.len()
+    }
+
+    #[inline]
+    fn keep(&mut self, count: usize) {
+        for &slot in &self.filled[count..] {
+            self.slots[slot] = None;
+        }
+        self.filled.truncate(count);
+    }
+
+    #[inline]
+    fn is_open(&self, branch: Pc) -> bool {
+        self.taken[branch.0] != self.run
+    }
+
+    #[inline]
+    fn take(&mut self, branch: Pc) {
+        self.taken[branch.0] = self.run;
+    }
+}

@@ -1,0 +1,137 @@
+//! The machine's state, and the ways to start a run.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use cbor_pointer_compile::{Pc, Plan, RootUse};
+use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
+
+use crate::chain::Entry;
+use crate::{Found, Sink};
+
+/// What the input is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Root {
+    /// One item, unless a pointer declares otherwise.
+    Document,
+    /// Any number of items.
+    Sequence,
+}
+
+/// How much of the input a run checks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// Up to the last answer. After a miss, the whole root, so that a fault never reads as a miss.
+    Lazy,
+    /// All of it.
+    Whole,
+}
+
+/// A source of the blocks that tag 42 links to.
+pub trait Links: Sync {
+    /// The block that the tag's content names: one well-formed item, or `None` if it is not CBOR.
+    fn block(&self, link: &[u8]) -> Result<Option<Vec<u8>>, Fault>;
+}
+
+/// Runs a plan, any number of times.
+#[derive(Clone)]
+pub struct Machine<'p, S> {
+    /// The answers of the last run. They mean nothing if it failed.
+    pub sink: S,
+    pub(crate) plan: &'p Plan,
+    pub(crate) walker: Walker,
+    pub(crate) links: Option<&'p dyn Links>,
+    /// What the body of the innermost filter found: nothing, or whether it was the expected value.
+    pub(crate) verdict: Option<bool>,
+    /// Whether the bytes at hand are a copy, so that answers must be copied out of them.
+    pub(crate) in_copy: bool,
+    /// Bytes joined from chunks inside such copies.
+    pub(crate) joined: usize,
+    /// Room for the normal form of an unusually spelled key.
+    pub(crate) key: Vec<u8>,
+}
+
+impl<'p, S: Sink> Machine<'p, S> {
+    /// A machine for `plan` that skips with the instructions of `tier`.
+    #[inline]
+    pub fn new(plan: &'p Plan, tier: Tier) -> Self {
+        let (sink, walker) = (S::for_plan(plan), Walker::new(tier));
+        Self { sink, plan, walker, links: None, verdict: None, in_copy: false, joined: 0, key: Vec::new() }
+    }
+
+    /// Makes steps that meet a link go on in the linked block.
+    pub fn following(self, links: &'p dyn Links) -> Self {
+        Self { links: Some(links), ..self }
+    }
+
+    /// The plan being run.
+    #[inline]
+    pub fn plan(&self) -> &'p Plan {
+        self.plan
+    }
+
+    /// Searches `data`.
+    #[inline]
+    pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<(), Fault> {
+        if root == Root::Sequence || self.plan.root_use() == RootUse::Sequence {
+            return self.search_sequence(data, extent);
+        }
+        self.reset();
+        let end = self.run(data, Entry::item(Pc(0), 0), extent == Extent::Whole)?;
+        let end = match end {
+            Some(end) => end,
+            None if self.sink.count() == self.plan.answers() && self.sink.count() > 0 => return Ok(()),
+            None => self.walker.skip_one(data, 0)?,
+        };
+        if extent == Extent::Whole && end < data.len() { Err(FaultKind::Trailing.at(end)) } else { Ok(()) }
+    }
+
+    fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<(), Fault> {
+        self.reset();
+        let end = self.run(data, Entry::sequence(Pc(0), 0), extent == Extent::Whole)?;
+        if end.is_none() && self.sink.count() < self.plan.answers() {
+            self.walker.skip_rest(data, 0)?;
+        }
+        Ok(())
+    }
+
+    /// Searches the record at `start`, checks all of it, and returns its end.
+    #[inline]
+    pub fn record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
+        self.reset();
+        if self.plan.root_use() == RootUse::Document
+            && let Ok(Some(end)) = self.run(data, Entry::item(Pc(0), start), true)
+        {
+            return Ok(end);
+        }
+        self.record_in_two_passes(data, start)
+    }
+
+    /// Serves pointers that see the record as a sequence, and makes a record's fault the same
+    /// whichever pointers ran and however its end was looked for.
+    #[inline(never)]
+    fn record_in_two_passes(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
+        self.walker.unwind(0);
+        let end = self.walker.skip_one(data, start)?;
+        self.checked_record(data, start..end).map(|()| end)
+    }
+
+    /// Searches a record that is known to be one well-formed item, no further than needed.
+    #[inline]
+    pub fn checked_record(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
+        self.reset();
+        self.run(&data[..record.end], Entry::item(Pc(0), record.start), false).map(drop)
+    }
+
+    #[inline]
+    pub(crate) fn reset(&mut self) {
+        self.sink.reset();
+        self.walker.unwind(0);
+        (self.in_copy, self.joined) = (false, 0);
+    }
+
+    #[inline]
+    pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
+        self.sink.put(slot, if self.in_copy { Found::Assembled(data[item].to_vec()) } else { Found::At(item) });
+    }
+}
