@@ -37,7 +37,11 @@ impl Fork {
                 Instr::Select(select) => {
                     let cases = select.cases;
                     if cases.index || cases.sequence_index {
-                        let indexes = if cases.negative { &mut fork.indexes_from_end } else { &mut fork.indexes };
+                        let indexes = if cases.negative {
+                            &mut fork.indexes_from_end
+                        } else {
+                            &mut fork.indexes
+                        };
                         indexes.push((select.number, pc));
                     }
                     if cases.tag {
@@ -45,10 +49,16 @@ impl Fork {
                     }
                     if cases.key {
                         fork.keyed.push(pc);
-                        keys.push((plan.constant(select.key.constant).to_vec(), Wanted { pc, fallback: false }));
+                        keys.push((
+                            plan.constant(select.key.constant).to_vec(),
+                            Wanted { pc, fallback: false },
+                        ));
                     }
                     if cases.integer_key {
-                        let (major, mut key) = (if cases.negative { Major::Negative } else { Major::Unsigned }, Vec::new());
+                        let (major, mut key) = (
+                            if cases.negative { Major::Negative } else { Major::Unsigned },
+                            Vec::new(),
+                        );
                         write_head(&mut key, major, select.number);
                         keys.push((key, Wanted { pc, fallback: true }));
                     }

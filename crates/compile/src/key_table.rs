@@ -35,7 +35,10 @@ pub struct KeyTable {
 pub(crate) fn first_word(key: &[u8]) -> (u64, u64) {
     match key.first_chunk() {
         Some(&bytes) => (u64::from_le_bytes(bytes), u64::MAX),
-        None => (key.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)), (1 << (8 * key.len())) - 1),
+        None => (
+            key.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+            (1 << (8 * key.len())) - 1,
+        ),
     }
 }
 
@@ -46,7 +49,8 @@ impl KeyTable {
             grouped.entry(key).or_default().push(wanted);
         }
         let size = (16 * grouped.len().max(1)).next_power_of_two();
-        let mut table = Self { buckets: vec![0; size], shift: 64 - size.ilog2(), ..Self::default() };
+        let mut table =
+            Self { buckets: vec![0; size], shift: 64 - size.ilog2(), ..Self::default() };
         for (key, wanted) in grouped {
             let word = first_word(&key).0;
             let mut bucket = table.bucket(word, &key);
@@ -89,7 +93,9 @@ impl KeyTable {
 
     #[inline(always)]
     fn bucket(&self, word: u64, key: &[u8]) -> usize {
-        let mix = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |hash: u64, word: u64| {
+            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         let mut hash = mix(0, word);
         let mut rest = key;
         while let Some((before, &last)) = rest.split_last_chunk().filter(|_| rest.len() > 8) {

@@ -17,15 +17,17 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
     let all = pointers.iter().copied().chain(conditions.iter().map(|condition| &condition.pointer));
     let lowered: Vec<Vec<Op>> = all.map(|pointer| lower(pointer, tags)).collect();
     let mut first_equal = BTreeMap::new();
-    let slots: Vec<usize> = lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
+    let slots: Vec<usize> =
+        lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
     let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
     let strands: Vec<Strand<'_>> = distinct.map(|(slot, ops)| Strand { slot, ops }).collect();
 
-    let root_use = match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
-        0 => RootUse::Document,
-        declaring if declaring == strands.len() => RootUse::Sequence,
-        _ => RootUse::Mixed,
-    };
+    let root_use =
+        match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
+            0 => RootUse::Document,
+            declaring if declaring == strands.len() => RootUse::Sequence,
+            _ => RootUse::Mixed,
+        };
     let mut plan = Plan {
         instrs: Vec::new(),
         pool: Vec::new(),
@@ -57,9 +59,13 @@ struct Strand<'a> {
 
 impl Plan {
     fn lay_out(&mut self, mut strands: Vec<Strand<'_>>, forks: usize) {
-        let Some(&Strand { slot, mut ops }) = strands.first() else { return self.instrs.push(Instr::Fail) };
+        let Some(&Strand { slot, mut ops }) = strands.first() else {
+            return self.instrs.push(Instr::Fail);
+        };
         while strands.iter().all(|strand| strand.ops.first() == ops.first()) {
-            let Some((op, rest)) = ops.split_first() else { return self.instrs.push(Instr::Emit(slot)) };
+            let Some((op, rest)) = ops.split_first() else {
+                return self.instrs.push(Instr::Emit(slot));
+            };
             self.add(op, strands.len());
             if *op == Op::Fail {
                 return;
@@ -82,14 +88,25 @@ impl Plan {
         let instr = match *op {
             Op::Select { cases, via, number, ref key } => {
                 let (word, mask) = first_word(key);
-                Instr::Select(Select { cases, via, number, key: Key { constant: self.add_constant(key), word, mask } })
+                Instr::Select(Select {
+                    cases,
+                    via,
+                    number,
+                    key: Key { constant: self.add_constant(key), word, mask },
+                })
             }
             Op::Filter { via, ref body, ref expected } => {
                 let judge = Instr::Judge(expected.as_ref().map(|value| self.add_constant(value)));
                 let wants_miss = expected.is_none();
-                return self.add_block(body, judge, |next| Instr::FilterLoop { via, wants_miss, next });
+                return self.add_block(body, judge, |next| Instr::FilterLoop {
+                    via,
+                    wants_miss,
+                    next,
+                });
             }
-            Op::Origin(ref body) => return self.add_block(body, Instr::EndOrigin, |next| Instr::Origin { next }),
+            Op::Origin(ref body) => {
+                return self.add_block(body, Instr::EndOrigin, |next| Instr::Origin { next });
+            }
             Op::Unwrap { via, sequence } => Instr::Unwrap { via, sequence },
             Op::AsSequence => Instr::AsSequence { answers },
             Op::Up { levels, shift } => Instr::Up { levels, shift },

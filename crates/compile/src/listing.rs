@@ -16,14 +16,29 @@ impl Display for Plan {
         for (pc, instr) in self.instrs.iter().enumerate() {
             let indent = indents[pc];
             match *instr {
-                Instr::Fork(index) => self.forks[index].branches.iter().for_each(|branch| indents[branch.0] = indent + 1),
-                Instr::FilterLoop { next, .. } | Instr::Origin { next } => (indents[pc + 1], indents[next.0]) = (indent + 1, indent),
+                Instr::Fork(index) => self.forks[index]
+                    .branches
+                    .iter()
+                    .for_each(|branch| indents[branch.0] = indent + 1),
+                Instr::FilterLoop { next, .. } | Instr::Origin { next } => {
+                    (indents[pc + 1], indents[next.0]) = (indent + 1, indent)
+                }
                 Instr::Judge(_) | Instr::EndOrigin | Instr::Emit(_) => {}
-                Instr::Fail if !matches!(self.instrs.get(pc + 1), Some(Instr::Judge(_) | Instr::EndOrigin)) => {}
+                Instr::Fail
+                    if !matches!(
+                        self.instrs.get(pc + 1),
+                        Some(Instr::Judge(_) | Instr::EndOrigin)
+                    ) => {}
                 _ => indents[pc + 1] = indent,
             }
             let line_break = if pc > 0 { "\n" } else { "" };
-            write!(f, "{line_break}{pc:03}  {:1$}{2}", "", 2 * indent, self.describe(instr, &answered))?;
+            write!(
+                f,
+                "{line_break}{pc:03}  {:1$}{2}",
+                "",
+                2 * indent,
+                self.describe(instr, &answered)
+            )?;
         }
         let answers = self.tests.iter().zip(self.pointers..);
         for ((test, answer), number) in answers.zip(self.instrs.len()..) {
@@ -41,13 +56,25 @@ impl Plan {
         match *instr {
             Instr::Select(select) => self.cases(&select) + wrappers(select.via),
             Instr::Unwrap { via, sequence } => {
-                format!("unwrap-bstr{}{}", if sequence { " as-sequence" } else { "" }, wrappers(via))
+                format!(
+                    "unwrap-bstr{}{}",
+                    if sequence { " as-sequence" } else { "" },
+                    wrappers(via)
+                )
             }
-            Instr::FilterLoop { via, next, .. } => format!("filter-loop then {:03}{}", next.0, wrappers(via)),
+            Instr::FilterLoop { via, next, .. } => {
+                format!("filter-loop then {:03}{}", next.0, wrappers(via))
+            }
             Instr::Judge(Some(value)) => format!("pass-if-equal {}", self.value(value)),
             Instr::Judge(None) => "reject".into(),
             Instr::Fork(index) => {
-                format!("fork {}", joined(self.forks[index].branches.iter().map(|pc| format!("{:03}", pc.0)), ", "))
+                format!(
+                    "fork {}",
+                    joined(
+                        self.forks[index].branches.iter().map(|pc| format!("{:03}", pc.0)),
+                        ", "
+                    )
+                )
             }
             Instr::AsSequence { .. } => "as-sequence".into(),
             Instr::Origin { next } => format!("origin then {:03}", next.0),
@@ -55,7 +82,10 @@ impl Plan {
             Instr::Up { levels, shift: 0 } => format!("up {levels}"),
             Instr::Up { levels, shift } => format!("up {levels} shift {shift:+}"),
             Instr::Name => "name".into(),
-            Instr::Emit(slot) => format!("emit {}", joined(answered[slot].iter().map(|number| format!("${number}")), ", ")),
+            Instr::Emit(slot) => format!(
+                "emit {}",
+                joined(answered[slot].iter().map(|number| format!("${number}")), ", ")
+            ),
             Instr::Fail => "fail".into(),
         }
     }

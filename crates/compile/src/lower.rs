@@ -59,18 +59,21 @@ fn lower_path(path: &Path, tags: Via, mut may_be_sequence: bool) -> Vec<Op> {
     let mut ops = Vec::with_capacity(path.steps.len());
     for (index, step) in path.steps.iter().enumerate() {
         ops.push(match step {
-            Step::Implicit(literal) => {
-                select(literal, Cases { index: true, sequence_index: true, key: true, tag: true, ..none }, via)
-            }
+            Step::Implicit(literal) => select(
+                literal,
+                Cases { index: true, sequence_index: true, key: true, tag: true, ..none },
+                via,
+            ),
             Step::Index(literal) => select(literal, Cases { index: true, ..none }, via),
             Step::Key(literal) => select(literal, Cases { key: true, ..none }, via),
             Step::Tag(literal) => select(literal, Cases { tag: true, ..none }, via),
             Step::SequenceIndex(literal) => {
                 select(literal, Cases { sequence_index: may_be_sequence, ..none }, Via::NOTHING)
             }
-            Step::Unwrap => {
-                Op::Unwrap { via, sequence: matches!(path.steps.get(index + 1), Some(Step::SequenceIndex(_))) }
-            }
+            Step::Unwrap => Op::Unwrap {
+                via,
+                sequence: matches!(path.steps.get(index + 1), Some(Step::SequenceIndex(_))),
+            },
             Step::Filter(filter) => Op::Filter {
                 via,
                 body: lower_path(&filter.path, tags, false),
@@ -99,7 +102,12 @@ fn select(literal: &[u8], allowed: Cases, via: Via) -> Op {
         return Op::Fail;
     }
     let key = if cases.key { normal_form(literal) } else { Vec::new() };
-    Op::Select { cases: Cases { negative, ..cases }, via, number: integer.map_or(0, |head| head.arg), key }
+    Op::Select {
+        cases: Cases { negative, ..cases },
+        via,
+        number: integer.map_or(0, |head| head.arg),
+        key,
+    }
 }
 
 fn json_token(token: &str, via: Via) -> Op {
@@ -109,6 +117,14 @@ fn json_token(token: &str, via: Via) -> Op {
     let number = value.and_then(|value| u64::try_from(if value < 0 { !value } else { value }).ok());
     let negative = number.is_some() && token.starts_with('-');
     let index = number.is_some() && !negative;
-    let cases = Cases { index, sequence_index: index, key: true, integer_key: number.is_some(), tag: false, negative };
+    let cases = Cases {
+        index,
+        sequence_index: index,
+        key: true,
+        integer_key: number.is_some(),
+        tag: false,
+        negative,
+        token: true,
+    };
     Op::Select { cases, via, number: number.unwrap_or(0), key }
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::{BitOr, Range};
 
 use cbor_pointer_parse::Operator;
-use cbor_pointer_wire::Number;
+use cbor_pointer_wire::{Number, tag};
 
 use crate::Fork;
 
@@ -30,11 +30,17 @@ impl Via {
     /// Tag 55799.
     pub const SELF_DESCRIBED: Self = Self(1);
     /// Any tag but 55799.
-    pub const OTHER_TAGS: Self = Self(2);
+    const OTHER_TAGS: Self = Self(2);
     /// Every tag.
     pub const ANY_TAG: Self = Self(3);
     /// One byte string.
     pub const BYTES: Self = Self(4);
+
+    /// The wrapper that a tag is.
+    #[inline]
+    pub fn of_tag(number: u64) -> Self {
+        if number == tag::SELF_DESCRIBED { Self::SELF_DESCRIBED } else { Self::OTHER_TAGS }
+    }
 
     /// Whether every wrapper of `other` is in this set.
     #[inline]
@@ -86,6 +92,8 @@ pub struct Cases {
     pub tag: bool,
     /// `number` is the argument of a negative integer, which indexes from the end.
     pub negative: bool,
+    /// The step is a JSON Pointer's token.
+    pub token: bool,
 }
 
 /// Moves to a child of the current item.

@@ -13,7 +13,9 @@ const NULL: u8 = 0xf6;
 impl From<Fault> for SyntaxError {
     fn from(Fault { kind, offset }: Fault) -> Self {
         match kind {
-            FaultKind::TooDeep => Self::limit(offset..offset, format!("nesting limit of {}", limits::POINTER_NESTING)),
+            FaultKind::TooDeep => {
+                Self::limit(offset..offset, format!("nesting limit of {}", limits::POINTER_NESTING))
+            }
             _ => Self::new(offset..offset, kind.to_string()),
         }
     }
@@ -32,7 +34,11 @@ impl Path {
     }
 
     /// Reads the pointer at `pos` of data that is known to be printable and within the limits.
-    pub(crate) fn read(data: &[u8], pos: usize, code_points: CodePoints) -> Result<Self, SyntaxError> {
+    pub(crate) fn read(
+        data: &[u8],
+        pos: usize,
+        code_points: CodePoints,
+    ) -> Result<Self, SyntaxError> {
         Reader { data, code_points }.path(pos, false)
     }
 
@@ -45,13 +51,16 @@ impl Path {
     /// Whether TBD1 must be written. Inside a filter the steps alone can tell the form, and leaving
     /// it out there keeps a pointer from growing past the nesting limit.
     pub(crate) fn needs_wrapper(&self, in_filter: bool) -> bool {
-        let told_by_steps = in_filter && self.steps.iter().any(|step| !matches!(step, Step::Filter(_)));
+        let told_by_steps =
+            in_filter && self.steps.iter().any(|step| !matches!(step, Step::Filter(_)));
         self.form == Form::Explicit && !told_by_steps
     }
 
     fn write(&self, out: &mut Vec<u8>, code_points: CodePoints, in_filter: bool) -> Option<()> {
         (self.form != Form::Json).then_some(())?;
-        let write_tag = |out: &mut Vec<u8>, number: usize| write_head(out, Major::Tag, code_points.tags[number - 1]);
+        let write_tag = |out: &mut Vec<u8>, number: usize| {
+            write_head(out, Major::Tag, code_points.tags[number - 1])
+        };
         if self.needs_wrapper(in_filter) {
             write_tag(out, 1);
         }
@@ -68,7 +77,11 @@ impl Path {
                     write_tag(out, 6);
                     write_head(out, Major::Array, 2);
                     filter.path.write(out, code_points, true)?;
-                    out.push(if filter.expected.is_some() { Major::Array.initial(1) } else { NULL });
+                    out.push(if filter.expected.is_some() {
+                        Major::Array.initial(1)
+                    } else {
+                        NULL
+                    });
                     out.extend(filter.expected.iter().flatten());
                 }
                 _ => {}
@@ -103,7 +116,11 @@ fn error_at(pos: usize, message: &str) -> SyntaxError {
 impl Reader<'_> {
     /// The `n` of the tag TBDn.
     fn tbd(&self, head: Head) -> Option<usize> {
-        let index = self.code_points.tags.iter().position(|&tag| head.major == Major::Tag && tag == head.arg);
+        let index = self
+            .code_points
+            .tags
+            .iter()
+            .position(|&tag| head.major == Major::Tag && tag == head.arg);
         index.map(|index| index + 1)
     }
 
@@ -134,7 +151,8 @@ impl Reader<'_> {
                 .help(format!("write [{}] for one step", describe(self.item(array)?))));
         };
         let steps = starts.iter().map(|&start| self.step(start)).collect::<Result<Vec<_>, _>>()?;
-        let explicit = steps.iter().position(|step| !matches!(step, Step::Implicit(_) | Step::Filter(_)));
+        let explicit =
+            steps.iter().position(|step| !matches!(step, Step::Implicit(_) | Step::Filter(_)));
         let implicit = steps.iter().position(|step| matches!(step, Step::Implicit(_)));
         match (explicit, implicit) {
             (Some(index), _) if !wrapped && !in_filter => Err(error_at(starts[index], "an explicit step in an implicit pointer")
@@ -151,11 +169,14 @@ impl Reader<'_> {
     fn step(&self, pos: usize) -> Result<Step, SyntaxError> {
         let head = Head::read(self.data, pos)?;
         let operand = || self.item(head.end).map(<[u8]>::to_vec);
-        let is_unwrap = head.major == Major::Simple && !head.is_float() && head.arg == self.code_points.simple.into();
+        let is_unwrap = head.major == Major::Simple
+            && !head.is_float()
+            && head.arg == self.code_points.simple.into();
         Ok(match self.tbd(head) {
             Some(1) => {
-                return Err(error_at(pos, "TBD1 wraps a whole pointer, and is not a step")
-                    .help("to look this up as a key, put it in TBD3(…) inside an explicit pointer"));
+                return Err(error_at(pos, "TBD1 wraps a whole pointer, and is not a step").help(
+                    "to look this up as a key, put it in TBD3(…) inside an explicit pointer",
+                ));
             }
             Some(2) => Step::Index(operand()?),
             Some(3) => Step::Key(operand()?),
@@ -178,7 +199,10 @@ impl Reader<'_> {
             None if self.data[expected] == NULL => None,
             _ => {
                 return Err(error_at(expected, "a filter expects [value], or null for no match")
-                    .help(format!("write [{}] to compare with this value", describe(self.item(expected)?))));
+                    .help(format!(
+                        "write [{}] to compare with this value",
+                        describe(self.item(expected)?)
+                    )));
             }
         };
         Ok(Filter { path, expected })

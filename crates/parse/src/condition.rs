@@ -34,7 +34,8 @@ pub enum Operator {
 
 impl Operator {
     /// Two-character operators come first, so that `<=` is not read as `<`.
-    const ALL: [Self; 6] = [Self::Equal, Self::NotEqual, Self::AtMost, Self::AtLeast, Self::Less, Self::Greater];
+    const ALL: [Self; 6] =
+        [Self::Equal, Self::NotEqual, Self::AtMost, Self::AtLeast, Self::Less, Self::Greater];
 
     fn symbol(self) -> &'static str {
         ["==", "!=", "<=", ">=", "<", ">"][self as usize]
@@ -62,13 +63,21 @@ impl fmt::Display for Operator {
 
 impl Condition {
     /// Parses `text`, whose pointer is in `syntax`.
-    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+    pub fn parse(
+        text: &str,
+        syntax: Syntax<'_>,
+        code_points: CodePoints,
+    ) -> Result<Self, SyntaxError> {
         check_size(text.len())?;
         parse(text, syntax, code_points).map_err(|error| error.within(text))
     }
 }
 
-fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Condition, SyntaxError> {
+fn parse(
+    text: &str,
+    syntax: Syntax<'_>,
+    code_points: CodePoints,
+) -> Result<Condition, SyntaxError> {
     let notation_start = match syntax {
         Syntax::Cbor => Some(0),
         Syntax::Relative(_) => relative::cbor_tail(text),
@@ -87,8 +96,11 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Cond
     if lexer.rest().is_empty() {
         return Ok(Condition { pointer, comparison: None });
     }
-    let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol())) else {
-        return Err(lexer.expected("a comparison").help("the comparisons are ==, !=, <, <=, > and >="));
+    let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol()))
+    else {
+        return Err(lexer
+            .expected("a comparison")
+            .help("the comparisons are ==, !=, <, <=, > and >="));
     };
     let value = notation(lexer.rest(), Items::One, code_points).encode_prefix();
     let (value, _) = value.map_err(|error| error.shifted(lexer.pos))?;
@@ -98,7 +110,8 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Cond
 /// A JSON Pointer has no closing mark. It ends at the first operator, one after a space if there
 /// is one before the value's quotes, so that keys with such signs can still be named.
 fn json_pointer_end(text: &str) -> usize {
-    let is_operator = |&at: &usize| text[at..].starts_with(['=', '<', '>']) || text[at..].starts_with("!=");
+    let is_operator =
+        |&at: &usize| text[at..].starts_with(['=', '<', '>']) || text[at..].starts_with("!=");
     let mut operators = text.char_indices().map(|(at, _)| at).filter(is_operator);
     let Some(first) = operators.clone().next() else { return text.len() };
     let quote = text[first..].find(['"', '\'']).map_or(text.len(), |at| first + at);

@@ -77,7 +77,8 @@ impl SyntaxError {
                 span.end = shown.len();
             }
         }
-        self.0.excerpt = Some(Excerpt { line: before.matches('\n').count() + 1, text: shown, span });
+        self.0.excerpt =
+            Some(Excerpt { line: before.matches('\n').count() + 1, text: shown, span });
         self
     }
 

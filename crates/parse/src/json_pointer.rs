@@ -6,12 +6,17 @@ use crate::{Form, Path, Step, SyntaxError};
 
 pub(crate) fn parse(text: &str) -> Result<Path, SyntaxError> {
     if let Some(first) = text.chars().next().filter(|&first| first != '/') {
-        return Err(SyntaxError::new(0..first.len_utf8(), "a JSON Pointer is empty or starts with `/`")
-            .help("put `/` before every key and index, as in /users/0/name"));
+        return Err(SyntaxError::new(
+            0..first.len_utf8(),
+            "a JSON Pointer is empty or starts with `/`",
+        )
+        .help("put `/` before every key and index, as in /users/0/name"));
     }
-    let bad_escape = text.match_indices('~').find(|(at, _)| !text[at + 1..].starts_with(['0', '1']));
+    let bad_escape =
+        text.match_indices('~').find(|(at, _)| !text[at + 1..].starts_with(['0', '1']));
     if let Some((at, _)) = bad_escape {
-        return Err(SyntaxError::new(at..at + 1, "`~` must be followed by 0 or 1").help("write ~0 for `~` and ~1 for `/`"));
+        return Err(SyntaxError::new(at..at + 1, "`~` must be followed by 0 or 1")
+            .help("write ~0 for `~` and ~1 for `/`"));
     }
     let tokens = text.split('/').skip(1).map(|token| token.replace("~1", "/").replace("~0", "~"));
     Ok(Path { form: Form::Json, steps: tokens.map(Step::Token).collect() })
@@ -20,7 +25,8 @@ pub(crate) fn parse(text: &str) -> Result<Path, SyntaxError> {
 /// Section 6: `#`, then the pointer with percent-escapes.
 pub(crate) fn parse_fragment(text: &str) -> Result<Path, SyntaxError> {
     if !text.starts_with('#') {
-        return Err(SyntaxError::new(0..0, "a URI fragment starts with `#`").help("write it like #/users/0"));
+        return Err(SyntaxError::new(0..0, "a URI fragment starts with `#`")
+            .help("write it like #/users/0"));
     }
     // `sources` has the offset in `text` of each decoded byte.
     let (mut decoded, mut sources, mut pos) = (Vec::new(), Vec::new(), 1);
@@ -32,9 +38,14 @@ pub(crate) fn parse_fragment(text: &str) -> Result<Path, SyntaxError> {
             continue;
         }
         let digits = text.as_bytes().get(pos + 1..pos + 3);
-        decoded.extend(digits.and_then(|hex| data_encoding::HEXLOWER_PERMISSIVE.decode(hex).ok()).ok_or_else(|| {
-            SyntaxError::new(pos..pos + 1, "`%` must be followed by two hexadecimal digits").help("write %25 for `%`")
-        })?);
+        decoded.extend(
+            digits.and_then(|hex| data_encoding::HEXLOWER_PERMISSIVE.decode(hex).ok()).ok_or_else(
+                || {
+                    SyntaxError::new(pos..pos + 1, "`%` must be followed by two hexadecimal digits")
+                        .help("write %25 for `%`")
+                },
+            )?,
+        );
         pos += 3;
     }
     let source = |decoded: usize| sources[decoded]..sources[decoded] + 1;

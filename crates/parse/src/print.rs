@@ -31,7 +31,10 @@ impl Display for Step {
                     None => f.write_str(", null])"),
                 }
             }
-            _ => self.explicit_tag().into_iter().try_for_each(|(n, operand)| write!(f, "TBD{n}({})", Diag(operand))),
+            _ => self
+                .explicit_tag()
+                .into_iter()
+                .try_for_each(|(n, operand)| write!(f, "TBD{n}({})", Diag(operand))),
         }
     }
 }

@@ -21,10 +21,17 @@ pub(crate) fn cbor_tail(text: &str) -> Option<usize> {
     is_cbor.then_some(text.len() - tail.len())
 }
 
-pub(crate) fn parse(text: &str, origin: &Path, code_points: CodePoints) -> Result<Pointer, SyntaxError> {
+pub(crate) fn parse(
+    text: &str,
+    origin: &Path,
+    code_points: CodePoints,
+) -> Result<Pointer, SyntaxError> {
     let Ok((tail, (levels, shift))) = prefix(text) else {
-        return Err(SyntaxError::new(0..text.len(), "a relative pointer starts with the number of levels to go up")
-            .help("write it like 0/name, 1#, 0-1 or 2 [\"id\"]"));
+        return Err(SyntaxError::new(
+            0..text.len(),
+            "a relative pointer starts with the number of levels to go up",
+        )
+        .help("write it like 0/name, 1#, 0-1 or 2 [\"id\"]"));
     };
     let tail_start = text.len() - tail.len();
     if levels.len() > 1 && levels.starts_with('0') {
@@ -34,16 +41,24 @@ pub(crate) fn parse(text: &str, origin: &Path, code_points: CodePoints) -> Resul
     let shift = match shift {
         None => 0,
         Some((_, digits)) if digits.starts_with('0') => {
-            return Err(SyntaxError::new(levels.len()..tail_start, "an index shift cannot start with 0")
-                .help("leave the shift out to stay in place"));
+            return Err(SyntaxError::new(
+                levels.len()..tail_start,
+                "an index shift cannot start with 0",
+            )
+            .help("leave the shift out to stay in place"));
         }
-        Some((sign, digits)) => digits.parse().unwrap_or(i64::MAX) * if sign == '-' { -1 } else { 1 },
+        Some((sign, digits)) => {
+            digits.parse().unwrap_or(i64::MAX) * if sign == '-' { -1 } else { 1 }
+        }
     };
     let tail = match tail {
         "#" => Ok(Tail::Name),
         _ if tail.is_empty() || tail.starts_with('/') => json_pointer::parse(tail).map(Tail::Path),
         _ if cbor_tail(text).is_some() => cbor_pointer(tail, code_points).map(Tail::Path),
-        _ => Err(SyntaxError::new(0..tail.len(), "expected `#` alone, a JSON Pointer or a CBOR Pointer here")),
+        _ => Err(SyntaxError::new(
+            0..tail.len(),
+            "expected `#` alone, a JSON Pointer or a CBOR Pointer here",
+        )),
     };
     let tail = tail.map_err(|error| error.shifted(tail_start))?;
     let up = levels.parse().unwrap_or(u64::MAX);

@@ -21,12 +21,20 @@ pub enum Syntax<'a> {
 
 impl Pointer {
     /// Parses `text`.
-    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+    pub fn parse(
+        text: &str,
+        syntax: Syntax<'_>,
+        code_points: CodePoints,
+    ) -> Result<Self, SyntaxError> {
         check_size(text.len())?;
         Self::parse_whole(text, syntax, code_points).map_err(|error| error.within(text))
     }
 
-    pub(crate) fn parse_whole(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Result<Self, SyntaxError> {
+    pub(crate) fn parse_whole(
+        text: &str,
+        syntax: Syntax<'_>,
+        code_points: CodePoints,
+    ) -> Result<Self, SyntaxError> {
         match syntax {
             Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| match text.starts_with('/') {
                 true => error.help("this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?"),
@@ -38,11 +46,27 @@ impl Pointer {
         }
     }
 
-    /// Parses any number of CBOR Pointers, apart by commas or line breaks.
-    pub fn parse_list(text: &str, code_points: CodePoints) -> Result<Vec<Self>, SyntaxError> {
+    /// Parses CBOR Pointers apart by commas or line breaks, or other pointers one to a line.
+    pub fn parse_list(
+        text: &str,
+        syntax: Syntax<'_>,
+        code_points: CodePoints,
+    ) -> Result<Vec<Self>, SyntaxError> {
         check_size(text.len())?;
-        let paths = paths(notation(text, Items::Sequence, code_points)).map_err(|error| error.within(text))?;
-        Ok(paths.into_iter().map(Self::Absolute).collect())
+        if let Syntax::Cbor = syntax {
+            let paths = paths(notation(text, Items::Sequence, code_points))
+                .map_err(|error| error.within(text))?;
+            return Ok(paths.into_iter().map(Self::Absolute).collect());
+        }
+        let (mut pointers, mut start) = (Vec::new(), 0);
+        for line in text.split(['\n', '\r']) {
+            if !line.trim().is_empty() {
+                let pointer = Self::parse_whole(line, syntax, code_points);
+                pointers.push(pointer.map_err(|error| error.shifted(start).within(text))?);
+            }
+            start += line.len() + 1;
+        }
+        Ok(pointers)
     }
 }
 
@@ -70,7 +94,8 @@ fn paths(notation: Notation<'_>) -> Result<Vec<Path>, SyntaxError> {
     let (mut paths, mut pos) = (Vec::new(), 0);
     while pos < data.len() {
         // Bignums and times add a tag that the text shows no bracket for.
-        let end = check_depth(&data, pos, limits::POINTER_NESTING).map_err(|fault| in_text(fault.into()))?;
+        let end = check_depth(&data, pos, limits::POINTER_NESTING)
+            .map_err(|fault| in_text(fault.into()))?;
         paths.push(Path::read(&data, pos, notation.code_points).map_err(in_text)?);
         pos = end;
     }

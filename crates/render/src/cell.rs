@@ -30,7 +30,7 @@ pub fn write_cell(out: &mut Vec<u8>, item: &[u8], table: Table) -> Result<(), Fa
 }
 
 /// Appends text, with its control characters escaped.
-pub fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
+fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
     let start = out.len();
     if !table.verbatim && text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
         out.push(b'\'');

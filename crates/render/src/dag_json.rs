@@ -66,7 +66,9 @@ impl<'a> Printer<'_, 'a> {
                 None => write_link(self.out, self.data, head)?
                     .map_or_else(|| refuse("a tag that is not a CID"), Ok),
             },
-            _ if head.float().is_some_and(|value| !value.is_finite()) => refuse("NaN or an infinity"),
+            _ if head.float().is_some_and(|value| !value.is_finite()) => {
+                refuse("NaN or an infinity")
+            }
             Major::Simple if !head.is_float() && !(20..=22).contains(&head.info) => {
                 refuse("a simple value other than true, false and null")
             }
@@ -121,7 +123,10 @@ impl<'a> Printer<'_, 'a> {
         if let Some((_, offset, first)) = entries.first() {
             let reserved = [&br#""/":""#[..], br#""/":{"bytes":""#];
             if reserved.iter().any(|form| body[first.clone()].starts_with(form)) {
-                return Err(DagJsonError::Holds("a map that would read back as a link or bytes", *offset));
+                return Err(DagJsonError::Holds(
+                    "a map that would read back as a link or bytes",
+                    *offset,
+                ));
             }
         }
         self.out.push(b'{');

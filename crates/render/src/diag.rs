@@ -83,7 +83,13 @@ impl Printer<'_> {
         }
     }
 
-    fn container(&mut self, data: &[u8], start: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+    fn container(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        head: Head,
+        depth: usize,
+    ) -> Result<usize, Fault> {
         let (is_map, in_key) = (head.major == Major::Map, self.in_key);
         self.out.push(if is_map { b'{' } else { b'[' });
         let marked = self.indicator(head);

@@ -16,7 +16,11 @@ pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.
-pub(crate) fn write_link(out: &mut Vec<u8>, data: &[u8], head: Head) -> Result<Option<usize>, Fault> {
+pub(crate) fn write_link(
+    out: &mut Vec<u8>,
+    data: &[u8],
+    head: Head,
+) -> Result<Option<usize>, Fault> {
     let content = Head::read(data, head.end)?;
     if head.arg != tag::CID || content.major != Major::Bytes {
         return Ok(None);
@@ -43,7 +47,9 @@ impl Printer<'_> {
             Major::Negative => write_integer(self.out, -1 - i128::from(head.arg)),
             Major::Text => return write_text_item(self.out, self.data, head),
             Major::Bytes => return self.bytes(head, b"\"", bytes_as),
-            Major::Array | Major::Map => return self.container(head, deeper(depth, pos)?, bytes_as),
+            Major::Array | Major::Map => {
+                return self.container(head, deeper(depth, pos)?, bytes_as);
+            }
             Major::Tag => return self.tag(head, deeper(depth, pos)?, bytes_as),
             Major::Simple => match (head.info, head.float()) {
                 (_, Some(value)) if value.is_finite() => write_finite(self.out, value, false),
@@ -80,7 +86,8 @@ impl Printer<'_> {
             return write_text_item(self.out, self.data, head);
         }
         let mut notation = Vec::new();
-        write_diag(&mut notation, &self.data[pos..], Style::default()).map_err(|f| f.shifted(pos))?;
+        write_diag(&mut notation, &self.data[pos..], Style::default())
+            .map_err(|f| f.shifted(pos))?;
         write_quoted(self.out, &into_string(notation));
         skip(self.data, pos)
     }

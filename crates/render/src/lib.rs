@@ -18,13 +18,13 @@ mod route;
 mod text;
 mod tour;
 
-pub use cell::{Table, write_cell, write_text_cell};
+pub use cell::{Table, write_cell};
 pub use dag_json::{DagJsonError, write_dag_json};
 pub use diag::{Style, describe, write_diag};
 pub use json::write_json;
-pub use number::{write_bignum, write_integer};
+pub use number::write_bignum;
 pub use route::{Root, Route};
-pub use text::{into_string, write_hex, write_quoted};
+pub use text::{into_string, write_hex};
 pub use tour::{Stop, pointer_to, tour};
 
 use cbor_pointer_wire::deeper;

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 /// Appends an integer.
 #[inline]
-pub fn write_integer(out: &mut Vec<u8>, value: i128) {
+pub(crate) fn write_integer(out: &mut Vec<u8>, value: i128) {
     let mut buffer = itoa::Buffer::new();
     let text = match i64::try_from(value) {
         Ok(narrow) => buffer.format(narrow),
@@ -36,7 +36,8 @@ pub(crate) fn write_finite(out: &mut Vec<u8>, value: f64, point_before_exponent:
     let mut buffer = zmij::Buffer::new();
     let shortest = buffer.format_finite(value);
     // Within this range the printer writes no exponent either.
-    let scientific = if (1e-4..1e15).contains(&value.abs()) { None } else { shortest.split_once('e') };
+    let scientific =
+        if (1e-4..1e15).contains(&value.abs()) { None } else { shortest.split_once('e') };
     let Some((mantissa, exponent)) = scientific else {
         return out.extend_from_slice(shortest.as_bytes());
     };

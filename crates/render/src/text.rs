@@ -25,7 +25,7 @@ pub(crate) fn write_encoded(out: &mut Vec<u8>, encoding: &Encoding, bytes: &[u8]
 
 /// Appends `text` as a string that is valid in both JSON and diagnostic notation.
 #[inline]
-pub fn write_quoted(out: &mut Vec<u8>, text: &str) {
+pub(crate) fn write_quoted(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
     write_escaped(out, text, true);
     out.push(b'"');
@@ -104,7 +104,8 @@ fn write_escape(out: &mut Vec<u8>, code: u8) {
         0x0c => b'f',
         b'\r' => b'r',
         _ => {
-            let (high, low) = (HEX_DIGITS[usize::from(code >> 4)], HEX_DIGITS[usize::from(code & 15)]);
+            let (high, low) =
+                (HEX_DIGITS[usize::from(code >> 4)], HEX_DIGITS[usize::from(code & 15)]);
             return out.extend_from_slice(&[b'\\', b'u', b'0', b'0', high, low]);
         }
     };

@@ -4,7 +4,8 @@ use alloc::{string::String, vec::Vec};
 use core::ops::{ControlFlow, Range};
 
 use cbor_pointer_wire::{
-    Children, Fault, FaultKind, Head, Major, limits, normalize, read_string, skip, skip_document, tag,
+    Children, Fault, FaultKind, Head, Major, limits, normalize, read_string, skip, skip_document,
+    tag,
 };
 use hashbrown::HashSet;
 
@@ -23,16 +24,20 @@ pub enum Stop {
     Unreachable(Range<usize>),
 }
 
+impl Stop {
+    /// The offset that the tour has come to with this stop.
+    pub fn end(&self) -> usize {
+        let (Self::Branch(range) | Self::Leaf(range) | Self::Key(range) | Self::Unreachable(range)) =
+            self;
+        range.end
+    }
+}
+
 /// Calls `visit` at every part of `data`, in order, until it breaks.
 ///
 /// With the route and the stop come the buffer that the stop lies in, and that buffer's offset in
 /// `data` unless it was joined from chunks. `embedded` opens byte strings that hold structure.
-pub fn tour(
-    data: &[u8],
-    root: Root,
-    embedded: bool,
-    visit: &mut Visit<'_>,
-) -> Result<(), Fault> {
+pub fn tour(data: &[u8], root: Root, embedded: bool, visit: &mut Visit<'_>) -> Result<(), Fault> {
     let mut tour = Tour { route: Route::default(), embedded, joined: 0, visit };
     match tour.root(data, root) {
         Err(End::Fault(fault)) => Err(fault),
@@ -43,8 +48,7 @@ pub fn tour(
 /// The pointer to the innermost item around `offset`, which may be where `data` is malformed.
 pub fn pointer_to(data: &[u8], offset: usize) -> String {
     let visit = &mut |_: &Route, stop: Stop, _: &[u8], _: Option<usize>| {
-        let (Stop::Branch(range) | Stop::Leaf(range) | Stop::Key(range) | Stop::Unreachable(range)) = stop;
-        if offset < range.end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if offset < stop.end() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let mut tour = Tour { route: Route::default(), embedded: false, joined: 0, visit };
     // However the tour ends, its route stays where it stopped.
@@ -56,7 +60,10 @@ pub fn pointer_to(data: &[u8], offset: usize) -> String {
 
 /// Whether the bytes begin as an array, a map or a tag does.
 pub(crate) fn has_structure(content: &[u8]) -> bool {
-    matches!(content.first().map(|&byte| Major::of(byte)), Some(Major::Array | Major::Map | Major::Tag))
+    matches!(
+        content.first().map(|&byte| Major::of(byte)),
+        Some(Major::Array | Major::Map | Major::Tag)
+    )
 }
 
 type Visit<'v> = dyn FnMut(&Route, Stop, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
@@ -102,7 +109,13 @@ impl Tour<'_, '_> {
         }
     }
 
-    fn item(&mut self, buffer: Buffer<'_>, pos: usize, depth: usize, unwrapped: bool) -> Result<usize, End> {
+    fn item(
+        &mut self,
+        buffer: Buffer<'_>,
+        pos: usize,
+        depth: usize,
+        unwrapped: bool,
+    ) -> Result<usize, End> {
         let head = Head::read(buffer.data, pos)?;
         if head.major == Major::Bytes && self.embedded {
             return self.bytes(buffer, pos, head, depth, unwrapped);
@@ -142,7 +155,11 @@ impl Tour<'_, '_> {
     ) -> Result<usize, End> {
         let (mark, mut index) = (self.route.mark(), 0);
         while children.more(buffer.data, &mut pos) {
-            self.route.push_number(if children == Children::UntilEnd { "TBD5" } else { "TBD2" }, index, declared);
+            self.route.push_number(
+                if children == Children::UntilEnd { "TBD5" } else { "TBD2" },
+                index,
+                declared,
+            );
             pos = self.item(buffer, pos, depth, false)?;
             self.route.back_to(mark);
             index += 1;
@@ -163,7 +180,12 @@ impl Tour<'_, '_> {
 
     /// Adds a key to the route and gives its value's offset, or passes an unreachable entry whole.
     #[inline(never)]
-    fn key(&mut self, buffer: Buffer<'_>, pos: usize, seen: &mut HashSet<Vec<u8>>) -> Result<(usize, bool), End> {
+    fn key(
+        &mut self,
+        buffer: Buffer<'_>,
+        pos: usize,
+        seen: &mut HashSet<Vec<u8>>,
+    ) -> Result<(usize, bool), End> {
         let value = skip(buffer.data, pos)?;
         self.stop(Stop::Key(pos..value), buffer)?;
         let (mark, mut normal) = (self.route.mark(), Vec::new());
@@ -178,7 +200,14 @@ impl Tour<'_, '_> {
     }
 
     #[inline(never)]
-    fn bytes(&mut self, buffer: Buffer<'_>, pos: usize, head: Head, depth: usize, unwrapped: bool) -> Result<usize, End> {
+    fn bytes(
+        &mut self,
+        buffer: Buffer<'_>,
+        pos: usize,
+        head: Head,
+        depth: usize,
+        unwrapped: bool,
+    ) -> Result<usize, End> {
         let (content, end) = read_string(buffer.data, head)?;
         if head.is_indefinite() && buffer.offset.is_none() {
             self.joined += content.len();
@@ -194,7 +223,9 @@ impl Tour<'_, '_> {
         let mark = self.route.mark();
         self.route.push_unwrap(unwrapped);
         match self.item(Buffer { data: &content, offset }, 0, deeper(depth, pos)?, true) {
-            Err(End::Fault(fault)) if head.is_indefinite() => return Err(fault.kind.at(pos).into()),
+            Err(End::Fault(fault)) if head.is_indefinite() => {
+                return Err(fault.kind.at(pos).into());
+            }
             Err(End::Fault(fault)) => return Err(fault.shifted(head.end).into()),
             other => other?,
         };
@@ -220,7 +251,9 @@ fn has_children(data: &[u8], head: Head) -> bool {
 #[inline(never)]
 fn is_worth_opening(mut content: &[u8]) -> bool {
     for _ in 0..=limits::NESTING {
-        let (Ok(head), Ok(())) = (Head::read(content, 0), skip_document(content)) else { return false };
+        let (Ok(head), Ok(())) = (Head::read(content, 0), skip_document(content)) else {
+            return false;
+        };
         if head.major != Major::Bytes || head.is_indefinite() {
             return has_children(content, head);
         }

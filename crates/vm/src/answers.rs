@@ -102,7 +102,12 @@ impl Many {
 impl Sink for Many {
     fn for_plan(plan: &Plan) -> Self {
         let filled = Vec::with_capacity(plan.answers());
-        Self { slots: vec![None; plan.slot_count()], filled, taken: vec![0; plan.instr_count()], run: 0 }
+        Self {
+            slots: vec![None; plan.slot_count()],
+            filled,
+            taken: vec![0; plan.instr_count()],
+            run: 0,
+        }
     }
 
     #[inline]

@@ -40,7 +40,12 @@ pub(crate) struct Exit {
 impl<S: Sink> Machine<'_, S> {
     /// Runs from `entry` to the end of its branch. With `finish`, the whole item is checked.
     #[inline]
-    pub(crate) fn run(&mut self, data: &[u8], entry: Entry, finish: bool) -> Result<Option<usize>, Fault> {
+    pub(crate) fn run(
+        &mut self,
+        data: &[u8],
+        entry: Entry,
+        finish: bool,
+    ) -> Result<Option<usize>, Fault> {
         let exit = self.run_to_door(data, entry, finish)?;
         if let Some(door) = exit.door {
             self.go_through(data, door)?;
@@ -49,14 +54,26 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline]
-    pub(crate) fn run_to_door(&mut self, data: &[u8], entry: Entry, finish: bool) -> Result<Exit, Fault> {
+    pub(crate) fn run_to_door(
+        &mut self,
+        data: &[u8],
+        entry: Entry,
+        finish: bool,
+    ) -> Result<Exit, Fault> {
         match entry.sequence {
             true => self.sequence(data, entry.pc, entry.pos, finish),
             false => self.chain(data, entry.pc, entry.pos, entry.passed, finish),
         }
     }
 
-    pub(crate) fn chain(&mut self, data: &[u8], mut pc: Pc, pos: usize, mut passed: Via, finish: bool) -> Result<Exit, Fault> {
+    pub(crate) fn chain(
+        &mut self,
+        data: &[u8],
+        mut pc: Pc,
+        pos: usize,
+        mut passed: Via,
+        finish: bool,
+    ) -> Result<Exit, Fault> {
         let (plan, depth) = (self.plan, self.walker.depth());
         let (mut cursor, mut door) = (Cursor::at(pos), None);
         loop {
@@ -95,13 +112,27 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(never)]
-    fn rare_instr(&mut self, data: &[u8], pc: Pc, cursor: &mut Cursor, passed: Via, finish: bool) -> Result<Moved, Fault> {
+    fn rare_instr(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        cursor: &mut Cursor,
+        passed: Via,
+        finish: bool,
+    ) -> Result<Moved, Fault> {
         let (plan, pos) = (self.plan, cursor.pos);
         let exit = match *plan.instr(pc) {
-            Instr::Fork(index) => self.fork(data, plan.fork(index), Entry { pc, pos, passed, sequence: false }, finish && !cursor.is_behind())?,
+            Instr::Fork(index) => self.fork(
+                data,
+                plan.fork(index),
+                Entry { pc, pos, passed, sequence: false },
+                finish && !cursor.is_behind(),
+            )?,
             Instr::Judge(expected) => {
                 let end = self.walker.skip_one(data, pos)?;
-                self.verdict = Some(expected.is_some_and(|value| equivalent(&data[pos..end], plan.constant(value))));
+                self.verdict = Some(
+                    expected.is_some_and(|value| equivalent(&data[pos..end], plan.constant(value))),
+                );
                 Exit { end: Some(end), door: None }
             }
             Instr::AsSequence { answers } => {

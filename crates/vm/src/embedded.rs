@@ -32,7 +32,8 @@ impl<S: Sink> Machine<'_, S> {
     #[inline]
     pub(crate) fn apart<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
         let (in_copy, tier) = (self.in_copy, self.walker.tier());
-        let outer = (self.walker.depth() > 0).then(|| mem::replace(&mut self.walker, Walker::new(tier)));
+        let outer =
+            (self.walker.depth() > 0).then(|| mem::replace(&mut self.walker, Walker::new(tier)));
         let result = search(self);
         self.in_copy = in_copy;
         match outer {
@@ -46,28 +47,38 @@ impl<S: Sink> Machine<'_, S> {
         let (mut copy, mut limit) = (None::<Vec<u8>>, outer.len());
         // A fault in a copy is reported at the string that the copy was made from.
         let mut copied_from = None;
-        let locate = |fault: Fault, copied_from: Option<usize>| fault.kind.at(copied_from.unwrap_or(fault.offset));
+        let locate = |fault: Fault, copied_from: Option<usize>| {
+            fault.kind.at(copied_from.unwrap_or(fault.offset))
+        };
         loop {
             let data = &copy.as_deref().unwrap_or(outer)[..limit];
-            let content = match self.open(data, door.at).map_err(|fault| locate(fault, copied_from))? {
-                Room::InPlace(content) => content,
-                Room::Copy(bytes) => {
-                    copied_from = copied_from.or(Some(door.at));
-                    self.in_copy = true;
-                    0..copy.insert(bytes).len()
-                }
-                Room::Closed => return Ok(()),
-            };
+            let content =
+                match self.open(data, door.at).map_err(|fault| locate(fault, copied_from))? {
+                    Room::InPlace(content) => content,
+                    Room::Copy(bytes) => {
+                        copied_from = copied_from.or(Some(door.at));
+                        self.in_copy = true;
+                        0..copy.insert(bytes).len()
+                    }
+                    Room::Closed => return Ok(()),
+                };
             limit = content.end;
             let data = &copy.as_deref().unwrap_or(outer)[..limit];
-            let entry = Entry { pc: door.pc, pos: content.start, passed: door.passed, sequence: door.sequence };
+            let entry = Entry {
+                pc: door.pc,
+                pos: content.start,
+                passed: door.passed,
+                sequence: door.sequence,
+            };
             let answers = self.sink.count();
             match self.run_to_door(data, entry, true) {
                 Ok(exit) if exit.end == Some(limit) => match exit.door {
                     Some(next) => door = next,
                     None => return Ok(()),
                 },
-                Err(fault) if fault.kind.is_inconclusive() => return Err(locate(fault, copied_from)),
+                Err(fault) if fault.kind.is_inconclusive() => {
+                    return Err(locate(fault, copied_from));
+                }
                 _ => {
                     self.sink.keep(answers);
                     self.verdict = None;

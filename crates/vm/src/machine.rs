@@ -56,7 +56,16 @@ impl<'p, S: Sink> Machine<'p, S> {
     #[inline]
     pub fn new(plan: &'p Plan, tier: Tier) -> Self {
         let (sink, walker) = (S::for_plan(plan), Walker::new(tier));
-        Self { sink, plan, walker, links: None, verdict: None, in_copy: false, joined: 0, key: Vec::new() }
+        Self {
+            sink,
+            plan,
+            walker,
+            links: None,
+            verdict: None,
+            in_copy: false,
+            joined: 0,
+            key: Vec::new(),
+        }
     }
 
     /// Makes steps that meet a link go on in the linked block.
@@ -80,10 +89,16 @@ impl<'p, S: Sink> Machine<'p, S> {
         let end = self.run(data, Entry::item(Pc(0), 0), extent == Extent::Whole)?;
         let end = match end {
             Some(end) => end,
-            None if self.sink.count() == self.plan.answers() && self.sink.count() > 0 => return Ok(()),
+            None if self.sink.count() == self.plan.answers() && self.sink.count() > 0 => {
+                return Ok(());
+            }
             None => self.walker.skip_one(data, 0)?,
         };
-        if extent == Extent::Whole && end < data.len() { Err(FaultKind::Trailing.at(end)) } else { Ok(()) }
+        if extent == Extent::Whole && end < data.len() {
+            Err(FaultKind::Trailing.at(end))
+        } else {
+            Ok(())
+        }
     }
 
     fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<(), Fault> {
@@ -132,6 +147,9 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     #[inline]
     pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
-        self.sink.put(slot, if self.in_copy { Found::Assembled(data[item].to_vec()) } else { Found::At(item) });
+        self.sink.put(
+            slot,
+            if self.in_copy { Found::Assembled(data[item].to_vec()) } else { Found::At(item) },
+        );
     }
 }

@@ -27,7 +27,11 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Calls `run` on `pc`, or on each branch if it is a fork.
-    fn each_branch(&mut self, pc: Pc, run: &mut dyn FnMut(&mut Self, Pc) -> Result<(), Fault>) -> Result<(), Fault> {
+    fn each_branch(
+        &mut self,
+        pc: Pc,
+        run: &mut dyn FnMut(&mut Self, Pc) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         let branches = match *self.plan.instr(pc) {
             Instr::Fork(index) => &self.plan.fork(index).branches,
             _ => slice::from_ref(&pc),
@@ -42,7 +46,9 @@ impl<S: Sink> Machine<'_, S> {
         let place = landing.place;
         self.in_copy = place.buffer > 0;
         let entry = Entry { sequence: place.sequence, ..Entry::item(pc.next(), place.pos) };
-        self.run(trail.buffer(place), entry, false).map(drop).map_err(|fault| trail.locate(fault, place))
+        self.run(trail.buffer(place), entry, false)
+            .map(drop)
+            .map_err(|fault| trail.locate(fault, place))
     }
 
     /// Answers with the index or key of the landing place, if `pc` asks for that.
@@ -54,7 +60,10 @@ impl<S: Sink> Machine<'_, S> {
             Some(Hop::Level(container, child, _)) => Some((container, child)),
             _ => trail.last_level(landing.hops).map(|(_, container, child)| (container, child)),
         };
-        let (Some((container, child)), &Instr::Emit(slot)) = (level, self.plan.instr(pc.next())) else { return Ok(()) };
+        let (Some((container, child)), &Instr::Emit(slot)) = (level, self.plan.instr(pc.next()))
+        else {
+            return Ok(());
+        };
         match child {
             Child::Index(index) => {
                 let mut encoded = Vec::new();

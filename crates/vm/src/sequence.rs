@@ -12,19 +12,30 @@ use crate::{Child, Found, Machine, Sink};
 impl<S: Sink> Machine<'_, S> {
     /// Runs a chain on the sequence from `start` to the end of `data`.
     #[inline(never)]
-    pub(crate) fn sequence(&mut self, data: &[u8], pc: Pc, start: usize, finish: bool) -> Result<Exit, Fault> {
+    pub(crate) fn sequence(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        start: usize,
+        finish: bool,
+    ) -> Result<Exit, Fault> {
         let plan = self.plan;
         let (mut checked, mut door) = (start, None);
         match *plan.instr(pc) {
             Instr::AsSequence { .. } => return self.sequence(data, pc.next(), start, finish),
-            Instr::Fork(index) => return self.fork(data, plan.fork(index), Entry::sequence(pc, start), finish),
-            Instr::Origin { next } => self.relative(data, Entry::sequence(pc.next(), start), next)?,
+            Instr::Fork(index) => {
+                return self.fork(data, plan.fork(index), Entry::sequence(pc, start), finish);
+            }
+            Instr::Origin { next } => {
+                self.relative(data, Entry::sequence(pc.next(), start), next)?
+            }
             Instr::Emit(slot) => checked = self.emit_sequence(slot, data, start)?,
             _ => {
                 let (scanned, next) = self.sequence_step(data, pc, start)?;
                 checked = scanned.end;
                 if let Some((pos, _)) = scanned.chosen {
-                    let exit = self.chain(data, next, pos, Via::NOTHING, finish && checked == pos)?;
+                    let exit =
+                        self.chain(data, next, pos, Via::NOTHING, finish && checked == pos)?;
                     (checked, door) = (exit.end.unwrap_or(checked), exit.door);
                 }
             }
@@ -36,15 +47,26 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// The item that the step at `pc` chooses, how far that checked, and the next instruction.
-    pub(crate) fn sequence_step(&mut self, data: &[u8], pc: Pc, start: usize) -> Result<(Scanned, Pc), Fault> {
+    pub(crate) fn sequence_step(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        start: usize,
+    ) -> Result<(Scanned, Pc), Fault> {
         let scanned = match *self.plan.instr(pc) {
-            Instr::FilterLoop { next, .. } => return Ok((self.filter(data, pc, start, Children::UntilEnd)?, next)),
+            Instr::FilterLoop { next, .. } => {
+                return Ok((self.filter(data, pc, start, Children::UntilEnd)?, next));
+            }
             Instr::Select(select) if select.cases.sequence_index && select.cases.negative => {
                 self.index_from_end(data, start, Children::UntilEnd, select.number)?
             }
             Instr::Select(select) if select.cases.sequence_index => {
                 let (pos, found) = self.nth(data, start, Children::UntilEnd, select.number)?;
-                Scanned { end: pos, chosen: found.then_some((pos, Child::Index(select.number))), passing: 0 }
+                Scanned {
+                    end: pos,
+                    chosen: found.then_some((pos, Child::Index(select.number))),
+                    passing: 0,
+                }
             }
             _ => Scanned { end: start, chosen: None, passing: 0 },
         };
@@ -52,7 +74,12 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Answers with an array of the sequence's items, and returns the sequence's end.
-    pub(crate) fn emit_sequence(&mut self, slot: usize, data: &[u8], start: usize) -> Result<usize, Fault> {
+    pub(crate) fn emit_sequence(
+        &mut self,
+        slot: usize,
+        data: &[u8],
+        start: usize,
+    ) -> Result<usize, Fault> {
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, start)?);
         array.extend_from_slice(&data[start..]);

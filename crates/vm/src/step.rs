@@ -85,32 +85,40 @@ pub(crate) struct Scanned {
     pub(crate) passing: u64,
 }
 
-/// The wrapper that a tag is.
-#[inline]
-pub(crate) fn wrapper(tag: u64) -> Via {
-    if tag == tag::SELF_DESCRIBED { Via::SELF_DESCRIBED } else { Via::OTHER_TAGS }
-}
-
 impl<S: Sink> Machine<'_, S> {
     /// Runs the instruction at `pc`, if it is a step.
-    pub(crate) fn step(&mut self, data: &[u8], pc: Pc, cursor: &mut Cursor, passed: Via) -> Result<Moved, Fault> {
+    pub(crate) fn step(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        cursor: &mut Cursor,
+        passed: Via,
+    ) -> Result<Moved, Fault> {
         let (plan, mut at) = (self.plan, cursor.pos);
         let door = match *plan.instr(pc) {
             Instr::Select(ref select) => return self.select(data, pc, select, cursor, passed),
-            Instr::Unwrap { via, sequence } => match self.look_under(data, &mut at, via, None, passed)? {
-                Under::Door(passed) => Some(Door { at, pc, passed, sequence: false }),
-                Under::Item(head) => {
-                    (head.major == Major::Bytes).then_some(Door { at, pc: pc.next(), passed: Via::NOTHING, sequence })
+            Instr::Unwrap { via, sequence } => {
+                match self.look_under(data, &mut at, via, None, passed)? {
+                    Under::Door(passed) => Some(Door { at, pc, passed, sequence: false }),
+                    Under::Item(head) => (head.major == Major::Bytes).then_some(Door {
+                        at,
+                        pc: pc.next(),
+                        passed: Via::NOTHING,
+                        sequence,
+                    }),
                 }
-            },
-            Instr::FilterLoop { via, next, .. } => match self.look_under(data, &mut at, via, None, passed)? {
-                Under::Door(passed) => Some(Door { at, pc, passed, sequence: false }),
-                Under::Item(head) if head.major == Major::Array => {
-                    let scanned = self.inside(head, |vm| vm.filter(data, pc, head.end, head.children()))?;
-                    return Ok(self.come_back(cursor, at, scanned, next));
+            }
+            Instr::FilterLoop { via, next, .. } => {
+                match self.look_under(data, &mut at, via, None, passed)? {
+                    Under::Door(passed) => Some(Door { at, pc, passed, sequence: false }),
+                    Under::Item(head) if head.major == Major::Array => {
+                        let scanned =
+                            self.inside(head, |vm| vm.filter(data, pc, head.end, head.children()))?;
+                        return Ok(self.come_back(cursor, at, scanned, next));
+                    }
+                    Under::Item(_) => None,
                 }
-                Under::Item(_) => None,
-            },
+            }
             _ => None,
         };
         cursor.stay(at);
@@ -119,13 +127,20 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Moves `pos` through the tags that `via` allows, but not through the tag `wanted`.
     #[inline(always)]
-    fn look_under(&self, data: &[u8], pos: &mut usize, via: Via, wanted: Option<u64>, passed: Via) -> Result<Under, Fault> {
+    fn look_under(
+        &self,
+        data: &[u8],
+        pos: &mut usize,
+        via: Via,
+        wanted: Option<u64>,
+        passed: Via,
+    ) -> Result<Under, Fault> {
         loop {
             let head = Head::read(data, *pos)?;
             match head.major {
                 Major::Tag if wanted == Some(head.arg) => {}
                 Major::Tag if self.is_link(data, head) => return Ok(Under::Door(Via::NOTHING)),
-                Major::Tag if via.allows(wrapper(head.arg)) => {
+                Major::Tag if via.allows(Via::of_tag(head.arg)) => {
                     *pos = head.end;
                     continue;
                 }
@@ -141,13 +156,28 @@ impl<S: Sink> Machine<'_, S> {
     /// Whether the tag with this head is a link that is to be followed.
     #[inline]
     pub(crate) fn is_link(&self, data: &[u8], head: Head) -> bool {
-        head.arg == tag::CID && self.links.is_some() && data.get(head.end).is_some_and(|&byte| Major::of(byte) == Major::Bytes)
+        head.arg == tag::CID
+            && self.links.is_some()
+            && data.get(head.end).is_some_and(|&byte| Major::of(byte) == Major::Bytes)
     }
 
     #[inline(always)]
-    pub(crate) fn select(&mut self, data: &[u8], pc: Pc, select: &Select, cursor: &mut Cursor, passed: Via) -> Result<Moved, Fault> {
+    pub(crate) fn select(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        select: &Select,
+        cursor: &mut Cursor,
+        passed: Via,
+    ) -> Result<Moved, Fault> {
         let (cases, next, mut at) = (select.cases, pc.next(), cursor.pos);
-        let head = match self.look_under(data, &mut at, select.via, cases.tag.then_some(select.number), passed)? {
+        let head = match self.look_under(
+            data,
+            &mut at,
+            select.via,
+            cases.tag.then_some(select.number),
+            passed,
+        )? {
             Under::Item(head) => head,
             Under::Door(passed) => {
                 cursor.stay(at);
@@ -156,14 +186,18 @@ impl<S: Sink> Machine<'_, S> {
         };
         let child = match head.major {
             Major::Map if cases.integer_key => {
-                return self.key_or_integer(data, select, head, cursor).map(|(value, key)| match value {
-                    true => Moved::Down { next, level: Some((at, Child::Key(key))) },
-                    false => Moved::Stopped { at, passing: 0 },
+                return self.key_or_integer(data, select, head, cursor).map(|(value, key)| {
+                    match value {
+                        true => Moved::Down { next, level: Some((at, Child::Key(key))) },
+                        false => Moved::Stopped { at, passing: 0 },
+                    }
                 });
             }
             Major::Map if cases.key => self.map_key(data, &select.key, head, cursor)?,
             Major::Array if cases.index && cases.negative && head.is_indefinite() => {
-                let scanned = self.inside(head, |vm| vm.index_from_end(data, head.end, head.children(), select.number))?;
+                let scanned = self.inside(head, |vm| {
+                    vm.index_from_end(data, head.end, head.children(), select.number)
+                })?;
                 return Ok(self.come_back(cursor, at, scanned, next));
             }
             Major::Array if cases.index => self.index(data, select, head, cursor)?,
@@ -176,22 +210,37 @@ impl<S: Sink> Machine<'_, S> {
                 None
             }
         };
-        Ok(child.map_or(Moved::Stopped { at, passing: 0 }, |child| Moved::Down { next, level: Some((at, child)) }))
+        Ok(child.map_or(Moved::Stopped { at, passing: 0 }, |child| Moved::Down {
+            next,
+            level: Some((at, child)),
+        }))
     }
 
     #[inline(always)]
-    fn index(&mut self, data: &[u8], select: &Select, head: Head, cursor: &mut Cursor) -> Result<Option<Child>, Fault> {
+    fn index(
+        &mut self,
+        data: &[u8],
+        select: &Select,
+        head: Head,
+        cursor: &mut Cursor,
+    ) -> Result<Option<Child>, Fault> {
         if head.is_indefinite() {
             self.walker.enter(head, cursor.pending)?;
             let (pos, found) = self.nth(data, head.end, Children::UntilBreak, select.number)?;
             self.leave_or_stay(cursor, pos, found);
             return Ok(found.then_some(Child::Index(select.number)));
         }
-        let Some(other_side) = head.arg.checked_sub(select.number).and_then(|rest| rest.checked_sub(1)) else {
+        let Some(other_side) =
+            head.arg.checked_sub(select.number).and_then(|rest| rest.checked_sub(1))
+        else {
             (cursor.pos, cursor.pending) = (head.end, Walker::add(cursor.pending, head.arg));
             return Ok(None);
         };
-        let (before, after) = if select.cases.negative { (other_side, select.number) } else { (select.number, other_side) };
+        let (before, after) = if select.cases.negative {
+            (other_side, select.number)
+        } else {
+            (select.number, other_side)
+        };
         cursor.pos = self.walker.skip_elements(data, head.end, before)?;
         cursor.pending = Walker::add(cursor.pending, after);
         Ok(Some(Child::Index(before)))
@@ -208,7 +257,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// The offset of the child `index`, or else of the container's end.
-    pub(crate) fn nth(&mut self, data: &[u8], mut pos: usize, mut children: Children, mut index: u64) -> Result<(usize, bool), Fault> {
+    pub(crate) fn nth(
+        &mut self,
+        data: &[u8],
+        mut pos: usize,
+        mut children: Children,
+        mut index: u64,
+    ) -> Result<(usize, bool), Fault> {
         while children.more(data, &mut pos) {
             if index == 0 {
                 return Ok((pos, true));
@@ -220,7 +275,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Finds the child `distance` before the last, when only the end tells how many there are.
-    pub(crate) fn index_from_end(&mut self, data: &[u8], start: usize, children: Children, distance: u64) -> Result<Scanned, Fault> {
+    pub(crate) fn index_from_end(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        children: Children,
+        distance: u64,
+    ) -> Result<Scanned, Fault> {
         let (mut pos, mut left, mut count, mut starts) = (start, children, 0u64, [0; REMEMBERED]);
         while left.more(data, &mut pos) {
             starts[count as usize % REMEMBERED] = pos;
@@ -228,7 +289,9 @@ impl<S: Sink> Machine<'_, S> {
             count += 1;
         }
         let chosen = match count.checked_sub(distance).and_then(|rest| rest.checked_sub(1)) {
-            Some(index) if distance < REMEMBERED as u64 => Some((starts[index as usize % REMEMBERED], Child::Index(index))),
+            Some(index) if distance < REMEMBERED as u64 => {
+                Some((starts[index as usize % REMEMBERED], Child::Index(index)))
+            }
             Some(index) => Some((self.walker.skip(data, start, index)?, Child::Index(index))),
             None => None,
         };
@@ -236,7 +299,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(always)]
-    fn map_key(&mut self, data: &[u8], key: &Key, head: Head, cursor: &mut Cursor) -> Result<Option<Child>, Fault> {
+    fn map_key(
+        &mut self,
+        data: &[u8],
+        key: &Key,
+        head: Head,
+        cursor: &mut Cursor,
+    ) -> Result<Option<Child>, Fault> {
         let (normal, mut pos) = (self.plan.constant(key.constant), head.end);
         if head.is_indefinite() {
             self.walker.enter(head, cursor.pending)?;
@@ -255,7 +324,8 @@ impl<S: Sink> Machine<'_, S> {
         for after in (0..head.arg).rev() {
             let (value, found) = self.test_key(data, pos, key, normal)?;
             if found {
-                (cursor.pos, cursor.pending) = (value, Walker::add(cursor.pending, after.saturating_mul(2)));
+                (cursor.pos, cursor.pending) =
+                    (value, Walker::add(cursor.pending, after.saturating_mul(2)));
                 return Ok(Some(Child::Key(pos)));
             }
             pos = self.walker.skip_one(data, value)?;
@@ -266,10 +336,17 @@ impl<S: Sink> Machine<'_, S> {
 
     /// The end of the key at `pos`, which may lie past the input, and whether it is the wanted key.
     #[inline(always)]
-    fn test_key(&mut self, data: &[u8], pos: usize, key: &Key, normal: &[u8]) -> Result<(usize, bool), Fault> {
+    fn test_key(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        key: &Key,
+        normal: &[u8],
+    ) -> Result<(usize, bool), Fault> {
         if let Some(&bytes) = data.get(pos..).and_then(<[u8]>::first_chunk) {
             let word = u64::from_le_bytes(bytes);
-            if word & key.mask == key.word && (normal.len() <= 8 || data[pos..].starts_with(normal)) {
+            if word & key.mask == key.word && (normal.len() <= 8 || data[pos..].starts_with(normal))
+            {
                 return Ok((pos + normal.len(), true));
             }
             // These are in normal form already, so other bytes mean another key.
@@ -283,7 +360,12 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(never)]
-    fn test_any_key(&mut self, data: &[u8], pos: usize, normal: &[u8]) -> Result<(usize, bool), Fault> {
+    fn test_any_key(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        normal: &[u8],
+    ) -> Result<(usize, bool), Fault> {
         let end = self.walker.skip_one(data, pos)?;
         Ok((end, equivalent(&data[pos..end], normal)))
     }
@@ -292,11 +374,19 @@ impl<S: Sink> Machine<'_, S> {
     ///
     /// Says whether either was there, and the offset of that key.
     #[inline(always)]
-    fn key_or_integer(&mut self, data: &[u8], select: &Select, head: Head, cursor: &mut Cursor) -> Result<(bool, usize), Fault> {
+    fn key_or_integer(
+        &mut self,
+        data: &[u8],
+        select: &Select,
+        head: Head,
+        cursor: &mut Cursor,
+    ) -> Result<(bool, usize), Fault> {
         if let Some(Child::Key(key)) = self.map_key(data, &select.key, head, cursor)? {
             return Ok((true, key));
         }
-        let Some((key, value)) = self.integer_key(data, select, head)? else { return Ok((false, 0)) };
+        let Some((key, value)) = self.integer_key(data, select, head)? else {
+            return Ok((false, 0));
+        };
         self.bookmark(cursor, cursor.pos);
         cursor.pos = value;
         Ok((true, key))
@@ -304,7 +394,12 @@ impl<S: Sink> Machine<'_, S> {
 
     /// The offsets of the key and value in a map that has been checked.
     #[inline(never)]
-    fn integer_key(&mut self, data: &[u8], select: &Select, head: Head) -> Result<Option<(usize, usize)>, Fault> {
+    fn integer_key(
+        &mut self,
+        data: &[u8],
+        select: &Select,
+        head: Head,
+    ) -> Result<Option<(usize, usize)>, Fault> {
         let major = if select.cases.negative { Major::Negative } else { Major::Unsigned };
         let (mut pos, mut entries) = (head.end, head.children());
         while entries.more(data, &mut pos) {
@@ -318,7 +413,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Tries the filter at `pc` on every child.
-    pub(crate) fn filter(&mut self, data: &[u8], pc: Pc, mut pos: usize, mut children: Children) -> Result<Scanned, Fault> {
+    pub(crate) fn filter(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        mut pos: usize,
+        mut children: Children,
+    ) -> Result<Scanned, Fault> {
         let (mut chosen, mut passing, mut index) = (None, 0, 0);
         while children.more(data, &mut pos) {
             let start = pos;
@@ -334,7 +435,13 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Whether the element at `pos` passes the filter at `pc`, and with `finish` its end.
     #[inline]
-    pub(crate) fn judge(&mut self, data: &[u8], pc: Pc, pos: usize, finish: bool) -> Result<(Option<usize>, bool), Fault> {
+    pub(crate) fn judge(
+        &mut self,
+        data: &[u8],
+        pc: Pc,
+        pos: usize,
+        finish: bool,
+    ) -> Result<(Option<usize>, bool), Fault> {
         self.verdict = None;
         let end = self.run(data, Entry::item(pc.next(), pos), finish)?;
         let wants_miss = matches!(self.plan.instr(pc), Instr::FilterLoop { wants_miss: true, .. });
@@ -343,7 +450,12 @@ impl<S: Sink> Machine<'_, S> {
 
     /// The end of the item at `pos`, which is passed now unless that is `known`.
     #[inline(always)]
-    pub(crate) fn end_of(&mut self, data: &[u8], pos: usize, known: Option<usize>) -> Result<usize, Fault> {
+    pub(crate) fn end_of(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        known: Option<usize>,
+    ) -> Result<usize, Fault> {
         match known {
             Some(end) => Ok(end),
             None => self.walker.skip_one(data, pos),
@@ -352,7 +464,11 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Runs `scan` with the container counted against the nesting limit, if it is indefinite.
     #[inline]
-    pub(crate) fn inside<T>(&mut self, head: Head, scan: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
+    pub(crate) fn inside<T>(
+        &mut self,
+        head: Head,
+        scan: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
         let depth = self.walker.depth();
         if head.is_indefinite() {
             self.walker.enter(head, 0)?;
@@ -377,7 +493,8 @@ impl<S: Sink> Machine<'_, S> {
     #[inline(always)]
     fn bookmark(&self, cursor: &mut Cursor, pos: usize) {
         if cursor.bookmark.is_none() {
-            cursor.bookmark = Some(Bookmark { pos, pending: cursor.pending, depth: self.walker.depth() });
+            cursor.bookmark =
+                Some(Bookmark { pos, pending: cursor.pending, depth: self.walker.depth() });
         }
     }
 }

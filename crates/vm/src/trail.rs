@@ -118,18 +118,32 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Follows instructions from `entry` in the trail's input, to the end of an origin or `whole`.
-    pub(crate) fn follow(&mut self, trail: &mut Trail<'_>, entry: Entry, whole: bool) -> Result<Outcome, Fault> {
-        let mut place = Place { buffer: 0, pos: entry.pos, limit: trail.input.len(), sequence: entry.sequence };
+    pub(crate) fn follow(
+        &mut self,
+        trail: &mut Trail<'_>,
+        entry: Entry,
+        whole: bool,
+    ) -> Result<Outcome, Fault> {
+        let mut place =
+            Place { buffer: 0, pos: entry.pos, limit: trail.input.len(), sequence: entry.sequence };
         let (mut pc, mut passed, in_copy) = (entry.pc, Via::NOTHING, self.in_copy);
         loop {
-            let missed = |trail: &Trail<'_>, at, passing| Ok(Outcome::Missed(Miss { step: trail.steps, pc, at, passing }));
+            let missed = |trail: &Trail<'_>, at, passing| {
+                Ok(Outcome::Missed(Miss { step: trail.steps, pc, at, passing }))
+            };
             match *self.plan.instr(pc) {
                 Instr::Emit(_) => return Ok(Outcome::Found(place)),
                 Instr::EndOrigin if !whole => return Ok(Outcome::Found(place)),
-                Instr::AsSequence { .. } | Instr::Origin { .. } | Instr::EndOrigin => pc = pc.next(),
-                Instr::Name if trail.last_level(trail.hops.len()).is_some() => return Ok(Outcome::Named),
+                Instr::AsSequence { .. } | Instr::Origin { .. } | Instr::EndOrigin => {
+                    pc = pc.next()
+                }
+                Instr::Name if trail.last_level(trail.hops.len()).is_some() => {
+                    return Ok(Outcome::Named);
+                }
                 Instr::Up { levels, shift } => {
-                    let Some(landing) = self.climb(trail, place, levels, shift)? else { return missed(trail, place, 0) };
+                    let Some(landing) = self.climb(trail, place, levels, shift)? else {
+                        return missed(trail, place, 0);
+                    };
                     trail.hops.truncate(landing.hops);
                     trail.hops.extend(landing.shifted);
                     (place, pc, trail.steps) = (landing.place, pc.next(), trail.steps + 1);
@@ -140,14 +154,21 @@ impl<S: Sink> Machine<'_, S> {
                     let (moved, pos) = moved.map_err(|fault| trail.locate(fault, place))?;
                     let next = match moved {
                         Moved::Down { next, level } => {
-                            trail.hops.extend(level.map(|(at, child)| Hop::Level(Place { pos: at, ..place }, child, pos)));
-                            (place, passed) = (Place { pos, sequence: false, ..place }, Via::NOTHING);
+                            trail.hops.extend(level.map(|(at, child)| {
+                                Hop::Level(Place { pos: at, ..place }, child, pos)
+                            }));
+                            (place, passed) =
+                                (Place { pos, sequence: false, ..place }, Via::NOTHING);
                             next
                         }
-                        Moved::Stopped { at, passing } => return missed(trail, Place { pos: at, ..place }, passing),
+                        Moved::Stopped { at, passing } => {
+                            return missed(trail, Place { pos: at, ..place }, passing);
+                        }
                         Moved::Door(door) => {
                             let outside = Place { pos: door.at, ..place };
-                            let inside = self.enter(trail, outside, door).map_err(|fault| trail.locate(fault, place))?;
+                            let inside = self
+                                .enter(trail, outside, door)
+                                .map_err(|fault| trail.locate(fault, place))?;
                             let Some(inside) = inside else { return missed(trail, outside, 0) };
                             (place, passed) = (inside, door.passed);
                             door.pc
@@ -161,7 +182,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Runs one step, and gives the offset that it leaves the cursor at.
-    fn move_from(&mut self, data: &[u8], place: Place, pc: Pc, passed: Via) -> Result<(Moved, usize), Fault> {
+    fn move_from(
+        &mut self,
+        data: &[u8],
+        place: Place,
+        pc: Pc,
+        passed: Via,
+    ) -> Result<(Moved, usize), Fault> {
         if place.sequence {
             let (scanned, next) = self.sequence_step(data, pc, place.pos)?;
             return Ok(match scanned.chosen {
@@ -176,7 +203,12 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Goes through a door, if what is behind it is well-formed.
-    fn enter(&mut self, trail: &mut Trail<'_>, outside: Place, door: Door) -> Result<Option<Place>, Fault> {
+    fn enter(
+        &mut self,
+        trail: &mut Trail<'_>,
+        outside: Place,
+        door: Door,
+    ) -> Result<Option<Place>, Fault> {
         let (buffer, content) = match self.open(trail.buffer(outside), door.at)? {
             Room::InPlace(content) => (outside.buffer, content),
             Room::Copy(bytes) => {
@@ -186,7 +218,8 @@ impl<S: Sink> Machine<'_, S> {
             }
             Room::Closed => return Ok(None),
         };
-        let inside = Place { buffer, pos: content.start, limit: content.end, sequence: door.sequence };
+        let inside =
+            Place { buffer, pos: content.start, limit: content.end, sequence: door.sequence };
         let data = trail.buffer(inside);
         let whole = self.apart(|vm| match door.sequence {
             true => vm.walker.skip_rest(data, inside.pos).map(|_| true),
@@ -203,7 +236,13 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Where going up and sideways from `place` lands.
-    pub(crate) fn climb(&mut self, trail: &Trail<'_>, place: Place, levels: u64, shift: i64) -> Result<Option<Landing>, Fault> {
+    pub(crate) fn climb(
+        &mut self,
+        trail: &Trail<'_>,
+        place: Place,
+        levels: u64,
+        shift: i64,
+    ) -> Result<Option<Landing>, Fault> {
         let mut landing = Landing { place, hops: trail.hops.len(), shifted: None };
         for _ in 0..levels {
             let Some((hops, place, _)) = trail.last_level(landing.hops) else { return Ok(None) };
@@ -212,8 +251,12 @@ impl<S: Sink> Machine<'_, S> {
         if shift == 0 {
             return Ok(Some(landing));
         }
-        let Some((hops, array, Child::Index(index))) = trail.last_level(landing.hops) else { return Ok(None) };
-        let (Some(index), data) = (index.checked_add_signed(shift), trail.buffer(array)) else { return Ok(None) };
+        let Some((hops, array, Child::Index(index))) = trail.last_level(landing.hops) else {
+            return Ok(None);
+        };
+        let (Some(index), data) = (index.checked_add_signed(shift), trail.buffer(array)) else {
+            return Ok(None);
+        };
         let (start, children) = match array.sequence {
             true => (array.pos, Children::UntilEnd),
             false => Head::read(data, array.pos).map(|head| (head.end, head.children()))?,
@@ -221,7 +264,11 @@ impl<S: Sink> Machine<'_, S> {
         debug_assert!(array.sequence || Major::of(data[array.pos]) == Major::Array);
         let (pos, found) = self.nth(data, start, children, index)?;
         let shifted = Some(Hop::Level(array, Child::Index(index), pos));
-        Ok(found.then_some(Landing { place: Place { pos, sequence: false, ..array }, hops, shifted }))
+        Ok(found.then_some(Landing {
+            place: Place { pos, sequence: false, ..array },
+            hops,
+            shifted,
+        }))
     }
 }
 

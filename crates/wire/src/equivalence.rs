@@ -4,25 +4,29 @@
 //! zero or NaN, and map entries sorted. Items are equivalent when their normal forms are equal.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::{Chunks, Fault, FaultKind, Head, Major, limits, skip, write_float, write_head};
+use crate::{
+    Chunks, Fault, FaultKind, Head, Major, MapEntry, limits, recount, skip, sort_entries,
+    write_float, write_head,
+};
 
 /// Maps are matched pair against pair, without allocating, up to this many bytes of normal form.
 /// That takes quadratic time, so larger ones are sorted instead.
 const PAIRWISE_MAP_SIZE: usize = 512;
 
-/// Appends the normal form of the item at `pos`, and returns the item's end.
-pub fn normalize(data: &[u8], pos: usize, out: &mut Vec<u8>) -> Result<usize, Fault> {
-    Normalizer { data, out, room: usize::MAX }.item(pos, 0)
+/// Appends the normal form of the item at `pos`. Gives the offset of a duplicate key in it, if any.
+pub fn normalize(data: &[u8], pos: usize, out: &mut Vec<u8>) -> Result<Option<usize>, Fault> {
+    let mut normalizer = Normalizer { data, out, room: usize::MAX, duplicate: None };
+    normalizer.item(pos, 0)?;
+    Ok(normalizer.duplicate)
 }
 
 /// The normal form of a well-formed item, into `out`, unless it proves longer than `size`.
 pub fn normalize_within(item: &[u8], size: usize, out: &mut Vec<u8>) -> bool {
     out.clear();
-    Normalizer { data: item, out, room: size }.item(0, 0).is_ok()
+    Normalizer { data: item, out, room: size, duplicate: None }.item(0, 0).is_ok()
 }
 
 /// Whether the well-formed item at the front of `item` is equivalent to the normal form `normal`.
@@ -39,6 +43,7 @@ struct Normalizer<'a> {
     data: &'a [u8],
     out: &'a mut Vec<u8>,
     room: usize,
+    duplicate: Option<usize>,
 }
 
 impl Normalizer<'_> {
@@ -73,24 +78,26 @@ impl Normalizer<'_> {
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Fault> {
         let start = self.out.len();
-        let (mut pos, mut children, mut count) = (head.end, head.children(), 0);
-        let mut entries: Vec<Range<usize>> = Vec::new();
+        write_head(self.out, head.major, head.arg);
+        let body = self.out.len();
+        let (mut pos, mut children, mut count, mut entries) =
+            (head.end, head.children(), 0, Vec::new());
         while children.more(self.data, &mut pos) {
-            let entry = self.out.len() - start;
+            let (source, entry) = (pos, self.out.len() - body);
             pos = self.item(pos, depth)?;
             if head.major == Major::Map {
+                let key_end = self.out.len() - body;
                 pos = self.item(pos, depth)?;
-                entries.push(entry..self.out.len() - start);
+                entries.push(MapEntry { source, key: entry..key_end, end: self.out.len() - body });
             }
             count += 1;
         }
-        let body = self.out.split_off(start);
-        write_head(self.out, head.major, count);
-        if head.major == Major::Array {
-            self.out.extend_from_slice(&body);
+        if let Some(offset) = sort_entries(&mut self.out[body..], &mut entries) {
+            self.duplicate = self.duplicate.or(Some(offset));
         }
-        entries.sort_unstable_by_key(|entry| &body[entry.clone()]);
-        entries.into_iter().for_each(|entry| self.out.extend_from_slice(&body[entry]));
+        if head.is_indefinite() {
+            recount(self.out, start, head.major, count);
+        }
         Ok(pos)
     }
 }
@@ -137,7 +144,9 @@ fn compare(data: &[u8], pos: usize, normal: &[u8], at: usize) -> Option<(usize, 
 fn compare_maps(data: &[u8], pos: usize, normal: &[u8]) -> Option<usize> {
     if normal.len() > PAIRWISE_MAP_SIZE {
         let mut out = Vec::new();
-        let end = Normalizer { data, out: &mut out, room: normal.len() }.item(pos, 0).ok()?;
+        let end = Normalizer { data, out: &mut out, room: normal.len(), duplicate: None }
+            .item(pos, 0)
+            .ok()?;
         return (out == normal).then_some(end);
     }
     let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, 0).ok()?);

@@ -65,7 +65,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Runs a nom parser here, and moves past what it took.
-    pub(super) fn take<T>(&mut self, mut parser: impl Parser<&'a str, Output = T, Error = ()>) -> Option<T> {
+    pub(super) fn take<T>(
+        &mut self,
+        mut parser: impl Parser<&'a str, Output = T, Error = ()>,
+    ) -> Option<T> {
         let (rest, value) = parser.parse(self.rest()).ok()?;
         self.pos = self.text.len() - rest.len();
         Some(value)
@@ -80,8 +83,11 @@ impl<'a> Lexer<'a> {
         while self.peek().is_some_and(|c| is_blank(c) || matches!(c, '#' | '/')) {
             if self.take(alt((take_while1(is_blank), line_comment, slash_comment))).is_none() {
                 let close = if self.rest().starts_with("/*") { "*/" } else { "/" };
-                return Err(SyntaxError::new(self.pos..self.pos + 1, "this comment is never closed")
-                    .help(format!("end it with `{close}`")));
+                return Err(SyntaxError::new(
+                    self.pos..self.pos + 1,
+                    "this comment is never closed",
+                )
+                .help(format!("end it with `{close}`")));
             }
         }
         Ok(())
@@ -91,8 +97,12 @@ impl<'a> Lexer<'a> {
     pub(crate) fn expected(&self, what: &str) -> SyntaxError {
         let span = self.pos..self.pos + self.peek().map_or(0, char::len_utf8);
         match self.peek() {
-            Some(c) if c.is_ascii_graphic() => SyntaxError::new(span, format!("expected {what}, found `{c}`")),
-            Some(c) => SyntaxError::new(span, format!("expected {what}, found `{}`", c.escape_debug())),
+            Some(c) if c.is_ascii_graphic() => {
+                SyntaxError::new(span, format!("expected {what}, found `{c}`"))
+            }
+            Some(c) => {
+                SyntaxError::new(span, format!("expected {what}, found `{}`", c.escape_debug()))
+            }
             None => SyntaxError::new(span, format!("expected {what}, but the text ends")),
         }
     }
@@ -100,7 +110,9 @@ impl<'a> Lexer<'a> {
     /// Reads `_i` or `_0` to `_3`, if an underscore and a word stand here.
     pub(super) fn indicator(&mut self) -> Result<Option<Indicator>, SyntaxError> {
         let start = self.pos;
-        let Some(word) = self.take(preceded(char('_'), take_while1(is_word))) else { return Ok(None) };
+        let Some(word) = self.take(preceded(char('_'), take_while1(is_word))) else {
+            return Ok(None);
+        };
         let info = match word.as_bytes() {
             b"i" => None,
             [digit @ b'0'..=b'3'] => Some(24 + digit - b'0'),
@@ -120,9 +132,10 @@ pub(super) fn info_for(arg: u64, indicator: Option<&Indicator>) -> Result<u8, Sy
         None => Ok(shortest),
         Some(Indicator { info: None, .. }) if shortest < 24 => Ok(shortest),
         Some(&Indicator { info: Some(info), .. }) if shortest <= info => Ok(info),
-        Some(Indicator { span, .. }) => {
-            Err(SyntaxError::new(span.clone(), format!("{arg} does not fit this encoding indicator"))
-                .help(format!("use `_{}`, or leave the indicator out", shortest - 24)))
-        }
+        Some(Indicator { span, .. }) => Err(SyntaxError::new(
+            span.clone(),
+            format!("{arg} does not fit this encoding indicator"),
+        )
+        .help(format!("use `_{}`, or leave the indicator out", shortest - 24))),
     }
 }

@@ -15,7 +15,8 @@ use super::lexer::{Indicator, Lexer, Parsed, info_for, is_word};
 use crate::SyntaxError;
 
 /// The decimal digits of the largest number within [`limits::DECIMAL_BIGNUM`].
-const MOST_DIGITS: usize = (limits::DECIMAL_BIGNUM as f64 * 8.0 * core::f64::consts::LOG10_2) as usize + 1;
+const MOST_DIGITS: usize =
+    (limits::DECIMAL_BIGNUM as f64 * 8.0 * core::f64::consts::LOG10_2) as usize + 1;
 
 pub(super) enum Value {
     /// A major type 0 or 1, and its argument.
@@ -38,12 +39,18 @@ impl Number {
             (Value::Big(value), None) => value.write(out),
             (&Value::Float(value), None) => write_float(out, value),
             (Value::Big(_), Some(indicator)) => {
-                return Err(SyntaxError::new(indicator.span.clone(), "a bignum takes no encoding indicator"));
+                return Err(SyntaxError::new(
+                    indicator.span.clone(),
+                    "a bignum takes no encoding indicator",
+                ));
             }
             (&Value::Float(value), Some(Indicator { info, span })) => {
                 if !info.is_some_and(|info| write_sized_float(out, info, value)) {
-                    return Err(SyntaxError::new(span.clone(), "the float does not fit this encoding indicator")
-                        .help("`_1`, `_2` and `_3` mean 16, 32 and 64 bits, and never round"));
+                    return Err(SyntaxError::new(
+                        span.clone(),
+                        "the float does not fit this encoding indicator",
+                    )
+                    .help("`_1`, `_2` and `_3` mean 16, 32 and 64 bits, and never round"));
                 }
             }
         }
@@ -67,7 +74,8 @@ fn decimal_float(input: &str) -> Parsed<'_, &str> {
 
 fn hex_float(input: &str) -> Parsed<'_, f64> {
     let digits = (hex_digit0, opt(preceded(char('.'), hex_digit0)).map(Option::unwrap_or_default));
-    let digits = verify(digits, |(whole, fraction): &(&str, &str)| whole.len() + fraction.len() > 0);
+    let digits =
+        verify(digits, |(whole, fraction): &(&str, &str)| whole.len() + fraction.len() > 0);
     (preceded(tag_no_case("0x"), digits), preceded(one_of("pP"), exponent))
         .map(|((whole, fraction), power)| round_hex_float(whole, fraction, power))
         .parse(input)
@@ -109,7 +117,10 @@ pub(super) fn number(lexer: &mut Lexer<'_>) -> Result<Number, SyntaxError> {
     let negative = lexer.take(one_of("+-")) == Some('-');
     let finite = lexer.take(alt((hex_float, decimal_float.map_res(str::parse::<f64>))));
     if finite.is_some_and(f64::is_infinite) {
-        return Err(SyntaxError::new(start..lexer.pos, "this number is too large for a 64-bit float"));
+        return Err(SyntaxError::new(
+            start..lexer.pos,
+            "this number is too large for a 64-bit float",
+        ));
     }
     let value = match finite.or_else(|| lexer.take(tag("Infinity")).map(|_| f64::INFINITY)) {
         Some(float) => Value::Float(if negative { -float } else { float }),
@@ -141,7 +152,10 @@ fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Result<Value,
         _ => word,
     };
     lexer.pos -= word.len() - grouped.len();
-    if !grouped.split('_').all(|group| !group.is_empty() && group.chars().all(|c| c.is_digit(radix))) {
+    if !grouped
+        .split('_')
+        .all(|group| !group.is_empty() && group.chars().all(|c| c.is_digit(radix)))
+    {
         return Err(malformed(lexer, start));
     }
     if let Ok(magnitude) = u64::from_str_radix(grouped, radix) {

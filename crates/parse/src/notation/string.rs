@@ -30,14 +30,19 @@ pub(super) fn quote_type(c: char) -> Option<Major> {
 }
 
 /// Reads the string that the quotation mark `opening` begins here.
-pub(super) fn quoted<'a>(lexer: &mut Lexer<'a>, opening: char) -> Result<Cow<'a, str>, SyntaxError> {
+pub(super) fn quoted<'a>(
+    lexer: &mut Lexer<'a>,
+    opening: char,
+) -> Result<Cow<'a, str>, SyntaxError> {
     let start = lexer.pos;
     lexer.pos += opening.len_utf8();
     // Between straight quotes, typographic ones are ordinary characters.
-    let closes = |c: char| c == opening || !opening.is_ascii() && quote_type(c) == quote_type(opening);
+    let closes =
+        |c: char| c == opening || !opening.is_ascii() && quote_type(c) == quote_type(opening);
     let mut content = Cow::Borrowed("");
     loop {
-        let plain = lexer.take(take_till(|c| c < ' ' || c == '\\' || closes(c))).unwrap_or_default();
+        let plain =
+            lexer.take(take_till(|c| c < ' ' || c == '\\' || closes(c))).unwrap_or_default();
         content += plain;
         let special = match lexer.peek() {
             Some(c) if closes(c) => {
@@ -48,8 +53,11 @@ pub(super) fn quoted<'a>(lexer: &mut Lexer<'a>, opening: char) -> Result<Cow<'a,
             Some(_) if lexer.take(line_break).is_some() => Some('\n'),
             Some(_) if lexer.eat("\t") => Some('\t'),
             Some(c) => {
-                return Err(SyntaxError::new(lexer.pos..lexer.pos + 1, "a control character in a string")
-                    .help(format!("write it as \\u{:04x}", u32::from(c))));
+                return Err(SyntaxError::new(
+                    lexer.pos..lexer.pos + 1,
+                    "a control character in a string",
+                )
+                .help(format!("write it as \\u{:04x}", u32::from(c))));
             }
             None => {
                 return Err(SyntaxError::new(start..lexer.pos, "this string is never closed")
@@ -86,24 +94,34 @@ fn escape(lexer: &mut Lexer<'_>) -> Result<Option<char>, SyntaxError> {
         })?,
         _ if matches!(letter, '\\' | '/') || quote_type(letter).is_some() => letter,
         _ => {
-            return Err(SyntaxError::new(start..lexer.pos, "unknown escape").help("write \\\\ for a backslash"));
+            return Err(SyntaxError::new(start..lexer.pos, "unknown escape")
+                .help("write \\\\ for a backslash"));
         }
     }))
 }
 
 fn code_point(input: &str) -> Parsed<'_, char> {
-    let unit = || take_while_m_n(4, 4, |c: char| c.is_ascii_hexdigit()).map_res(|hex| u16::from_str_radix(hex, 16));
+    let unit = || {
+        take_while_m_n(4, 4, |c: char| c.is_ascii_hexdigit())
+            .map_res(|hex| u16::from_str_radix(hex, 16))
+    };
     alt((
-        delimited(char('{'), hex_digit1, char('}')).map_opt(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)),
+        delimited(char('{'), hex_digit1, char('}'))
+            .map_opt(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)),
         unit().map_opt(|unit| char::from_u32(unit.into())),
-        (unit(), preceded(token("\\u"), unit())).map_opt(|(high, low)| char::decode_utf16([high, low]).next()?.ok()),
+        (unit(), preceded(token("\\u"), unit()))
+            .map_opt(|(high, low)| char::decode_utf16([high, low]).next()?.ok()),
     ))
     .parse(input)
 }
 
 /// Interprets `prefix'content'`. The error is a message and a hint.
-pub(super) fn prefixed(prefix: &str, content: &str) -> Result<Prefixed, (&'static str, &'static str)> {
-    const HEX: (&str, &str) = ("this is not hexadecimal", "write two of the digits 0-9 and a-f for each byte");
+pub(super) fn prefixed(
+    prefix: &str,
+    content: &str,
+) -> Result<Prefixed, (&'static str, &'static str)> {
+    const HEX: (&str, &str) =
+        ("this is not hexadecimal", "write two of the digits 0-9 and a-f for each byte");
     match prefix {
         "h" => hex(content).map(Prefixed::Bytes).ok_or(HEX),
         "b64" | "b32" | "h32" => padded_base(prefix, content).map(Prefixed::Bytes).ok_or((
@@ -166,7 +184,8 @@ fn time(content: &str, tagged: bool) -> Option<Vec<u8>> {
     // Whole and fraction are summed in decimal, so that the result is rounded only once.
     let fraction = &moment.fraction[..moment.fraction.len().min(26)];
     if !fraction.is_empty() {
-        let scaled = i128::from(moment.seconds) * 10i128.pow(fraction.len() as u32) + fraction.parse::<i128>().ok()?;
+        let scaled = i128::from(moment.seconds) * 10i128.pow(fraction.len() as u32)
+            + fraction.parse::<i128>().ok()?;
         write_float(&mut out, format!("{scaled}e-{}", fraction.len()).parse().ok()?);
     } else if moment.seconds < 0 {
         write_head(&mut out, Major::Negative, !moment.seconds as u64);

@@ -78,7 +78,9 @@ impl<'a> Parser<'a> {
                 break;
             } else if items == Items::One {
                 return Err(self.lexer.expected("the end of the text"));
-            } else if !self.lexer.eat(",") && !self.lexer.text[end..self.lexer.pos].contains(['\n', '\r']) {
+            } else if !self.lexer.eat(",")
+                && !self.lexer.text[end..self.lexer.pos].contains(['\n', '\r'])
+            {
                 return Err(self.lexer.expected("a comma or a new line between items"));
             }
             self.lexer.blanks()?;
@@ -129,7 +131,9 @@ impl<'a> Parser<'a> {
             } else if !lexer.rest().is_empty() && !lexer.rest().starts_with(closing) {
                 return Err(match open.bracket {
                     Bracket::Tag => lexer.expected("`)`").help("a tag holds one item"),
-                    _ => lexer.expected(&format!("`,` or `{closing}`")).help("put a comma between items"),
+                    _ => lexer
+                        .expected(&format!("`,` or `{closing}`"))
+                        .help("put a comma between items"),
                 });
             }
         }
@@ -157,7 +161,10 @@ impl<'a> Parser<'a> {
             None => self.out.body.push(BREAK),
         }
         self.out.end_span(open.span, self.lexer.pos);
-        Ok(Some(Ended { start: open.start, chunk: (open.bracket == Bracket::Embedded).then_some(Major::Bytes) }))
+        Ok(Some(Ended {
+            start: open.start,
+            chunk: (open.bracket == Bracket::Embedded).then_some(Major::Bytes),
+        }))
     }
 
     /// Reads a whole leaf, or only the opening of a bracket.
@@ -197,7 +204,16 @@ impl<'a> Parser<'a> {
             return Err(SyntaxError::limit(start..self.lexer.pos, limit));
         }
         let size = self.out.size();
-        self.open.push(Open { bracket, start, span, late_head, indicator, size, items: 0, chunks_head: initial });
+        self.open.push(Open {
+            bracket,
+            start,
+            span,
+            late_head,
+            indicator,
+            size,
+            items: 0,
+            chunks_head: initial,
+        });
         Ok(None)
     }
 
@@ -223,20 +239,33 @@ impl<'a> Parser<'a> {
             let message = "a tag number is an unsigned integer of at most 64 bits";
             return Err(SyntaxError::new(start..self.lexer.pos - 1, message));
         };
-        write_sized_head(&mut self.out.body, Major::Tag, info_for(tag, number.indicator.as_ref())?, tag);
+        write_sized_head(
+            &mut self.out.body,
+            Major::Tag,
+            info_for(tag, number.indicator.as_ref())?,
+            tag,
+        );
         Ok(true)
     }
 
     fn string(&mut self, major: Major, content: &[u8]) -> Result<(), SyntaxError> {
         let (indicator, length) = (self.lexer.indicator()?, content.len() as u64);
         if indicator.is_some() || !self.lexer.eat("_") {
-            write_sized_head(&mut self.out.body, major, info_for(length, indicator.as_ref())?, length);
+            write_sized_head(
+                &mut self.out.body,
+                major,
+                info_for(length, indicator.as_ref())?,
+                length,
+            );
             self.out.body.extend_from_slice(content);
         } else if content.is_empty() {
             self.out.body.extend([major.initial(Head::INDEFINITE), BREAK]);
         } else {
-            return Err(SyntaxError::new(self.lexer.pos - 1..self.lexer.pos, "only an empty string takes a bare `_`")
-                .help("write a chunked string as (_ \"a\", \"b\")"));
+            return Err(SyntaxError::new(
+                self.lexer.pos - 1..self.lexer.pos,
+                "only an empty string takes a bare `_`",
+            )
+            .help("write a chunked string as (_ \"a\", \"b\")"));
         }
         Ok(())
     }
@@ -244,21 +273,29 @@ impl<'a> Parser<'a> {
     fn word(&mut self) -> Result<bool, SyntaxError> {
         let start = self.lexer.pos;
         if self.lexer.eat("NaN") && self.lexer.peek().is_none_or(|c| c == '_' || !is_word(c)) {
-            let nan = Number { value: Value::Float(f64::from_bits(0x7ff8 << 48)), indicator: self.lexer.indicator()? };
+            let nan = Number {
+                value: Value::Float(f64::from_bits(0x7ff8 << 48)),
+                indicator: self.lexer.indicator()?,
+            };
             return nan.write(&mut self.out.body).map(|()| false);
         }
         self.lexer.pos = start;
         let word = self.lexer.word();
         let named = ["false", "true", "null", "undefined"].iter().position(|&name| name == word);
-        let pointer_tag = ["TBD1", "TBD2", "TBD3", "TBD4", "TBD5", "TBD6"].iter().position(|&name| name == word);
+        let pointer_tag =
+            ["TBD1", "TBD2", "TBD3", "TBD4", "TBD5", "TBD6"].iter().position(|&name| name == word);
         if let Some(index) = named {
             write_head(&mut self.out.body, Major::Simple, 20 + index as u64);
-        } else if let Some(quote) = self.lexer.peek().filter(|&c| quote_type(c) == Some(Major::Bytes)) {
+        } else if let Some(quote) =
+            self.lexer.peek().filter(|&c| quote_type(c) == Some(Major::Bytes))
+        {
             let content = quoted(&mut self.lexer, quote)?;
             match prefixed(word, &content) {
                 Ok(Prefixed::Bytes(bytes)) => self.string(Major::Bytes, &bytes)?,
                 Ok(Prefixed::Item(item)) => self.out.body.extend(item),
-                Err((message, help)) => return Err(SyntaxError::new(start..self.lexer.pos, message).help(help)),
+                Err((message, help)) => {
+                    return Err(SyntaxError::new(start..self.lexer.pos, message).help(help));
+                }
             }
         } else if word == "simple" && self.lexer.eat("(") {
             self.simple()?;
@@ -279,8 +316,16 @@ impl<'a> Parser<'a> {
             self.notation.code_points.simple.into()
         } else {
             match number(&mut self.lexer)? {
-                Number { value: Value::Small(Major::Unsigned, value @ (..24 | 32..256)), indicator: None } => value,
-                _ => return Err(SyntaxError::new(start..self.lexer.pos, "simple values are 0 to 23 and 32 to 255")),
+                Number {
+                    value: Value::Small(Major::Unsigned, value @ (..24 | 32..256)),
+                    indicator: None,
+                } => value,
+                _ => {
+                    return Err(SyntaxError::new(
+                        start..self.lexer.pos,
+                        "simple values are 0 to 23 and 32 to 255",
+                    ));
+                }
             }
         };
         write_head(&mut self.out.body, Major::Simple, value);
@@ -295,10 +340,16 @@ fn unknown_word(word: &str, start: usize, rest: &str) -> SyntaxError {
     let operand = rest.strip_prefix('(').and_then(|rest| Some(rest.split_once(')')?.0));
     let index = operand.filter(|operand| operand.parse::<i64>().is_ok()).unwrap_or("n");
     match word {
-        "TBD" => error.help(format!("write TBD2({index}) for an array index; the draft's TBD(1) is a typo for TBD2(1)")),
+        "TBD" => error.help(format!(
+            "write TBD2({index}) for an array index; the draft's TBD(1) is a typo for TBD2(1)"
+        )),
         "TBD0" => error.help("write simple(TBD0)"),
-        "True" | "False" | "Null" | "NULL" => error.help(format!("write {}", word.to_ascii_lowercase())),
+        "True" | "False" | "Null" | "NULL" => {
+            error.help(format!("write {}", word.to_ascii_lowercase()))
+        }
         _ if word.starts_with("TBD") => error.help("the tags are TBD1(…) to TBD6(…)"),
-        _ => error.help(format!("text needs quotes: \"{shown}\"; in a shell, put '…' around the whole argument")),
+        _ => error.help(format!(
+            "text needs quotes: \"{shown}\"; in a shell, put '…' around the whole argument"
+        )),
     }
 }

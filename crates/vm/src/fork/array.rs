@@ -19,12 +19,14 @@ impl<S: Sink> Machine<'_, S> {
     /// Serves the index and filter branches, and gives the container's end if it gets there.
     pub(super) fn elements(&mut self, visit: Visit<'_>) -> Result<Option<usize>, Fault> {
         let Visit { data, fork, start: mut pos, mut children, passed, finish } = visit;
-        let mut due = Due { visit, count: None, from_start: &fork.indexes, from_end: &fork.indexes_from_end };
+        let mut due =
+            Due { visit, count: None, from_start: &fork.indexes, from_end: &fork.indexes_from_end };
         if fork.indexes_from_end.iter().any(|&(_, pc)| due.applies(self, pc)) {
             due.count = Some(self.count(visit)?);
         }
         let filters = fork.filters.iter().filter(|&&pc| self.is_alive(pc, passed));
-        let mut tallies: SmallVec<[Tally; 8]> = filters.map(|&pc| Tally { pc, passing: 0, element: 0 }).collect();
+        let mut tallies: SmallVec<[Tally; 8]> =
+            filters.map(|&pc| Tally { pc, passing: 0, element: 0 }).collect();
         let (mut index, mut next) = (0, due.next(self));
         while finish || next.is_some() || !tallies.is_empty() {
             if tallies.is_empty() {
@@ -57,7 +59,13 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Passes `count` elements, or all that are left.
     #[inline]
-    fn pass(&mut self, data: &[u8], mut pos: usize, children: &mut Children, count: u64) -> Result<usize, Fault> {
+    fn pass(
+        &mut self,
+        data: &[u8],
+        mut pos: usize,
+        children: &mut Children,
+        count: u64,
+    ) -> Result<usize, Fault> {
         if let Children::Counted(left) = children {
             let count = count.min(*left);
             *left -= count;
@@ -106,7 +114,11 @@ impl Due<'_> {
     #[inline]
     fn applies<S: Sink>(&self, vm: &Machine<'_, S>, pc: Pc) -> bool {
         let Instr::Select(select) = vm.plan.instr(pc) else { return false };
-        let fits = if self.visit.children == Children::UntilEnd { select.cases.sequence_index } else { select.cases.index };
+        let fits = if self.visit.children == Children::UntilEnd {
+            select.cases.sequence_index
+        } else {
+            select.cases.index
+        };
         fits && vm.is_alive(pc, self.visit.passed)
     }
 
@@ -116,7 +128,9 @@ impl Due<'_> {
             let from_start = self.from_start.first().copied();
             let from_end = self.count.zip(self.from_end.first());
             // An index before the first element is `None`, which sorts first and is passed over.
-            let from_end = from_end.map(|(count, &(distance, pc))| ((distance < count).then(|| count - 1 - distance), pc));
+            let from_end = from_end.map(|(count, &(distance, pc))| {
+                ((distance < count).then(|| count - 1 - distance), pc)
+            });
             let (index, pc) = match from_end {
                 Some((index, pc)) if from_start.is_none_or(|(other, _)| index <= Some(other)) => {
                     self.from_end = &self.from_end[1..];

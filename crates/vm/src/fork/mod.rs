@@ -7,7 +7,7 @@ use cbor_pointer_compile::{Fork, Instr, Pc, Via};
 use cbor_pointer_wire::{Children, Fault, Head, Major};
 
 use crate::chain::{Entry, Exit};
-use crate::step::{Door, wrapper};
+use crate::step::Door;
 use crate::{Machine, Sink};
 
 /// A container that a fork has come to.
@@ -24,7 +24,13 @@ struct Visit<'a> {
 }
 
 impl<S: Sink> Machine<'_, S> {
-    pub(crate) fn fork(&mut self, data: &[u8], fork: &Fork, entry: Entry, finish: bool) -> Result<Exit, Fault> {
+    pub(crate) fn fork(
+        &mut self,
+        data: &[u8],
+        fork: &Fork,
+        entry: Entry,
+        finish: bool,
+    ) -> Result<Exit, Fault> {
         // Behind a door the fork is entered again, for the children alone.
         if !self.sink.is_open(entry.pc) {
             return self.children(data, fork, entry, finish, false);
@@ -32,7 +38,9 @@ impl<S: Sink> Machine<'_, S> {
         self.sink.take(entry.pc);
         let mut exit = self.children(data, fork, entry, finish || fork.emit.is_some(), true)?;
         match (fork.emit, exit.end) {
-            (Some(slot), _) if entry.sequence => exit.end = Some(self.emit_sequence(slot, data, entry.pos)?),
+            (Some(slot), _) if entry.sequence => {
+                exit.end = Some(self.emit_sequence(slot, data, entry.pos)?)
+            }
             (Some(slot), Some(end)) => self.emit(slot, data, entry.pos..end),
             _ => {}
         }
@@ -43,11 +51,21 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Passes the wrappers at `entry`, and serves the branches that move to a child.
-    fn children(&mut self, data: &[u8], fork: &Fork, entry: Entry, finish: bool, first: bool) -> Result<Exit, Fault> {
+    fn children(
+        &mut self,
+        data: &[u8],
+        fork: &Fork,
+        entry: Entry,
+        finish: bool,
+        first: bool,
+    ) -> Result<Exit, Fault> {
         let (mut pos, mut passed, mut end) = (entry.pos, entry.passed, None);
         let visit = |start, children, passed| Visit { data, fork, start, children, passed, finish };
         if entry.sequence {
-            return Ok(Exit { end: self.elements(visit(pos, Children::UntilEnd, passed))?, door: None });
+            return Ok(Exit {
+                end: self.elements(visit(pos, Children::UntilEnd, passed))?,
+                door: None,
+            });
         }
         let door = loop {
             let head = Head::read(data, pos)?;
@@ -61,11 +79,14 @@ impl<S: Sink> Machine<'_, S> {
                     };
                     end = self.inside(head, |vm| vm.entries(visit, wanted))?;
                 }
-                Major::Bytes if !passed.allows(Via::BYTES) && self.any_alive(fork, passed | Via::BYTES) => {
+                Major::Bytes
+                    if !passed.allows(Via::BYTES) && self.any_alive(fork, passed | Via::BYTES) =>
+                {
                     break Some(passed | Via::BYTES);
                 }
                 Major::Tag => {
-                    let matching = &fork.tags[fork.tags.partition_point(|&(tag, _)| tag < head.arg)..];
+                    let matching =
+                        &fork.tags[fork.tags.partition_point(|&(tag, _)| tag < head.arg)..];
                     for &(_, pc) in matching.iter().take_while(|&&(tag, _)| tag == head.arg) {
                         if self.is_alive(pc, passed) {
                             end = self.take(data, pc, head.end, finish && end.is_none())?.or(end);
@@ -75,8 +96,8 @@ impl<S: Sink> Machine<'_, S> {
                         self.drop_dead(fork, passed);
                         break Some(Via::NOTHING);
                     }
-                    if self.any_alive(fork, passed | wrapper(head.arg)) {
-                        (pos, passed) = (head.end, passed | wrapper(head.arg));
+                    if self.any_alive(fork, passed | Via::of_tag(head.arg)) {
+                        (pos, passed) = (head.end, passed | Via::of_tag(head.arg));
                         continue;
                     }
                 }
@@ -87,7 +108,10 @@ impl<S: Sink> Machine<'_, S> {
         if finish {
             end = Some(self.end_of(data, pos, end)?);
         }
-        Ok(Exit { end, door: door.map(|passed| Door { at: pos, pc: entry.pc, passed, sequence: false }) })
+        Ok(Exit {
+            end,
+            door: door.map(|passed| Door { at: pos, pc: entry.pc, passed, sequence: false }),
+        })
     }
 
     /// Whether a branch is still to be taken, and gets through the wrappers `passed`.
@@ -116,7 +140,13 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Runs the rest of a branch on the child that its first instruction chose.
     #[inline(always)]
-    fn take(&mut self, data: &[u8], branch: Pc, child: usize, finish: bool) -> Result<Option<usize>, Fault> {
+    fn take(
+        &mut self,
+        data: &[u8],
+        branch: Pc,
+        child: usize,
+        finish: bool,
+    ) -> Result<Option<usize>, Fault> {
         self.sink.take(branch);
         let Instr::Emit(slot) = *self.plan.instr(branch.next()) else {
             return self.run(data, Entry::item(branch.next(), child), finish);

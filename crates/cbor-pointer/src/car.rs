@@ -1,0 +1,129 @@
+//! Queries across the blocks of a CAR file.
+
+use alloc::{format, vec::Vec};
+use std::io::{Read, Seek};
+
+use cbor_pointer_profile::check;
+use cbor_pointer_render::pointer_to;
+use cbor_pointer_scan::Problem;
+use cbor_pointer_scan::car::{Archive, CarError, Follower};
+use cbor_pointer_vm::{Extent, Links, Machine, Many, Root};
+use cbor_pointer_wire::{self as wire, Fault, Tier};
+
+use crate::{Answers, Cid, Error, ErrorKind, Item, Miss, Profile, Query, QuerySet};
+
+/// A CAR file, version 1 or 2, opened for following links.
+///
+/// A step that meets a link, other than the step `42`, goes on in the linked block, whose hash
+/// is verified first. To go over all the blocks instead, see [`Scan::car`](crate::Scan::car).
+///
+/// ```
+/// use cbor_pointer::{Car, Query};
+///
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// let mut car = Car::open(std::fs::File::open("fixtures/linked.car")?)?;
+/// let root = car.roots()[0].clone();
+/// let name = car.get(&root, &Query::new(r#"["next", "name"]"#)?)?;
+/// assert_eq!(name.unwrap().as_str()?, "second");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Car<R> {
+    archive: Archive<R>,
+    roots: Vec<Cid<'static>>,
+    profile: Option<Profile>,
+}
+
+impl<R: Read + Seek + Send> Car<R> {
+    /// Indexes the file, from the reader's position. Blocks are read when they are entered.
+    pub fn open(reader: R) -> Result<Self, Error> {
+        let mut archive = Archive::open(reader).map_err(Error::problem)?;
+        let roots = archive.roots.drain(..).map(|bytes| Cid::checked(bytes.into())).collect();
+        Ok(Self { archive, roots, profile: None })
+    }
+
+    /// Makes it an error to enter a block that does not conform to `profile`.
+    #[must_use]
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
+    /// The roots that the header names.
+    pub fn roots(&self) -> &[Cid<'static>] {
+        &self.roots
+    }
+
+    /// The bytes of a block of any codec, once its hash is verified.
+    pub fn block(&mut self, cid: &Cid<'_>) -> Result<Vec<u8>, Error> {
+        self.archive.block(cid.parts()).map_err(Error::problem)
+    }
+
+    /// Runs a query from the block `root`. The match has no span.
+    pub fn get(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Item<'static>>, Error> {
+        Ok(self.get_all(root, &query.clone().into())?.pop().flatten())
+    }
+
+    /// Runs a set from the block `root`, entering each block once for the pointers that share it.
+    pub fn get_all(
+        &mut self,
+        root: &Cid<'_>,
+        set: &QuerySet,
+    ) -> Result<Vec<Option<Item<'static>>>, Error> {
+        self.following(root, set.plan.0.answers(), |block, links| {
+            let mut machine = Machine::<Many>::new(&set.plan.0, Tier::best()).following(links);
+            machine.search(block, Root::Document, Extent::Lazy)?;
+            Ok(Answers::new(&machine, block, None)
+                .iter()
+                .map(|found| found.map(Item::into_owned))
+                .collect())
+        })
+    }
+
+    /// As [`Query::explain_miss`], from the block `root` and across links.
+    pub fn explain_miss(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Miss>, Error> {
+        self.following(root, 1, |block, links| {
+            let (trail, outcome) = query.machine().following(links).trail(block, Root::Document)?;
+            Miss::new(query, &trail, outcome)
+        })
+    }
+
+    fn following<T>(
+        &mut self,
+        root: &Cid<'_>,
+        pointers: usize,
+        run: impl FnOnce(&[u8], &dyn Links) -> Result<T, Fault>,
+    ) -> Result<T, Error> {
+        let profile = self.profile;
+        let admit = move |cid: wire::Cid<'_>, block: &[u8]| match profile
+            .map(|profile| (profile, check(block, 0, profile)))
+        {
+            Some((profile, Err(violation))) => Err(Problem::Nonconforming(
+                profile,
+                violation,
+                format!("{} of {cid}", pointer_to(block, violation.offset)),
+            )),
+            _ => Ok(()),
+        };
+        let block = self.archive.cbor_block(root.parts()).map_err(Error::problem)?;
+        admit(root.parts(), &block).map_err(Error::problem)?;
+        let follower = Follower::new(&mut self.archive, pointers, &admit);
+        run(&block, &follower).map_err(|fault| {
+            follower.into_problem().map_or(Error::cbor_from(fault, None), Error::problem)
+        })
+    }
+}
+
+pub(crate) fn error(error: &CarError) -> Error {
+    let (kind, offset) = match *error {
+        CarError::Framing(_, offset) | CarError::Truncated(offset) => {
+            (ErrorKind::CarFraming, Some(offset))
+        }
+        CarError::WrongHash(_) => (ErrorKind::WrongHash, None),
+        CarError::UnsupportedHash(..) => (ErrorKind::UnsupportedHash, None),
+        CarError::MissingBlock(_) => (ErrorKind::MissingBlock, None),
+        CarError::MalformedBlock(_, fault) => (crate::error::kind_of(fault.kind), None),
+        CarError::NotCbor(..) => (ErrorKind::Type, None),
+        CarError::TooManyLinks(_) => (ErrorKind::Limit, None),
+    };
+    Error::new(kind, error, offset)
+}

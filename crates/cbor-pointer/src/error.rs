@@ -1,0 +1,299 @@
+//! The one error type.
+
+use alloc::{boxed::Box, format, string::String, string::ToString};
+use core::fmt;
+
+use cbor_pointer_parse::SyntaxError;
+use cbor_pointer_profile::{Profile, Rule, Violation};
+use cbor_pointer_scan::{Failure, Problem};
+use cbor_pointer_wire::{Fault, FaultKind};
+
+use crate::Kind;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A pointer or a condition is wrong, or cannot be used this way.
+    Pointer,
+    /// Diagnostic notation or the text of a CID is wrong.
+    Notation,
+    /// The input is not well-formed CBOR.
+    Malformed,
+    /// The input ends inside an item. More bytes could make it whole.
+    Truncated,
+    /// Bytes follow what should be the only item.
+    Trailing,
+    /// A limit was reached. The message names it.
+    Limit,
+    /// Text is not UTF-8.
+    Utf8,
+    /// An item is not of the type asked for.
+    Type,
+    /// An item has the right type, but its value is outside the range asked for.
+    Range,
+    /// An item breaks a profile, or has no form in the format asked for.
+    Nonconforming,
+    /// An edit cannot be made at the place that the pointer selects.
+    Edit,
+    /// Reading failed.
+    Io,
+    /// The framing of a CAR file is damaged.
+    CarFraming,
+    /// A block does not hash to its CID.
+    WrongHash,
+    /// A CID uses a hash that cannot be verified here.
+    UnsupportedHash,
+    /// A link leads to a block that the CAR file lacks.
+    MissingBlock,
+}
+
+/// An error, with its kind and position.
+///
+/// The message of an error in text spans several lines, with the place underlined.
+///
+/// ```
+/// use cbor_pointer::{ErrorKind, Query};
+///
+/// let error = Query::new("[1]")?.get(&[0x82, 0x01, 0xff]).unwrap_err();
+/// assert_eq!((error.kind(), error.offset()), (ErrorKind::Malformed, Some(2)));
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Error(Repr);
+
+/// Errors that a query or an accessor can meet are built without allocating.
+#[derive(Clone)]
+enum Repr {
+    Cbor(Fault),
+    Mismatch { wanted: &'static str, found: Option<Kind>, offset: usize },
+    Other(Box<Details>),
+}
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    offset: Option<usize>,
+    /// The record's number and offset.
+    record: Option<(u64, usize)>,
+    pointer: Option<String>,
+    #[cfg(feature = "std")]
+    source: Option<alloc::sync::Arc<std::io::Error>>,
+}
+
+/// The offset of a mismatch in an item that has no place in the input.
+const NOWHERE: usize = usize::MAX;
+
+impl Error {
+    /// The kind of error.
+    pub fn kind(&self) -> ErrorKind {
+        match &self.0 {
+            Repr::Cbor(fault) => kind_of(fault.kind),
+            Repr::Mismatch { found: Some(_), .. } => ErrorKind::Type,
+            Repr::Mismatch { found: None, .. } => ErrorKind::Range,
+            Repr::Other(details) => details.kind,
+        }
+    }
+
+    /// The byte offset of the fault in the input or text. For truncation, where the input ends.
+    pub fn offset(&self) -> Option<usize> {
+        match self.0 {
+            Repr::Cbor(fault) => Some(fault.offset),
+            Repr::Mismatch { offset, .. } => Some(offset).filter(|&offset| offset != NOWHERE),
+            Repr::Other(ref details) => details.offset,
+        }
+    }
+
+    /// The number of the record that has the fault, counting from 0.
+    pub fn record(&self) -> Option<u64> {
+        self.details()?.record.map(|(index, _)| index)
+    }
+
+    /// The CBOR Pointer to the item that breaks a profile, or to the map if that item is a key.
+    pub fn pointer(&self) -> Option<&str> {
+        self.details()?.pointer.as_deref()
+    }
+
+    fn details(&self) -> Option<&Details> {
+        if let Repr::Other(details) = &self.0 { Some(details) } else { None }
+    }
+
+    fn with(self, change: impl FnOnce(&mut Details)) -> Self {
+        let mut details = match self.0 {
+            Repr::Other(details) => details,
+            _ => return Self::verbatim(self.kind(), self.to_string(), self.offset()).with(change),
+        };
+        change(&mut details);
+        Self(Repr::Other(details))
+    }
+
+    /// An error whose message already says where it is.
+    fn verbatim(kind: ErrorKind, message: String, offset: Option<usize>) -> Self {
+        Self(Repr::Other(Box::new(Details {
+            kind,
+            message,
+            offset,
+            record: None,
+            pointer: None,
+            #[cfg(feature = "std")]
+            source: None,
+        })))
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display, offset: Option<usize>) -> Self {
+        Self::verbatim(kind, format!("{message}{}", At(offset)), offset)
+    }
+
+    #[inline]
+    pub(crate) fn cbor(fault: Fault) -> Self {
+        Self(Repr::Cbor(fault))
+    }
+
+    /// A fault in bytes that begin at `base` in the input, or have no place there.
+    pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
+        base.map_or_else(
+            || Self::new(kind_of(fault.kind), fault.kind, None),
+            |base| Self::cbor(fault.shifted(base)),
+        )
+    }
+
+    /// An item of the kind `found`, or else out of range, where `wanted` was asked for.
+    #[cold]
+    pub(crate) fn mismatch(
+        wanted: &'static str,
+        found: Option<Kind>,
+        offset: Option<usize>,
+    ) -> Self {
+        Self(Repr::Mismatch { wanted, found, offset: offset.unwrap_or(NOWHERE) })
+    }
+
+    pub(crate) fn syntax(kind: ErrorKind, error: &SyntaxError) -> Self {
+        Self::verbatim(
+            if error.is_limit() { ErrorKind::Limit } else { kind },
+            error.to_string(),
+            Some(error.offset()),
+        )
+    }
+
+    pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {
+        let kind = match violation.rule {
+            Rule::Readable(kind) if kind != FaultKind::Utf8 => kind_of(kind),
+            _ => ErrorKind::Nonconforming,
+        };
+        let message = format!(
+            "{}, at offset {}",
+            broken_rule(profile, violation.rule, &pointer),
+            violation.offset
+        );
+        Self::verbatim(kind, message, Some(violation.offset)).at_pointer(pointer)
+    }
+
+    pub(crate) fn at_pointer(self, pointer: String) -> Self {
+        self.with(|details| details.pointer = Some(pointer))
+    }
+
+    #[cold]
+    pub(crate) fn in_record(self, index: u64, start: usize) -> Self {
+        self.with(|details| details.record = Some((index, start)))
+    }
+
+    #[cold]
+    pub(crate) fn failure(failure: Failure) -> Self {
+        let error = Self::problem(*failure.problem);
+        match failure.record {
+            Some((index, start)) => error.in_record(index, start),
+            None => error,
+        }
+    }
+
+    pub(crate) fn problem(problem: Problem) -> Self {
+        let limit = |message| Self::new(ErrorKind::Limit, message, None);
+        match problem {
+            Problem::Cbor(fault) => Self::cbor(fault),
+            Problem::Nonconforming(profile, violation, pointer) => {
+                Self::violation(profile, violation, pointer)
+            }
+            Problem::TooLarge(max) => {
+                limit(format!("the max-record limit of {max} bytes is exceeded"))
+            }
+            Problem::NoMemory => {
+                limit("memory ran out before the max-record limit was reached".into())
+            }
+            #[cfg(feature = "std")]
+            Problem::Car(error) => crate::car::error(&error),
+            #[cfg(feature = "std")]
+            Problem::Io(error) => Self::new(ErrorKind::Io, &error, None)
+                .with(|details| details.source = Some(error.into())),
+        }
+    }
+}
+
+/// Names the profile, the rule and the place.
+pub(crate) fn broken_rule(profile: Profile, rule: Rule, pointer: &str) -> String {
+    /// A pointer through thousands of levels would bury the message.
+    const MOST_CHARACTERS: usize = 300;
+    let cut = if pointer.chars().count() > MOST_CHARACTERS { "…" } else { "" };
+    let place = format!("{pointer:.MOST_CHARACTERS$}{cut}");
+    match rule {
+        Rule::Readable(kind) if kind.is_inconclusive() => format!("{rule}, in the item at {place}"),
+        _ => format!("not {profile}: {rule}, in the item at {place}"),
+    }
+}
+
+pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
+    match fault {
+        FaultKind::Truncated => ErrorKind::Truncated,
+        FaultKind::Trailing => ErrorKind::Trailing,
+        FaultKind::Utf8 => ErrorKind::Utf8,
+        FaultKind::TooDeep | FaultKind::TooManyChunks => ErrorKind::Limit,
+        FaultKind::BrokenLink => ErrorKind::MissingBlock,
+        FaultKind::Reserved
+        | FaultKind::StrayBreak
+        | FaultKind::ShortSimple
+        | FaultKind::WrongChunk => ErrorKind::Malformed,
+    }
+}
+
+struct At(Option<usize>);
+
+impl fmt::Display for At {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|offset| write!(f, ", at offset {offset}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let at = At(self.offset());
+        match &self.0 {
+            Repr::Cbor(fault) => write!(f, "{}{at}", fault.kind),
+            Repr::Mismatch { wanted, found: Some(found), .. } => {
+                write!(f, "expected {wanted}, found {}{at}", found.described())
+            }
+            Repr::Mismatch { wanted, found: None, .. } => {
+                write!(f, "the value does not fit {wanted}{at}")
+            }
+            Repr::Other(details) => match details.record {
+                Some((index, start)) => {
+                    write!(f, "record {index} (from offset {start}): {}", details.message)
+                }
+                None => f.write_str(&details.message),
+            },
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Error({:?}: {self})", self.kind())
+    }
+}
+
+impl core::error::Error for Error {
+    #[cfg(feature = "std")]
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        Some(self.details()?.source.as_deref()?)
+    }
+}

@@ -1,0 +1,58 @@
+//! What an item contains.
+
+use core::iter;
+
+use cbor_pointer_profile::Links;
+use cbor_pointer_wire::{Major, skip};
+
+use crate::{Cid, Error, ErrorKind, Item};
+
+impl<'a> Item<'a> {
+    /// The elements of an array.
+    ///
+    /// ```
+    /// let array = cbor_pointer::Item::new(&[0x82, 0x01, 0x02])?;
+    /// let sum: u8 = array.elements()?.map(|n| n.as_u8()).sum::<Result<_, _>>()?;
+    /// assert_eq!(sum, 3);
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub fn elements(&self) -> Result<impl Iterator<Item = Item<'a>>, Error> {
+        self.children(Major::Array, "an array")
+    }
+
+    /// The keys and values of a map, in the order encoded, duplicates included.
+    pub fn entries(&self) -> Result<impl Iterator<Item = (Item<'a>, Item<'a>)>, Error> {
+        let mut children = self.children(Major::Map, "a map")?;
+        Ok(iter::from_fn(move || children.next().zip(children.next())))
+    }
+
+    /// The CID of every tag 42 in the item, in order. Byte strings are not opened.
+    #[inline]
+    pub fn links(&self) -> impl Iterator<Item = Result<Cid<'_>, Error>> {
+        Links::new(&self.bytes).map(|link| match link {
+            Ok((_, bytes)) => Ok(Cid::checked(bytes)),
+            Err(violation) => Err(Error::new(
+                ErrorKind::Nonconforming,
+                violation.rule,
+                self.offset().map(|base| base + violation.offset),
+            )),
+        })
+    }
+
+    fn children(
+        &self,
+        major: Major,
+        wanted: &'static str,
+    ) -> Result<impl Iterator<Item = Item<'a>>, Error> {
+        let head = self.head();
+        if head.major != major {
+            return Err(self.wrong_type(wanted));
+        }
+        let (mut pos, end) = (head.end, self.bytes.len() - usize::from(head.is_indefinite()));
+        Ok(iter::from_fn(move || {
+            let start = pos;
+            pos = (start < end).then(|| skip(&self.bytes, start).ok())??;
+            Some(self.part(start..pos))
+        }))
+    }
+}

@@ -1,0 +1,71 @@
+//! The type of an item.
+
+use cbor_pointer_wire::Major;
+
+use crate::Item;
+
+/// The type of an [`Item`], by its first head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// An integer from -2^64 to 2^64 - 1.
+    Integer,
+    /// A float of any width.
+    Float,
+    /// A byte string.
+    Bytes,
+    /// A text string.
+    Text,
+    /// An array.
+    Array,
+    /// A map.
+    Map,
+    /// A tag. Bignums, times and CIDs are tags.
+    Tag,
+    /// `true` or `false`.
+    Bool,
+    /// `null`.
+    Null,
+    /// `undefined`.
+    Undefined,
+    /// Any other simple value.
+    Simple,
+}
+
+impl Kind {
+    pub(crate) fn described(self) -> &'static str {
+        match self {
+            Self::Integer => "an integer",
+            Self::Float => "a float",
+            Self::Bytes => "a byte string",
+            Self::Text => "a text string",
+            Self::Array => "an array",
+            Self::Map => "a map",
+            Self::Tag => "a tag",
+            Self::Bool => "a boolean",
+            Self::Null => "null",
+            Self::Undefined => "undefined",
+            Self::Simple => "a simple value",
+        }
+    }
+}
+
+impl Item<'_> {
+    /// The item's type.
+    #[inline]
+    pub fn kind(&self) -> Kind {
+        match (Major::of(self.bytes[0]), self.bytes[0] & 31) {
+            (Major::Unsigned | Major::Negative, _) => Kind::Integer,
+            (Major::Bytes, _) => Kind::Bytes,
+            (Major::Text, _) => Kind::Text,
+            (Major::Array, _) => Kind::Array,
+            (Major::Map, _) => Kind::Map,
+            (Major::Tag, _) => Kind::Tag,
+            (Major::Simple, 20 | 21) => Kind::Bool,
+            (Major::Simple, 22) => Kind::Null,
+            (Major::Simple, 23) => Kind::Undefined,
+            (Major::Simple, 25..) => Kind::Float,
+            (Major::Simple, _) => Kind::Simple,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Get a value out of CBOR without decoding the rest.
+//!
+//! A [CBOR Pointer] names one item. [`Query`] compiles it once into a plan, which then runs over
+//! raw bytes, skipping and checking what is not needed.
+//!
+//! ```
+//! use cbor_pointer::Query;
+//!
+//! let document = cbor_pointer::from_notation(r#"{"user": {"name": "ada", "id": 7}}"#)?;
+//! let query = Query::new(r#"["user", "id"]"#)?;
+//! let item = query.get(&document)?.expect("the document has an id");
+//! assert_eq!(item.as_u64()?, 7);
+//! assert_eq!(item.encoded(), [0x07]);
+//! # Ok::<(), cbor_pointer::Error>(())
+//! ```
+//!
+//! Every query has three outcomes: a match, which is an [`Item`] of the original bytes; no match;
+//! or an [`Error`]. Malformed input never reads as no match.
+//!
+//! | To | Use |
+//! |---|---|
+//! | read one field of a document, or of each record | [`Query::get`], [`Query::each`] |
+//! | read many fields in one pass, with conditions | [`QuerySet`] |
+//! | take records from a reader or as bytes arrive | [`Query::each_from`], [`QuerySet::stream`] |
+//! | use every core, on files and CAR files | [`QuerySet::scan`] |
+//! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
+//! | find the way | [`Query::explain_miss`], [`paths`] |
+//! | validate, encode deterministically, edit | [`check`], [`canonicalize`], [`Query::edit`] |
+//! | follow links between blocks | [`Car`] |
+//!
+//! # Features
+//!
+//! - `std` (default): readers, files, threads, CAR files, and vector instructions chosen at run
+//!   time. Without it the crate is `no_std` and needs `alloc`.
+//! - `macros` (default): [`pointer!`].
+//! - `serde`: `Item::deserialize`.
+//!
+//! [CBOR Pointer]: https://datatracker.ietf.org/doc/draft-mahy-cbor-pointer/
+
+#![no_std]
+#![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod builder;
+#[cfg(feature = "std")]
+mod car;
+mod cid;
+mod conform;
+mod each;
+#[cfg(feature = "std")]
+mod each_from;
+mod edit;
+mod error;
+mod format;
+mod item;
+#[cfg(feature = "macros")]
+mod macros;
+mod miss;
+mod options;
+mod paths;
+mod pointer;
+mod query;
+mod row;
+#[cfg(feature = "std")]
+mod scan;
+mod set;
+mod stream;
+
+pub use cbor_pointer_profile::Profile;
+
+pub use crate::builder::PointerBuilder;
+#[cfg(feature = "std")]
+pub use crate::car::Car;
+pub use crate::cid::Cid;
+pub use crate::conform::{canonicalize, check, check_sequence, from_notation, from_notation_in};
+pub use crate::each::Each;
+#[cfg(feature = "std")]
+pub use crate::each_from::EachFrom;
+pub use crate::edit::Edit;
+pub use crate::error::{Error, ErrorKind};
+pub use crate::format::Format;
+pub use crate::item::{BigInt, Item, Kind, Timestamp};
+#[cfg(feature = "macros")]
+#[doc(hidden)]
+pub use crate::macros::__private;
+pub use crate::miss::Miss;
+pub use crate::options::{CodePoints, Options, Scope, Syntax, Tags};
+pub use crate::paths::{PathRoot, paths};
+pub use crate::pointer::{Condition, Pointer};
+pub use crate::query::{Plan, Query};
+pub use crate::row::{Answers, Row};
+#[cfg(feature = "std")]
+pub use crate::scan::{Input, Scan};
+pub use crate::set::{QuerySet, Rows, Searcher};
+pub use crate::stream::Stream;

@@ -1,0 +1,191 @@
+//! What stood where a step failed, and what to try.
+
+use alloc::{format, string::String, vec::Vec};
+
+use cbor_pointer_compile::{Instr, Plan, Via};
+use cbor_pointer_render::describe;
+use cbor_pointer_vm::{Hop, Miss, Trail};
+use cbor_pointer_wire::{Fault, Tags, Tier, Walker, skip, skip_document, tag};
+
+use super::near::{appearance, distance};
+use crate::{Item, Kind};
+
+const LISTED_KEYS: usize = 12;
+/// Keys looked at for a suggestion.
+const COMPARED_KEYS: usize = 10_000;
+
+/// The reason for a miss, and hints.
+pub(super) fn explain(
+    plan: &Plan,
+    trail: &Trail<'_>,
+    miss: Miss,
+) -> Result<(String, Vec<String>), Fault> {
+    let (instr, data) = (plan.instr(miss.pc), trail.buffer(miss.at));
+    let mut reason = Reason { plan, instr, hints: Vec::new() };
+    let end = if miss.at.sequence { data.len() } else { skip(data, miss.at.pos)? };
+    let text = match *instr {
+        Instr::Up { shift: 0, .. } => "it goes above the root".into(),
+        Instr::Up { .. } => "it goes above the root, or shifts outside an array".into(),
+        Instr::Name => "the root has no key or index".into(),
+        Instr::Fail => {
+            reason.hint("TBD2 and TBD5 take an integer and TBD4 a tag number; TBD5 stands first or after simple(TBD0)");
+            "no item can match this step".into()
+        }
+        _ if miss.at.sequence => {
+            let count = Walker::new(Tier::best()).skip_rest(data, miss.at.pos)?;
+            reason.elements("a sequence", "item", count, miss.passing)
+        }
+        _ => reason.item(&Item::within(data, miss.at.pos..end, None), miss.passing),
+    };
+    // References matter on the way to the item, as its keys, and anywhere that a filter compares.
+    let way = match trail.hops.last() {
+        Some(&Hop::Level(level, _, child)) if level.buffer == miss.at.buffer => {
+            child.min(miss.at.pos)
+        }
+        None => 0,
+        _ => miss.at.pos,
+    };
+    let is_filter = matches!(instr, Instr::FilterLoop { .. });
+    reason.references(&data[way..if is_filter { end } else { miss.at.pos }]);
+    Ok((text, reason.hints))
+}
+
+struct Reason<'a> {
+    plan: &'a Plan,
+    instr: &'a Instr,
+    hints: Vec<String>,
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Reason<'_> {
+    fn hint(&mut self, hint: impl Into<String>) {
+        let hint = hint.into();
+        if !self.hints.contains(&hint) {
+            self.hints.push(hint);
+        }
+    }
+
+    fn item(&mut self, item: &Item<'_>, passing: u64) -> String {
+        if let Ok(elements) = item.elements() {
+            return self.elements("an array", "element", elements.count() as u64, passing);
+        }
+        if let Ok(entries) = item.entries() {
+            return self.map(entries.map(|(key, _)| key));
+        }
+        if let Ok((number, content)) = item.as_tag() {
+            self.references(&item.encoded()[..item.encoded().len() - content.encoded().len()]);
+            match number {
+                tag::CID => self.hint("links are followed only in a CAR file, to blocks of CBOR; the step 42 gives the CID's bytes"),
+                25 | 29 => {}
+                _ => self.hint(format!("add the step {number} before this one, or pass every tag with `--tags any` (Tags::Any)")),
+            }
+            return format!("found tag {number} around {}", content.kind().described());
+        }
+        match item.as_bytes() {
+            Ok(content) => self.bytes(&content),
+            Err(_) if matches!(item.kind(), Kind::Null | Kind::Undefined) => {
+                format!("found {item}, which has no parts")
+            }
+            Err(_) => format!(
+                "found {}, {}, which has no parts",
+                item.kind().described(),
+                describe(item.encoded())
+            ),
+        }
+    }
+
+    fn elements(&mut self, container: &str, noun: &str, count: u64, passing: u64) -> String {
+        let found = format!("found {container} of {}", counted(count, noun));
+        match self.instr {
+            Instr::FilterLoop { .. } => {
+                return format!(
+                    "{found}, of which {passing} pass the filter, where exactly one must"
+                );
+            }
+            Instr::Select(select) if !select.cases.index && !select.cases.sequence_index => {
+                self.hint("choose one first, with an index such as 0 or -1");
+            }
+            Instr::Select(select) if container == "a sequence" && !select.cases.sequence_index => {
+                self.hint("a sequence takes TBD5, not TBD2");
+            }
+            Instr::Select(select) if container == "an array" && !select.cases.index => {
+                self.hint("an array takes TBD2, not TBD5")
+            }
+            _ if count > 0 => self.hint(format!("its indexes are 0 to {}", count - 1)),
+            _ => {}
+        }
+        found
+    }
+
+    fn map<'k>(&mut self, keys: impl Iterator<Item = Item<'k>>) -> String {
+        let wanted = match self.instr {
+            Instr::Select(select) if select.cases.key => {
+                appearance(self.plan.constant(select.key.constant))
+            }
+            _ => None,
+        };
+        let (mut listed, mut count, mut nearest) = (Vec::new(), 0, None::<(usize, String)>);
+        for key in keys {
+            count += 1;
+            if listed.len() < LISTED_KEYS {
+                listed.push(describe(key.encoded()));
+            }
+            if count > COMPARED_KEYS {
+                continue;
+            }
+            self.references(key.encoded());
+            let slips =
+                wanted.as_ref().and_then(|wanted| distance(wanted, &appearance(key.encoded())?));
+            if let Some(slips) =
+                slips.filter(|&slips| nearest.as_ref().is_none_or(|(best, _)| slips < *best))
+            {
+                nearest = Some((slips, describe(key.encoded())));
+            }
+        }
+        if let Some((_, key)) = nearest {
+            self.hint(format!("did you mean {key}?"));
+        }
+        match count {
+            0 => "found an empty map".into(),
+            1 => format!("found a map with the key {}", listed[0]),
+            ..=LISTED_KEYS => format!("found a map with the keys {}", listed.join(", ")),
+            _ => format!(
+                "found a map with the keys {} and {} more",
+                listed.join(", "),
+                count - LISTED_KEYS
+            ),
+        }
+    }
+
+    fn bytes(&mut self, content: &[u8]) -> String {
+        let found = format!("found a byte string of {}", counted(content.len() as u64, "byte"));
+        if skip_document(content).is_err() {
+            return format!("{found}, which is not exactly one well-formed item");
+        }
+        self.hint(match self.instr {
+            Instr::Select(select) if select.cases.token => "a JSON Pointer never enters a byte string; a CBOR Pointer does",
+            Instr::Select(select) if select.via.allows(Via::BYTES) => {
+                "an implicit step opens one byte string only; an explicit pointer can repeat simple(TBD0)"
+            }
+            _ => "add the step simple(TBD0) to open it",
+        });
+        format!("{found} that holds CBOR")
+    }
+
+    fn references(&mut self, encoded: &[u8]) {
+        for (_, head) in Tags::new(encoded) {
+            match head.arg {
+                25 | 256 => self.hint(
+                    "this data uses string references (tags 25 and 256), which are not resolved",
+                ),
+                28 | 29 => self.hint(
+                    "this data uses shared references (tags 28 and 29), which are not resolved",
+                ),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Choices about how pointers are read and run.
+
+use cbor_pointer_compile::Via;
+use cbor_pointer_vm::{Extent, Root};
+
+use crate::{Error, ErrorKind, Pointer};
+
+/// Which tags a step passes through when it does not name them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tags {
+    /// None, as the draft has it.
+    Exact,
+    /// Only 55799, which carries no meaning.
+    #[default]
+    SelfDescribed,
+    /// Every tag. Useful where messages come both tagged and untagged, as in COSE.
+    Any,
+}
+
+impl Tags {
+    pub(crate) fn via(self) -> Via {
+        match self {
+            Self::Exact => Via::NOTHING,
+            Self::SelfDescribed => Via::SELF_DESCRIBED,
+            Self::Any => Via::ANY_TAG,
+        }
+    }
+}
+
+/// The syntax of pointer text.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// A CBOR Pointer in diagnostic notation: `["users", 0]`.
+    #[default]
+    Cbor,
+    /// A JSON Pointer: `/users/0`.
+    Json,
+    /// A JSON Pointer as a URI fragment: `#/users/0`.
+    JsonFragment,
+    /// A Relative JSON Pointer such as `1/name`, starting from what this pointer selects.
+    RelativeTo(Pointer),
+}
+
+/// The numbers that stand for the draft's code points, which IANA has not assigned.
+///
+/// The default is tags 53201 to 53206 and `simple(200)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CodePoints(pub(crate) cbor_pointer_parse::CodePoints);
+
+impl CodePoints {
+    /// The tags TBD1 to TBD6, which must differ, and the simple value TBD0, which must be free.
+    pub fn new(tags: [u64; 6], simple: u8) -> Result<Self, Error> {
+        let message = if (1..6).any(|index| tags[..index].contains(&tags[index])) {
+            "the six tags of the code points must differ"
+        } else if (20..32).contains(&simple) {
+            "the simple values 20 to 31 are assigned or reserved"
+        } else {
+            return Ok(Self(cbor_pointer_parse::CodePoints { tags, simple }));
+        };
+        Err(Error::new(ErrorKind::Pointer, message, None))
+    }
+}
+
+/// How pointer text is read and compiled.
+///
+/// ```
+/// use cbor_pointer::{Options, Query, Tags};
+///
+/// let query = Query::with_options("[1]", &Options::new().tags(Tags::Any))?;
+/// let tagged = cbor_pointer::from_notation("61(18([7, 8]))")?;
+/// assert_eq!(query.get(&tagged)?.unwrap().as_u8()?, 8);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) tags: Tags,
+    pub(crate) syntax: Syntax,
+    pub(crate) code_points: CodePoints,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets which tags the steps of a CBOR Pointer pass through. JSON Pointers pass all.
+    pub fn tags(self, tags: Tags) -> Self {
+        Self { tags, ..self }
+    }
+
+    /// Sets the syntax of pointer text.
+    pub fn syntax(self, syntax: Syntax) -> Self {
+        Self { syntax, ..self }
+    }
+
+    /// Replaces the provisional code points.
+    pub fn code_points(self, code_points: CodePoints) -> Self {
+        Self { code_points, ..self }
+    }
+
+    pub(crate) fn parser_syntax(&self) -> Result<cbor_pointer_parse::Syntax<'_>, Error> {
+        use cbor_pointer_parse::Syntax as Parser;
+        Ok(match &self.syntax {
+            Syntax::Cbor => Parser::Cbor,
+            Syntax::Json => Parser::Json,
+            Syntax::JsonFragment => Parser::Fragment,
+            Syntax::RelativeTo(origin) => {
+                Parser::Relative(origin.absolute("an origin cannot itself be relative")?)
+            }
+        })
+    }
+}
+
+/// What the input is, and how much of it must be well-formed.
+///
+/// Bytes cannot say whether they are one item or a sequence, so the caller does. A pointer that
+/// begins with TBD5 makes the input a sequence in any scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scope {
+    /// Exactly one item, all of it checked.
+    Document,
+    /// An item, read up to the end of the answer. On a miss, the whole item is checked.
+    LazyDocument,
+    /// A sequence, all of it checked.
+    Sequence,
+    /// A sequence, read up to the end of the answer. On a miss, all of it is checked.
+    LazySequence,
+}
+
+impl Scope {
+    #[inline]
+    pub(crate) fn root(self) -> Root {
+        if matches!(self, Self::Sequence | Self::LazySequence) {
+            Root::Sequence
+        } else {
+            Root::Document
+        }
+    }
+
+    #[inline]
+    pub(crate) fn extent(self) -> Extent {
+        if matches!(self, Self::Document | Self::Sequence) { Extent::Whole } else { Extent::Lazy }
+    }
+}

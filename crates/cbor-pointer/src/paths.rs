@@ -1,0 +1,120 @@
+//! Pointers to the parts of an item.
+
+use alloc::{format, vec::Vec};
+use core::ops::ControlFlow;
+
+use cbor_pointer_profile::Links;
+use cbor_pointer_render::{Root, Route, Stop, tour};
+use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
+
+use crate::{Cid, Error, ErrorKind, Item};
+
+/// What the input of [`paths`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PathRoot {
+    /// Exactly one item.
+    Document,
+    /// A sequence. The pointers begin with an item's index, and need a sequence as their root.
+    Sequence,
+    /// A sequence. The pointers begin with TBD5, which declares that by itself.
+    DeclaredSequence,
+}
+
+/// Calls `visit` with the pointer to every leaf of `data`, and the leaf, until it breaks.
+///
+/// Byte strings that hold an array, a map or a tag are opened. Empty containers and bignums are
+/// leaves. Each pointer selects its leaf, so a value that none can select is left out: one under a
+/// duplicate key, or under a key that pointer text cannot hold. The result is how many were.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use cbor_pointer::{PathRoot, from_notation, paths};
+///
+/// let mut lines = Vec::new();
+/// paths(&from_notation("18([<<{1: -7}>>, []])")?, PathRoot::Document, |pointer, leaf| {
+///     lines.push(format!("{pointer} is {leaf}"));
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(lines, ["[18, 0, 1] is -7", "[18, 1] is []"]);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+pub fn paths(
+    data: &[u8],
+    root: PathRoot,
+    mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+) -> Result<u64, Error> {
+    let root = match root {
+        PathRoot::Document => Root::Document,
+        PathRoot::Sequence => Root::Sequence,
+        PathRoot::DeclaredSequence => Root::DeclaredSequence,
+    };
+    match root {
+        Root::Document => skip_document(data).map_err(Error::cbor)?,
+        _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
+    }
+    let (mut text, mut unreachable) = (PointerText::for_input(data), 0);
+    let toured = tour(data, root, true, &mut |route, stop, buffer, base| match stop {
+        Stop::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
+        Stop::Unreachable(_) => {
+            unreachable += 1;
+            ControlFlow::Continue(())
+        }
+        _ => ControlFlow::Continue(()),
+    });
+    text.finish(toured, Some(0)).map(|()| unreachable)
+}
+
+impl Item<'_> {
+    /// As [`Item::links`], calling `visit` with the pointer to each link as well.
+    ///
+    /// A link that no pointer selects, as in a map key, comes with the pointer to its map.
+    pub fn links_with_paths(&self, mut visit: impl FnMut(&str, Cid<'_>)) -> Result<(), Error> {
+        self.links().try_for_each(|link| link.map(drop))?;
+        let (mut text, mut links) = (
+            PointerText::for_input(self.encoded()),
+            Links::new(self.encoded()).flatten().peekable(),
+        );
+        let toured = tour(self.encoded(), Root::Document, false, &mut |route, stop, _, _| {
+            while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < stop.end()) {
+                visit(text.of(route)?, Cid::checked(cid));
+            }
+            links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+        });
+        text.finish(toured, self.offset())
+    }
+}
+
+/// Writes pointers, within the limit on their total size.
+struct PointerText {
+    text: Vec<u8>,
+    total: usize,
+    limit: usize,
+}
+
+impl PointerText {
+    fn for_input(data: &[u8]) -> Self {
+        Self { text: Vec::new(), total: 0, limit: limits::path_text(data.len()) }
+    }
+
+    fn of(&mut self, route: &Route) -> ControlFlow<(), &str> {
+        self.text.clear();
+        route.write(&mut self.text);
+        self.total = self.total.saturating_add(self.text.len());
+        match str::from_utf8(&self.text) {
+            Ok(text) if self.total <= self.limit => ControlFlow::Continue(text),
+            _ => ControlFlow::Break(()),
+        }
+    }
+
+    fn finish(self, toured: Result<(), Fault>, base: Option<usize>) -> Result<(), Error> {
+        if self.total > self.limit {
+            let message = format!(
+                "the limit of {} MiB on the paths of this input is exceeded",
+                self.limit >> 20
+            );
+            return Err(Error::new(ErrorKind::Limit, message, None));
+        }
+        toured.map_err(|fault| Error::cbor_from(fault, base))
+    }
+}

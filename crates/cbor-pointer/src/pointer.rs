@@ -1,0 +1,162 @@
+//! Parsed pointers and conditions.
+
+use alloc::vec::Vec;
+use core::{fmt, str::FromStr};
+
+use cbor_pointer_parse::{self as parse, Path, SyntaxError};
+
+use crate::{CodePoints, Error, ErrorKind, Options, PointerBuilder, Syntax};
+
+/// A CBOR Pointer, a JSON Pointer or a relative pointer, parsed and ready to compile.
+///
+/// It prints as text that parses back; a relative pointer prints without its origin.
+///
+/// ```
+/// use cbor_pointer::{Pointer, Query};
+///
+/// let document = cbor_pointer::from_notation(r#"{"tags": ["a", "b"]}"#)?;
+/// let last = Pointer::new(r#"["tags", -1]"#)?;
+/// assert_eq!(Pointer::from_cbor(&last.to_cbor()?)?, last);
+///
+/// let first = Query::from(Pointer::json("/tags/0")?);
+/// assert_eq!(first.get(&document)?.unwrap().as_str()?, "a");
+///
+/// let index_of_last = Query::from(last.relative("0#")?);
+/// assert_eq!(index_of_last.get(&document)?.unwrap().as_u8()?, 1);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Pointer {
+    pub(crate) parsed: parse::Pointer,
+    code_points: CodePoints,
+}
+
+fn pointer_error(error: SyntaxError) -> Error {
+    Error::syntax(ErrorKind::Pointer, &error)
+}
+
+impl Pointer {
+    /// Parses a CBOR Pointer in diagnostic notation.
+    pub fn new(text: &str) -> Result<Self, Error> {
+        Self::with_options(text, &Options::new())
+    }
+
+    /// Parses a JSON Pointer (RFC 6901).
+    pub fn json(text: &str) -> Result<Self, Error> {
+        Self::with_options(text, &Options::new().syntax(Syntax::Json))
+    }
+
+    /// Parses a Relative JSON Pointer that starts from what this pointer selects.
+    pub fn relative(&self, text: &str) -> Result<Self, Error> {
+        Self::with_options(
+            text,
+            &Options::new().code_points(self.code_points).syntax(Syntax::RelativeTo(self.clone())),
+        )
+    }
+
+    /// Parses a pointer in the syntax and with the code points of `options`.
+    pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
+        let parsed = parse::Pointer::parse(text, options.parser_syntax()?, options.code_points.0)
+            .map_err(pointer_error)?;
+        Ok(Self { parsed, code_points: options.code_points })
+    }
+
+    /// Parses a file of pointers.
+    ///
+    /// CBOR Pointers stand apart by commas or line breaks, and may have comments. In the other
+    /// syntaxes each line that is not blank is one pointer.
+    pub fn list(text: &str, options: &Options) -> Result<Vec<Self>, Error> {
+        let parsed =
+            parse::Pointer::parse_list(text, options.parser_syntax()?, options.code_points.0)
+                .map_err(pointer_error)?;
+        Ok(parsed
+            .into_iter()
+            .map(|parsed| Self { parsed, code_points: options.code_points })
+            .collect())
+    }
+
+    /// Starts a pointer made of typed steps.
+    pub fn builder() -> PointerBuilder {
+        PointerBuilder::default()
+    }
+
+    /// Reads a CBOR Pointer from its encoding.
+    pub fn from_cbor(encoded: &[u8]) -> Result<Self, Error> {
+        Self::from_cbor_with(encoded, CodePoints::default())
+    }
+
+    /// Reads a CBOR Pointer that was encoded with other code points.
+    pub fn from_cbor_with(encoded: &[u8], code_points: CodePoints) -> Result<Self, Error> {
+        let path = Path::from_cbor(encoded, code_points.0).map_err(pointer_error)?;
+        Ok(Self { parsed: parse::Pointer::Absolute(path), code_points })
+    }
+
+    /// Encodes a CBOR Pointer with the code points it was read with. Other syntaxes have no encoding.
+    pub fn to_cbor(&self) -> Result<Vec<u8>, Error> {
+        self.to_cbor_with(self.code_points)
+    }
+
+    pub(crate) fn to_cbor_with(&self, code_points: CodePoints) -> Result<Vec<u8>, Error> {
+        const REFUSAL: &str =
+            "only a CBOR Pointer has a form in CBOR, and this is a JSON or relative pointer";
+        self.absolute(REFUSAL)?
+            .to_cbor(code_points.0)
+            .ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
+    }
+
+    pub(crate) fn absolute(&self, refusal: &str) -> Result<&Path, Error> {
+        match &self.parsed {
+            parse::Pointer::Absolute(path) => Ok(path),
+            parse::Pointer::Relative(_) => Err(Error::new(ErrorKind::Pointer, refusal, None)),
+        }
+    }
+}
+
+impl FromStr for Pointer {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::new(text)
+    }
+}
+
+impl fmt::Display for Pointer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.parsed.fmt(f)
+    }
+}
+
+impl fmt::Debug for Pointer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.parsed {
+            parse::Pointer::Absolute(path) => write!(f, "Pointer({path})"),
+            parse::Pointer::Relative(relative) => {
+                write!(f, "Pointer({self} from {})", relative.origin)
+            }
+        }
+    }
+}
+
+/// A test of a record: a pointer that must match, or `POINTER OP VALUE`.
+///
+/// The operators are `==`, `!=`, `<`, `<=`, `>` and `>=`. Numbers compare by value across
+/// integers and floats, and strings of one type bytewise. Anything else is equal or not, as map
+/// keys are. A miss fails every comparison, `!=` included. See [`QuerySet::compile`].
+///
+/// [`QuerySet::compile`]: crate::QuerySet::compile
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition(pub(crate) parse::Condition);
+
+impl Condition {
+    /// Parses a condition on a CBOR Pointer, such as `["status"] >= 500`.
+    pub fn new(text: &str) -> Result<Self, Error> {
+        Self::with_options(text, &Options::new())
+    }
+
+    /// Parses a condition whose pointer is in the syntax of `options`.
+    pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
+        parse::Condition::parse(text, options.parser_syntax()?, options.code_points.0)
+            .map(Self)
+            .map_err(pointer_error)
+    }
+}

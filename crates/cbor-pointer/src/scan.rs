@@ -1,0 +1,159 @@
+//! Searching a sequence of any size on many threads.
+
+use alloc::boxed::Box;
+use core::{fmt, num::NonZero, ops::ControlFlow};
+use std::fs::File;
+use std::io::{Read, Seek};
+
+use cbor_pointer_compile::Plan;
+use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD};
+
+use crate::{Answers, Error, Profile, Query, Row};
+
+/// More threads than this only cost memory.
+const MOST_THREADS: usize = 256;
+
+/// Where a [`Scan`] takes its bytes from.
+pub struct Input<'a>(scan::Input<'a>);
+
+impl<'a> Input<'a> {
+    /// Bytes in memory.
+    pub fn slice(bytes: &'a [u8]) -> Self {
+        Self(scan::Input::Slice(bytes))
+    }
+
+    /// A file, from its current position to its present end. Threads read it side by side.
+    ///
+    /// If it shrinks meanwhile, the scan fails. A pipe or device is read as by [`Self::reader`].
+    pub fn file(mut file: &'a File) -> std::io::Result<Self> {
+        let metadata = file.metadata()?;
+        // Files made up by the kernel claim to be empty.
+        if !metadata.is_file() || metadata.len() == 0 {
+            return Ok(Self::reader(file.try_clone()?));
+        }
+        Ok(Self(scan::Input::File(file, metadata.len().saturating_sub(file.stream_position()?))))
+    }
+
+    /// Any reader. Each record is searched as soon as its last byte has been read.
+    ///
+    /// With several threads the reader gets one of its own, so that the scan can end while a read
+    /// blocks; that is why it must be `'static`. For a borrowed reader, see [`Query::each_from`].
+    pub fn reader(reader: impl Read + Send + 'static) -> Self {
+        Self(scan::Input::Reader(Box::new(reader)))
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").finish_non_exhaustive()
+    }
+}
+
+/// The settings for a run over many records. See [`QuerySet::scan`](crate::QuerySet::scan).
+///
+/// Memory is bounded by the largest record. Results, their order and any error are the same for
+/// every number of threads.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use cbor_pointer::{Input, QuerySet};
+///
+/// let records = cbor_pointer::from_notation(r#"{"n": 1}, {"n": 2}, {"m": 3}"#)?;
+/// let mut total = 0;
+/// QuerySet::new([r#"["n"]"#])?.scan().run(
+///     Input::slice(&records),
+///     |sum: &mut u64, row| *sum += row.get(0).and_then(|n| n.as_u64().ok()).unwrap_or(0),
+///     |sum| {
+///         total += sum;
+///         ControlFlow::Continue(())
+///     },
+/// )?;
+/// assert_eq!(total, 3);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Scan<'q> {
+    settings: scan::Scan<'q>,
+    max_record: Option<usize>,
+}
+
+impl<'q> Scan<'q> {
+    pub(crate) fn new(plan: &'q Plan) -> Self {
+        Self { settings: scan::Scan::new(plan), max_record: None }.threads(0)
+    }
+
+    /// Sets how many threads search, up to 256. The default, and 0, mean one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        let threads = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok());
+        self.settings.threads = threads.map_or(1, NonZero::get).min(MOST_THREADS);
+        self
+    }
+
+    /// Sets how many bytes a thread takes at a time. It changes speed and memory, never results.
+    pub fn chunk_size(mut self, bytes: usize) -> Self {
+        self.settings.chunk_size = bytes.clamp(1, 64 << 20);
+        self
+    }
+
+    /// Sets the size of the largest record accepted: by default 1 GiB from a reader, and otherwise any.
+    pub fn max_record(self, bytes: usize) -> Self {
+        Self { max_record: Some(bytes), ..self }
+    }
+
+    /// Makes the records the elements of the array that `array` selects in each item.
+    ///
+    /// An item in which it selects no array has no records.
+    pub fn at(mut self, array: &'q Query) -> Self {
+        let is_json = array
+            .pointer
+            .absolute("")
+            .is_ok_and(|path| path.form == cbor_pointer_parse::Form::Json);
+        self.settings.at =
+            Some((&array.plan.0, if is_json { crate::Tags::Any } else { array.tags }.via()));
+        self
+    }
+
+    /// Stops with an error at the first item that does not conform to `profile`.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.settings.profile = Some(profile);
+        self
+    }
+
+    /// Reads the input as a CAR file, version 1 or 2, whose CBOR blocks are the items.
+    pub fn car(mut self, car: bool) -> Self {
+        self.settings.car = car;
+        self
+    }
+
+    /// In a CAR file, stops with an error at the first block that does not hash to its CID.
+    pub fn verify_hashes(mut self, verify: bool) -> Self {
+        self.settings.verify_hashes = verify;
+        self
+    }
+
+    /// Folds runs of neighbouring records into batches with `fold`, and passes each batch to
+    /// `take`, in order, until that breaks. Every record before an error has been passed on.
+    ///
+    /// `fold` runs on all the threads, and may run ahead from a wrongly guessed record boundary.
+    /// Such a batch is dropped unseen, so **`fold` must have no effect outside its batch**, and
+    /// must not panic on rows that it does not expect.
+    pub fn run<T: Default + Send>(
+        &self,
+        input: Input<'_>,
+        fold: impl Fn(&mut T, Row<'_>) + Sync,
+        mut take: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
+        let default =
+            if matches!(input.0, scan::Input::Reader(_)) { DEFAULT_MAX_RECORD } else { usize::MAX };
+        let settings =
+            scan::Scan { max_record: self.max_record.unwrap_or(default), ..self.settings };
+        let map = |batch: &mut T, row: scan::Row<'_>| {
+            fold(
+                batch,
+                Row::new(Answers::new(row.machine, row.data, row.base), row.record, row.cid),
+            );
+        };
+        settings.run(input.0, &map, &mut take).map_err(Error::failure)
+    }
+}

@@ -1,0 +1,145 @@
+//! Many pointers in one plan.
+
+use alloc::{sync::Arc, vec::Vec};
+use core::fmt;
+
+use cbor_pointer_compile::compile;
+use cbor_pointer_scan::Sequence;
+use cbor_pointer_vm::{Machine, Many};
+use cbor_pointer_wire::Tier;
+
+use crate::{Answers, Condition, Error, Item, Options, Plan, Pointer, Query, Row, Scope, Stream};
+
+/// Pointers compiled together, so that one pass answers them all, in the order given.
+///
+/// ```
+/// use cbor_pointer::QuerySet;
+///
+/// let set = QuerySet::new([r#"["ts"]"#, r#"["user", "id"]"#])?;
+/// let records = cbor_pointer::from_notation(r#"{"user": {"id": 7}, "ts": 100}, {"ts": 101}"#)?;
+/// let mut rows = set.each(&records);
+/// let mut table = Vec::new();
+/// while let Some(row) = rows.next_row()? {
+///     table.push((row.get(0).unwrap().as_u32()?, row.get(1).is_some()));
+/// }
+/// assert_eq!(table, [(100, true), (101, false)]);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct QuerySet {
+    pub(crate) plan: Plan,
+}
+
+impl QuerySet {
+    /// Compiles CBOR Pointers written in diagnostic notation.
+    pub fn new<T: AsRef<str>>(pointers: impl IntoIterator<Item = T>) -> Result<Self, Error> {
+        let pointers = pointers
+            .into_iter()
+            .map(|text| Pointer::new(text.as_ref()))
+            .collect::<Result<Vec<_>, _>>()?;
+        Ok(Self::compile(&pointers, &[], &Options::new()))
+    }
+
+    /// Compiles pointers of any syntax, and conditions that [`Answers::passes`] reports on.
+    ///
+    /// ```
+    /// use cbor_pointer::{Condition, Options, Pointer, QuerySet, Scope};
+    ///
+    /// let slow = Condition::new(r#"["ms"] > 250"#)?;
+    /// let set = QuerySet::compile(&[Pointer::json("/path")?], &[slow], &Options::new());
+    /// let record = cbor_pointer::from_notation(r#"{"path": "/login", "ms": 312.5}"#)?;
+    /// assert!(set.searcher().search(&record, Scope::Document)?.passes());
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub fn compile(pointers: &[Pointer], conditions: &[Condition], options: &Options) -> Self {
+        let pointers: Vec<_> = pointers.iter().map(|pointer| &pointer.parsed).collect();
+        let conditions: Vec<_> = conditions.iter().map(|condition| condition.0.clone()).collect();
+        Self { plan: Plan(Arc::new(compile(&pointers, &conditions, options.tags.via()))) }
+    }
+
+    /// The one plan for all the pointers.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Searches the item at the front of `document`, as [`Query::get`] does for one pointer.
+    pub fn get<'a>(&self, document: &'a [u8]) -> Result<Vec<Option<Item<'a>>>, Error> {
+        let mut searcher = self.searcher();
+        searcher.search(document, Scope::LazyDocument)?;
+        let found = |&slot: &usize| {
+            searcher.0.sink.get(slot).map(|found| Item::found(found.clone(), document))
+        };
+        Ok(self.plan.0.outputs().iter().map(found).collect())
+    }
+
+    /// Storage for answers, to be reused over many separate documents.
+    pub fn searcher(&self) -> Searcher<'_> {
+        Searcher(Machine::new(&self.plan.0, Tier::best()))
+    }
+
+    /// Searches every record of a sequence, on this thread.
+    pub fn each<'q, 'a>(&'q self, sequence: &'a [u8]) -> Rows<'q, 'a> {
+        Rows(Sequence::new(&self.plan.0, sequence, Tier::best()))
+    }
+
+    /// Searches the records of a sequence whose bytes are pushed as they arrive.
+    pub fn stream(&self) -> Stream<'_> {
+        Stream::new(&self.plan.0)
+    }
+
+    /// Searches the records of a slice, a file or a reader, on every core.
+    #[cfg(feature = "std")]
+    pub fn scan(&self) -> crate::Scan<'_> {
+        crate::Scan::new(&self.plan.0)
+    }
+}
+
+/// A set of one, for the calls that only sets have.
+impl From<Query> for QuerySet {
+    fn from(query: Query) -> Self {
+        Self { plan: query.plan }
+    }
+}
+
+/// Runs a set on one document after another. See [`QuerySet::searcher`].
+#[derive(Clone)]
+pub struct Searcher<'q>(Machine<'q, Many>);
+
+impl Searcher<'_> {
+    /// Searches `data`. The answers last until the next search.
+    #[inline]
+    pub fn search<'s>(&'s mut self, data: &'s [u8], scope: Scope) -> Result<Answers<'s>, Error> {
+        self.0.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
+        Ok(Answers::new(&self.0, data, Some(0)))
+    }
+}
+
+impl fmt::Debug for Searcher<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Searcher").finish_non_exhaustive()
+    }
+}
+
+/// The rows of a sequence in memory. See [`QuerySet::each`].
+///
+/// Each row borrows storage that the next one reuses, so this is not an [`Iterator`].
+#[derive(Clone)]
+#[must_use]
+pub struct Rows<'q, 'a>(Sequence<'q, 'a, Many>);
+
+impl Rows<'_, '_> {
+    /// Searches the next record. Gives `None` at the end of the sequence, and after an error.
+    #[inline]
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+        let record = self.0.next_record().transpose().map_err(Error::failure)?;
+        Ok(record.map(|record| {
+            Row::new(Answers::new(&self.0.records.machine, self.0.data, Some(0)), record, None)
+        }))
+    }
+}
+
+impl fmt::Debug for Rows<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rows").field("records", &self.0.count()).finish_non_exhaustive()
+    }
+}

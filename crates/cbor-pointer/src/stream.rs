@@ -1,0 +1,64 @@
+//! Records from bytes that are pushed as they arrive.
+
+use core::fmt;
+
+use cbor_pointer_compile::Plan;
+use cbor_pointer_vm::Many;
+use cbor_pointer_wire::Tier;
+
+use crate::{Answers, Error, Row};
+
+/// Searches a sequence that arrives in pieces of any size. It does no I/O of its own.
+///
+/// An unfinished record is not read from its start again when more bytes come.
+///
+/// ```
+/// let set = cbor_pointer::QuerySet::new(["[1]"])?;
+/// let mut stream = set.stream();
+/// stream.push(&[0x82, 0x01]);
+/// assert!(stream.next_row()?.is_none()); // needs more
+/// stream.push(&[0x02]);
+/// assert_eq!(stream.next_row()?.unwrap().get(0).unwrap().as_u8()?, 2);
+/// stream.finish()?;
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Stream<'q>(cbor_pointer_scan::Stream<'q, Many>);
+
+impl<'q> Stream<'q> {
+    pub(crate) fn new(plan: &'q Plan) -> Self {
+        Self(cbor_pointer_scan::Stream::new(plan, Tier::best()))
+    }
+
+    /// Sets the size of the largest record accepted, which is 1 GiB by default.
+    pub fn max_record(mut self, bytes: usize) -> Self {
+        self.0.max_record = bytes;
+        self
+    }
+
+    /// Adds the next bytes. They are held until [`Self::next_row`] has taken their records.
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.0.push(bytes);
+    }
+
+    /// Searches the next record. `None` means that more bytes are needed; an error is final.
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+        let record = self.0.next_record().map_err(Error::failure)?;
+        let (data, base) = self.0.buffer();
+        Ok(record.map(|record| {
+            Row::new(Answers::new(&self.0.records.machine, data, Some(base)), record, None)
+        }))
+    }
+
+    /// Ends the input, which is an error if that cuts a record short. Rows not taken are dropped.
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.0.finish().map_err(Error::failure)
+    }
+}
+
+impl fmt::Debug for Stream<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").field("records", &self.0.count()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,86 @@
+//! Edits by pointer. They splice, so bytes outside the change and the heads around it stay.
+//!
+//! This crate is a part of `cbor-pointer` and has no stable interface of its own.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod change;
+mod splice;
+
+use alloc::vec::Vec;
+
+use cbor_pointer_compile::Plan;
+use cbor_pointer_profile::{Profile, Violation, check, is_deterministic};
+use cbor_pointer_vm::{Hop, Machine, One, Outcome, Root};
+use cbor_pointer_wire::{Fault, Tier};
+
+/// What to do at the pointer. A value is one well-formed item.
+#[derive(Clone, Copy, Debug)]
+pub enum Action<'a> {
+    /// Replace the item, or add a missing last key.
+    Set(&'a [u8]),
+    /// Add an element or a new key.
+    Insert(&'a [u8]),
+    /// Delete an element or an entry.
+    Remove,
+}
+
+/// Why an edit was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The input cannot be read.
+    Input(Fault),
+    /// The new value has no encoding in the profile. The offset is into the value.
+    Value(Violation),
+    /// The key to insert is there already.
+    KeyExists,
+    /// The pointer ends on a root, a tag's content or embedded CBOR, which has no neighbours.
+    NotAChild,
+    /// The pointer ends in `#`.
+    Name,
+}
+
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Self {
+        Self::Input(fault)
+    }
+}
+
+/// Edits well-formed `data` at the one pointer of `plan`. Gives `None` on a miss.
+pub fn edit(
+    plan: &Plan,
+    data: &[u8],
+    root: Root,
+    action: Action<'_>,
+    profile: Option<Profile>,
+) -> Result<Option<Vec<u8>>, Refusal> {
+    let (trail, outcome) = Machine::<One>::new(plan, Tier::best()).trail(data, root)?;
+    let place = match outcome {
+        Outcome::Found(place) => place,
+        Outcome::Missed(miss) => miss.at,
+        Outcome::Named => return Err(Refusal::Name),
+    };
+    // A profile says nothing about what byte strings hold, but content that follows it stays so.
+    let profile = profile.filter(|&profile| is_deterministic(profile)).filter(|&profile| {
+        let door = trail
+            .hops
+            .iter()
+            .rev()
+            .find_map(|hop| if let Hop::Door(door) = hop { Some(*door) } else { None });
+        door.is_none_or(|door| {
+            splice::content(trail.buffer(door), door.pos)
+                .is_ok_and(|content| check(&content, 0, profile).is_ok())
+        })
+    });
+    let change = change::Change { plan, trail: &trail, data: trail.buffer(place), action, profile };
+    let Some(mut splices) = change.splices(outcome)? else { return Ok(None) };
+    for hop in trail.hops.iter().rev() {
+        if let Hop::Door(door) = *hop {
+            splices.through_byte_string(trail.buffer(door), door.pos)?;
+        }
+    }
+    Ok(Some(splices.apply(data)))
+}

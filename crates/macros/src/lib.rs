@@ -1,0 +1,19 @@
+//! The build-time half of `cbor_pointer::pointer!`.
+//!
+//! This crate is a part of `cbor-pointer` and has no stable interface of its own.
+
+#![forbid(unsafe_code)]
+
+use cbor_pointer_parse::{CodePoints, Pointer, Syntax};
+use proc_macro::TokenStream;
+use syn::LitStr;
+
+/// Expands to its string literal if that is a CBOR Pointer, and to a compile error otherwise.
+#[proc_macro]
+pub fn checked_pointer(input: TokenStream) -> TokenStream {
+    let checked = syn::parse::<LitStr>(input.clone()).and_then(|text| {
+        Pointer::parse(&text.value(), Syntax::Cbor, CodePoints::default())
+            .map_err(|error| syn::Error::new(text.span(), format!("bad CBOR Pointer: {error}")))
+    });
+    checked.map_or_else(|error| error.into_compile_error().into(), |_| input)
+}

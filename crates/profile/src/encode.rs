@@ -1,0 +1,135 @@
+//! Any CBOR into a profile's one encoding.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_wire::{
+    Head, Integer, Major, MapEntry, deeper, read_string, read_text, recount, sort_entries, tag,
+    write_float, write_head, write_sized_float, write_string,
+};
+
+use crate::deterministic::{link_rule, simple_rule};
+use crate::{Profile, Rule, Violation, check, is_deterministic};
+
+/// Appends the item at `pos` in the profile's encoding, and returns the item's end.
+///
+/// The two profiles that allow many encodings get that of RFC 8949, section 4.2.1.
+pub fn encode(
+    data: &[u8],
+    pos: usize,
+    profile: Profile,
+    out: &mut Vec<u8>,
+) -> Result<usize, Violation> {
+    let strict = is_deterministic(profile);
+    if !strict {
+        check(data, pos, profile)?;
+    }
+    Encoder { data, profile, strict, out }.item(pos, 0)
+}
+
+struct Encoder<'a> {
+    data: &'a [u8],
+    profile: Profile,
+    strict: bool,
+    out: &'a mut Vec<u8>,
+}
+
+impl Encoder<'_> {
+    fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Violation> {
+        let head = Head::read(self.data, pos)?;
+        match head.major {
+            Major::Array | Major::Map => self.container(head, deeper(depth, pos)?),
+            Major::Tag => match self.tagged_leaf(pos, head)? {
+                Some(end) => Ok(end),
+                None => {
+                    write_head(self.out, Major::Tag, head.arg);
+                    self.item(head.end, deeper(depth, pos)?)
+                }
+            },
+            _ => self.leaf(pos, head),
+        }
+    }
+
+    #[inline(never)]
+    fn leaf(&mut self, pos: usize, head: Head) -> Result<usize, Violation> {
+        if head.major == Major::Text && self.strict {
+            let (text, end) = read_text(self.data, head)?;
+            write_string(self.out, Major::Text, text.as_bytes());
+            return Ok(end);
+        }
+        if head.major.is_string() {
+            let (content, end) = read_string(self.data, head)?;
+            write_string(self.out, head.major, &content);
+            return Ok(end);
+        }
+        if let Some(rule) =
+            simple_rule(head, self.profile).filter(|_| self.strict && head.major == Major::Simple)
+        {
+            return Err(rule.at(pos));
+        }
+        match head.float() {
+            Some(value) if self.strict => _ = write_sized_float(self.out, 27, value),
+            Some(value) => write_float(self.out, value),
+            None => write_head(self.out, head.major, head.arg),
+        }
+        Ok(head.end)
+    }
+
+    /// Writes a bignum or a link. Gives `None` for another tag that the profile allows.
+    #[inline(never)]
+    fn tagged_leaf(&mut self, pos: usize, head: Head) -> Result<Option<usize>, Violation> {
+        if let Some((value, end)) = Integer::read(self.data, head)? {
+            if value.argument().len() > 8 && self.strict && self.profile != Profile::C42 {
+                return Err(Rule::NoBignum.at(pos));
+            }
+            value.write(self.out);
+            return Ok(Some(end));
+        }
+        let inner = Head::read(self.data, head.end)?;
+        match head.arg {
+            _ if !self.strict => return Ok(None),
+            tag::BIGNUM | tag::NEGATIVE_BIGNUM => return Err(Rule::TagContent.at(pos)),
+            tag::CID if inner.major != Major::Bytes => return Err(Rule::LinkPrefix.at(pos)),
+            tag::CID => {}
+            _ => return Err(Rule::KnownTag.at(pos)),
+        }
+        let (content, end) = read_string(self.data, inner)?;
+        if let Some(rule) = link_rule(&content, self.profile) {
+            return Err(rule.at(pos));
+        }
+        write_head(self.out, Major::Tag, tag::CID);
+        write_string(self.out, Major::Bytes, &content);
+        Ok(Some(end))
+    }
+
+    fn container(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
+        let start = self.out.len();
+        write_head(self.out, head.major, head.arg);
+        let body = self.out.len();
+        let (mut pos, mut children, mut count, mut entries) =
+            (head.end, head.children(), 0, Vec::new());
+        while children.more(self.data, &mut pos) {
+            let (source, entry) = (pos, self.out.len() - body);
+            if head.major == Major::Map
+                && self.strict
+                && Head::read(self.data, pos)?.major != Major::Text
+            {
+                return Err(Rule::TextKeys.at(pos));
+            }
+            pos = self.item(pos, depth)?;
+            if head.major == Major::Map {
+                let key_end = self.out.len() - body;
+                pos = self.item(pos, depth)?;
+                entries.push(MapEntry { source, key: entry..key_end, end: self.out.len() - body });
+            }
+            count += 1;
+        }
+        let duplicate = sort_entries(&mut self.out[body..], &mut entries);
+        if let Some(offset) = duplicate.filter(|_| self.profile != Profile::WellFormed) {
+            return Err(Rule::UniqueKeys.at(offset));
+        }
+        if head.is_indefinite() {
+            recount(self.out, start, head.major, count);
+        }
+        Ok(pos)
+    }
+}

@@ -1,0 +1,200 @@
+//! Takes chunks in order, and keeps guessed work only where the true walk confirms it.
+
+use alloc::vec::Vec;
+use core::ops::ControlFlow::{self, Break, Continue};
+
+use cbor_pointer_wire::Starts;
+
+use super::{Emit, Guessed, Progress, Shape, Work};
+use crate::failure::try_append;
+use crate::{Failure, Problem};
+
+/// Records looked at to learn how records begin.
+const SAMPLES: usize = 64;
+/// After this many guesses in a row are wrong or not found, only every eighth chunk is tried.
+const PATIENCE: u32 = 4;
+
+/// Breaks with how the scan ends.
+type Flow<T = ()> = ControlFlow<Result<ControlFlow<()>, Failure>, T>;
+
+pub(super) struct Committer<'s, 'e, W: Work> {
+    /// The whole input, when it is in memory, and its offset.
+    contiguous: Option<&'s [u8]>,
+    base: usize,
+    shape: Shape,
+    emit: &'e mut Emit<'e, W::Output>,
+    /// The offset and number of the first record not yet done.
+    start: usize,
+    index: u64,
+    /// How many of its bytes have come, and those bytes unless the input is contiguous.
+    held: usize,
+    carry: Vec<u8>,
+    measure: W::Measure,
+    starts: Starts,
+    wrong_guesses: u32,
+}
+
+impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
+    pub(super) fn new(
+        contiguous: Option<&'s [u8]>,
+        base: usize,
+        shape: Shape,
+        measure: W::Measure,
+        emit: &'e mut Emit<'_, W::Output>,
+    ) -> Self {
+        let (starts, carry) = (Starts::default(), Vec::new());
+        Self {
+            contiguous,
+            base,
+            shape,
+            emit,
+            start: base,
+            index: 0,
+            held: 0,
+            carry,
+            measure,
+            starts,
+            wrong_guesses: 0,
+        }
+    }
+
+    pub(super) fn offset(&self) -> usize {
+        self.start
+    }
+
+    /// What to guess with, after the chunk `index`.
+    pub(super) fn starts_for(&self, index: u64) -> Option<Starts> {
+        let pays = self.wrong_guesses < PATIENCE + 2 * self.shape.threads as u32
+            || index.is_multiple_of(8);
+        (pays && !self.starts.is_empty()).then_some(self.starts)
+    }
+
+    pub(super) fn commit(
+        &mut self,
+        work: &W,
+        worker: &mut W::Worker,
+        chunk: &[u8],
+        guessed: Option<Guessed<W::Output>>,
+    ) -> Flow {
+        self.wrong_guesses = self.wrong_guesses.saturating_add(1);
+        let mut output = W::Output::default();
+        let Some(mut pos) = self.complete_held(work, worker, chunk, &mut output)? else {
+            return Continue(());
+        };
+        if let Some(guessed) = guessed.filter(|guessed| guessed.from >= pos) {
+            let progress = work.run(worker, &chunk[pos..guessed.from], self.start, &mut output);
+            pos += self.accept(progress, core::mem::take(&mut output))?;
+            if pos == guessed.from {
+                self.wrong_guesses = 0;
+                pos += self.accept(guessed.progress, guessed.output)?;
+                return self.hold(work, &chunk[pos..]);
+            }
+        }
+        self.learn(work, &chunk[pos..]);
+        let progress = work.run(worker, &chunk[pos..], self.start, &mut output);
+        pos += self.accept(progress, output)?;
+        self.hold(work, &chunk[pos..])
+    }
+
+    /// Does the record that the last chunk cut, and gives its end in `chunk` if that is there.
+    fn complete_held(
+        &mut self,
+        work: &W,
+        worker: &mut W::Worker,
+        chunk: &[u8],
+        output: &mut W::Output,
+    ) -> Flow<Option<usize>> {
+        let before = self.held;
+        if before == 0 {
+            return Continue(Some(0));
+        }
+        let size = loop {
+            // Growing by steps copies little more than the record itself.
+            let rest = &chunk[self.held - before..];
+            if rest.is_empty() {
+                return Continue(None);
+            }
+            if let Some(size) = self.extend(work, &rest[..rest.len().min(self.held.max(256))])? {
+                break size;
+            }
+        };
+        let carry = core::mem::take(&mut self.carry);
+        let record =
+            &self.contiguous.map_or(&carry[..], |input| &input[self.start - self.base..])[..size];
+        self.starts.learn(record);
+        let large = match size > self.shape.chunk_size {
+            true => work.run_large(worker, record, self.start, self.emit),
+            false => None,
+        };
+        let (progress, flow) =
+            large.unwrap_or_else(|| (work.run(worker, record, self.start, output), Continue(())));
+        flow.map_break(|()| Ok(Break(())))?;
+        (self.held, self.carry) = (0, carry);
+        self.carry.clear();
+        self.advance(progress)?;
+        Continue(Some(size - before))
+    }
+
+    /// Keeps the beginning of a record for the next chunk.
+    fn hold(&mut self, work: &W, rest: &[u8]) -> Flow {
+        if !rest.is_empty() {
+            let size = self.extend(work, rest)?;
+            debug_assert!(size.is_none(), "work stops only before an incomplete record");
+        }
+        Continue(())
+    }
+
+    /// Adds bytes to the held record, and gives its size once it is complete.
+    fn extend(&mut self, work: &W, bytes: &[u8]) -> Flow<Option<usize>> {
+        let max_record = self.shape.max_record;
+        let allowed = &bytes[..bytes.len().min(max_record - self.held)];
+        self.held += allowed.len();
+        let held = match self.contiguous {
+            Some(input) => Ok(&input[self.start - self.base..][..self.held]),
+            None => try_append(&mut self.carry, allowed).map(|()| &self.carry[..]),
+        };
+        match held.and_then(|held| work.measure(&mut self.measure, held, self.start)) {
+            Ok(None) if allowed.len() < bytes.len() => self.fail(Problem::TooLarge(max_record)),
+            Ok(size) => Continue(size),
+            Err(problem) => self.fail(problem),
+        }
+    }
+
+    fn learn(&mut self, work: &W, mut records: &[u8]) {
+        if self.shape.threads == 1 || !self.starts.is_empty() && self.wrong_guesses % PATIENCE != 0
+        {
+            return;
+        }
+        self.starts = Starts::default();
+        for _ in 0..SAMPLES {
+            let Ok(Some(size)) = work.measure(&mut work.new_measure(), records, 0) else { break };
+            self.starts.learn(&records[..size]);
+            records = &records[size..];
+        }
+    }
+
+    /// Hands over confirmed output, and gives how many bytes it covers.
+    fn accept(&mut self, progress: Progress, output: W::Output) -> Flow<usize> {
+        (self.emit)(output).map_break(|()| Ok(Break(())))?;
+        self.advance(progress)
+    }
+
+    fn advance(&mut self, progress: Progress) -> Flow<usize> {
+        (self.start, self.index) =
+            (self.start.saturating_add(progress.pos), self.index + progress.records);
+        progress.problem.map_or(Continue(progress.pos), |problem| self.fail(problem))
+    }
+
+    pub(super) fn finish(&self, work: &W) -> Result<ControlFlow<()>, Failure> {
+        match self.held {
+            0 => Ok(Continue(())),
+            held => Err(work
+                .truncated(self.start.saturating_add(held))
+                .in_record(self.index, self.start)),
+        }
+    }
+
+    fn fail<T>(&self, problem: Problem) -> Flow<T> {
+        Break(Err(problem.in_record(self.index, self.start)))
+    }
+}

@@ -1,0 +1,257 @@
+//! Splits input among threads without knowing where its records begin.
+//!
+//! The input is cut into chunks anywhere. A thread guesses where a record begins in its chunk, and
+//! works from there. Chunks are then committed in order: the record cut by the boundary is
+//! completed, the walk goes on up to the guess, and the guessed work is kept only if the walk ends
+//! exactly there. Otherwise it is thrown away, errors included, and done again from the true
+//! boundary. So the result is that of one thread, whatever the bytes look like.
+
+mod commit;
+mod feed;
+mod source;
+
+use alloc::collections::BTreeMap;
+use core::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use cbor_pointer_wire::Starts;
+
+use self::commit::Committer;
+pub use self::source::Input;
+use self::source::{Chunk, Source};
+use crate::{Failure, Problem};
+
+/// Takes each batch of output, in order, and says whether to go on.
+pub(crate) type Emit<'a, T> = dyn FnMut(T) -> ControlFlow<()> + Send + 'a;
+
+/// How far some work got.
+pub(crate) struct Progress {
+    /// The end of the last record done.
+    pub(crate) pos: usize,
+    /// How many were done.
+    pub(crate) records: u64,
+    /// What is wrong with the record at `pos`, unless it is merely incomplete.
+    pub(crate) problem: Option<Problem>,
+}
+
+/// What is done with records, and how they are framed.
+pub(crate) trait Work: Sync {
+    /// What each thread keeps between records.
+    type Worker;
+    /// What a batch of records produces.
+    type Output: Default + Send;
+    /// The state of a search for the end of one record.
+    type Measure: Send;
+
+    fn worker(&self) -> Self::Worker;
+    fn new_measure(&self) -> Self::Measure;
+
+    /// The size of the record at the front of `data`, which begins at `base` in the input.
+    ///
+    /// After `Ok(None)` it may be called again with more bytes. Otherwise `state` is as new.
+    fn measure(
+        &self,
+        state: &mut Self::Measure,
+        data: &[u8],
+        base: usize,
+    ) -> Result<Option<usize>, Problem>;
+
+    /// The problem of an input that ends at `end`, inside a record.
+    fn truncated(&self, end: usize) -> Problem;
+
+    /// Does the complete records in `data`, which begins at `base` in the input.
+    fn run(
+        &self,
+        worker: &mut Self::Worker,
+        data: &[u8],
+        base: usize,
+        out: &mut Self::Output,
+    ) -> Progress;
+
+    /// Does one record too large for a chunk, if the work has a better way for that than `run`.
+    fn run_large(
+        &self,
+        worker: &mut Self::Worker,
+        record: &[u8],
+        base: usize,
+        emit: &mut Emit<'_, Self::Output>,
+    ) -> Option<(Progress, ControlFlow<()>)>;
+}
+
+/// How input is cut up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub(crate) threads: usize,
+    pub(crate) chunk_size: usize,
+    pub(crate) max_record: usize,
+}
+
+/// Work done from a guessed boundary.
+struct Guessed<T> {
+    from: usize,
+    progress: Progress,
+    output: T,
+}
+
+/// A chunk that waits for its turn: `None` after the last.
+type Parked<'s, T> = Result<Option<(Chunk<'s>, Option<Guessed<T>>)>, Problem>;
+
+struct Queue<'s, 'e, W: Work> {
+    parked: BTreeMap<u64, Parked<'s, W::Output>>,
+    /// Chunks handed to threads, and chunks committed.
+    issued: u64,
+    committed: u64,
+    /// Taken by the thread that is committing.
+    committer: Option<Committer<'s, 'e, W>>,
+    /// What records begin with, while guessing pays.
+    starts: Option<Starts>,
+    ended: Option<Result<ControlFlow<()>, Failure>>,
+}
+
+struct Pipeline<'s, 'e, 'r, W: Work> {
+    work: &'r W,
+    source: &'r Source<'s>,
+    threads: usize,
+    queue: Mutex<Queue<'s, 'e, W>>,
+    has_room: Condvar,
+}
+
+/// Does `work` on every record of `input`, which begins at `base`. Also gives the offset reached.
+pub(crate) fn run<W: Work>(
+    work: &W,
+    input: Input<'_>,
+    base: usize,
+    shape: Shape,
+    emit: &mut Emit<'_, W::Output>,
+) -> Result<(ControlFlow<()>, usize), Failure> {
+    let source = Source::new(input, base, shape).map_err(Problem::Io)?;
+    let threads = shape.threads.min(source.most_chunks());
+    let committer = Some(Committer::new(
+        source.contiguous(),
+        base,
+        Shape { threads, ..shape },
+        work.new_measure(),
+        emit,
+    ));
+    let queue = Queue {
+        parked: BTreeMap::new(),
+        issued: 0,
+        committed: 0,
+        committer,
+        starts: None,
+        ended: None,
+    };
+    let pipeline = Pipeline {
+        work,
+        source: &source,
+        threads,
+        queue: Mutex::new(queue),
+        has_room: Condvar::new(),
+    };
+    thread::scope(|scope| {
+        // Where no more threads can be had, those that did start do the work.
+        (1..threads)
+            .take_while(|_| thread::Builder::new().spawn_scoped(scope, || pipeline.serve()).is_ok())
+            .count();
+        pipeline.serve();
+    });
+    let mut queue = lock(&pipeline.queue);
+    let flow = queue.ended.take().unwrap_or(Ok(ControlFlow::Break(())))?;
+    Ok((flow, queue.committer.as_ref().map_or(base, Committer::offset)))
+}
+
+/// A panic in a callback ends the scan and is raised again, so poison adds nothing.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
+    fn serve(&self) {
+        let _wake_others = OnPanic(|| self.end(Ok(ControlFlow::Break(()))));
+        let mut worker = self.work.worker();
+        while let Some((index, starts)) = self.next_ticket() {
+            let Some(read) = self.source.read(index).transpose() else {
+                return self.park(&mut worker, index, Ok(None));
+            };
+            let parked = read.map(|chunk| {
+                let guessed = starts.and_then(|starts| self.guess(&mut worker, &chunk, &starts));
+                Some((chunk, guessed))
+            });
+            self.park(&mut worker, index, parked.map_err(Problem::Io));
+        }
+    }
+
+    /// The number of the next chunk, once few enough are under way to keep memory bounded.
+    fn next_ticket(&self) -> Option<(u64, Option<Starts>)> {
+        let is_full = |queue: &mut Queue<'_, '_, W>| {
+            queue.ended.is_none() && queue.issued - queue.committed > 2 * self.threads as u64
+        };
+        let mut queue = self
+            .has_room
+            .wait_while(lock(&self.queue), is_full)
+            .unwrap_or_else(PoisonError::into_inner);
+        queue.issued += 1;
+        queue.ended.is_none().then_some((queue.issued - 1, queue.starts))
+    }
+
+    fn guess(
+        &self,
+        worker: &mut W::Worker,
+        chunk: &Chunk<'_>,
+        starts: &Starts,
+    ) -> Option<Guessed<W::Output>> {
+        let data = chunk.bytes();
+        let from = starts.guess(data, |bytes| {
+            self.work.measure(&mut self.work.new_measure(), bytes, 0).ok()?
+        })?;
+        let mut output = W::Output::default();
+        let progress =
+            self.work.run(worker, &data[from..], chunk.offset.saturating_add(from), &mut output);
+        Some(Guessed { from, progress, output })
+    }
+
+    /// Leaves a chunk for its turn, and commits every chunk that is due unless another thread is.
+    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Output>) {
+        let mut queue = lock(&self.queue);
+        queue.parked.insert(index, parked);
+        let Some(mut committer) = queue.committer.take() else { return };
+        while queue.ended.is_none() {
+            let due = queue.committed;
+            let Some(parked) = queue.parked.remove(&due) else { break };
+            drop(queue);
+            let ended = match parked {
+                Ok(Some((chunk, guessed))) => {
+                    let committed = committer.commit(self.work, worker, chunk.bytes(), guessed);
+                    self.source.recycle(chunk);
+                    committed.break_value()
+                }
+                Ok(None) => Some(committer.finish(self.work)),
+                Err(problem) => Some(Err(problem.into())),
+            };
+            if let Some(ended) = ended {
+                self.end(ended);
+            }
+            queue = lock(&self.queue);
+            (queue.committed, queue.starts) = (due + 1, committer.starts_for(due));
+            self.has_room.notify_one();
+        }
+        queue.committer = Some(committer);
+    }
+
+    fn end(&self, ended: Result<ControlFlow<()>, Failure>) {
+        lock(&self.queue).ended.get_or_insert(ended);
+        self.has_room.notify_all();
+        self.source.stop();
+    }
+}
+
+struct OnPanic<F: Fn()>(F);
+
+impl<F: Fn()> Drop for OnPanic<F> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0();
+        }
+    }
+}

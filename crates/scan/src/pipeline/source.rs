@@ -1,0 +1,155 @@
+//! Chunks of a slice, a file or a reader, by number.
+
+use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::sync::Mutex;
+
+use super::feed::Feed;
+use super::{Shape, lock};
+
+/// Where records come from.
+pub enum Input<'a> {
+    /// Bytes in memory.
+    Slice(&'a [u8]),
+    /// This many bytes of a regular file, from its current position.
+    ///
+    /// It is read, not mapped: a mapped file that shrinks would kill the process.
+    File(&'a File, u64),
+    /// Anything else.
+    Reader(Box<dyn Read + Send>),
+}
+
+pub(super) struct Chunk<'s> {
+    /// Its offset in the input.
+    pub(super) offset: usize,
+    bytes: Bytes<'s>,
+}
+
+enum Bytes<'s> {
+    Borrowed(&'s [u8]),
+    /// A buffer, and how much of it is filled.
+    Read(Vec<u8>, usize),
+}
+
+impl Chunk<'_> {
+    pub(super) fn read(offset: usize, buffer: Vec<u8>, size: usize) -> Self {
+        Self { offset, bytes: Bytes::Read(buffer, size) }
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Borrowed(bytes) => bytes,
+            Bytes::Read(buffer, size) => &buffer[..*size],
+        }
+    }
+}
+
+/// Buffers that have been used, the warmest on top.
+pub(super) struct Buffers {
+    size: usize,
+    spare: Mutex<Vec<Vec<u8>>>,
+}
+
+impl Buffers {
+    pub(super) fn take(&self) -> Vec<u8> {
+        lock(&self.spare).pop().unwrap_or_else(|| vec![0; self.size])
+    }
+}
+
+enum Kind<'s> {
+    Slice(&'s [u8]),
+    File { file: &'s File, start: u64, size: u64 },
+    Reader(Arc<Feed>),
+}
+
+pub(super) struct Source<'s> {
+    kind: Kind<'s>,
+    base: usize,
+    buffers: Arc<Buffers>,
+}
+
+impl<'s> Source<'s> {
+    pub(super) fn new(input: Input<'s>, base: usize, shape: Shape) -> io::Result<Self> {
+        let buffers = Arc::new(Buffers { size: shape.chunk_size, spare: Mutex::default() });
+        let kind = match input {
+            Input::Slice(bytes) => Kind::Slice(bytes),
+            Input::File(mut file, size) => {
+                Kind::File { start: file.stream_position()?, file, size }
+            }
+            Input::Reader(reader) => {
+                Kind::Reader(Feed::start(reader, base, buffers.clone(), shape.threads > 1)?)
+            }
+        };
+        Ok(Self { kind, base, buffers })
+    }
+
+    pub(super) fn contiguous(&self) -> Option<&'s [u8]> {
+        if let Kind::Slice(bytes) = self.kind { Some(bytes) } else { None }
+    }
+
+    pub(super) fn most_chunks(&self) -> usize {
+        let size = match self.kind {
+            Kind::Slice(bytes) => bytes.len(),
+            Kind::File { size, .. } => usize::try_from(size).unwrap_or(usize::MAX),
+            Kind::Reader(_) => usize::MAX,
+        };
+        size.div_ceil(self.buffers.size).max(1)
+    }
+
+    /// The chunk with this number, or `None` past the end. Each number is asked for once.
+    pub(super) fn read(&self, index: u64) -> io::Result<Option<Chunk<'s>>> {
+        let chunk_size = self.buffers.size;
+        let skipped = index.saturating_mul(chunk_size as u64);
+        let offset = self.base.saturating_add(usize::try_from(skipped).unwrap_or(usize::MAX));
+        match &self.kind {
+            Kind::Slice(bytes) => {
+                let bytes = usize::try_from(index)
+                    .ok()
+                    .and_then(|index| bytes.chunks(chunk_size).nth(index));
+                Ok(bytes.map(|bytes| Chunk { offset, bytes: Bytes::Borrowed(bytes) }))
+            }
+            &Kind::File { file, start, size } if skipped < size => {
+                let (mut buffer, wanted) =
+                    (self.buffers.take(), (size - skipped).min(chunk_size as u64) as usize);
+                read_exact_at(file, &mut buffer[..wanted], start + skipped).map_err(|error| {
+                    match error.kind() {
+                        io::ErrorKind::UnexpectedEof => {
+                            io::Error::new(error.kind(), "the file shrank while it was being read")
+                        }
+                        _ => error,
+                    }
+                })?;
+                Ok(Some(Chunk::read(offset, buffer, wanted)))
+            }
+            Kind::File { .. } => Ok(None),
+            Kind::Reader(feed) => feed.chunk(index),
+        }
+    }
+
+    pub(super) fn recycle(&self, chunk: Chunk<'_>) {
+        if let Bytes::Read(buffer, _) = chunk.bytes {
+            lock(&self.buffers.spare).push(buffer);
+        }
+    }
+
+    /// Releases the threads that wait for input.
+    pub(super) fn stop(&self) {
+        if let Kind::Reader(feed) = &self.kind {
+            feed.stop();
+        }
+    }
+}
+
+#[cfg(unix)]
+fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(not(unix))]
+fn read_exact_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    static SEEKING: Mutex<()> = Mutex::new(());
+    let _alone = lock(&SEEKING);
+    file.seek(io::SeekFrom::Start(offset))?;
+    file.read_exact(buffer)
+}

@@ -1,0 +1,46 @@
+//! Finding every tag, at any depth.
+
+use crate::{BREAK, Head, Major};
+
+/// The offset and head of each tag in well-formed CBOR.
+///
+/// Heads follow one another whatever their nesting, so this needs no stack.
+#[derive(Clone, Debug)]
+pub struct Tags<'a> {
+    data: &'a [u8],
+    pos: usize,
+}
+
+impl<'a> Tags<'a> {
+    /// The tags in `data`, an item or a sequence.
+    pub fn new(data: &'a [u8]) -> Self {
+        Self { data, pos: 0 }
+    }
+}
+
+impl Iterator for Tags<'_> {
+    type Item = (usize, Head);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let pos = self.pos;
+            match *self.data.get(pos)? {
+                initial @ 0x60..0x78 => self.pos += usize::from(initial) - 0x5f,
+                BREAK => self.pos += 1,
+                _ => {
+                    let head = Head::read(self.data, pos).ok()?;
+                    self.pos = head.end
+                        + if head.major.is_string() {
+                            head.content(self.data).ok()?.len()
+                        } else {
+                            0
+                        };
+                    if head.major == Major::Tag {
+                        return Some((pos, head));
+                    }
+                }
+            }
+        }
+    }
+}
