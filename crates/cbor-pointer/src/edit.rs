@@ -2,7 +2,6 @@
 
 use alloc::{format, vec::Vec};
 
-use cbor_pointer_compile::RootUse;
 use cbor_pointer_edit::{Action, Refusal, edit};
 use cbor_pointer_profile::Violation;
 use cbor_pointer_vm::Root;
@@ -63,7 +62,7 @@ impl Query {
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
     pub fn edit(&self, data: &[u8], change: Edit<'_>) -> Result<Option<Vec<u8>>, Error> {
-        let sequence = change.sequence || self.plan.0.root_use() == RootUse::Sequence;
+        let sequence = change.sequence || self.plan.declares_sequence();
         let conforms = |data: &[u8]| {
             let profile = change.profile.unwrap_or(Profile::WellFormed);
             if sequence { check_sequence(data, profile).map(drop) } else { check(data, profile) }

@@ -75,6 +75,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     offset: Option<usize>,
+    /// Whether the message shows the place itself.
+    underlined: bool,
     /// The record's number and offset.
     record: Option<(u64, usize)>,
     pointer: Option<String>,
@@ -115,6 +117,16 @@ impl Error {
         self.details()?.pointer.as_deref()
     }
 
+    /// The same error as seen in a larger input, in which the searched bytes begin at `base`.
+    #[must_use]
+    pub fn offset_by(self, base: usize) -> Self {
+        self.with(|details| {
+            details.offset = details.offset.map(|offset| offset.saturating_add(base));
+            details.record =
+                details.record.map(|(index, start)| (index, start.saturating_add(base)));
+        })
+    }
+
     fn details(&self) -> Option<&Details> {
         if let Repr::Other(details) = &self.0 { Some(details) } else { None }
     }
@@ -122,28 +134,24 @@ impl Error {
     fn with(self, change: impl FnOnce(&mut Details)) -> Self {
         let mut details = match self.0 {
             Repr::Other(details) => details,
-            _ => return Self::verbatim(self.kind(), self.to_string(), self.offset()).with(change),
+            _ => return Self::new(self.kind(), &self.0, self.offset()).with(change),
         };
         change(&mut details);
         Self(Repr::Other(details))
     }
 
-    /// An error whose message already says where it is.
-    fn verbatim(kind: ErrorKind, message: String, offset: Option<usize>) -> Self {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display, offset: Option<usize>) -> Self {
         Self(Repr::Other(Box::new(Details {
             kind,
-            message,
+            message: message.to_string(),
             offset,
+            underlined: false,
             record: None,
             pointer: None,
             #[cfg(feature = "std")]
             source: None,
         })))
-    }
-
-    #[cold]
-    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display, offset: Option<usize>) -> Self {
-        Self::verbatim(kind, format!("{message}{}", At(offset)), offset)
     }
 
     #[inline]
@@ -170,11 +178,8 @@ impl Error {
     }
 
     pub(crate) fn syntax(kind: ErrorKind, error: &SyntaxError) -> Self {
-        Self::verbatim(
-            if error.is_limit() { ErrorKind::Limit } else { kind },
-            error.to_string(),
-            Some(error.offset()),
-        )
+        let kind = if error.is_limit() { ErrorKind::Limit } else { kind };
+        Self::new(kind, error, Some(error.offset())).with(|details| details.underlined = true)
     }
 
     pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {
@@ -182,12 +187,8 @@ impl Error {
             Rule::Readable(kind) if kind != FaultKind::Utf8 => kind_of(kind),
             _ => ErrorKind::Nonconforming,
         };
-        let message = format!(
-            "{}, at offset {}",
-            broken_rule(profile, violation.rule, &pointer),
-            violation.offset
-        );
-        Self::verbatim(kind, message, Some(violation.offset)).at_pointer(pointer)
+        Self::new(kind, broken_rule(profile, violation.rule, &pointer), Some(violation.offset))
+            .at_pointer(pointer)
     }
 
     pub(crate) fn at_pointer(self, pointer: String) -> Self {
@@ -256,31 +257,31 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
     }
 }
 
-struct At(Option<usize>);
-
-impl fmt::Display for At {
+/// What is wrong, without the place.
+impl fmt::Display for Repr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|offset| write!(f, ", at offset {offset}"))
+        match self {
+            Self::Cbor(fault) => fault.kind.fmt(f),
+            Self::Mismatch { wanted, found: Some(found), .. } => {
+                write!(f, "expected {wanted}, found {}", found.described())
+            }
+            Self::Mismatch { wanted, found: None, .. } => {
+                write!(f, "the value does not fit {wanted}")
+            }
+            Self::Other(details) => f.write_str(&details.message),
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let at = At(self.offset());
-        match &self.0 {
-            Repr::Cbor(fault) => write!(f, "{}{at}", fault.kind),
-            Repr::Mismatch { wanted, found: Some(found), .. } => {
-                write!(f, "expected {wanted}, found {}{at}", found.described())
-            }
-            Repr::Mismatch { wanted, found: None, .. } => {
-                write!(f, "the value does not fit {wanted}{at}")
-            }
-            Repr::Other(details) => match details.record {
-                Some((index, start)) => {
-                    write!(f, "record {index} (from offset {start}): {}", details.message)
-                }
-                None => f.write_str(&details.message),
-            },
+        if let Some((index, start)) = self.details().and_then(|details| details.record) {
+            write!(f, "record {index} (from offset {start}): ")?;
+        }
+        self.0.fmt(f)?;
+        match self.offset().filter(|_| self.details().is_none_or(|details| !details.underlined)) {
+            Some(offset) => write!(f, ", at offset {offset}"),
+            None => Ok(()),
         }
     }
 }

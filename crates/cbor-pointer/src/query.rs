@@ -25,6 +25,13 @@ use crate::{Each, Error, Item, Options, Pointer, Scope, Tags};
 #[derive(Clone)]
 pub struct Plan(pub(crate) Arc<compile::Plan>);
 
+impl Plan {
+    /// Whether a pointer begins with TBD5, and so reads the input as a sequence in any scope.
+    pub fn declares_sequence(&self) -> bool {
+        self.0.root_use() != compile::RootUse::Document
+    }
+}
+
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)

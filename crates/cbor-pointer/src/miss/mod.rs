@@ -17,21 +17,28 @@ use crate::{Error, Query, Scope};
 /// Its text is for people, and may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Miss {
-    step: usize,
+    index: usize,
+    step: String,
     offset: Option<usize>,
-    message: String,
+    reason: String,
     hints: Vec<String>,
 }
 
 impl Miss {
     /// The number of the step that failed, counting from 0.
     pub fn step(&self) -> usize {
-        self.step
+        self.index
     }
 
     /// The offset of the item it failed on, unless that lies in assembled bytes.
     pub fn offset(&self) -> Option<usize> {
         self.offset
+    }
+
+    /// The same miss as seen in a larger input, in which the searched bytes begin at `base`.
+    #[must_use]
+    pub fn offset_by(self, base: usize) -> Self {
+        Self { offset: self.offset.map(|offset| offset.saturating_add(base)), ..self }
     }
 
     pub(crate) fn new(
@@ -44,13 +51,8 @@ impl Miss {
         let steps = step_texts(&query.pointer.parsed);
         let step = shortened(steps.get(miss.step).map_or("", String::as_str));
         let offset = (miss.at.buffer == 0).then_some(miss.at.pos);
-        let place = offset.map_or_else(String::new, |offset| format!(" at offset {offset}"));
-        let message = format!(
-            "step {} of {}, {step}, matched nothing{place}: {reason}",
-            miss.step + 1,
-            steps.len()
-        );
-        Ok(Some(Self { step: miss.step, offset, message, hints }))
+        let step = format!("step {} of {}, {step},", miss.step + 1, steps.len());
+        Ok(Some(Self { index: miss.step, step, offset, reason, hints }))
     }
 }
 
@@ -82,7 +84,9 @@ fn shortened(text: &str) -> String {
 
 impl fmt::Display for Miss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
+        write!(f, "{} matched nothing", self.step)?;
+        self.offset.iter().try_for_each(|offset| write!(f, " at offset {offset}"))?;
+        write!(f, ": {}", self.reason)?;
         self.hints.iter().try_for_each(|hint| write!(f, "\nhelp: {hint}"))
     }
 }

@@ -1,0 +1,113 @@
+//! Options that several commands have.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Args};
+
+use super::{Encoding, From, ProfileName, SyntaxName, TagsName, To, parse_size};
+
+#[derive(Args)]
+#[command(next_help_heading = "Pointers")]
+pub(crate) struct Pointers {
+    /// A pointer, with a name for its column; repeatable
+    #[arg(short = 'p', long = "pointer", value_name = "[NAME=]POINTER")]
+    pub(crate) named: Vec<String>,
+    /// A file of pointers; repeatable
+    #[arg(short = 'f', long = "pointer-file", value_name = "FILE")]
+    pub(crate) pointer_files: Vec<PathBuf>,
+    /// For each -p and -f in the order given, whether it is a file.
+    #[arg(skip)]
+    pub(crate) order: Vec<bool>,
+    #[command(flatten)]
+    pub(crate) dialect: Dialect,
+}
+
+impl Pointers {
+    pub(super) fn note_order(&mut self, matches: &ArgMatches) {
+        let places = |id, is_file| {
+            matches.indices_of(id).into_iter().flatten().map(move |place| (place, is_file))
+        };
+        let mut places: Vec<_> =
+            places("named", false).chain(places("pointer_files", true)).collect();
+        places.sort_unstable();
+        self.order = places.into_iter().map(|(_, is_file)| is_file).collect();
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Pointers")]
+pub(crate) struct Dialect {
+    /// The pointer syntax [default: json if empty or starting with /, otherwise cbor]
+    #[arg(long)]
+    pub(crate) syntax: Option<SyntaxName>,
+    /// Make the pointers relative, starting from what this one selects
+    #[arg(long, value_name = "POINTER")]
+    pub(crate) origin: Option<String>,
+    /// Which tags a step passes through without naming them
+    #[arg(long, value_name = "MODE", default_value = "self-described")]
+    pub(crate) tags: TagsName,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Reading {
+    /// The form of the input
+    #[arg(long, value_name = "FORM", default_value = "auto")]
+    pub(crate) from: From,
+    /// Start N bytes into the CBOR
+    #[arg(long, value_name = "N", default_value = "0", value_parser = parse_size, hide_default_value = true)]
+    pub(crate) offset: usize,
+    /// The largest record accepted, such as 64M [default: 1G from a pipe or a decompressor]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub(crate) max_record: Option<usize>,
+}
+
+#[derive(Args)]
+pub(crate) struct Threads {
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", default_value = "0", hide_default_value = true)]
+    pub(crate) threads: usize,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Printing {
+    /// How to print matches
+    #[arg(long, value_name = "FORMAT", default_value = "result")]
+    pub(crate) to: To,
+    /// In csv and tsv, put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    pub(crate) verbatim: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Writing {
+    /// How to write the result
+    #[arg(long, value_name = "FORMAT", default_value = "cbor")]
+    pub(crate) to: Encoding,
+    /// Write to this file, replacing it atomically
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Editing {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    /// Replace the input file atomically
+    #[arg(long, requires = "file", conflicts_with_all = ["output", "to"])]
+    pub(crate) in_place: bool,
+    /// Make the root a sequence
+    #[arg(long)]
+    pub(crate) seq: bool,
+    /// Require the input to conform, and keep it so
+    #[arg(long)]
+    pub(crate) profile: Option<ProfileName>,
+    #[command(flatten)]
+    pub(crate) dialect: Dialect,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+    #[command(flatten)]
+    pub(crate) writing: Writing,
+}

@@ -1,0 +1,87 @@
+//! `set`, `insert` and `remove`.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use cbor_pointer::{Edit, ErrorKind, Item, Scope};
+
+use super::conform::is_no_document;
+use crate::args::{Change, Editing, Reading, Remove};
+use crate::failure::{Failure, Result, Status, tell};
+use crate::input::{Bytes, Input};
+use crate::output::Destination;
+use crate::pointers::Reader;
+
+pub(crate) fn set(args: &Change) -> Result {
+    edit(&args.pointer, Edit::set(&value(&args.value)?), &args.editing)
+}
+
+pub(crate) fn insert(args: &Change) -> Result {
+    edit(&args.pointer, Edit::insert(&value(&args.value)?), &args.editing)
+}
+
+pub(crate) fn remove(args: &Remove) -> Result {
+    edit(&args.pointer, Edit::remove(), &args.editing)
+}
+
+fn value(text: &str) -> Result<Vec<u8>> {
+    let encoded = cbor_pointer::from_notation(text)
+        .map_err(|error| Failure::usage(format!("in the value: {error}")))?;
+    Item::new(&encoded).map_err(|_| Failure::usage("the value must be exactly one item"))?;
+    Ok(encoded)
+}
+
+fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
+    let reader = Reader::new(&args.dialect)?;
+    let query = reader.query(reader.pointer(pointer)?);
+    let change =
+        args.profile.map_or(change, |name| change.profile(name.profile())).sequence(args.seq);
+    if args.in_place && args.file.as_deref() == Some(Path::new("-")) {
+        return Err(Failure::usage("--in-place needs a file, not standard input"));
+    }
+    let destination = Destination::new(
+        if args.in_place { &args.file } else { &args.writing.output }.as_deref(),
+        args.writing.to,
+    )?;
+
+    // The bytes before the offset are kept in the result, so they are read too.
+    let (offset, is_sequence) = (args.reading.offset, args.seq || query.plan().declares_sequence());
+    let input = Input::open(args.file.as_deref(), &Reading { offset: 0, ..args.reading })?
+        .refuse_car("an edit")?;
+    if args.in_place
+        && !matches!(input.bytes, Bytes::File(..))
+        && !args.file.as_deref().is_some_and(is_empty_file)
+    {
+        let failure = Failure::usage(
+            "--in-place needs a plain binary file, and this one is text, compressed or not a regular file",
+        );
+        return Err(failure.help("write the result with -o FILE"));
+    }
+    let (data, mut label) = input.read_until(false, |beginning| {
+        !is_sequence && beginning.get(offset..).is_some_and(is_no_document)
+    })?;
+    let (prefix, document) = data
+        .split_at_checked(offset)
+        .ok_or_else(|| label.failure("--offset is past the end of the input"))?;
+    label.offset = offset;
+
+    let edited = query.edit(document, change).map_err(|error| match error.kind() {
+        ErrorKind::Pointer => Failure::usage(error),
+        _ => label.document_error(error, "use --seq"),
+    })?;
+    let Some(edited) = edited else {
+        let scope = if args.seq { Scope::Sequence } else { Scope::Document };
+        if let Some(Ok(Some(miss))) =
+            io::stderr().is_terminal().then(|| query.explain_miss(document, scope))
+        {
+            tell("no match", miss.offset_by(offset));
+        }
+        return Ok(Status::NoMatch);
+    };
+    destination.write(prefix, &edited)?;
+    Ok(Status::Success)
+}
+
+fn is_empty_file(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() == 0)
+}

@@ -1,0 +1,159 @@
+//! `get`: pointers into one document.
+
+use std::io::{self, Cursor, IsTerminal, Read, Seek};
+
+use cbor_pointer::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, Query, QuerySet, Scope};
+
+use crate::args::{Get, To};
+use crate::failure::{Failure, Result, Status, tell};
+use crate::input::{Bytes, Input, Label};
+use crate::output::{Table, print};
+use crate::pointers::{Column, Reader};
+
+const FOR_SEQUENCES: &str =
+    "use `each` to query every one or --seq to index them; --lazy ignores what follows the answer";
+
+struct Job<'a> {
+    args: &'a Get,
+    reader: Reader,
+    columns: Vec<Column>,
+    set: QuerySet,
+    table: Table,
+}
+
+pub(crate) fn get(args: &Get) -> Result {
+    let reader = Reader::new(&args.pointers.dialect)?;
+    let (columns, first_file) = reader.columns(&args.pointers, args.pointer.as_ref())?;
+    if first_file.is_some() && args.file.is_some() {
+        return Err(Failure::usage("with -p or -f the only operand is the file")
+            .help("`each` takes several files"));
+    }
+    let root = args
+        .root
+        .as_deref()
+        .map(str::parse::<Cid<'_>>)
+        .transpose()
+        .map_err(|error| Failure::usage(format!("--root: {error}")))?;
+    let (set, table) = (
+        reader.set(&columns, &[])?,
+        Table::new(&columns, false, &args.printing, args.reading.offset)?,
+    );
+    let job = Job { args, reader, columns, set, table };
+
+    let input = Input::open(first_file.as_deref().or(args.file.as_deref()), &args.reading)?;
+    match input {
+        Input { is_car: false, .. } if root.is_some() => {
+            Err(Failure::usage("--root needs a CAR file, and the input is not one"))
+        }
+        Input { is_car: false, .. } => job.in_document(input),
+        _ if args.seq => Err(Failure::usage("--seq does not apply to a CAR file")
+            .help("`each` goes over its blocks")),
+        Input { bytes: Bytes::File(file, _), label, .. } => job.in_car(file, root, &label),
+        _ => input.read_all().and_then(|(data, label)| job.in_car(Cursor::new(data), root, &label)),
+    }
+}
+
+impl Job<'_> {
+    fn in_document(&self, input: Input) -> Result {
+        let Get { lazy, profile, .. } = *self.args;
+        let is_sequence = self.args.seq || self.set.plan().declares_sequence();
+        let scope = match (self.args.seq, lazy) {
+            (false, false) => Scope::Document,
+            (false, true) => Scope::LazyDocument,
+            (true, false) => Scope::Sequence,
+            (true, true) => Scope::LazySequence,
+        };
+        let (data, label) = input
+            .read_until(lazy, |beginning| profile.is_none() && self.is_settled(beginning, scope))?;
+        let failure = |error| label.document_error(error, FOR_SEQUENCES);
+        if let Some(profile) = profile.map(|name| name.profile()) {
+            let checked = match is_sequence {
+                true => cbor_pointer::check_sequence(&data, profile).map(drop),
+                false => cbor_pointer::check(&data, profile),
+            };
+            checked.or_else(|error| {
+                if lazy && error.kind() == ErrorKind::Trailing {
+                    Ok(())
+                } else {
+                    Err(failure(error))
+                }
+            })?;
+        }
+        let mut searcher = self.set.searcher();
+        let answers: Vec<_> = searcher.search(&data, scope).map_err(failure)?.iter().collect();
+        self.answer(&answers, &label, |query| query.explain_miss(&data, scope))
+    }
+
+    /// Whether no bytes after `beginning` can change the outcome.
+    ///
+    /// A search that depends on where the input ends fails once a malformed byte is put there.
+    fn is_settled(&self, beginning: &mut Vec<u8>, scope: Scope) -> bool {
+        const RESERVED_HEAD: u8 = 0x1c;
+        let mut searcher = self.set.searcher();
+        if let Err(error) = searcher.search(beginning, scope) {
+            return error.kind() != ErrorKind::Truncated;
+        }
+        beginning.push(RESERVED_HEAD);
+        let settled = searcher.search(beginning, scope).is_ok();
+        beginning.pop();
+        settled
+    }
+
+    fn in_car(
+        &self,
+        file: impl Read + Seek + Send,
+        root: Option<Cid<'_>>,
+        label: &Label,
+    ) -> Result {
+        let mut car = Car::open(file).map_err(|error| label.error(error))?;
+        if let Some(name) = self.args.profile {
+            car = car.profile(name.profile());
+        }
+        let no_root =
+            || label.failure("the CAR file names no root").help("choose a block with --root CID");
+        let root = root.or_else(|| car.roots().first().cloned()).ok_or_else(no_root)?;
+        let answers = car.get_all(&root, &self.set).map_err(|error| label.error(error))?;
+        self.answer(&answers, label, |query| car.explain_miss(&root, query))
+    }
+
+    fn answer(
+        &self,
+        answers: &[Option<Item<'_>>],
+        label: &Label,
+        mut explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
+    ) -> Result {
+        let (mut text, mut problems) = (self.table.header().to_vec(), Vec::new());
+        self.table.write_line(
+            &mut text,
+            |column| answers[column].clone(),
+            None,
+            |problem| problems.push(problem),
+        );
+        // One match that cannot be printed must not pass for a miss.
+        if let ([_], Some(problem)) = (answers, problems.first()) {
+            return Err(label.failure(problem));
+        }
+        let is_bare_bytes = matches!(answers, [Some(item)] if item.kind() == Kind::Bytes)
+            && self.args.printing.to == To::Raw;
+        print(&text[..text.len() - usize::from(is_bare_bytes)])?;
+        if self.args.why || io::stderr().is_terminal() {
+            for (column, _) in
+                self.columns.iter().zip(answers).filter(|(_, answer)| answer.is_none())
+            {
+                let which = if answers.len() > 1 {
+                    format!(
+                        "{}: ",
+                        column.name.clone().unwrap_or_else(|| column.pointer.to_string())
+                    )
+                } else {
+                    String::new()
+                };
+                if let Ok(Some(miss)) = explain(&self.reader.query(column.pointer.clone())) {
+                    tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
+                }
+            }
+        }
+        let reported = problems.into_iter().map(|problem| label.failure(problem).report()).last();
+        Ok(reported.unwrap_or(Status::of_match(answers.iter().any(Option::is_some))))
+    }
+}

@@ -1,0 +1,46 @@
+//! Replacing a file so that it is always either all old or all new.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::Path;
+
+pub(super) fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
+    let write_to = |mut file: &File| parts.iter().try_for_each(|part| file.write_all(part));
+    let (target, old) = match fs::metadata(path) {
+        // A device or a pipe cannot be replaced, only written to.
+        Ok(old) if !old.is_file() => return write_to(&File::options().write(true).open(path)?),
+        // A symbolic link stays one, and its target changes.
+        Ok(old) => (fs::canonicalize(path)?, Some(old)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => (std::path::absolute(path)?, None),
+        Err(error) => return Err(error),
+    };
+    let folder = target.parent().unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".cborptr-").suffix(".tmp");
+    #[cfg(unix)]
+    if old.is_none() {
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    }
+    let new = builder.tempfile_in(folder)?;
+    write_to(new.as_file())?;
+    if let Some(old) = old {
+        keep_owner(new.as_file(), &old);
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.as_file().sync_all()?;
+    new.persist(&target).map_err(|failure| failure.error)?;
+    // The file is whole either way, and not every system can sync a folder.
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// Only the superuser may give a file away, and others only to their own groups.
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &Metadata) {}

@@ -1,0 +1,52 @@
+//! A progress bar for long runs.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Short runs show nothing.
+const DELAY: Duration = Duration::from_millis(750);
+
+pub(crate) struct Progress {
+    /// When to show the bar, if standard error is a terminal that results are not going to.
+    due: Option<Instant>,
+    total: Option<u64>,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub(crate) fn new(total: Option<u64>, prints_results: bool) -> Self {
+        let wanted = io::stderr().is_terminal() && !(prints_results && io::stdout().is_terminal());
+        Self { due: wanted.then(|| Instant::now() + DELAY), total, bar: None }
+    }
+
+    pub(crate) fn reach(&mut self, offset: u64) {
+        if self.due.take_if(|due| *due <= Instant::now()).is_some() {
+            let (bar, template) = match self.total {
+                Some(total) => (
+                    ProgressBar::new(total),
+                    "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left",
+                ),
+                None => (ProgressBar::no_length(), "{spinner} {bytes}, {bytes_per_sec}"),
+            };
+            let style = ProgressStyle::with_template(template)
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar =
+                bar.with_style(style).with_finish(ProgressFinish::AndClear).with_position(offset);
+            bar.reset_eta();
+            self.bar = Some(bar);
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(offset.max(bar.position()));
+        }
+    }
+
+    /// Runs `print` with the bar out of the way.
+    pub(crate) fn suspend(&self, print: impl FnOnce()) {
+        match &self.bar {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+}

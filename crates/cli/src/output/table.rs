@@ -1,0 +1,203 @@
+//! One line of answers, in any output format.
+
+use std::collections::HashSet;
+use std::io::{self, IsTerminal, Write};
+
+use cbor_pointer::{Cid, Format, Item, Kind};
+use minicbor::Encoder;
+use minicbor::data::Tag;
+
+use super::refuse_binary_on_terminal;
+use crate::args::{Printing, To};
+use crate::failure::{Failure, Result};
+use crate::pointers::Column;
+
+/// The layout of a line: what stands before each field and after the last.
+pub(crate) struct Table {
+    to: To,
+    format: Format,
+    /// The column of each field, in printing order, and the text before it. `None` is the CID.
+    fields: Vec<(Option<usize>, Vec<u8>)>,
+    ending: &'static [u8],
+    /// What stands around a match, and in place of a miss.
+    around: [&'static [u8]; 2],
+    miss: &'static [u8],
+    header: Vec<u8>,
+    /// Added to spans and to the offsets in messages.
+    offset: usize,
+    on_terminal: bool,
+}
+
+/// Prints text that is not from the input, by way of an item.
+fn write_text(out: &mut Vec<u8>, text: &str, format: Format) {
+    let encoded = minicbor::to_vec(text).unwrap_or_default();
+    let written = Item::new(&encoded).and_then(|item| item.write(out, format));
+    debug_assert!(written.is_ok(), "text can be printed in every format");
+}
+
+impl Table {
+    pub(crate) fn new(
+        columns: &[Column],
+        with_cid: bool,
+        printing: &Printing,
+        offset: usize,
+    ) -> Result<Self> {
+        let to = printing.to;
+        let format = match to {
+            To::Result | To::Diag | To::Cbor | To::Span => Format::DIAG,
+            To::Json => Format::JSON,
+            To::DagJson => Format::DAG_JSON,
+            To::Csv => Format::CSV.verbatim(printing.verbatim),
+            To::Tsv => Format::TSV.verbatim(printing.verbatim),
+            To::Hex => Format::HEX,
+            To::Raw => Format::RAW,
+        };
+        let name =
+            |column: &Column| column.name.clone().unwrap_or_else(|| column.pointer.to_string());
+        let cid = with_cid.then(|| (None, "cid".to_string()));
+        let mut names: Vec<_> = cid
+            .into_iter()
+            .chain(columns.iter().map(name).enumerate().map(|(index, name)| (Some(index), name)))
+            .collect();
+
+        let (is_json, several) = (matches!(to, To::Json | To::DagJson), names.len() > 1);
+        let is_object = is_json && columns.iter().any(|column| column.name.is_some());
+        let mut seen = HashSet::new();
+        if let Some((_, name)) = names.iter().find(|(_, name)| is_object && !seen.insert(name)) {
+            return Err(Failure::usage(format!(
+                "two columns are named {name:?}, and a JSON object holds only one"
+            )));
+        }
+        if is_object && to == To::DagJson {
+            names.sort_by(|a, b| a.1.cmp(&b.1));
+        }
+        let mut array_head = Vec::new();
+        let (opening, separator, ending): (&[u8], &[u8], &[u8]) = match to {
+            _ if is_object => (b"{", b",", b"}\n"),
+            _ if is_json && several => (b"[", b",", b"]\n"),
+            To::Cbor => {
+                refuse_binary_on_terminal()?;
+                let _ = several
+                    .then(|| Encoder::new(&mut array_head).array(names.len() as u64).map(drop));
+                (&array_head, b"", b"")
+            }
+            To::Csv => (b"", b",", b"\n"),
+            _ => (b"", b"\t", b"\n"),
+        };
+        let (around, miss): ([&[u8]; 2], &[u8]) = match to {
+            To::Result => ([b"[", b"]"], b"null"),
+            To::Cbor if several => ([b"\x81", b""], b"\xf6"),
+            _ => ([b"", b""], if is_json { b"null" } else { b"" }),
+        };
+        let (mut fields, mut header) = (Vec::new(), Vec::new());
+        for (place, (column, name)) in names.iter().enumerate() {
+            let mut before = if place == 0 { opening } else { separator }.to_vec();
+            if is_object {
+                write_text(&mut before, name, format);
+                before.push(b':');
+            } else if matches!(to, To::Csv | To::Tsv) {
+                write_text(&mut header, name, format);
+                header.extend(if place + 1 == names.len() { ending } else { separator });
+            }
+            fields.push((*column, before));
+        }
+        Ok(Self {
+            to,
+            format,
+            fields,
+            ending,
+            around,
+            miss,
+            header,
+            offset,
+            on_terminal: io::stdout().is_terminal(),
+        })
+    }
+
+    /// The header row, which only tables have.
+    pub(crate) fn header(&self) -> &[u8] {
+        &self.header
+    }
+
+    /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.
+    #[inline]
+    pub(crate) fn write_line<'a>(
+        &self,
+        out: &mut Vec<u8>,
+        answer: impl Fn(usize) -> Option<Item<'a>>,
+        cid: Option<&Cid<'_>>,
+        mut report: impl FnMut(String),
+    ) {
+        for (column, before) in &self.fields {
+            put(out, before);
+            let start = out.len();
+            put(out, self.around[0]);
+            let written = match *column {
+                Some(column) => answer(column).map(|item| self.write_item(out, &item)),
+                None => cid.map(|cid| self.write_cid(out, cid)),
+            };
+            match written {
+                Some(Ok(())) => put(out, self.around[1]),
+                failed => {
+                    out.truncate(start);
+                    put(out, self.miss);
+                    failed.and_then(std::result::Result::err).into_iter().for_each(&mut report);
+                }
+            }
+        }
+        put(out, self.ending);
+    }
+
+    #[inline]
+    fn write_item(&self, out: &mut Vec<u8>, item: &Item<'_>) -> std::result::Result<(), String> {
+        match self.to {
+            To::Cbor => out.extend_from_slice(item.encoded()),
+            To::Span => {
+                let span = item.span().ok_or(
+                    "the match has no span, since its bytes do not stand together in the input",
+                )?;
+                let _ = write!(out, "{} {}", span.start + self.offset, span.len());
+            }
+            To::Raw
+                if self.on_terminal
+                    && item.kind() == Kind::Bytes
+                    && item.to_text(Format::RAW).is_err() =>
+            {
+                return Err(
+                    "binary is not written to a terminal; redirect the output, or use --to hex"
+                        .into(),
+                );
+            }
+            _ => item.write(out, self.format).map_err(|error| {
+                format!("cannot print the match: {}", error.offset_by(self.offset))
+            })?,
+        }
+        Ok(())
+    }
+
+    /// A link where the format has links, and otherwise its text.
+    fn write_cid(&self, out: &mut Vec<u8>, cid: &Cid<'_>) -> std::result::Result<(), String> {
+        match self.to {
+            To::Json | To::DagJson | To::Cbor => {
+                let mut link = Vec::new();
+                let _ = Encoder::new(&mut link)
+                    .tag(Tag::new(42))
+                    .and_then(|link| link.bytes(&[&[0], cid.as_bytes()].concat()));
+                return self.write_item(out, &Item::new(&link).map_err(|error| error.to_string())?);
+            }
+            To::Result | To::Diag => write_text(out, &cid.to_string(), self.format),
+            _ => _ = write!(out, "{cid}"),
+        }
+        Ok(())
+    }
+}
+
+/// Most pieces of a line are empty or one byte, for which a call to `memcpy` would be the main cost.
+#[inline]
+fn put(out: &mut Vec<u8>, piece: &[u8]) {
+    match *piece {
+        [] => {}
+        [byte] => out.push(byte),
+        _ => out.extend_from_slice(piece),
+    }
+}

@@ -1,0 +1,152 @@
+//! Pointers and conditions from the command line.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use cbor_pointer::{Condition, Options, Pointer, Query, QuerySet, Syntax};
+
+use crate::args::{Dialect, Pointers, SyntaxName};
+use crate::failure::{Failure, Result};
+use crate::input;
+
+/// A pointer, and the name given to its column.
+pub(crate) struct Column {
+    pub(crate) name: Option<String>,
+    pub(crate) pointer: Pointer,
+}
+
+/// Reads pointers as the options say.
+pub(crate) struct Reader {
+    options: Options,
+    syntax: Option<SyntaxName>,
+    origin: Option<Pointer>,
+}
+
+impl Reader {
+    pub(crate) fn new(dialect: &Dialect) -> Result<Self> {
+        let reader = Self {
+            options: Options::new().tags(dialect.tags.tags()),
+            syntax: dialect.syntax,
+            origin: None,
+        };
+        let origin = dialect.origin.as_deref().map(|text| reader.absolute(text)).transpose()?;
+        Ok(Self { origin, ..reader })
+    }
+
+    fn absolute_syntax(&self, text: &str) -> Syntax {
+        match self.syntax {
+            Some(SyntaxName::Json) if text.starts_with('#') => Syntax::JsonFragment,
+            Some(SyntaxName::Json) => Syntax::Json,
+            None if text.is_empty() || text.starts_with('/') => Syntax::Json,
+            _ => Syntax::Cbor,
+        }
+    }
+
+    fn options_for(&self, absolute: Syntax) -> Options {
+        self.options.clone().syntax(self.origin.clone().map_or(absolute, Syntax::RelativeTo))
+    }
+
+    /// A pointer that `--origin` does not apply to.
+    pub(crate) fn absolute(&self, text: &str) -> Result<Pointer> {
+        Pointer::with_options(text, &self.options.clone().syntax(self.absolute_syntax(text)))
+            .map_err(Failure::usage)
+    }
+
+    pub(crate) fn pointer(&self, text: &str) -> Result<Pointer> {
+        Pointer::with_options(text, &self.options_for(self.absolute_syntax(text))).map_err(
+            |error| match Failure::usage(error) {
+                failure if Path::new(text).is_file() => {
+                    failure.help("that is the name of a file; the pointer comes before it")
+                }
+                failure if text.starts_with("#/") => {
+                    failure.help("for a JSON Pointer in its fragment form, add --syntax json")
+                }
+                failure => failure,
+            },
+        )
+    }
+
+    pub(crate) fn query(&self, pointer: Pointer) -> Query {
+        Query::compile(pointer, &self.options)
+    }
+
+    pub(crate) fn set(&self, columns: &[Column], conditions: &[String]) -> Result<QuerySet> {
+        let condition = |text: &String| {
+            Condition::with_options(text, &self.options_for(self.absolute_syntax(text)))
+        };
+        let conditions = conditions
+            .iter()
+            .map(condition)
+            .collect::<std::result::Result<Vec<_>, _>>()
+            .map_err(Failure::usage)?;
+        let pointers: Vec<_> = columns.iter().map(|column| column.pointer.clone()).collect();
+        Ok(QuerySet::compile(&pointers, &conditions, &self.options))
+    }
+
+    /// The columns that -p and -f give, in the order of the command line.
+    pub(crate) fn listed(&self, pointers: &Pointers) -> Result<Vec<Column>> {
+        let (mut named, mut files, mut columns) =
+            (pointers.named.iter(), pointers.pointer_files.iter(), Vec::new());
+        for &is_file in &pointers.order {
+            if is_file {
+                columns.extend(
+                    files.next().map(|path| self.file(path)).transpose()?.into_iter().flatten(),
+                );
+            } else if let Some((name, text)) = named.next().map(|argument| split_name(argument)) {
+                columns.push(Column { name: name.map(String::from), pointer: self.pointer(text)? });
+            }
+        }
+        Ok(columns)
+    }
+
+    /// The columns of a query, and its first operand if -p or -f has made that a file.
+    pub(crate) fn columns(
+        &self,
+        pointers: &Pointers,
+        operand: Option<&OsString>,
+    ) -> Result<(Vec<Column>, Option<PathBuf>)> {
+        if !pointers.order.is_empty() {
+            return Ok((self.listed(pointers)?, operand.map(PathBuf::from)));
+        }
+        let text = operand.ok_or_else(|| {
+            Failure::usage("no pointer is given")
+                .help("give one as the first operand, or use -p or -f")
+        })?;
+        let text = text.to_str().ok_or_else(|| Failure::usage("the pointer is not valid UTF-8"))?;
+        Ok((vec![Column { name: None, pointer: self.pointer(text)? }], None))
+    }
+
+    fn file(&self, path: &Path) -> Result<Vec<Column>> {
+        let text = input::read_pointer_file(path)?;
+        let syntax = if self.syntax.is_some() {
+            self.absolute_syntax(text.trim_start())
+        } else {
+            Syntax::Cbor
+        };
+        let in_file = |message: &dyn std::fmt::Display| {
+            Failure::usage(format!("{}: {message}", path.display()))
+        };
+        let pointers = Pointer::list(&text, &self.options_for(syntax)).map_err(|error| {
+            match in_file(&error) {
+                failure if text.starts_with('/') && self.syntax.is_none() => {
+                    failure.help("for a file of JSON Pointers, add --syntax json")
+                }
+                failure => failure,
+            }
+        })?;
+        if pointers.is_empty() {
+            return Err(in_file(&"the file holds no pointer"));
+        }
+        Ok(pointers.into_iter().map(|pointer| Column { name: None, pointer }).collect())
+    }
+}
+
+/// Splits `NAME=POINTER`, unless the `=` stands inside the pointer.
+fn split_name(argument: &str) -> (Option<&str>, &str) {
+    match argument.split_once('=') {
+        Some((name, pointer)) if !name.is_empty() && !name.contains(['[', '/', '#']) => {
+            (Some(name), pointer)
+        }
+        _ => (None, argument),
+    }
+}
