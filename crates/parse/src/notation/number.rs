@@ -7,7 +7,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while};
 use nom::character::complete::{char, digit0, digit1, hex_digit0, one_of};
-use nom::combinator::{opt, recognize, verify};
+use nom::combinator::{opt, verify};
 use nom::sequence::preceded;
 use num_bigint::BigUint;
 
@@ -58,16 +58,25 @@ impl Number {
     }
 }
 
+/// The text that `parser` takes.
+///
+/// In nom 8.0, `recognize` loses the last digits when `digit0` reaches the end of the input.
+fn spelled<'a>(
+    mut parser: impl Parser<&'a str, Error = ()>,
+) -> impl FnMut(&'a str) -> Parsed<'a, &'a str> {
+    move |input| parser.parse(input).map(|(rest, _)| (rest, &input[..input.len() - rest.len()]))
+}
+
 fn exponent(input: &str) -> Parsed<'_, &str> {
-    recognize((opt(one_of("+-")), digit1)).parse(input)
+    spelled((opt(one_of("+-")), digit1)).parse(input)
 }
 
 fn decimal_float(input: &str) -> Parsed<'_, &str> {
     let power = || (one_of("eE"), exponent);
     alt((
-        recognize((digit1, char('.'), digit0, opt(power()))),
-        recognize((char('.'), digit1, opt(power()))),
-        recognize((digit1, power())),
+        spelled((digit1, char('.'), digit0, opt(power()))),
+        spelled((char('.'), digit1, opt(power()))),
+        spelled((digit1, power())),
     ))
     .parse(input)
 }

@@ -1,0 +1,15 @@
+//! The library, tested through its public interface. One binary keeps the build short.
+
+mod accessors;
+mod against_reference;
+mod batches;
+mod cars;
+mod common;
+mod corpus;
+mod edits;
+mod limits;
+mod notation;
+mod pointers;
+mod printing;
+mod profiles;
+mod snapshots;
