@@ -183,7 +183,7 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
         out: &mut T,
     ) -> Result<Option<(usize, bool)>, Problem> {
         let window = &data[..data.len().min(self.scan.max_record)];
-        worker.walker = self.new_measure();
+        worker.walker.rewind();
         let Some(size) = self.measure(&mut worker.walker, window, base)? else {
             return if window.len() < data.len() {
                 Err(Problem::TooLarge(self.scan.max_record))

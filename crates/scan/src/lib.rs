@@ -16,6 +16,7 @@ mod failure;
 mod job;
 #[cfg(feature = "std")]
 mod pipeline;
+mod pace;
 mod records;
 mod sequence;
 mod stream;

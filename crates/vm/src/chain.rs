@@ -108,7 +108,9 @@ impl<S: Sink> Machine<'_, S> {
             return Ok(Exit { end: None, door });
         }
         let (pos, pending) = cursor.furthest(&mut self.walker);
-        Ok(Exit { end: Some(self.walker.finish(data, pos, pending, depth)?), door })
+        let is_passed = pending == 0 && pos <= data.len() && self.walker.depth() == depth;
+        let end = if is_passed { pos } else { self.walker.finish(data, pos, pending, depth)? };
+        Ok(Exit { end: Some(end), door })
     }
 
     #[inline(never)]

@@ -1,9 +1,9 @@
 //! Going on inside a byte string or a linked block.
 
 use alloc::{borrow::Cow, vec::Vec};
-use core::{mem, ops::Range};
+use core::ops::Range;
 
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker, limits, read_string};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, limits, read_string};
 
 use crate::chain::Entry;
 use crate::step::Door;
@@ -31,15 +31,12 @@ impl<S: Sink> Machine<'_, S> {
     /// Runs `search` on bytes whose nesting does not count with that of the item around them.
     #[inline]
     pub(crate) fn apart<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
-        let (in_copy, tier) = (self.in_copy, self.walker.tier());
-        let outer =
-            (self.walker.depth() > 0).then(|| mem::replace(&mut self.walker, Walker::new(tier)));
+        let (in_copy, depth) = (self.in_copy, self.walker.depth());
+        let outer = self.walker.count_nesting_from(depth);
         let result = search(self);
         self.in_copy = in_copy;
-        match outer {
-            Some(outer) => self.walker = outer,
-            None => self.walker.unwind(0),
-        }
+        self.walker.count_nesting_from(outer);
+        self.walker.unwind(depth);
         result
     }
 

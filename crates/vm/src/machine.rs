@@ -39,7 +39,8 @@ pub struct Machine<'p, S> {
     /// The answers of the last run. They mean nothing if it failed.
     pub sink: S,
     pub(crate) plan: &'p Plan,
-    pub(crate) walker: Walker,
+    /// Skips for the machine, and can be lent out between runs.
+    pub walker: Walker,
     pub(crate) links: Option<&'p dyn Links>,
     /// What the body of the innermost filter found: nothing, or whether it was the expected value.
     pub(crate) verdict: Option<bool>,

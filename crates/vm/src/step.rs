@@ -1,7 +1,7 @@
 //! The instructions that move a cursor one step down.
 
 use cbor_pointer_compile::{Instr, Key, Pc, Select, Via};
-use cbor_pointer_wire::{Children, Fault, Head, Major, Walker, equivalent, tag};
+use cbor_pointer_wire::{Children, Fault, Head, Major, Walker, equivalent, prefetch, tag};
 
 use crate::chain::Entry;
 use crate::{Child, Machine, Sink};
@@ -316,7 +316,7 @@ impl<S: Sink> Machine<'_, S> {
                     self.leave_or_stay(cursor, value, true);
                     return Ok(Some(Child::Key(pos)));
                 }
-                pos = self.walker.skip_one(data, value)?;
+                pos = self.walker.skip_one_loosely(data, value)?;
             }
             self.leave_or_stay(cursor, pos, false);
             return Ok(None);
@@ -328,7 +328,7 @@ impl<S: Sink> Machine<'_, S> {
                     (value, Walker::add(cursor.pending, after.saturating_mul(2)));
                 return Ok(Some(Child::Key(pos)));
             }
-            pos = self.walker.skip_one(data, value)?;
+            pos = self.walker.skip_one_loosely(data, value)?;
         }
         cursor.pos = pos;
         Ok(None)
@@ -344,6 +344,7 @@ impl<S: Sink> Machine<'_, S> {
         normal: &[u8],
     ) -> Result<(usize, bool), Fault> {
         if let Some(&bytes) = data.get(pos..).and_then(<[u8]>::first_chunk) {
+            prefetch(data, pos);
             let word = u64::from_le_bytes(bytes);
             if word & key.mask == key.word && (normal.len() <= 8 || data[pos..].starts_with(normal))
             {

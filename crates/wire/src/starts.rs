@@ -38,7 +38,15 @@ impl Starts {
 
     /// The first offset from `from` at which a record may begin.
     pub fn candidate(&self, data: &[u8], from: usize) -> Option<usize> {
-        (from..data.len()).find(|&pos| self.fits(&data[pos..]))
+        let rest = data.get(from..)?;
+        let fits = |&pos: &usize| self.fits(&rest[pos..]);
+        // Records mostly begin with one of a very few bytes, which are found a vector at a time.
+        let mut firsts = (0..4).flat_map(|word| Bits(self.0[0][word]).map(move |bit| 64 * word as u8 + bit));
+        let found = match [(); 4].map(|()| firsts.next()) {
+            [Some(a), b, c, None] => memchr::memchr3_iter(a, b.unwrap_or(a), c.unwrap_or(a), rest).find(fits),
+            _ => (0..rest.len()).find(fits),
+        };
+        found.map(|pos| from + pos)
     }
 
     /// A likely boundary early in `data`, for no more work than a few passes over it.
@@ -70,5 +78,18 @@ impl Starts {
             };
             (from, budget) = (candidate + 1, budget.checked_sub(wasted)?);
         }
+    }
+}
+
+/// The positions of the bits that are set.
+struct Bits(u64);
+
+impl Iterator for Bits {
+    type Item = u8;
+
+    fn next(&mut self) -> Option<u8> {
+        let lowest = (self.0 != 0).then(|| self.0.trailing_zeros() as u8)?;
+        self.0 &= self.0 - 1;
+        Some(lowest)
     }
 }

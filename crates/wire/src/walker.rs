@@ -5,7 +5,9 @@
 
 use smallvec::SmallVec;
 
+use crate::steps::{EXTRA_ITEMS, LEAF_SIZES, SHORTEST_RUN, SIZES, SIZES_BUT_RUNS};
 use crate::string::read_chunk_head;
+use crate::tuned::{Runs, prefetch};
 use crate::{BREAK, Fault, FaultKind, Head, Major, Tier, limits};
 
 /// Counts stop growing here. No input has this many items, so the walk ends as it would have.
@@ -23,7 +25,10 @@ struct Open {
 #[derive(Clone, Debug)]
 pub struct Walker {
     open: SmallVec<[Open; 16]>,
+    /// How many of those lie outside the byte string being walked, and do not count as nesting.
+    outside: usize,
     tier: Tier,
+    runs: Runs,
     /// The offset and the pending count at which the input last ran out.
     paused: (usize, u64),
 }
@@ -32,13 +37,13 @@ impl Walker {
     /// A walker outside any item.
     #[inline]
     pub fn new(tier: Tier) -> Self {
-        Self { open: SmallVec::new(), tier, paused: (0, 1) }
+        Self { open: SmallVec::new(), outside: 0, tier, runs: Runs::new(tier), paused: (0, 1) }
     }
 
-    /// The instructions this walker uses.
+    /// Counts nesting from `depth` on, and gives the depth it was counted from before.
     #[inline]
-    pub fn tier(&self) -> Tier {
-        self.tier
+    pub fn count_nesting_from(&mut self, depth: usize) -> usize {
+        core::mem::replace(&mut self.outside, depth)
     }
 
     /// Adds `items` to a pending count.
@@ -65,23 +70,61 @@ impl Walker {
     /// after it.
     #[inline]
     pub fn enter(&mut self, head: Head, pending: u64) -> Result<(), Fault> {
-        if self.open.len() >= limits::NESTING && !head.major.is_string() {
+        if self.open.len() >= self.outside + limits::NESTING && !head.major.is_string() {
             return Err(FaultKind::TooDeep.at(head.end - 1));
         }
         self.open.push(Open { major: head.major, pending });
         Ok(())
     }
 
+    /// Must be called before other bytes are walked, for runs to be looked for in them at once.
+    #[inline]
+    pub fn wake(&mut self) {
+        self.runs.wake(self.tier);
+    }
+
     /// Passes the item at `pos`, and returns its end.
     #[inline(always)]
     pub fn skip_one(&mut self, data: &[u8], pos: usize) -> Result<usize, Fault> {
+        match self.skip_one_loosely(data, pos)? {
+            end if end <= data.len() => Ok(end),
+            _ => Err(Fault::truncated(data)),
+        }
+    }
+
+    /// As [`Self::skip_one`], for a caller that goes on to read at the end: it may lie past the input.
+    #[inline(always)]
+    pub fn skip_one_loosely(&mut self, data: &[u8], pos: usize) -> Result<usize, Fault> {
+        if let Some(&initial) = data.get(pos) {
+            match LEAF_SIZES[usize::from(initial)] {
+                _ if is_short_text(initial) => return Ok(pos + usize::from(initial) - 0x5f),
+                0 if has_length_byte(initial) && pos + 1 < data.len() => return Ok(pos + 2 + usize::from(data[pos + 1])),
+                0 => {}
+                size => return Ok(pos + usize::from(size)),
+            }
+        }
         self.skip(data, pos, 1)
     }
 
     /// Passes `count` neighbouring elements of an array.
     #[inline(always)]
     pub fn skip_elements(&mut self, data: &[u8], pos: usize, count: u64) -> Result<usize, Fault> {
-        if count == 0 { Ok(pos) } else { self.skip(data, pos, count) }
+        match count {
+            0 => Ok(pos),
+            1 => self.skip_one(data, pos),
+            _ => {
+                let (pos, count) = self.pass_run(data, pos, count);
+                self.skip(data, pos, count)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn pass_run(&mut self, data: &[u8], pos: usize, count: u64) -> (usize, u64) {
+        match count >= SHORTEST_RUN.into() && pos >= self.runs.from {
+            true => self.runs.pass(self.tier, data, pos, count),
+            false => (pos, count),
+        }
     }
 
     /// Passes items from `pos` to the end of `data`, and counts them.
@@ -101,47 +144,59 @@ impl Walker {
     }
 
     /// Passes `pending` items, then the rest of every container opened beyond `depth`.
-    pub fn finish(
-        &mut self,
-        data: &[u8],
-        mut pos: usize,
-        mut pending: u64,
-        depth: usize,
-    ) -> Result<usize, Fault> {
+    #[inline(never)]
+    pub fn finish(&mut self, data: &[u8], mut pos: usize, mut pending: u64, depth: usize) -> Result<usize, Fault> {
         loop {
-            while pending > 0 {
-                let head = Head::read(data, pos).inspect_err(|_| self.paused = (pos, pending))?;
-                pos = head.end;
-                pending -= 1;
-                match head.major {
-                    _ if head.is_indefinite() => {
-                        self.enter(head, pending)?;
-                        pending = 0;
-                    }
-                    Major::Bytes | Major::Text => pos = string_end(head),
-                    Major::Array => pending = Self::add(pending, head.arg),
-                    Major::Map => pending = Self::add(pending, head.arg.saturating_mul(2)),
-                    Major::Tag => pending += 1,
-                    _ => {}
-                }
+            if pending > 0 {
+                let sizes = if pos >= self.runs.from { &SIZES_BUT_RUNS } else { &SIZES };
+                (pos, pending) = count_down(data, pos, pending, sizes);
             }
-            self.paused = (pos, 0);
-            if self.open.len() <= depth {
-                return if pos <= data.len() { Ok(pos) } else { Err(Fault::truncated(data)) };
+            if pending > 0 {
+                (pos, pending) = self.any_head(data, pos, pending)?;
+                continue;
             }
-            let open = self.open[self.open.len() - 1];
+            let Some(&open) = self.open[depth..].last() else {
+                return if pos <= data.len() { Ok(pos) } else { Err(self.pause(Fault::truncated(data), pos, 0)) };
+            };
             match data.get(pos) {
-                None => return Err(Fault::truncated(data)),
+                None => return Err(self.pause(Fault::truncated(data), pos, 0)),
                 Some(&BREAK) => {
                     self.open.pop();
                     (pos, pending) = (pos + 1, open.pending);
                 }
                 Some(_) if open.major.is_string() => {
-                    pos = string_end(read_chunk_head(data, pos, open.major)?);
+                    pos = string_end(read_chunk_head(data, pos, open.major).map_err(|fault| self.pause(fault, pos, 0))?);
                 }
                 Some(_) => pending = 1 + u64::from(open.major == Major::Map),
             }
         }
+    }
+
+    /// Passes one head of any kind, and gives the new offset and pending count.
+    #[inline(always)]
+    fn any_head(&mut self, data: &[u8], pos: usize, pending: u64) -> Result<(usize, u64), Fault> {
+        let head = Head::read(data, pos).map_err(|fault| self.pause(fault, pos, pending))?;
+        let (end, children) = match head.major {
+            _ if head.is_indefinite() => return self.enter(head, pending - 1).map(|()| (head.end, 0)),
+            Major::Bytes | Major::Text => (string_end(head), 0),
+            Major::Array => self.pass_run(data, head.end, head.arg),
+            Major::Map => (head.end, head.arg.saturating_mul(2)),
+            major => (head.end, (major == Major::Tag).into()),
+        };
+        Ok((end, Self::add(pending - 1, children)))
+    }
+
+    #[cold]
+    fn pause(&mut self, fault: Fault, pos: usize, pending: u64) -> Fault {
+        self.paused = (pos, pending);
+        fault
+    }
+
+    /// Forgets an item that was being measured.
+    #[inline]
+    pub fn rewind(&mut self) {
+        self.unwind(0);
+        self.paused = (0, 1);
     }
 
     /// Measures the item at the front of `data`, going on from where the last call ran out.
@@ -153,9 +208,49 @@ impl Walker {
             Err(fault) if fault.kind == FaultKind::Truncated => return Ok(None),
             end => end,
         };
-        *self = Self::new(self.tier);
+        self.rewind();
         end.map(Some)
     }
+}
+
+/// Whether this is text of up to 23 bytes, whose size is `initial - 0x5f`.
+#[inline(always)]
+fn is_short_text(initial: u8) -> bool {
+    (0x60..0x78).contains(&initial)
+}
+
+/// Whether this is a string whose length is the next byte.
+#[inline(always)]
+fn has_length_byte(initial: u8) -> bool {
+    initial | 0x20 == 0x78
+}
+
+/// Passes the common heads, until nothing is pending or another kind comes.
+///
+/// The order of the tests matters. Short text is the commonest, and needs no table. A one-byte
+/// head has its own branch so that, when it is foreseen, the next offset waits for no load.
+#[inline(always)]
+fn count_down(data: &[u8], mut pos: usize, mut pending: u64, sizes: &[u8; 256]) -> (usize, u64) {
+    while let Some(&initial) = data.get(pos) {
+        prefetch(data, pos);
+        if is_short_text(initial) {
+            (pos, pending) = (pos + usize::from(initial) - 0x5f, pending - 1);
+        } else if has_length_byte(initial) {
+            let Some(&length) = data.get(pos + 1) else { break };
+            (pos, pending) = (pos + 2 + usize::from(length), pending - 1);
+        } else {
+            match sizes[usize::from(initial)] {
+                1 => pos += 1,
+                0 => break,
+                size => pos += usize::from(size),
+            }
+            pending = pending.wrapping_add_signed(EXTRA_ITEMS[usize::from(initial)].into());
+        }
+        if pending == 0 {
+            break;
+        }
+    }
+    (pos, pending)
 }
 
 /// Where a definite-length string ends. That may lie past the input, which the next read notices.

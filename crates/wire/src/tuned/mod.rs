@@ -1,16 +1,63 @@
-//! Paths that use what the processor offers.
+//! Faster ways through the same checks, and the choice among them.
+//!
+//! A tuned path only ever passes bytes that it has shown to be well-formed. At anything else it
+//! stops, and the portable walk takes over and reports the fault.
 
-/// The instructions that a walk may use.
+mod lanes;
+mod runs;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use self::lanes::Lanes;
+pub(crate) use self::runs::Runs;
+#[cfg(target_arch = "x86_64")]
+pub use self::x86::prefetch;
+
+/// Asks for the memory some way past `pos`, on processors where that is known to pay.
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub fn prefetch(_: &[u8], _: usize) {}
+
+/// The paths that a walk may use. A value proves that the processor supports them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tier(u8);
+pub struct Tier(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    /// The tuned paths, in whatever instructions the build's target has.
+    Baseline,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86::Avx2),
+}
 
 impl Tier {
-    /// One cursor, and no vector instructions.
-    pub const PORTABLE: Self = Self(0);
+    /// One cursor, one head at a time.
+    pub const PORTABLE: Self = Self(Level::Portable);
 
     /// The fastest tier that this processor supports.
     #[inline]
     pub fn best() -> Self {
-        Self::PORTABLE
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = x86::Avx2::detect() {
+            return Self(Level::Avx2(avx2));
+        }
+        Self(Level::Baseline)
+    }
+
+    /// Every tier that this processor supports, fastest first.
+    pub fn supported() -> impl Iterator<Item = Self> {
+        let vector = Some(Self::best()).filter(|best| best.0 != Level::Baseline);
+        vector.into_iter().chain([Self(Level::Baseline), Self::PORTABLE])
+    }
+
+    /// Its name in benchmarks.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable",
+            Level::Baseline => "no AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(_) => "AVX2",
+        }
     }
 }

@@ -1,0 +1,38 @@
+//! Prints the tables of `docs/performance.md`, and draws its chart.
+
+#![forbid(unsafe_code)]
+
+mod report;
+
+use report::Settings;
+
+const USAGE: &str = "usage: race [each|sets|threads|single|ipld|cli]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg]
+CBOR_POINTER_CORPUS names a folder of real files. `cli` needs cborptr beside this program, and jaq on the PATH.";
+
+fn main() {
+    let mut settings = Settings { size: 96 << 20, rounds: 5, only: None, peers: true, chart: None, corpus: cbor_pointer_benches::workloads::corpus() };
+    let (mut arguments, mut sections) = (std::env::args().skip(1), Vec::new());
+    while let Some(argument) = arguments.next() {
+        let mut value = || arguments.next().unwrap_or_else(|| refuse());
+        match argument.as_str() {
+            "--mib" => settings.size = value().parse::<usize>().unwrap_or_else(|_| refuse()) << 20,
+            "--rounds" => settings.rounds = value().parse().unwrap_or_else(|_| refuse()),
+            "--only" => settings.only = Some(value()),
+            "--ours" => settings.peers = false,
+            "--chart" => settings.chart = Some(value().into()),
+            name => sections.push(report::SECTIONS.iter().find(|section| section.0 == name).unwrap_or_else(|| refuse())),
+        }
+    }
+    if sections.is_empty() {
+        sections.extend(report::SECTIONS.iter().filter(|section| section.0 != "cli"));
+    }
+    for (_, print) in sections {
+        print(&settings);
+        println!();
+    }
+}
+
+fn refuse() -> ! {
+    eprintln!("{USAGE}");
+    std::process::exit(2)
+}

@@ -1,0 +1,72 @@
+//! Timing, and the tables made from it.
+
+mod batch;
+mod chart;
+mod cli;
+mod each;
+mod ipld;
+mod single;
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use cbor_pointer_benches::workloads::{self, Workload};
+
+type Section = (&'static str, fn(&Settings));
+
+pub(crate) const SECTIONS: [Section; 6] =
+    [("each", each::print), ("sets", batch::sets), ("threads", batch::threads), ("single", single::print), ("ipld", ipld::print), ("cli", cli::print)];
+
+pub(crate) struct Settings {
+    pub(crate) size: usize,
+    pub(crate) rounds: usize,
+    /// Workload names, apart by commas.
+    pub(crate) only: Option<String>,
+    pub(crate) peers: bool,
+    pub(crate) chart: Option<PathBuf>,
+    pub(crate) corpus: Option<PathBuf>,
+}
+
+impl Settings {
+    fn workload(&self, name: &str) -> Workload {
+        workloads::named(name, self.size, self.corpus.as_deref())
+    }
+
+    fn workloads(&self) -> impl Iterator<Item = Workload> {
+        let is_chosen = |name: &&str| self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == *name));
+        workloads::names().filter(is_chosen).map(|name| self.workload(name))
+    }
+
+    /// The best time of each contender, in seconds. They take turns, so that they share any noise.
+    ///
+    /// Panics unless all give the same result, every time.
+    fn race<T: PartialEq>(&self, contenders: &[&dyn Fn() -> T]) -> Vec<f64> {
+        let (wanted, mut best) = (contenders[0](), vec![f64::INFINITY; contenders.len()]);
+        for _ in 0..self.rounds {
+            for (index, run) in contenders.iter().enumerate() {
+                let start = Instant::now();
+                let result = black_box(run());
+                best[index] = best[index].min(start.elapsed().as_secs_f64());
+                assert!(result == wanted, "contender {index} gives other answers");
+            }
+        }
+        best
+    }
+}
+
+fn label(workload: &Workload) -> String {
+    format!("{}{}", workload.name, if workload.is_real { " (real)" } else { "" })
+}
+
+fn gigabytes_per_second(bytes: usize, seconds: f64) -> f64 {
+    bytes as f64 / seconds / 1e9
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}
+
+fn print_header(columns: &[&str]) {
+    println!("| {} |\n|---{}|", columns.join(" | "), "|--:".repeat(columns.len() - 1));
+}

@@ -1,0 +1,58 @@
+//! What an initial byte alone says about an item, for the heads where that is everything.
+
+use crate::Major;
+
+/// Arrays with at least this many elements are searched for runs.
+pub(crate) const SHORTEST_RUN: u8 = 3;
+
+/// The size of a head together with any string content, or 0 if that takes more than the initial
+/// byte to tell, or if the head may be malformed.
+pub(crate) static SIZES: [u8; 256] = sizes(24);
+
+/// The same, with 0 too for the arrays that are searched for runs.
+pub(crate) static SIZES_BUT_RUNS: [u8; 256] = sizes(SHORTEST_RUN);
+
+/// For the heads that have a size, how many items are due after them beyond the one they are.
+pub(crate) static EXTRA_ITEMS: [i8; 256] = {
+    let (mut table, mut initial) = ([0; 256], 0);
+    while initial < 256 {
+        let info = initial as i8 & 31;
+        table[initial] = match Major::of(initial as u8) {
+            Major::Array => info - 1,
+            Major::Map => 2 * info - 1,
+            Major::Tag => 0,
+            _ => -1,
+        };
+        initial += 1;
+    }
+    table
+};
+
+const fn sizes(arrays_below: u8) -> [u8; 256] {
+    let (mut table, mut initial) = ([0; 256], 0);
+    while initial < 256 {
+        let info = initial as u8 & 31;
+        table[initial] = match (Major::of(initial as u8), info) {
+            (Major::Array, _) if info >= arrays_below => 0,
+            (Major::Bytes | Major::Text, ..24) => 1 + info,
+            (_, ..24) => 1,
+            (Major::Simple, 24) => 0,
+            (Major::Unsigned | Major::Negative | Major::Tag | Major::Simple, ..28) => 1 + (1 << (info - 24)),
+            _ => 0,
+        };
+        initial += 1;
+    }
+    table
+}
+
+/// The size of a whole item that has no children, or 0 as in [`SIZES`].
+pub(crate) static LEAF_SIZES: [u8; 256] = {
+    let (mut table, mut initial) = (sizes(24), 0);
+    while initial < 256 {
+        if EXTRA_ITEMS[initial] >= 0 {
+            table[initial] = 0;
+        }
+        initial += 1;
+    }
+    table
+};

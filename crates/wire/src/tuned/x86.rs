@@ -1,0 +1,59 @@
+//! All the `unsafe` of the library: AVX2 behind a run-time check, and a prefetch.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::{
+    __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8, _mm256_testz_si256,
+};
+
+use super::runs::{HALF, Shape};
+
+/// Asks for the memory a kilobyte past `pos`.
+///
+/// Skipping strings leaves gaps that the processor's own prefetcher does not follow. This gains
+/// 20 to 30% on the `wide` and `blocks` workloads, and costs nothing measurable on the others.
+#[inline(always)]
+pub fn prefetch(data: &[u8], pos: usize) {
+    // SAFETY: SSE is a part of x86-64. A prefetch is a hint that reads nothing and cannot fault,
+    // so the address need not be valid, and it is computed with wrapping arithmetic.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().wrapping_add(pos).wrapping_add(1024).cast()) }
+}
+
+/// Proof that the processor has AVX2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    #[inline]
+    pub(super) fn detect() -> Option<Self> {
+        #[cfg(feature = "std")]
+        let detected = std::is_x86_feature_detected!("avx2");
+        #[cfg(not(feature = "std"))]
+        let detected = cfg!(target_feature = "avx2");
+        detected.then_some(Self(()))
+    }
+
+    /// [`Shape::repeats`], which is the safe twin. The benchmark's "no AVX2" column shows the gain.
+    #[inline]
+    pub(super) fn repeats(self, shape: &Shape, data: &[u8], most: u64) -> u64 {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { repeats(shape, data, most) }
+    }
+}
+
+#[inline(always)]
+fn load(bytes: &[u8; HALF]) -> __m256i {
+    // SAFETY: both types are 32 bytes for which every bit pattern is valid.
+    unsafe { core::mem::transmute(*bytes) }
+}
+
+#[target_feature(enable = "avx2")]
+fn repeats(shape: &Shape, data: &[u8], most: u64) -> u64 {
+    let (lowest, spread) = (shape.lowest.each_ref().map(load), shape.spread.each_ref().map(load));
+    let excess = |half: usize, bytes: &[u8; HALF]| _mm256_subs_epu8(_mm256_sub_epi8(load(bytes), lowest[half]), spread[half]);
+    let is_zero = |vector| _mm256_testz_si256(vector, vector) != 0;
+    match shape.size <= HALF {
+        true => shape.count(data, most, |[first, _]| is_zero(excess(0, first))),
+        false => shape.count(data, most, |[first, second]| is_zero(_mm256_or_si256(excess(0, first), excess(1, second)))),
+    }
+}
