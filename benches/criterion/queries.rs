@@ -9,19 +9,29 @@ use criterion::{Criterion, SamplingMode, Throughput};
 fn each(criterion: &mut Criterion) {
     for workload in workloads::all(32 << 20, workloads::corpus().as_deref()) {
         let mut group = criterion.benchmark_group(workload.name);
-        group.throughput(Throughput::Bytes(workload.data.len() as u64)).sampling_mode(SamplingMode::Flat).sample_size(10);
+        group
+            .throughput(Throughput::Bytes(workload.data.len() as u64))
+            .sampling_mode(SamplingMode::Flat)
+            .sample_size(10);
         let runners = runners(&workload);
         let wanted = (runners[0].run)();
         for runner in &runners {
-            group.bench_function(runner.name, |bencher| bencher.iter(|| assert_eq!((runner.run)(), wanted)));
+            group.bench_function(runner.name, |bencher| {
+                bencher.iter(|| assert_eq!((runner.run)(), wanted))
+            });
         }
     }
 }
 
 fn compile(criterion: &mut Criterion) {
-    let pointers = [("keys", r#"["user", "id"]"#), ("filter", r#"["documents", 0, TBD6([[24, "id"], ["name"]]), 24, "value"]"#)];
+    let pointers = [
+        ("keys", r#"["user", "id"]"#),
+        ("filter", r#"["documents", 0, TBD6([[24, "id"], ["name"]]), 24, "value"]"#),
+    ];
     for (name, text) in pointers {
-        criterion.bench_function(&format!("compile/{name}"), |bencher| bencher.iter(|| Query::new(black_box(text))));
+        criterion.bench_function(&format!("compile/{name}"), |bencher| {
+            bencher.iter(|| Query::new(black_box(text)))
+        });
     }
 }
 

@@ -10,7 +10,14 @@ const USAGE: &str = "usage: race [each|sets|threads|single|ipld|cli]... [--mib N
 CBOR_POINTER_CORPUS names a folder of real files. `cli` needs cborptr beside this program, and jaq on the PATH.";
 
 fn main() {
-    let mut settings = Settings { size: 96 << 20, rounds: 5, only: None, peers: true, chart: None, corpus: cbor_pointer_benches::workloads::corpus() };
+    let mut settings = Settings {
+        size: 96 << 20,
+        rounds: 5,
+        only: None,
+        peers: true,
+        chart: None,
+        corpus: cbor_pointer_benches::workloads::corpus(),
+    };
     let (mut arguments, mut sections) = (std::env::args().skip(1), Vec::new());
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().unwrap_or_else(|| refuse());
@@ -20,7 +27,12 @@ fn main() {
             "--only" => settings.only = Some(value()),
             "--ours" => settings.peers = false,
             "--chart" => settings.chart = Some(value().into()),
-            name => sections.push(report::SECTIONS.iter().find(|section| section.0 == name).unwrap_or_else(|| refuse())),
+            name => sections.push(
+                report::SECTIONS
+                    .iter()
+                    .find(|section| section.0 == name)
+                    .unwrap_or_else(|| refuse()),
+            ),
         }
     }
     if sections.is_empty() {

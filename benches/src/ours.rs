@@ -34,14 +34,26 @@ pub fn runners(workload: &Workload) -> Vec<Runner<'_>> {
     let mut runners = vec![Runner::new(EACH, move || each(&query, &workload.data))];
     // The library offers no choice of tier, so this is the loop of `Query::each` again.
     for tier in Tier::supported().filter(|&tier| tier != Tier::best()) {
-        let pointer = Pointer::parse(&workload.pointer(), Syntax::Cbor, CodePoints::default()).expect("a pointer");
+        let pointer = Pointer::parse(&workload.pointer(), Syntax::Cbor, CodePoints::default())
+            .expect("a pointer");
         let plan = compile(&[&pointer], &[], Via::SELF_DESCRIBED);
         runners.push(Runner::new(tier.name(), move || {
-            let (mut sequence, mut answers) = (Sequence::<One>::new(&plan, &workload.data, tier), Answers::default());
+            let (mut sequence, mut answers) =
+                (Sequence::<One>::new(&plan, &workload.data, tier), Answers::default());
             while let Some(record) = sequence.next_record() {
                 record.expect("well-formed");
-                let head = sequence.records.machine.sink.0.as_ref().and_then(|found| Head::read(found.bytes(&workload.data), 0).ok());
-                answers.add(head.and_then(|head| head.integer().map(|value| value as u64).or(head.float().map(|value| value as u64))));
+                let head = sequence
+                    .records
+                    .machine
+                    .sink
+                    .0
+                    .as_ref()
+                    .and_then(|found| Head::read(found.bytes(&workload.data), 0).ok());
+                answers.add(head.and_then(|head| {
+                    head.integer()
+                        .map(|value| value as u64)
+                        .or(head.float().map(|value| value as u64))
+                }));
             }
             answers
         }));

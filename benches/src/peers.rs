@@ -43,7 +43,12 @@ pub fn by_hand(data: &[u8], steps: &[Step], whole: bool) -> Answers {
     answers
 }
 
-fn walk(decoder: &mut Decoder<'_>, steps: &[Step], finish: bool, whole: bool) -> Result<Option<u64>, minicbor::decode::Error> {
+fn walk(
+    decoder: &mut Decoder<'_>,
+    steps: &[Step],
+    finish: bool,
+    whole: bool,
+) -> Result<Option<u64>, minicbor::decode::Error> {
     let Some((&step, rest)) = steps.split_first() else {
         return match decoder.datatype()? {
             Type::U8 | Type::U16 | Type::U32 | Type::U64 => decoder.u64().map(Some),
@@ -66,11 +71,18 @@ fn walk(decoder: &mut Decoder<'_>, steps: &[Step], finish: bool, whole: bool) ->
         _ => return decoder.skip().map(|()| None),
     };
     let (mut index, mut found) = (0, None);
-    while count.map_or_else(|| decoder.datatype().map(|next| next != Type::Break), |count| Ok(index < count))? {
+    while count.map_or_else(
+        || decoder.datatype().map(|next| next != Type::Break),
+        |count| Ok(index < count),
+    )? {
         let is_wanted = match step {
             Step::Number(number) if !is_map => index == number,
-            Step::Text(text) if found.is_none() && decoder.datatype()? == Type::String => decoder.str()? == text,
-            Step::Number(number) if found.is_none() && decoder.datatype()? == Type::U8 => decoder.u64()? == number,
+            Step::Text(text) if found.is_none() && decoder.datatype()? == Type::String => {
+                decoder.str()? == text
+            }
+            Step::Number(number) if found.is_none() && decoder.datatype()? == Type::U8 => {
+                decoder.u64()? == number
+            }
             _ => decoder.skip().map(|()| false)?,
         };
         if !is_wanted {
@@ -151,7 +163,8 @@ impl<'de> Visitor<'de> for WithKey2 {
 fn with_serde<T: Wanted>(data: &[u8]) -> [Runner<'_>; 2] {
     let cbor4ii = move || {
         use cbor4ii::core::dec::Read;
-        let (mut reader, mut answers) = (cbor4ii::core::utils::SliceReader::new(data), Answers::default());
+        let (mut reader, mut answers) =
+            (cbor4ii::core::utils::SliceReader::new(data), Answers::default());
         while !reader.fill(1).expect("a slice").as_ref().is_empty() {
             let mut deserializer = cbor4ii::serde::Deserializer::new(reader);
             answers.add(T::deserialize(&mut deserializer).expect("well-formed").answer());
@@ -181,14 +194,23 @@ fn as_values(mut data: &[u8], steps: &[Step]) -> Answers {
 fn look_up(value: &ciborium::Value, steps: &[Step]) -> Option<u64> {
     use ciborium::Value;
     let Some((&step, rest)) = steps.split_first() else {
-        return value.as_integer().and_then(|value| value.try_into().ok()).or(value.as_float().map(|value| value as u64));
+        return value
+            .as_integer()
+            .and_then(|value| value.try_into().ok())
+            .or(value.as_float().map(|value| value as u64));
     };
     let child = match (value, step) {
-        (Value::Bytes(content), _) => return look_up(&ciborium::from_reader(&content[..]).ok()?, steps),
+        (Value::Bytes(content), _) => {
+            return look_up(&ciborium::from_reader(&content[..]).ok()?, steps);
+        }
         (Value::Tag(tag, content), Step::Number(number)) if *tag == number => content,
         (Value::Array(items), Step::Number(index)) => items.get(index as usize)?,
-        (Value::Map(entries), Step::Number(number)) => &entries.iter().find(|(key, _)| key.as_integer() == Some(number.into()))?.1,
-        (Value::Map(entries), Step::Text(text)) => &entries.iter().find(|(key, _)| key.as_text() == Some(text))?.1,
+        (Value::Map(entries), Step::Number(number)) => {
+            &entries.iter().find(|(key, _)| key.as_integer() == Some(number.into()))?.1
+        }
+        (Value::Map(entries), Step::Text(text)) => {
+            &entries.iter().find(|(key, _)| key.as_text() == Some(text))?.1
+        }
         _ => return None,
     };
     look_up(child, rest)
@@ -197,10 +219,13 @@ fn look_up(value: &ciborium::Value, steps: &[Step]) -> Option<u64> {
 /// sonic-rs `get`, which checks what it passes and stops at the answer. A newline ends the record.
 fn json_lines(lines: &str, steps: &[Step]) -> Answers {
     let keys: Vec<String> = steps.iter().map(|step| step.to_string().replace('"', "")).collect();
-    let (path, mut answers) = (keys.iter().map(String::as_str).collect::<Vec<_>>(), Answers::default());
+    let (path, mut answers) =
+        (keys.iter().map(String::as_str).collect::<Vec<_>>(), Answers::default());
     let mut start = 0;
     for end in memchr::memchr_iter(b'\n', lines.as_bytes()) {
-        answers.add(sonic_rs::get_from_str(&lines[start..end], &path).ok().and_then(|value| value.as_u64()));
+        answers.add(
+            sonic_rs::get_from_str(&lines[start..end], &path).ok().and_then(|value| value.as_u64()),
+        );
         start = end + 1;
     }
     answers

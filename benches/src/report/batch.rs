@@ -34,8 +34,17 @@ fn weight(item: Option<cbor_pointer::Item<'_>>) -> usize {
 
 pub(super) fn sets(settings: &Settings) {
     let data = settings.workload("wide").data;
-    let (set, queries) = (QuerySet::new(SIXTEEN).expect("pointers"), SIXTEEN.map(|text| Query::new(text).expect("a pointer")));
-    let singly = |queries: &[Query]| queries.iter().flat_map(|query| query.each(&data)).map(|found| weight(found.expect("well-formed"))).sum::<usize>();
+    let (set, queries) = (
+        QuerySet::new(SIXTEEN).expect("pointers"),
+        SIXTEEN.map(|text| Query::new(text).expect("a pointer")),
+    );
+    let singly = |queries: &[Query]| {
+        queries
+            .iter()
+            .flat_map(|query| query.each(&data))
+            .map(|found| weight(found.expect("well-formed")))
+            .sum::<usize>()
+    };
     let together = || {
         let (mut rows, mut sum) = (set.each(&data), 0);
         while let Some(row) = rows.next_row().expect("well-formed") {
@@ -43,10 +52,21 @@ pub(super) fn sets(settings: &Settings) {
         }
         sum
     };
-    let (sixteen, one) = (settings.race(&[&together, &|| singly(&queries)]), settings.race(&[&|| singly(&queries[..1])])[0]);
+    let (sixteen, one) = (
+        settings.race(&[&together, &|| singly(&queries)]),
+        settings.race(&[&|| singly(&queries[..1])])[0],
+    );
     print_header(&["Wide records", "GB/s", "Time, against one pointer"]);
-    for (name, seconds) in [("1 pointer", one), ("16 pointers in a set", sixteen[0]), ("16 separate passes", sixteen[1])] {
-        println!("| {name} | {:.2} | {:.2}x |", gigabytes_per_second(data.len(), seconds), seconds / one);
+    for (name, seconds) in [
+        ("1 pointer", one),
+        ("16 pointers in a set", sixteen[0]),
+        ("16 separate passes", sixteen[1]),
+    ] {
+        println!(
+            "| {name} | {:.2} | {:.2}x |",
+            gigabytes_per_second(data.len(), seconds),
+            seconds / one
+        );
     }
     println!("\nThe set is {:.1}x faster than the separate passes.", sixteen[1] / sixteen[0]);
 }
@@ -56,17 +76,24 @@ pub(super) fn threads(settings: &Settings) {
     for workload in settings.workloads() {
         let set = QuerySet::new([workload.pointer()]).expect("a pointer");
         let scan = |threads| {
-            let fold = |sum: &mut u64, row: Row<'_>| *sum = sum.wrapping_add(row.get(0).and_then(|item| ours::number(&item)).unwrap_or(1));
+            let fold = |sum: &mut u64, row: Row<'_>| {
+                *sum =
+                    sum.wrapping_add(row.get(0).and_then(|item| ours::number(&item)).unwrap_or(1))
+            };
             let mut total = 0u64;
             let take = |sum| {
                 total = total.wrapping_add(sum);
                 ControlFlow::Continue(())
             };
-            set.scan().threads(threads).run(Input::slice(&workload.data), fold, take).expect("well-formed");
+            set.scan()
+                .threads(threads)
+                .run(Input::slice(&workload.data), fold, take)
+                .expect("well-formed");
             total
         };
         let seconds = settings.race(&[&|| scan(1), &|| scan(2)]);
-        let [one, two] = [0, 1].map(|index| gigabytes_per_second(workload.data.len(), seconds[index]));
+        let [one, two] =
+            [0, 1].map(|index| gigabytes_per_second(workload.data.len(), seconds[index]));
         println!("| {} | {one:.2} | {two:.2} | {:.2}x |", label(&workload), two / one);
     }
 }

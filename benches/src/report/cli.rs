@@ -18,24 +18,51 @@ fn cborptr() -> PathBuf {
 /// What a command prints. It prints to a file, so that nobody has to run beside it to drain a pipe.
 fn output(command: &mut Command) -> Vec<u8> {
     let (mut file, mut printed) = (tempfile::tempfile().expect("a file"), Vec::new());
-    let status = command.stdout(file.try_clone().expect("a handle")).status().expect("the program is installed");
+    let status = command
+        .stdout(file.try_clone().expect("a handle"))
+        .status()
+        .expect("the program is installed");
     assert!(status.success(), "{command:?}");
     file.rewind().and_then(|()| file.read_to_end(&mut printed)).expect("the output");
     printed
 }
 
 pub(super) fn print(settings: &Settings) {
-    print_header(&["Whole process, ms", "jaq", "cborptr, 1 thread", "Ratio", "cborptr, 2 threads", "Gain"]);
+    print_header(&[
+        "Whole process, ms",
+        "jaq",
+        "cborptr, 1 thread",
+        "Ratio",
+        "cborptr, 2 threads",
+        "Gain",
+    ]);
     let mut ratios = Vec::new();
     for workload in SIX[..4].iter().map(|name| settings.workload(name)) {
         let mut file = tempfile::NamedTempFile::new().expect("a file");
         file.write_all(&workload.data).expect("room for the workload");
         let filter: String = workload.steps.iter().map(|step| format!(".{step}")).collect();
-        let ours = |threads| output(Command::new(cborptr()).args(["each", &workload.pointer(), "--to", "json", "--threads", threads]).arg(file.path()));
-        let jaq = || output(Command::new("jaq").args(["--from", "cbor", "--to", "json", "-c", &filter]).arg(file.path()));
+        let ours = |threads| {
+            output(
+                Command::new(cborptr())
+                    .args(["each", &workload.pointer(), "--to", "json", "--threads", threads])
+                    .arg(file.path()),
+            )
+        };
+        let jaq = || {
+            output(
+                Command::new("jaq")
+                    .args(["--from", "cbor", "--to", "json", "-c", &filter])
+                    .arg(file.path()),
+            )
+        };
         let seconds = settings.race(&[&jaq, &|| ours("1"), &|| ours("2")]);
         let [jaq, one, two] = [0, 1, 2].map(|index| seconds[index] * 1e3);
-        println!("| {} | {jaq:.0} | {one:.1} | {:.0}x | {two:.1} | {:.2}x |", label(&workload), jaq / one, one / two);
+        println!(
+            "| {} | {jaq:.0} | {one:.1} | {:.0}x | {two:.1} | {:.2}x |",
+            label(&workload),
+            jaq / one,
+            one / two
+        );
         ratios.push(jaq / one);
     }
     println!("\nGeometric mean against jaq: **{:.0}x**.\n", geometric_mean(&ratios));
@@ -43,19 +70,33 @@ pub(super) fn print(settings: &Settings) {
     let data = settings.workload("logs").data;
     for gigabytes in [1, 10] {
         let (rate, peak) = through_a_pipe(&data, gigabytes * 1_000_000_000 / data.len() + 1);
-        println!("| {gigabytes} GB | {rate:.2} | {} |", peak.map_or("unknown".into(), |peak| format!("{peak:.1}")));
+        println!(
+            "| {gigabytes} GB | {rate:.2} | {} |",
+            peak.map_or("unknown".into(), |peak| format!("{peak:.1}"))
+        );
     }
 }
 
 /// The rate, and on Linux the peak resident memory.
 fn through_a_pipe(data: &[u8], copies: usize) -> (f64, Option<f64>) {
     let start = Instant::now();
-    let mut child = Command::new(cborptr()).args(["each", "/user/id"]).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().expect("cborptr");
+    let mut child = Command::new(cborptr())
+        .args(["each", "/user/id"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .spawn()
+        .expect("cborptr");
     let mut pipe = child.stdin.take().expect("a pipe");
     (0..copies).for_each(|_| pipe.write_all(data).expect("cborptr reads"));
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    let status =
+        std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+    let kibibytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+    });
     drop(pipe);
     assert!(child.wait().expect("cborptr ends").success());
-    (gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64()), kibibytes.map(|size| size * 1024.0 / 1e6))
+    (
+        gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64()),
+        kibibytes.map(|size| size * 1024.0 / 1e6),
+    )
 }

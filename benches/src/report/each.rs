@@ -10,25 +10,46 @@ use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header}
 
 pub(super) fn print(settings: &Settings) {
     let tiers = Tier::supported().filter(|&tier| tier != Tier::best()).map(Tier::name);
-    let columns: Vec<&str> = [ours::EACH].into_iter().chain(tiers).chain(CBOR_PEERS).chain(["sonic-rs"]).collect();
+    let columns: Vec<&str> =
+        [ours::EACH].into_iter().chain(tiers).chain(CBOR_PEERS).chain(["sonic-rs"]).collect();
     print_header(&[&["GB/s of CBOR", "vs fastest CBOR peer"], &columns[..], &["memory"]].concat());
     let (mut ratios, mut groups) = (Vec::new(), Vec::new());
     for workload in settings.workloads() {
         let runners = if settings.peers { runners(&workload) } else { ours::runners(&workload) };
-        let seconds = settings.race(&runners.iter().map(|runner| &*runner.run as &dyn Fn() -> Answers).collect::<Vec<_>>());
+        let seconds = settings.race(
+            &runners.iter().map(|runner| &*runner.run as &dyn Fn() -> Answers).collect::<Vec<_>>(),
+        );
         let rate = |seconds| gigabytes_per_second(workload.data.len(), seconds);
-        let rate_of = |name: &str| runners.iter().position(|runner| runner.name == name).map(|index| rate(seconds[index]));
+        let rate_of = |name: &str| {
+            runners.iter().position(|runner| runner.name == name).map(|index| rate(seconds[index]))
+        };
         let memory = rate(settings.race(&[&|| read_memory(&workload.data)])[0]);
-        let (ours, peer) = (rate(seconds[0]), CBOR_PEERS.into_iter().filter_map(rate_of).fold(f64::NAN, f64::max));
-        let cells: Vec<_> = columns.iter().map(|name| rate_of(name).map_or(String::new(), |rate| format!("{rate:.2}"))).collect();
-        println!("| {} | **{:.1}x** | {} | {memory:.0} |", label(&workload), ours / peer, cells.join(" | "));
+        let (ours, peer) =
+            (rate(seconds[0]), CBOR_PEERS.into_iter().filter_map(rate_of).fold(f64::NAN, f64::max));
+        let cells: Vec<_> = columns
+            .iter()
+            .map(|name| rate_of(name).map_or(String::new(), |rate| format!("{rate:.2}")))
+            .collect();
+        println!(
+            "| {} | **{:.1}x** | {} | {memory:.0} |",
+            label(&workload),
+            ours / peer,
+            cells.join(" | ")
+        );
         if SIX.contains(&workload.name) {
             ratios.push(ours / peer);
-            groups.push(Group { name: workload.name, rates: [Some(ours), Some(peer), rate_of("sonic-rs")] });
+            groups.push(Group {
+                name: workload.name,
+                rates: [Some(ours), Some(peer), rate_of("sonic-rs")],
+            });
         }
     }
     if ratios.len() == SIX.len() {
-        println!("\nGeometric mean over the first six, on the {} tier: **{:.1}x**.", Tier::best().name(), geometric_mean(&ratios));
+        println!(
+            "\nGeometric mean over the first six, on the {} tier: **{:.1}x**.",
+            Tier::best().name(),
+            geometric_mean(&ratios)
+        );
     }
     if let Some(path) = &settings.chart {
         std::fs::write(path, chart::draw(&groups)).expect("the chart can be written");

@@ -15,8 +15,14 @@ use cbor_pointer_benches::workloads::{self, Workload};
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 6] =
-    [("each", each::print), ("sets", batch::sets), ("threads", batch::threads), ("single", single::print), ("ipld", ipld::print), ("cli", cli::print)];
+pub(crate) const SECTIONS: [Section; 6] = [
+    ("each", each::print),
+    ("sets", batch::sets),
+    ("threads", batch::threads),
+    ("single", single::print),
+    ("ipld", ipld::print),
+    ("cli", cli::print),
+];
 
 pub(crate) struct Settings {
     pub(crate) size: usize,
@@ -34,7 +40,9 @@ impl Settings {
     }
 
     fn workloads(&self) -> impl Iterator<Item = Workload> {
-        let is_chosen = |name: &&str| self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == *name));
+        let is_chosen = |name: &&str| {
+            self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == *name))
+        };
         workloads::names().filter(is_chosen).map(|name| self.workload(name))
     }
 

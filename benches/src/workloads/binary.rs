@@ -4,7 +4,14 @@ use super::Writer;
 
 /// A ledger block of about 5 KB: hashes, signatures, small maps and tagged script data.
 pub(super) fn block(writer: &mut Writer) {
-    let header = writer.array(2).int(5).array(5).array(2).array(10).between(1 << 22..1 << 23).between(1 << 25..1 << 26);
+    let header = writer
+        .array(2)
+        .int(5)
+        .array(5)
+        .array(2)
+        .array(10)
+        .between(1 << 22..1 << 23)
+        .between(1 << 25..1 << 26);
     header.hash(32).hash(32).hash(32).array(2).hash(64).hash(80).count(16).hash(32);
     header.array(4).hash(32).count(4).count(9).hash(64).array(2).int(7).int(0).hash(448);
     let most = if writer.chance(60) { 2 } else { 14 };
@@ -18,7 +25,9 @@ fn transaction(writer: &mut Writer) -> &mut Writer {
             return writer.count(40);
         }
         let (assets, name) = (writer.rng.usize(1..6), writer.rng.usize(4..20));
-        (0..assets).fold(writer.array(2).count(30).map(1).hash(28).map(assets), |w, _| w.hash(name).count(24))
+        (0..assets).fold(writer.array(2).count(30).map(1).hash(28).map(assets), |w, _| {
+            w.hash(name).count(24)
+        })
     }
     writer.record(&[
         (0, 100, |w| w.list(1..5, |w| w.array(2).hash(32).count(4))),
@@ -33,7 +42,9 @@ fn transaction(writer: &mut Writer) -> &mut Writer {
 fn witnesses(writer: &mut Writer) -> &mut Writer {
     fn datum(writer: &mut Writer, depth: usize) -> &mut Writer {
         match writer.rng.u8(..4) {
-            0 | 1 if depth > 0 => writer.tag(121).indefinite(|w| w.list(1..5, |w| datum(w, depth - 1))),
+            0 | 1 if depth > 0 => {
+                writer.tag(121).indefinite(|w| w.list(1..5, |w| datum(w, depth - 1)))
+            }
             2 => writer.count(32),
             _ => writer.hash(28),
         }
@@ -42,14 +53,27 @@ fn witnesses(writer: &mut Writer) -> &mut Writer {
         (0, 100, |w| w.list(1..4, |w| w.array(2).hash(32).hash(64))),
         (3, 10, |w| w.array(1).hash(2500)),
         (4, 25, |w| w.list(1..3, |w| datum(w, 4))),
-        (5, 25, |w| w.list(1..3, |w| datum(w.array(4).int(0).count(3), 1).array(2).count(22).count(30))),
+        (5, 25, |w| {
+            w.list(1..3, |w| datum(w.array(4).int(0).count(3), 1).array(2).count(22).count(30))
+        }),
     ])
 }
 
 /// A signed health certificate of about 380 bytes, whose claims are embedded CBOR.
 pub(super) fn certificate(writer: &mut Writer) {
     fn health(writer: &mut Writer) -> &mut Writer {
-        let name = |w: &mut Writer| _ = w.map(4).text("fn").prose(2..8).text("fnt").ascii(4..20).text("gn").prose(2..6).text("gnt").ascii(3..12);
+        let name = |w: &mut Writer| {
+            _ = w
+                .map(4)
+                .text("fn")
+                .prose(2..8)
+                .text("fnt")
+                .ascii(4..20)
+                .text("gn")
+                .prose(2..6)
+                .text("gnt")
+                .ascii(3..12)
+        };
         let entry = writer.map(1).int(1).map(4).one_of(&["v", "t", "r"]).array(1).record(&[
             ("ci", 100, |w| w.ascii(28..52)),
             ("co", 100, |w| w.ascii(2..3)),
@@ -66,18 +90,23 @@ pub(super) fn certificate(writer: &mut Writer) {
         entry.text("ver").ascii(5..6).text("dob").ascii(10..11)
     }
     let time = |w: &mut Writer| _ = w.between(1_620_000_000..1_700_000_000);
-    writer.tag(18).array(4).embedded(|w| _ = w.map(2).int(4).hash(8).int(1).int(-7)).map(0).embedded(|w| {
-        let mut claims = [1, 4, 6, -260];
-        w.rng.shuffle(&mut claims[..3]);
-        w.map(4);
-        for claim in claims {
-            match claim {
-                1 => _ = w.int(1).ascii(2..3),
-                -260 => _ = health(w.int(claim)),
-                _ => time(w.int(claim)),
+    writer
+        .tag(18)
+        .array(4)
+        .embedded(|w| _ = w.map(2).int(4).hash(8).int(1).int(-7))
+        .map(0)
+        .embedded(|w| {
+            let mut claims = [1, 4, 6, -260];
+            w.rng.shuffle(&mut claims[..3]);
+            w.map(4);
+            for claim in claims {
+                match claim {
+                    1 => _ = w.int(1).ascii(2..3),
+                    -260 => _ = health(w.int(claim)),
+                    _ => time(w.int(claim)),
+                }
             }
-        }
-    });
+        });
     writer.hash(64);
 }
 
@@ -95,7 +124,9 @@ pub(super) fn measurement(writer: &mut Writer) {
 /// A DNS query and response, as the indefinite-length maps of C-DNS.
 pub(super) fn dns_query(writer: &mut Writer) {
     fn sections(writer: &mut Writer) -> &mut Writer {
-        writer.indefinite(|w| w.record(&[(1, 50, |w| w.count(9)), (2, 80, |w| w.count(9)), (3, 70, |w| w.count(9))]))
+        writer.indefinite(|w| {
+            w.record(&[(1, 50, |w| w.count(9)), (2, 80, |w| w.count(9)), (3, 70, |w| w.count(9))])
+        })
     }
     writer.indefinite(|w| {
         w.record(&[
@@ -127,7 +158,12 @@ pub(super) fn misleading(writer: &mut Writer) {
         0 => w.embedded(|w| (0..w.rng.usize(20..200)).for_each(|_| _ = decoy(w))),
         1 => w.list(20..60, decoy),
         2 => w.list(24..60, |w| if w.chance(70) { w.array(2).int(1).int(2) } else { w.count(32) }),
-        _ => w.list(24..60, |w| if w.chance(25) { w.indefinite(|w| w.array(0)) } else { w.ascii(0..20) }),
+        _ => {
+            w.list(
+                24..60,
+                |w| if w.chance(25) { w.indefinite(|w| w.array(0)) } else { w.ascii(0..20) },
+            )
+        }
     });
 }
 
@@ -141,7 +177,12 @@ pub fn ipld_block(writer: &mut Writer) {
         if writer.chance(25) { link(writer) } else { writer.null() }
     }
     fn entry(writer: &mut Writer) -> &mut Writer {
-        writer.record(&[("k", 100, |w| w.hash(11)), ("p", 100, |w| w.between(0..30)), ("t", 100, subtree), ("v", 100, link)])
+        writer.record(&[
+            ("k", 100, |w| w.hash(11)),
+            ("p", 100, |w| w.between(0..30)),
+            ("t", 100, subtree),
+            ("v", 100, link),
+        ])
     }
     if writer.chance(25) {
         writer.record(&[("e", 100, |w| w.list(1..9, entry)), ("l", 100, subtree)]);
@@ -151,7 +192,9 @@ pub fn ipld_block(writer: &mut Writer) {
         ("text", 40, |w| if w.chance(70) { w.ascii(10..200) } else { w.prose(5..80) }),
         ("$type", 100, |w| w.one_of(&["app.bsky.feed.post", "app.bsky.feed.like"])),
         ("langs", 40, |w| w.array(1).ascii(2..3)),
-        ("subject", 60, |w| w.record(&[("cid", 100, |w| w.ascii(59..60)), ("uri", 100, |w| w.ascii(70..71))])),
+        ("subject", 60, |w| {
+            w.record(&[("cid", 100, |w| w.ascii(59..60)), ("uri", 100, |w| w.ascii(70..71))])
+        }),
         ("createdAt", 100, |w| w.ascii(24..25)),
     ]);
 }

@@ -68,7 +68,11 @@ impl Workload {
     pub fn json_lines(&self) -> String {
         let mut lines = Vec::new();
         for record in Query::new("[]").expect("a pointer").each(&self.data) {
-            record.expect("well-formed").expect("a record").write(&mut lines, Format::JSON).expect("printable");
+            record
+                .expect("well-formed")
+                .expect("a record")
+                .write(&mut lines, Format::JSON)
+                .expect("printable");
             lines.push(b'\n');
         }
         String::from_utf8(lines).expect("UTF-8")
@@ -90,8 +94,18 @@ const KINDS: [(&str, Generate, &[Step], Shape); 10] = [
     ("logs", textual::log_line, USER_ID, Shape::UserId),
     ("catalog", textual::performance, ID, Shape::Id),
     ("rings", textual::ring, ID, Shape::Id),
-    ("blocks", binary::block, &[Step::Number(1), Step::Number(0), Step::Number(0), Step::Number(1)], Shape::Other),
-    ("cose", binary::certificate, &[Step::Number(18), Step::Number(2), Step::Number(4)], Shape::Other),
+    (
+        "blocks",
+        binary::block,
+        &[Step::Number(1), Step::Number(0), Step::Number(0), Step::Number(1)],
+        Shape::Other,
+    ),
+    (
+        "cose",
+        binary::certificate,
+        &[Step::Number(18), Step::Number(2), Step::Number(4)],
+        Shape::Other,
+    ),
     ("senml", binary::measurement, KEY_2, Shape::Key2),
     ("c-dns", binary::dns_query, KEY_2, Shape::Key2),
     ("wrapped", textual::wrapped_log_line, USER_ID, Shape::Other),
@@ -109,9 +123,16 @@ pub fn generate(size: usize, record: Generate) -> Vec<u8> {
 
 /// The workload called `name`, with real records if `corpus` has any of its kind.
 pub fn named(name: &str, size: usize, corpus: Option<&Path>) -> Workload {
-    let &(name, record, steps, shape) = KINDS.iter().find(|kind| kind.0 == name).expect("a known workload");
+    let &(name, record, steps, shape) =
+        KINDS.iter().find(|kind| kind.0 == name).expect("a known workload");
     let real = corpus.and_then(|corpus| real::sequence(name, corpus, size));
-    Workload { name, is_real: real.is_some(), data: real.unwrap_or_else(|| generate(size, record)), steps, shape }
+    Workload {
+        name,
+        is_real: real.is_some(),
+        data: real.unwrap_or_else(|| generate(size, record)),
+        steps,
+        shape,
+    }
 }
 
 /// The names of all workloads.
@@ -126,5 +147,6 @@ pub fn all(size: usize, corpus: Option<&Path>) -> impl Iterator<Item = Workload>
 
 /// The folder that `CBOR_POINTER_CORPUS` names, from the root of the repository.
 pub fn corpus() -> Option<std::path::PathBuf> {
-    std::env::var_os("CBOR_POINTER_CORPUS").map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder))
+    std::env::var_os("CBOR_POINTER_CORPUS")
+        .map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder))
 }

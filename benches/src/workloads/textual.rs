@@ -9,7 +9,12 @@ pub(super) fn post(writer: &mut Writer) {
 
 fn status(writer: &mut Writer, may_quote: bool) -> &mut Writer {
     writer.record(&[
-        ("metadata", 100, |w| w.record(&[("result_type", 100, |w| w.one_of(&["recent", "popular"])), ("language_code", 100, |w| w.ascii(2..3))])),
+        ("metadata", 100, |w| {
+            w.record(&[
+                ("result_type", 100, |w| w.one_of(&["recent", "popular"])),
+                ("language_code", 100, |w| w.ascii(2..3)),
+            ])
+        }),
         ("created_at", 100, |w| w.ascii(30..31)),
         ("id", 100, |w| w.between(1 << 58..1 << 59)),
         ("id_str", 100, |w| w.ascii(18..19)),
@@ -81,16 +86,30 @@ fn indices(writer: &mut Writer) -> &mut Writer {
 }
 
 fn url(writer: &mut Writer) -> &mut Writer {
-    writer.record(&[("url", 100, |w| w.ascii(22..23)), ("expanded_url", 100, |w| w.ascii(20..70)), ("indices", 100, indices)])
+    writer.record(&[
+        ("url", 100, |w| w.ascii(22..23)),
+        ("expanded_url", 100, |w| w.ascii(20..70)),
+        ("indices", 100, indices),
+    ])
 }
 
 fn entities(writer: &mut Writer) -> &mut Writer {
     writer.record(&[
-        ("hashtags", 100, |w| w.list(0..2, |w| w.record(&[("text", 100, |w| w.prose(2..12)), ("indices", 100, indices)]))),
+        ("hashtags", 100, |w| {
+            w.list(0..2, |w| {
+                w.record(&[("text", 100, |w| w.prose(2..12)), ("indices", 100, indices)])
+            })
+        }),
         ("symbols", 100, |w| w.array(0)),
         ("urls", 100, |w| w.list(0..2, url)),
         ("mentions", 100, |w| {
-            w.list(0..3, |w| w.record(&[("name", 100, |w| w.prose(2..15)), ("id", 100, |w| w.count(32)), ("indices", 100, indices)]))
+            w.list(0..3, |w| {
+                w.record(&[
+                    ("name", 100, |w| w.prose(2..15)),
+                    ("id", 100, |w| w.count(32)),
+                    ("indices", 100, indices),
+                ])
+            })
         }),
     ])
 }
@@ -107,7 +126,9 @@ pub(super) fn log_line(writer: &mut Writer) {
         ("ms", 80, |w| w.count(14)),
         ("tags", 40, |w| w.list(0..4, |w| w.ascii(3..10))),
         ("retry", 15, Writer::flag),
-        ("user", 97, |w| w.record(&[("name", 100, |w| w.ascii(4..14)), ("id", 100, |w| w.count(30))])),
+        ("user", 97, |w| {
+            w.record(&[("name", 100, |w| w.ascii(4..14)), ("id", 100, |w| w.count(30))])
+        }),
     ]);
 }
 
@@ -125,7 +146,11 @@ pub(super) fn performance(writer: &mut Writer) {
         writer.record(&[("areaId", 100, code), ("blockIds", 100, |w| w.array(0))])
     }
     fn price(writer: &mut Writer) -> &mut Writer {
-        writer.record(&[("amount", 100, |w| w.between(10_000..150_000)), ("audienceSubCategoryId", 100, code), ("seatCategoryId", 100, code)])
+        writer.record(&[
+            ("amount", 100, |w| w.between(10_000..150_000)),
+            ("audienceSubCategoryId", 100, code),
+            ("seatCategoryId", 100, code),
+        ])
     }
     writer.record(&[
         ("eventId", 100, code),
@@ -133,7 +158,11 @@ pub(super) fn performance(writer: &mut Writer) {
         ("logo", 100, |w| if w.chance(45) { w.ascii(30..31) } else { w.null() }),
         ("name", 100, Writer::null),
         ("prices", 100, |w| w.list(1..7, price)),
-        ("seatCategories", 100, |w| w.list(1..7, |w| w.record(&[("areas", 100, |w| w.list(1..20, area)), ("seatCategoryId", 100, code)]))),
+        ("seatCategories", 100, |w| {
+            w.list(1..7, |w| {
+                w.record(&[("areas", 100, |w| w.list(1..20, area)), ("seatCategoryId", 100, code)])
+            })
+        }),
         ("seatMapImage", 100, Writer::null),
         ("start", 100, |w| w.between(1 << 40..1 << 41)),
         ("venueCode", 100, |w| w.ascii(13..14)),

@@ -7,7 +7,8 @@ use fastrand::Rng;
 use minicbor::Encoder;
 use minicbor::data::Tag;
 
-type Encoded<'a, 'b> = Result<&'a mut Encoder<&'b mut Vec<u8>>, minicbor::encode::Error<Infallible>>;
+type Encoded<'a, 'b> =
+    Result<&'a mut Encoder<&'b mut Vec<u8>>, minicbor::encode::Error<Infallible>>;
 
 /// Writes records.
 pub struct Writer {
@@ -24,7 +25,10 @@ impl Writer {
         Self { bytes: Vec::new(), rng: Rng::with_seed(seed) }
     }
 
-    fn put(&mut self, write: impl for<'a, 'b> FnOnce(&'a mut Encoder<&'b mut Vec<u8>>) -> Encoded<'a, 'b>) -> &mut Self {
+    fn put(
+        &mut self,
+        write: impl for<'a, 'b> FnOnce(&'a mut Encoder<&'b mut Vec<u8>>) -> Encoded<'a, 'b>,
+    ) -> &mut Self {
         write(&mut Encoder::new(&mut self.bytes)).expect("writing to memory");
         self
     }
@@ -95,8 +99,11 @@ impl Writer {
 
     /// Text that is mostly Japanese kana.
     pub(super) fn prose(&mut self, characters: Range<usize>) -> &mut Self {
-        let character = |rng: &mut Rng| if rng.u8(..5) == 0 { rng.alphanumeric() } else { rng.char('ぁ'..='ん') };
-        let text: String = (0..self.rng.usize(characters)).map(|_| character(&mut self.rng)).collect();
+        let character = |rng: &mut Rng| {
+            if rng.u8(..5) == 0 { rng.alphanumeric() } else { rng.char('ぁ'..='ん') }
+        };
+        let text: String =
+            (0..self.rng.usize(characters)).map(|_| character(&mut self.rng)).collect();
         self.text(&text)
     }
 
@@ -121,7 +128,11 @@ impl Writer {
         self.byte_string(&content)
     }
 
-    pub(super) fn list(&mut self, count: Range<usize>, mut element: impl FnMut(&mut Self) -> &mut Self) -> &mut Self {
+    pub(super) fn list(
+        &mut self,
+        count: Range<usize>,
+        mut element: impl FnMut(&mut Self) -> &mut Self,
+    ) -> &mut Self {
         let count = self.rng.usize(count);
         (0..count).fold(self.array(count), |writer, _| element(writer))
     }
@@ -129,7 +140,9 @@ impl Writer {
     /// A map of those fields that chance includes.
     pub(super) fn record<K: minicbor::Encode<()>>(&mut self, fields: &[Field<K>]) -> &mut Self {
         let present: Vec<_> = fields.iter().filter(|field| self.chance(field.1)).collect();
-        present.iter().fold(self.map(present.len()), |writer, (key, _, value)| value(writer.put(|encoder| encoder.encode(key))))
+        present.iter().fold(self.map(present.len()), |writer, (key, _, value)| {
+            value(writer.put(|encoder| encoder.encode(key)))
+        })
     }
 
     /// Makes the small container that `write` writes indefinite in length.

@@ -27,21 +27,14 @@ impl<'q, 'a> Each<'q, 'a> {
 impl<'a> Iterator for Each<'_, 'a> {
     type Item = Result<Option<Item<'a>>, Error>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let record = match self.0.next_record()? {
             Ok(record) => record,
             Err(failure) => return Some(Err(Error::failure(failure))),
         };
         Some(match record.fault {
-            None => Ok(self
-                .0
-                .records
-                .machine
-                .sink
-                .0
-                .take()
-                .map(|found| Item::found(found, self.0.data))),
+            None => Ok(Item::take(&mut self.0.records.machine.sink, self.0.data)),
             Some(fault) => {
                 Err(Error::cbor(fault).in_record(self.0.count() - 1, record.range.start))
             }

@@ -114,7 +114,7 @@ impl Query {
     pub fn search<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Option<Item<'a>>, Error> {
         let mut machine = self.machine();
         machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
-        Ok(machine.sink.0.take().map(|found| Item::found(found, data)))
+        Ok(Item::take(&mut machine.sink, data))
     }
 
     /// Searches and checks the first item of `data`, and also returns the bytes after it unread.
@@ -127,7 +127,7 @@ impl Query {
     pub fn get_first<'a>(&self, data: &'a [u8]) -> Result<(Option<Item<'a>>, &'a [u8]), Error> {
         let mut machine = self.machine();
         let end = machine.record(data, 0).map_err(Error::cbor)?;
-        Ok((machine.sink.0.take().map(|found| Item::found(found, data)), &data[end..]))
+        Ok((Item::take(&mut machine.sink, data), &data[end..]))
     }
 
     /// Searches every record of a sequence, checking each one whole.

@@ -129,7 +129,7 @@ pub struct Rows<'q, 'a>(Sequence<'q, 'a, Many>);
 
 impl Rows<'_, '_> {
     /// Searches the next record. Gives `None` at the end of the sequence, and after an error.
-    #[inline]
+    #[inline(always)]
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
         let record = self.0.next_record().transpose().map_err(Error::failure)?;
         Ok(record.map(|record| {

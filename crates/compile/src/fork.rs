@@ -51,7 +51,7 @@ impl Fork {
                         fork.keyed.push(pc);
                         keys.push((
                             plan.constant(select.key.constant).to_vec(),
-                            Wanted { pc, fallback: false },
+                            Wanted { pc, via: select.via, fallback: false },
                         ));
                     }
                     if cases.integer_key {
@@ -60,7 +60,7 @@ impl Fork {
                             Vec::new(),
                         );
                         write_head(&mut key, major, select.number);
-                        keys.push((key, Wanted { pc, fallback: true }));
+                        keys.push((key, Wanted { pc, via: select.via, fallback: true }));
                     }
                 }
                 Instr::FilterLoop { .. } => fork.filters.push(pc),

@@ -2,13 +2,15 @@
 
 use alloc::{boxed::Box, collections::BTreeMap, vec, vec::Vec};
 
-use crate::Pc;
+use crate::{Pc, Via};
 
 /// A branch that wants a key.
 #[derive(Clone, Copy, Debug)]
 pub struct Wanted {
     /// The branch.
     pub pc: Pc,
+    /// What it passes through to reach the map.
+    pub via: Via,
     /// It wants this integer key only if the map lacks its text key.
     pub fallback: bool,
 }
@@ -28,6 +30,8 @@ pub struct KeyTable {
     shift: u32,
     entries: Vec<Entry>,
     longest: usize,
+    /// A bit for each size of key, modulo 64, which rules most other keys out without a hash.
+    sizes: u64,
 }
 
 /// The first eight bytes of `key` as a little-endian word, and the mask of those it has.
@@ -57,6 +61,7 @@ impl KeyTable {
             while table.buckets[bucket] != 0 {
                 bucket = (bucket + 1) % size;
             }
+            table.sizes |= 1 << (key.len() % 64);
             table.longest = table.longest.max(key.len());
             table.entries.push(Entry { word, key: key.into(), wanted: wanted.into() });
             table.buckets[bucket] = table.entries.len() as u32;
@@ -75,7 +80,9 @@ impl KeyTable {
     /// The bytes after the key are passed too, so that a short key is one load and a mask.
     #[inline(always)]
     pub fn get(&self, bytes: &[u8], size: usize) -> &[Wanted] {
-        let Some(key) = bytes.get(..size).filter(|_| size <= self.longest) else { return &[] };
+        let Some(key) = bytes.get(..size).filter(|_| self.sizes >> (size % 64) & 1 == 1) else {
+            return &[];
+        };
         let word = match bytes.first_chunk() {
             Some(&bytes) => u64::from_le_bytes(bytes) & u64::MAX >> (64 - 8 * size.min(8)),
             None => first_word(key).0,

@@ -89,7 +89,7 @@ impl Checker<'_> {
         &mut self,
         pos: usize,
         first: usize,
-        table: &mut HashTable<usize>,
+        table: &mut HashTable<(u64, usize)>,
     ) -> Result<(), Violation> {
         let start = self.normal.len();
         if let Some(inner) = normalize(self.data, pos, &mut self.normal)? {
@@ -98,14 +98,16 @@ impl Checker<'_> {
         let new = self.keys.len();
         self.keys.push(start..self.normal.len());
         let key = |index: usize| &self.normal[self.keys[index].clone()];
-        let hash = |&index: &usize| self.hasher.hash_one(key(index));
-        let repeated = if new - first <= FEW_KEYS {
+        let repeated = if new - first < FEW_KEYS {
             (first..new).any(|other| key(other) == key(new))
         } else {
-            for index in first + table.len()..new {
-                table.insert_unique(hash(&index), index, hash);
-            }
-            table.find(hash(&new), |&other| key(other) == key(new)).is_some()
+            // The table holds each hash, so that growing it reads no key again.
+            (first + table.len()..=new).any(|index| {
+                let hash = self.hasher.hash_one(key(index));
+                let is_same = |&(other_hash, other): &(u64, usize)| other_hash == hash && key(other) == key(index);
+                let entry = table.entry(hash, is_same, |&(hash, _)| hash);
+                entry.or_insert((hash, index)).get().1 != index
+            })
         };
         if repeated { Err(Rule::UniqueKeys.at(pos)) } else { Ok(()) }
     }

@@ -135,7 +135,7 @@ struct Worker<'p> {
 }
 
 impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
-    #[inline]
+    #[inline(always)]
     fn give(
         &self,
         records: &Records<'_, Many>,
@@ -150,7 +150,7 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
         );
     }
 
-    /// Searches and checks each record in one pass, up to the first that is not simply there.
+    /// Searches and checks each record in one pass. Breaks at one that needs a closer look.
     #[inline]
     fn plain(
         &self,
@@ -159,18 +159,19 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
         mut pos: usize,
         origin: Origin<'_>,
         out: &mut T,
-    ) -> (usize, u64) {
+    ) -> ControlFlow<(usize, u64), (usize, u64)> {
         let mut count = 0;
         records.restart();
         while pos < data.len() {
-            let Ok(record) = records.search(data, pos) else { break };
-            if record.range.len() > self.scan.max_record {
-                break;
-            }
+            let record = match records.search(data, pos) {
+                Ok(record) if record.range.len() <= self.scan.max_record => record,
+                Err(fault) if fault.kind == FaultKind::Truncated && data.len() - pos <= self.scan.max_record => break,
+                _ => return ControlFlow::Break((pos, count)),
+            };
             (pos, count) = (record.range.end, count + 1);
             self.give(records, data, record, origin, out);
         }
-        (pos, count)
+        ControlFlow::Continue((pos, count))
     }
 
     /// Measures and then does the item or section at the front of `data`. Gives its size and
@@ -337,13 +338,10 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Work for Job<'p, '_, 
         let (mut pos, mut records) = (0, 0);
         if !self.scan.car && self.scan.at.is_none() && self.scan.profile.is_none() {
             let origin = self.within.unwrap_or(Origin { base: Some(0), cid: None });
-            (pos, records) = self.plain(
-                &mut worker.records,
-                data,
-                0,
-                Origin { base: origin.base.map(|_| base), ..origin },
-                out,
-            );
+            match self.plain(&mut worker.records, data, 0, Origin { base: origin.base.map(|_| base), ..origin }, out) {
+                ControlFlow::Continue((pos, records)) => return Progress { pos, records, problem: None },
+                ControlFlow::Break(done) => (pos, records) = done,
+            }
         }
         while pos < data.len() {
             match self.framed(worker, &data[pos..], base.saturating_add(pos), out) {

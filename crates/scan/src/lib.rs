@@ -14,9 +14,9 @@ pub mod car;
 mod failure;
 #[cfg(feature = "std")]
 mod job;
+mod pace;
 #[cfg(feature = "std")]
 mod pipeline;
-mod pace;
 mod records;
 mod sequence;
 mod stream;

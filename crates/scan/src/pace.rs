@@ -62,7 +62,7 @@ impl Pace {
     fn choose(&mut self) -> (Way, bool) {
         let is_trial = self.wait == 0;
         if is_trial {
-            self.last_wait = LONGEST_WAIT.min(2 * self.last_wait);
+            self.last_wait = LONGEST_WAIT.min(4 * self.last_wait);
         }
         self.wait = if is_trial { self.last_wait } else { self.wait - 1 };
         (self.ranking()[usize::from(is_trial)], is_trial)
@@ -74,7 +74,7 @@ impl Pace {
         let weight = if is_trial { 0.6 } else { 0.125 };
         *known = Some(known.map_or(cost, |known| known + weight * (cost.min(2.0 * known) - known)));
         if self.ranking() != before {
-            (self.wait, self.last_wait) = (2, 2);
+            (self.wait, self.last_wait) = (2, 1);
         }
     }
 }

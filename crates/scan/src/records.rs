@@ -9,7 +9,8 @@ use cbor_pointer_wire::{Fault, Lanes, Starts, Tier};
 use crate::pace::{Pace, Way};
 
 /// Bytes framed at a time. They are still in the second-level cache when they are searched.
-const WINDOW: usize = 256 << 10;
+const WINDOW: usize = 448 << 10;
+const SMALLEST_WINDOW: usize = 32 << 10;
 /// Records looked at to learn how records begin.
 const SAMPLES: usize = 32;
 
@@ -44,8 +45,16 @@ impl<'p, S: Sink> Records<'p, S> {
     /// Ready to run `plan` with the paths of `tier`.
     #[inline]
     pub fn new(plan: &'p Plan, tier: Tier) -> Self {
-        let (machine, pace) = (Machine::new(plan, tier), Pace::new().filter(|_| tier != Tier::PORTABLE));
-        Self { machine, lanes: Lanes::default(), starts: Starts::default(), framed: 0..0, window_end: 0, pace }
+        let (machine, pace) =
+            (Machine::new(plan, tier), Pace::new().filter(|_| tier != Tier::PORTABLE));
+        Self {
+            machine,
+            lanes: Lanes::default(),
+            starts: Starts::default(),
+            framed: 0..0,
+            window_end: 0,
+            pace,
+        }
     }
 
     /// Must be called before records are taken from other bytes, or from another place in them.
@@ -78,7 +87,7 @@ impl<'p, S: Sink> Records<'p, S> {
         pace.end_window(start);
         // A little is left over, so that a record follows the window and ends its timing.
         let size = WINDOW.min((data.len() - start) / 16 * 15);
-        if size < WINDOW / 8 {
+        if size < SMALLEST_WINDOW {
             return;
         }
         self.window_end = start + size;
@@ -103,9 +112,12 @@ impl<'p, S: Sink> Records<'p, S> {
         Record { range, fault }
     }
 
-    /// The fault of a malformed record is that of a plain skip, whichever pointers ran.
+    /// A limit may have been met inside a byte string, in a record whose end can be found.
     #[cold]
     fn recover(&mut self, data: &[u8], start: usize, fault: Fault) -> Result<Record, Fault> {
+        if !fault.kind.is_inconclusive() {
+            return Err(fault);
+        }
         self.machine.walker.unwind(0);
         let end = self.machine.walker.skip_one(data, start)?;
         Ok(Record { range: start..end, fault: Some(fault) })

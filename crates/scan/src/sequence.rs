@@ -31,7 +31,7 @@ impl<'p, 'a, S: Sink> Sequence<'p, 'a, S> {
     }
 
     /// Searches the next record.
-    #[inline]
+    #[inline(always)]
     pub fn next_record(&mut self) -> Option<Result<Record, Failure>> {
         let start = Some(self.start).filter(|&start| start < self.data.len())?;
         Some(match self.records.search(self.data, start) {

@@ -3,7 +3,7 @@
 use cbor_pointer_compile::{Instr, Pc, Via};
 use cbor_pointer_wire::{Fault, equivalent};
 
-use crate::step::{Cursor, Door, Moved};
+use crate::cursor::{Behind, Cursor, Door, Moved};
 use crate::{Machine, Sink};
 
 /// Where a chain starts.
@@ -28,44 +28,58 @@ impl Entry {
     }
 }
 
-/// How a chain ended.
-#[derive(Clone, Copy)]
-pub(crate) struct Exit {
-    /// The end of the item it started on: always known if that was asked for.
-    pub(crate) end: Option<usize>,
-    /// The byte string or link in which it goes on. Returning this keeps nesting off the stack.
-    pub(crate) door: Option<Door>,
+/// The end of the item that a chain started on, which is always known if that was asked for.
+///
+/// It is an `Option` in one word, so that a result travels in registers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct End(usize);
+
+impl End {
+    pub(crate) const UNKNOWN: Self = Self(usize::MAX);
+
+    #[inline]
+    pub(crate) fn at(pos: usize) -> Self {
+        Self(pos)
+    }
+
+    #[inline]
+    pub(crate) fn known(self) -> Option<usize> {
+        (self != Self::UNKNOWN).then_some(self.0)
+    }
+
+    #[inline]
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
 }
 
 impl<S: Sink> Machine<'_, S> {
     /// Runs from `entry` to the end of its branch. With `finish`, the whole item is checked.
-    #[inline]
-    pub(crate) fn run(
-        &mut self,
-        data: &[u8],
-        entry: Entry,
-        finish: bool,
-    ) -> Result<Option<usize>, Fault> {
-        let exit = self.run_to_door(data, entry, finish)?;
-        if let Some(door) = exit.door {
-            self.go_through(data, door)?;
+    #[inline(always)]
+    pub(crate) fn run(&mut self, data: &[u8], entry: Entry, finish: bool) -> Result<End, Fault> {
+        let end = self.run_to_door(data, entry, finish)?;
+        if self.door.is_some() {
+            self.go_through(data)?;
         }
-        Ok(exit.end)
+        Ok(end)
     }
 
-    #[inline]
+    /// As [`Self::run`], but stops at a door and leaves that in `self.door`. Going on from there
+    /// in a loop keeps the nesting of doors off the stack.
+    #[inline(always)]
     pub(crate) fn run_to_door(
         &mut self,
         data: &[u8],
         entry: Entry,
         finish: bool,
-    ) -> Result<Exit, Fault> {
+    ) -> Result<End, Fault> {
         match entry.sequence {
             true => self.sequence(data, entry.pc, entry.pos, finish),
             false => self.chain(data, entry.pc, entry.pos, entry.passed, finish),
         }
     }
 
+    #[inline(never)]
     pub(crate) fn chain(
         &mut self,
         data: &[u8],
@@ -73,88 +87,81 @@ impl<S: Sink> Machine<'_, S> {
         pos: usize,
         mut passed: Via,
         finish: bool,
-    ) -> Result<Exit, Fault> {
-        let (plan, depth) = (self.plan, self.walker.depth());
-        let (mut cursor, mut door) = (Cursor::at(pos), None);
+    ) -> Result<End, Fault> {
+        let (plan, depth, mut cursor) = (self.plan, self.walker.depth(), Cursor::at(pos));
         loop {
-            let instr = plan.instr(pc);
-            let moved = match *instr {
-                Instr::Select(ref select) => self.select(data, pc, select, &mut cursor, passed)?,
+            match *plan.instr(pc) {
+                Instr::Select(ref select) => {
+                    let moved = self.select(data, pc, select, &mut cursor, passed)?;
+                    if let Moved::Down { next, .. } = moved {
+                        (pc, passed) = (next, Via::NOTHING);
+                        continue;
+                    }
+                    self.note_door(moved);
+                }
                 Instr::Emit(slot) => {
                     let end = self.walker.skip_one(data, cursor.pos)?;
                     self.emit(slot, data, cursor.pos..end);
                     cursor.pos = end;
-                    break;
                 }
-                _ => {
-                    // A copy, so that the cursor of the common instructions can live in registers.
-                    let mut moving = cursor;
-                    let moved = self.rare_instr(data, pc, &mut moving, passed, finish)?;
-                    cursor = moving;
-                    moved
+                Instr::Judge(expected) => {
+                    let end = self.walker.skip_one(data, cursor.pos)?;
+                    self.verdict = Some(expected.is_some_and(|value| {
+                        equivalent(&data[cursor.pos..end], plan.constant(value))
+                    }));
+                    cursor.pos = end;
                 }
-            };
-            match moved {
-                Moved::Down { next, .. } => (pc, passed) = (next, Via::NOTHING),
-                Moved::Door(next) => {
-                    door = Some(next);
-                    break;
+                Instr::Fork(index) => {
+                    let entry = Entry { pc, pos: cursor.pos, passed, sequence: false };
+                    cursor.pass_or_stay(self.fork(data, plan.fork(index), entry, finish)?);
                 }
-                Moved::Stopped { .. } => break,
+                _ => cursor.pass_or_stay(self.rare_instr(data, pc, cursor.pos, passed)?),
             }
+            break;
         }
         if !finish {
             self.walker.unwind(depth);
-            return Ok(Exit { end: None, door });
+            return Ok(End::UNKNOWN);
         }
-        let (pos, pending) = cursor.furthest(&mut self.walker);
-        let is_passed = pending == 0 && pos <= data.len() && self.walker.depth() == depth;
-        let end = if is_passed { pos } else { self.walker.finish(data, pos, pending, depth)? };
-        Ok(Exit { end: Some(end), door })
+        if cursor.pending == 0 && cursor.pos <= data.len() && self.walker.depth() == depth {
+            return Ok(End::at(cursor.pos));
+        }
+        self.walker.finish(data, cursor.pos, cursor.pending, depth).map(End::at)
     }
 
-    #[inline(never)]
-    fn rare_instr(
-        &mut self,
-        data: &[u8],
-        pc: Pc,
-        cursor: &mut Cursor,
-        passed: Via,
-        finish: bool,
-    ) -> Result<Moved, Fault> {
-        let (plan, pos) = (self.plan, cursor.pos);
-        let exit = match *plan.instr(pc) {
-            Instr::Fork(index) => self.fork(
-                data,
-                plan.fork(index),
-                Entry { pc, pos, passed, sequence: false },
-                finish && !cursor.is_behind(),
-            )?,
-            Instr::Judge(expected) => {
-                let end = self.walker.skip_one(data, pos)?;
-                self.verdict = Some(
-                    expected.is_some_and(|value| equivalent(&data[pos..end], plan.constant(value))),
-                );
-                Exit { end: Some(end), door: None }
+    #[inline(always)]
+    fn note_door(&mut self, moved: Moved) {
+        match moved {
+            Moved::Door(door) => self.door = Some(door),
+            Moved::Back { next, pos, .. } => {
+                self.door =
+                    Some(Door { at: pos, pc: next, passed: Via::NOTHING, behind: Behind::Checked })
             }
+            Moved::Down { .. } | Moved::Stopped { .. } => {}
+        }
+    }
+
+    /// Runs an instruction that passes the whole item at `pos`, or none of it.
+    #[inline(never)]
+    fn rare_instr(&mut self, data: &[u8], pc: Pc, pos: usize, passed: Via) -> Result<End, Fault> {
+        match *self.plan.instr(pc) {
             Instr::AsSequence { answers } => {
                 let before = self.sink.count();
                 self.run(data, Entry::sequence(pc.next(), pos), false)?;
                 if self.sink.count() < before + answers {
                     self.walker.skip_rest(data, pos)?;
                 }
-                Exit { end: None, door: None }
             }
-            Instr::Origin { next } => {
-                self.relative(data, Entry::item(pc.next(), pos), next)?;
-                Exit { end: None, door: None }
+            Instr::Origin { next } => self.relative(data, Entry::item(pc.next(), pos), next)?,
+            _ => {
+                let mut cursor = Cursor::at(pos);
+                let moved = self.step(data, pc, &mut cursor, passed)?;
+                self.note_door(moved);
+                if cursor.pending == 0 {
+                    return Ok(End::at(cursor.pos));
+                }
             }
-            _ => return self.step(data, pc, cursor, passed),
-        };
-        match exit.end {
-            Some(end) => cursor.pos = end,
-            None => cursor.stay(pos),
         }
-        Ok(exit.door.map_or(Moved::Stopped { at: pos, passing: 0 }, Moved::Door))
+        Ok(End::UNKNOWN)
     }
 }

@@ -1,12 +1,12 @@
 //! Going on inside a byte string or a linked block.
 
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use cbor_pointer_wire::{Fault, FaultKind, Head, Major, limits, read_string};
 
-use crate::chain::Entry;
-use crate::step::Door;
+use crate::chain::{End, Entry};
+use crate::cursor::{Behind, Door};
 use crate::{Machine, Sink};
 
 /// What is behind a door.
@@ -20,16 +20,17 @@ pub(crate) enum Room {
 }
 
 impl<S: Sink> Machine<'_, S> {
-    /// Runs the rest of a branch behind `door`, and behind the doors it meets there.
+    /// Runs the rest of a branch behind `self.door`, and behind the doors it meets there.
     ///
     /// Content is checked while it is searched. If it proves not to be exactly one item, the
     /// answers found in it are withdrawn.
-    pub(crate) fn go_through(&mut self, data: &[u8], door: Door) -> Result<(), Fault> {
-        self.apart(|vm| vm.rooms(data, door))
+    #[inline(never)]
+    pub(crate) fn go_through(&mut self, data: &[u8]) -> Result<(), Fault> {
+        self.apart(|vm| vm.rooms(data))
     }
 
     /// Runs `search` on bytes whose nesting does not count with that of the item around them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apart<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
         let (in_copy, depth) = (self.in_copy, self.walker.depth());
         let outer = self.walker.count_nesting_from(depth);
@@ -40,68 +41,72 @@ impl<S: Sink> Machine<'_, S> {
         result
     }
 
-    fn rooms(&mut self, outer: &[u8], mut door: Door) -> Result<(), Fault> {
-        let (mut copy, mut limit) = (None::<Vec<u8>>, outer.len());
-        // A fault in a copy is reported at the string that the copy was made from.
+    #[inline(always)]
+    fn rooms(&mut self, outer: &[u8]) -> Result<(), Fault> {
+        let mut data = outer;
+        // A fault in a copy is reported at the string that the first copy was made from.
         let mut copied_from = None;
+        let mut copy: Vec<u8>;
         let locate = |fault: Fault, copied_from: Option<usize>| {
             fault.kind.at(copied_from.unwrap_or(fault.offset))
         };
-        loop {
-            let data = &copy.as_deref().unwrap_or(outer)[..limit];
-            let content =
-                match self.open(data, door.at).map_err(|fault| locate(fault, copied_from))? {
-                    Room::InPlace(content) => content,
-                    Room::Copy(bytes) => {
-                        copied_from = copied_from.or(Some(door.at));
-                        self.in_copy = true;
-                        0..copy.insert(bytes).len()
+        while let Some(Door { at, pc, passed, behind }) = self.door {
+            self.door = None;
+            let pos = match behind {
+                Behind::Checked => at,
+                _ => match self.open(data, at).map_err(|fault| locate(fault, copied_from))? {
+                    Room::InPlace(content) => {
+                        data = &data[..content.end];
+                        content.start
                     }
-                    Room::Closed => return Ok(()),
-                };
-            limit = content.end;
-            let data = &copy.as_deref().unwrap_or(outer)[..limit];
-            let entry = Entry {
-                pc: door.pc,
-                pos: content.start,
-                passed: door.passed,
-                sequence: door.sequence,
-            };
-            let answers = self.sink.count();
-            match self.run_to_door(data, entry, true) {
-                Ok(exit) if exit.end == Some(limit) => match exit.door {
-                    Some(next) => door = next,
-                    None => return Ok(()),
+                    Room::Copy(bytes) => {
+                        (copy, copied_from, self.in_copy) = (bytes, copied_from.or(Some(at)), true);
+                        data = &copy;
+                        0
+                    }
+                    Room::Closed => break,
                 },
+            };
+            let (entry, answers) = (
+                Entry { pc, pos, passed, sequence: behind == Behind::Sequence },
+                self.sink.count(),
+            );
+            match self.run_to_door(data, entry, behind != Behind::Checked) {
+                Ok(end) if behind == Behind::Checked || end == End::at(data.len()) => {}
                 Err(fault) if fault.kind.is_inconclusive() => {
                     return Err(locate(fault, copied_from));
                 }
                 _ => {
                     self.sink.keep(answers);
-                    self.verdict = None;
-                    return Ok(());
+                    (self.verdict, self.door) = (None, None);
                 }
             }
         }
+        Ok(())
     }
 
     /// Opens the byte string or link at `at`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open(&mut self, data: &[u8], at: usize) -> Result<Room, Fault> {
+        let head = Head::read(data, at)?;
+        match head.major == Major::Bytes && !head.is_indefinite() {
+            true => Ok(Room::InPlace(head.end..head.end + head.content(data)?.len())),
+            false => self.copy(data, at),
+        }
+    }
+
+    #[cold]
+    fn copy(&mut self, data: &[u8], at: usize) -> Result<Room, Fault> {
         let head = Head::read(data, at)?;
         if let (Major::Tag, Some(links)) = (head.major, self.links) {
             let (link, _) = read_string(data, Head::read(data, head.end)?)?;
             return Ok(links.block(&link)?.map_or(Room::Closed, Room::Copy));
         }
-        match read_string(data, head)? {
-            (Cow::Borrowed(_), end) => Ok(Room::InPlace(head.end..end)),
-            (Cow::Owned(joined), _) => {
-                self.joined += if self.in_copy { joined.len() } else { 0 };
-                if self.joined > limits::NESTED_CHUNKS {
-                    return Err(FaultKind::TooManyChunks.at(at));
-                }
-                Ok(Room::Copy(joined))
-            }
+        let joined = read_string(data, head)?.0.into_owned();
+        self.joined += if self.in_copy { joined.len() } else { 0 };
+        if self.joined > limits::NESTED_CHUNKS {
+            return Err(FaultKind::TooManyChunks.at(at));
         }
+        Ok(Room::Copy(joined))
     }
 }

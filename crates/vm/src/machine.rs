@@ -7,6 +7,7 @@ use cbor_pointer_compile::{Pc, Plan, RootUse};
 use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
 
 use crate::chain::Entry;
+use crate::cursor::Door;
 use crate::{Found, Sink};
 
 /// What the input is.
@@ -44,6 +45,8 @@ pub struct Machine<'p, S> {
     pub(crate) links: Option<&'p dyn Links>,
     /// What the body of the innermost filter found: nothing, or whether it was the expected value.
     pub(crate) verdict: Option<bool>,
+    /// Where the chain that has just ended goes on.
+    pub(crate) door: Option<Door>,
     /// Whether the bytes at hand are a copy, so that answers must be copied out of them.
     pub(crate) in_copy: bool,
     /// Bytes joined from chunks inside such copies.
@@ -63,6 +66,7 @@ impl<'p, S: Sink> Machine<'p, S> {
             walker,
             links: None,
             verdict: None,
+            door: None,
             in_copy: false,
             joined: 0,
             key: Vec::new(),
@@ -88,7 +92,7 @@ impl<'p, S: Sink> Machine<'p, S> {
         }
         self.reset();
         let end = self.run(data, Entry::item(Pc(0), 0), extent == Extent::Whole)?;
-        let end = match end {
+        let end = match end.known() {
             Some(end) => end,
             None if self.sink.count() == self.plan.answers() && self.sink.count() > 0 => {
                 return Ok(());
@@ -105,35 +109,32 @@ impl<'p, S: Sink> Machine<'p, S> {
     fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<(), Fault> {
         self.reset();
         let end = self.run(data, Entry::sequence(Pc(0), 0), extent == Extent::Whole)?;
-        if end.is_none() && self.sink.count() < self.plan.answers() {
+        if end.known().is_none() && self.sink.count() < self.plan.answers() {
             self.walker.skip_rest(data, 0)?;
         }
         Ok(())
     }
 
     /// Searches the record at `start`, checks all of it, and returns its end.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
         self.reset();
-        if self.plan.root_use() == RootUse::Document
-            && let Ok(Some(end)) = self.run(data, Entry::item(Pc(0), start), true)
-        {
-            return Ok(end);
+        if self.plan.root_use() != RootUse::Document {
+            return self.record_as_sequence(data, start);
         }
-        self.record_in_two_passes(data, start)
+        let end = self.run(data, Entry::item(Pc(0), start), true)?;
+        self.end_of(data, start, end)
     }
 
-    /// Serves pointers that see the record as a sequence, and makes a record's fault the same
-    /// whichever pointers ran and however its end was looked for.
+    /// A pointer that sees the record as a sequence must know its end first.
     #[inline(never)]
-    fn record_in_two_passes(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
-        self.walker.unwind(0);
+    fn record_as_sequence(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
         let end = self.walker.skip_one(data, start)?;
         self.checked_record(data, start..end).map(|()| end)
     }
 
     /// Searches a record that is known to be one well-formed item, no further than needed.
-    #[inline]
+    #[inline(always)]
     pub fn checked_record(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
         self.reset();
         self.run(&data[..record.end], Entry::item(Pc(0), record.start), false).map(drop)
@@ -143,14 +144,19 @@ impl<'p, S: Sink> Machine<'p, S> {
     pub(crate) fn reset(&mut self) {
         self.sink.reset();
         self.walker.unwind(0);
-        (self.in_copy, self.joined) = (false, 0);
+        (self.door, self.in_copy, self.joined) = (None, false, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
-        self.sink.put(
-            slot,
-            if self.in_copy { Found::Assembled(data[item].to_vec()) } else { Found::At(item) },
-        );
+        match self.in_copy {
+            true => self.emit_copy(slot, &data[item]),
+            false => self.sink.put(slot, Found::At(item)),
+        }
+    }
+
+    #[cold]
+    fn emit_copy(&mut self, slot: usize, item: &[u8]) {
+        self.sink.put(slot, Found::Assembled(item.to_vec()));
     }
 }

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use cbor_pointer_compile::{Instr, Pc, Via};
 use cbor_pointer_wire::{Children, Fault, Major, write_head};
 
-use crate::chain::{Entry, Exit};
-use crate::step::Scanned;
+use crate::chain::{End, Entry};
+use crate::cursor::Scanned;
 use crate::{Child, Found, Machine, Sink};
 
 impl<S: Sink> Machine<'_, S> {
@@ -18,9 +18,9 @@ impl<S: Sink> Machine<'_, S> {
         pc: Pc,
         start: usize,
         finish: bool,
-    ) -> Result<Exit, Fault> {
+    ) -> Result<End, Fault> {
         let plan = self.plan;
-        let (mut checked, mut door) = (start, None);
+        let mut checked = start;
         match *plan.instr(pc) {
             Instr::AsSequence { .. } => return self.sequence(data, pc.next(), start, finish),
             Instr::Fork(index) => {
@@ -34,16 +34,16 @@ impl<S: Sink> Machine<'_, S> {
                 let (scanned, next) = self.sequence_step(data, pc, start)?;
                 checked = scanned.end;
                 if let Some((pos, _)) = scanned.chosen {
-                    let exit =
+                    let end =
                         self.chain(data, next, pos, Via::NOTHING, finish && checked == pos)?;
-                    (checked, door) = (exit.end.unwrap_or(checked), exit.door);
+                    checked = end.known().unwrap_or(checked);
                 }
             }
         }
         if finish {
             self.walker.skip_rest(data, checked)?;
         }
-        Ok(Exit { end: (finish || checked == data.len()).then_some(data.len()), door })
+        Ok(if finish || checked == data.len() { End::at(data.len()) } else { End::UNKNOWN })
     }
 
     /// The item that the step at `pc` chooses, how far that checked, and the next instruction.

@@ -10,8 +10,8 @@ use cbor_pointer_wire::{Children, Fault, Head, Major};
 use smallvec::SmallVec;
 
 use crate::chain::Entry;
+use crate::cursor::{Behind, Cursor, Door, Moved};
 use crate::embedded::Room;
-use crate::step::{Cursor, Door, Moved};
 use crate::{Machine, Root, Sink};
 
 /// Where an item or a sequence stands.
@@ -161,6 +161,7 @@ impl<S: Sink> Machine<'_, S> {
                                 (Place { pos, sequence: false, ..place }, Via::NOTHING);
                             next
                         }
+                        Moved::Back { .. } => unreachable!("a trail goes straight down"),
                         Moved::Stopped { at, passing } => {
                             return missed(trail, Place { pos: at, ..place }, passing);
                         }
@@ -199,7 +200,10 @@ impl<S: Sink> Machine<'_, S> {
         let (mut cursor, depth) = (Cursor::at(place.pos), self.walker.depth());
         let moved = self.step(data, pc, &mut cursor, passed)?;
         self.walker.unwind(depth);
-        Ok((moved, cursor.pos))
+        Ok(match moved {
+            Moved::Back { next, pos, level } => (Moved::Down { next, level: Some(level) }, pos),
+            _ => (moved, cursor.pos),
+        })
     }
 
     /// Goes through a door, if what is behind it is well-formed.
@@ -218,10 +222,14 @@ impl<S: Sink> Machine<'_, S> {
             }
             Room::Closed => return Ok(None),
         };
-        let inside =
-            Place { buffer, pos: content.start, limit: content.end, sequence: door.sequence };
+        let inside = Place {
+            buffer,
+            pos: content.start,
+            limit: content.end,
+            sequence: door.behind == Behind::Sequence,
+        };
         let data = trail.buffer(inside);
-        let whole = self.apart(|vm| match door.sequence {
+        let whole = self.apart(|vm| match inside.sequence {
             true => vm.walker.skip_rest(data, inside.pos).map(|_| true),
             false => vm.walker.skip_one(data, inside.pos).map(|end| end == inside.limit),
         });

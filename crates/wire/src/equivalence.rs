@@ -35,6 +35,18 @@ pub fn equivalent(item: &[u8], normal: &[u8]) -> bool {
     item.starts_with(normal) || compare(item, 0, normal, 0).is_some()
 }
 
+/// The size of a key that begins with these bytes, for the common keys that are in normal form.
+#[inline(always)]
+pub fn plain_key_size(initial: u8, next: u8) -> Option<usize> {
+    if (0x60..0x78).contains(&initial) {
+        Some(usize::from(initial) - 0x5f)
+    } else if initial & !0x20 < 24 {
+        Some(1)
+    } else {
+        (initial | 0x20 == 0x78 && next >= 24).then_some(2 + usize::from(next))
+    }
+}
+
 fn unsigned_when_special(value: f64) -> f64 {
     if value == 0.0 || value.is_nan() { value.abs() } else { value }
 }

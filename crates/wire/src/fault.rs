@@ -15,6 +15,8 @@ pub struct Fault {
 
 /// The ways in which bytes fail to be readable CBOR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// A whole word: results that mix bytes with words are copied in pieces that stall the processor.
+#[repr(usize)]
 pub enum FaultKind {
     /// The input ends inside an item.
     Truncated,

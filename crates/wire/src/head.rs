@@ -75,7 +75,7 @@ impl Head {
     pub const INDEFINITE: u8 = 31;
 
     /// Reads and checks the head at `pos`.
-    #[inline]
+    #[inline(always)]
     pub fn read(data: &[u8], pos: usize) -> Result<Self, Fault> {
         let Some(&initial) = data.get(pos) else { return Err(Fault::truncated(data)) };
         let (major, info) = (Major::of(initial), initial & 31);

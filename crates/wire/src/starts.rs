@@ -41,9 +41,12 @@ impl Starts {
         let rest = data.get(from..)?;
         let fits = |&pos: &usize| self.fits(&rest[pos..]);
         // Records mostly begin with one of a very few bytes, which are found a vector at a time.
-        let mut firsts = (0..4).flat_map(|word| Bits(self.0[0][word]).map(move |bit| 64 * word as u8 + bit));
+        let mut firsts =
+            (0..4).flat_map(|word| Bits(self.0[0][word]).map(move |bit| 64 * word as u8 + bit));
         let found = match [(); 4].map(|()| firsts.next()) {
-            [Some(a), b, c, None] => memchr::memchr3_iter(a, b.unwrap_or(a), c.unwrap_or(a), rest).find(fits),
+            [Some(a), b, c, None] => {
+                memchr::memchr3_iter(a, b.unwrap_or(a), c.unwrap_or(a), rest).find(fits)
+            }
             _ => (0..rest.len()).find(fits),
         };
         found.map(|pos| from + pos)

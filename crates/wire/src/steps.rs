@@ -37,7 +37,9 @@ const fn sizes(arrays_below: u8) -> [u8; 256] {
             (Major::Bytes | Major::Text, ..24) => 1 + info,
             (_, ..24) => 1,
             (Major::Simple, 24) => 0,
-            (Major::Unsigned | Major::Negative | Major::Tag | Major::Simple, ..28) => 1 + (1 << (info - 24)),
+            (Major::Unsigned | Major::Negative | Major::Tag | Major::Simple, ..28) => {
+                1 + (1 << (info - 24))
+            }
             _ => 0,
         };
         initial += 1;
@@ -51,6 +53,28 @@ pub(crate) static LEAF_SIZES: [u8; 256] = {
     while initial < 256 {
         if EXTRA_ITEMS[initial] >= 0 {
             table[initial] = 0;
+        }
+        initial += 1;
+    }
+    table
+};
+
+/// A step without branches: on by `size`, and by the next byte under `length_mask`.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub(crate) struct Step {
+    pub(crate) size: u8,
+    pub(crate) length_mask: u8,
+    pub(crate) extra_items: i8,
+}
+
+/// The heads of [`SIZES`], and strings with a one-byte length.
+pub(crate) static STEPS: [Step; 256] = {
+    let (mut table, mut initial) = ([Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256], 0);
+    while initial < 256 {
+        if initial | 0x20 != 0x78 {
+            table[initial] =
+                Step { size: SIZES[initial], length_mask: 0, extra_items: EXTRA_ITEMS[initial] };
         }
         initial += 1;
     }

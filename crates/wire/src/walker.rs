@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use crate::steps::{EXTRA_ITEMS, LEAF_SIZES, SHORTEST_RUN, SIZES, SIZES_BUT_RUNS};
 use crate::string::read_chunk_head;
-use crate::tuned::{Runs, prefetch};
-use crate::{BREAK, Fault, FaultKind, Head, Major, Tier, limits};
+use crate::tuned::{Runs, prefetch, prefetch_gap};
+use crate::{BREAK, Fault, FaultKind, Head, Major, Tier, limits, plain_key_size};
 
 /// Counts stop growing here. No input has this many items, so the walk ends as it would have.
 const MOST_PENDING: u64 = 1 << 61;
@@ -98,12 +98,44 @@ impl Walker {
         if let Some(&initial) = data.get(pos) {
             match LEAF_SIZES[usize::from(initial)] {
                 _ if is_short_text(initial) => return Ok(pos + usize::from(initial) - 0x5f),
-                0 if has_length_byte(initial) && pos + 1 < data.len() => return Ok(pos + 2 + usize::from(data[pos + 1])),
+                0 if has_length_byte(initial) && pos + 1 < data.len() => {
+                    return Ok(pos + 2 + usize::from(data[pos + 1]));
+                }
                 0 => {}
                 size => return Ok(pos + usize::from(size)),
             }
         }
         self.skip(data, pos, 1)
+    }
+
+    /// Passes up to `left` map entries whose keys are in normal form and do not begin with the
+    /// bytes `word` under `mask`. Gives the offset, which may lie past the input, and how many are left.
+    ///
+    /// It stops early at whatever is unusual, and leaves that to the caller.
+    #[inline(always)]
+    pub fn pass_other_keys(
+        &mut self,
+        data: &[u8],
+        mut pos: usize,
+        mut left: u64,
+        word: u64,
+        mask: u64,
+    ) -> Result<(usize, u64), Fault> {
+        let limit = data.len().saturating_sub(7);
+        while left > 0
+            && pos < limit
+            && let Some(&bytes) = data[pos..].first_chunk()
+        {
+            prefetch(data, pos);
+            let found = u64::from_le_bytes(bytes);
+            if found & mask == word {
+                break;
+            }
+            let Some(size) = plain_key_size(found as u8, (found >> 8) as u8) else { break };
+            pos = self.skip_one_loosely(data, pos + size)?;
+            left -= 1;
+        }
+        Ok((pos, left))
     }
 
     /// Passes `count` neighbouring elements of an array.
@@ -145,7 +177,13 @@ impl Walker {
 
     /// Passes `pending` items, then the rest of every container opened beyond `depth`.
     #[inline(never)]
-    pub fn finish(&mut self, data: &[u8], mut pos: usize, mut pending: u64, depth: usize) -> Result<usize, Fault> {
+    pub fn finish(
+        &mut self,
+        data: &[u8],
+        mut pos: usize,
+        mut pending: u64,
+        depth: usize,
+    ) -> Result<usize, Fault> {
         loop {
             if pending > 0 {
                 let sizes = if pos >= self.runs.from { &SIZES_BUT_RUNS } else { &SIZES };
@@ -156,7 +194,11 @@ impl Walker {
                 continue;
             }
             let Some(&open) = self.open[depth..].last() else {
-                return if pos <= data.len() { Ok(pos) } else { Err(self.pause(Fault::truncated(data), pos, 0)) };
+                return if pos <= data.len() {
+                    Ok(pos)
+                } else {
+                    Err(self.pause(Fault::truncated(data), pos, 0))
+                };
             };
             match data.get(pos) {
                 None => return Err(self.pause(Fault::truncated(data), pos, 0)),
@@ -165,7 +207,10 @@ impl Walker {
                     (pos, pending) = (pos + 1, open.pending);
                 }
                 Some(_) if open.major.is_string() => {
-                    pos = string_end(read_chunk_head(data, pos, open.major).map_err(|fault| self.pause(fault, pos, 0))?);
+                    pos = string_end(
+                        read_chunk_head(data, pos, open.major)
+                            .map_err(|fault| self.pause(fault, pos, 0))?,
+                    );
                 }
                 Some(_) => pending = 1 + u64::from(open.major == Major::Map),
             }
@@ -177,8 +222,13 @@ impl Walker {
     fn any_head(&mut self, data: &[u8], pos: usize, pending: u64) -> Result<(usize, u64), Fault> {
         let head = Head::read(data, pos).map_err(|fault| self.pause(fault, pos, pending))?;
         let (end, children) = match head.major {
-            _ if head.is_indefinite() => return self.enter(head, pending - 1).map(|()| (head.end, 0)),
-            Major::Bytes | Major::Text => (string_end(head), 0),
+            _ if head.is_indefinite() => {
+                return self.enter(head, pending - 1).map(|()| (head.end, 0));
+            }
+            Major::Bytes | Major::Text => {
+                prefetch_gap(data, string_end(head), head.arg);
+                (string_end(head), 0)
+            }
             Major::Array => self.pass_run(data, head.end, head.arg),
             Major::Map => (head.end, head.arg.saturating_mul(2)),
             major => (head.end, (major == Major::Tag).into()),
@@ -196,6 +246,7 @@ impl Walker {
     #[inline]
     pub fn rewind(&mut self) {
         self.unwind(0);
+        self.wake();
         self.paused = (0, 1);
     }
 
@@ -203,7 +254,8 @@ impl Walker {
     ///
     /// After `Ok(None)`, call again with the same bytes and more behind them.
     pub fn measure(&mut self, data: &[u8]) -> Result<Option<usize>, Fault> {
-        let (pos, pending) = self.paused;
+        // The pause may have cut a run short.
+        let (pos, pending) = self.pass_run(data, self.paused.0, self.paused.1);
         let end = match self.finish(data, pos, pending, 0) {
             Err(fault) if fault.kind == FaultKind::Truncated => return Ok(None),
             end => end,
@@ -237,6 +289,7 @@ fn count_down(data: &[u8], mut pos: usize, mut pending: u64, sizes: &[u8; 256]) 
             (pos, pending) = (pos + usize::from(initial) - 0x5f, pending - 1);
         } else if has_length_byte(initial) {
             let Some(&length) = data.get(pos + 1) else { break };
+            prefetch(data, pos + 64);
             (pos, pending) = (pos + 2 + usize::from(length), pending - 1);
         } else {
             match sizes[usize::from(initial)] {

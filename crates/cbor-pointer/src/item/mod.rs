@@ -10,7 +10,7 @@ mod time;
 use alloc::borrow::Cow;
 use core::{fmt, ops::Range};
 
-use cbor_pointer_vm::Found;
+use cbor_pointer_vm::{Found, One};
 use cbor_pointer_wire::{Head, skip, skip_document};
 
 pub use self::{big_int::BigInt, kind::Kind, time::Timestamp};
@@ -67,6 +67,18 @@ impl<'a> Item<'a> {
         match found {
             Found::At(range) => Self::within(input, range, Some(0)),
             Found::Assembled(bytes) => Self { bytes: Cow::Owned(bytes), offset: NOWHERE },
+        }
+    }
+
+    /// Reads the answer where it is. Moving it out first would stall on the stores that just wrote it.
+    #[inline(always)]
+    pub(crate) fn take(answer: &mut One, input: &'a [u8]) -> Option<Self> {
+        match &mut answer.0 {
+            None => None,
+            Some(Found::At(range)) => Some(Self::within(input, range.start..range.end, Some(0))),
+            Some(Found::Assembled(bytes)) => {
+                Some(Self { bytes: Cow::Owned(core::mem::take(bytes)), offset: NOWHERE })
+            }
         }
     }
 

@@ -121,6 +121,29 @@ fn any_threads_chunks_and_reads_equal_the_plain_loop() {
     });
 }
 
+/// Long inputs take turns between the ways of framing records. `get_first` never uses the second.
+#[test]
+fn long_sequences_equal_their_records_taken_one_by_one() {
+    for_seeds(6, |rng| {
+        let mut data = look_alike_records(rng, 500, 2);
+        data = data.repeat(2_000_000 / data.len());
+        damage(rng, &mut data);
+        for pointer in [r#"["id"]"#, r#"["b", -1, "id"]"#] {
+            let (query, mut rest) = (query(pointer), &data[..]);
+            let mut each = query.each(&data);
+            while !rest.is_empty() {
+                let (offset, found) = (data.len() - rest.len(), each.next().unwrap());
+                let first = query.get_first(rest).map_err(|error| error.offset_by(offset).offset());
+                rest = first.as_ref().map_or(&[], |first| first.1);
+                assert_eq!(found.map_err(|error| error.offset()), first.map(|first| first.0));
+            }
+            assert!(each.next().is_none());
+            let set = QuerySet::from(query.clone());
+            assert!(scanned(set.scan().threads(2), Input::slice(&data)) == plain_loop(&set, &data));
+        }
+    });
+}
+
 #[test]
 fn damage_at_every_offset_gives_the_same_rows_and_error() {
     let rng = &mut Rng::with_seed(1);

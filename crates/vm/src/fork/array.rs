@@ -5,7 +5,7 @@ use cbor_pointer_wire::{Children, Fault};
 use smallvec::SmallVec;
 
 use super::Visit;
-use crate::chain::Entry;
+use crate::chain::{End, Entry};
 use crate::{Child, Machine, Sink};
 
 /// A filter under way: how many elements passed, and where the last of them is.
@@ -17,8 +17,9 @@ struct Tally {
 
 impl<S: Sink> Machine<'_, S> {
     /// Serves the index and filter branches, and gives the container's end if it gets there.
-    pub(super) fn elements(&mut self, visit: Visit<'_>) -> Result<Option<usize>, Fault> {
-        let Visit { data, fork, start: mut pos, mut children, passed, finish } = visit;
+    #[inline(never)]
+    pub(super) fn elements(&mut self, visit: &Visit<'_>) -> Result<End, Fault> {
+        let &Visit { data, fork, start: mut pos, mut children, passed, finish } = visit;
         let mut due =
             Due { visit, count: None, from_start: &fork.indexes, from_end: &fork.indexes_from_end };
         if fork.indexes_from_end.iter().any(|&(_, pc)| due.applies(self, pc)) {
@@ -36,11 +37,11 @@ impl<S: Sink> Machine<'_, S> {
             }
             if !children.more(data, &mut pos) {
                 self.settle(data, &tallies)?;
-                return Ok(Some(pos));
+                return Ok(End::at(pos));
             }
-            let mut end = None;
+            let mut end = End::UNKNOWN;
             for tally in &mut tallies {
-                let (judged_end, passes) = self.judge(data, tally.pc, pos, end.is_none())?;
+                let (judged_end, passes) = self.judge(data, tally.pc, pos, end == End::UNKNOWN)?;
                 end = end.or(judged_end);
                 if passes {
                     (tally.passing, tally.element) = (tally.passing + 1, pos);
@@ -49,12 +50,12 @@ impl<S: Sink> Machine<'_, S> {
             while let Some((_, pc)) = next.filter(|&(wanted, _)| wanted == index) {
                 next = due.next(self);
                 let goes_on = next.map_or(finish, |(wanted, _)| wanted > index);
-                end = self.take(data, pc, pos, goes_on && end.is_none())?.or(end);
+                end = self.take(data, pc, pos, goes_on && end == End::UNKNOWN)?.or(end);
             }
-            let Some(end) = end else { break };
+            let Some(end) = end.known() else { break };
             (pos, index) = (end, index + 1);
         }
-        Ok(None)
+        Ok(End::UNKNOWN)
     }
 
     /// Passes `count` elements, or all that are left.
@@ -80,7 +81,7 @@ impl<S: Sink> Machine<'_, S> {
         Ok(pos)
     }
 
-    fn count(&mut self, visit: Visit<'_>) -> Result<u64, Fault> {
+    fn count(&mut self, visit: &Visit<'_>) -> Result<u64, Fault> {
         if let Children::Counted(count) = visit.children {
             return Ok(count);
         }
@@ -103,7 +104,7 @@ impl<S: Sink> Machine<'_, S> {
 
 /// The index branches of a fork that are still to come, merged in the order of their elements.
 struct Due<'a> {
-    visit: Visit<'a>,
+    visit: &'a Visit<'a>,
     /// The number of elements, if an index from the end needs it.
     count: Option<u64>,
     from_start: &'a [(u64, Pc)],

@@ -1,56 +1,103 @@
 //! A fork at a map: each key is looked up among the wanted ones.
 
 use cbor_pointer_compile::{Fork, Pc, Wanted};
-use cbor_pointer_wire::{Children, Fault, Head, Major, normalize_within};
+use cbor_pointer_wire::{
+    BREAK, Children, Fault, Head, Major, normalize_within, plain_key_size, prefetch,
+};
 use smallvec::SmallVec;
 
 use super::Visit;
+use crate::chain::End;
 use crate::{Machine, Sink};
+
+/// Branches whose integer key has been seen, with its value's offset.
+type Fallbacks = SmallVec<[(Pc, usize); 4]>;
 
 impl<S: Sink> Machine<'_, S> {
     /// Serves the `wanted` key branches, and gives the map's end if the visit needs it.
-    pub(super) fn entries(
-        &mut self,
-        visit: Visit<'_>,
-        mut wanted: usize,
-    ) -> Result<Option<usize>, Fault> {
-        let Visit { data, fork, start: mut pos, mut children, passed, finish } = visit;
-        let mut fallbacks: SmallVec<[(Pc, usize); 4]> = SmallVec::new();
-        while wanted > 0 && children.more(data, &mut pos) {
+    #[inline(never)]
+    pub(super) fn entries(&mut self, visit: &Visit<'_>, mut wanted: usize) -> Result<End, Fault> {
+        let &Visit { data, fork, start: mut pos, passed, finish, .. } = visit;
+        // An indefinite length ends at its break, long before this count does.
+        let (mut left, until_break) = if let Children::Counted(left) = visit.children {
+            (left, false)
+        } else {
+            (u64::MAX, true)
+        };
+        let mut fallbacks = Fallbacks::new();
+        while wanted > 0 && left > 0 && !(until_break && data.get(pos) == Some(&BREAK)) {
+            left -= 1;
             let (value, branches) = self.look_up(data, pos, fork)?;
-            let is_due =
-                |vm: &Self, branch: &Wanted| !branch.fallback && vm.is_alive(branch.pc, passed);
-            let mut end = None;
-            for (index, branch) in branches.iter().enumerate() {
-                if is_due(self, branch) {
-                    wanted -= 1;
-                    let last_here =
-                        !branches[index + 1..].iter().any(|branch| is_due(self, branch));
-                    end = self.take(data, branch.pc, value, last_here && (finish || wanted > 0))?;
-                } else if branch.fallback && fallbacks.iter().all(|&(pc, _)| pc != branch.pc) {
-                    fallbacks.push((branch.pc, value));
+            let end = match *branches {
+                [] => {
+                    pos = self.walker.skip_one_loosely(data, value)?;
+                    continue;
                 }
-            }
+                [Wanted { pc, via, fallback: false }]
+                    if via.allows(passed) && self.sink.is_open(pc) =>
+                {
+                    wanted -= 1;
+                    self.take(data, pc, value, finish || wanted > 0)?
+                }
+                _ => {
+                    let (end, taken) =
+                        self.share_value(visit, branches, value, wanted, &mut fallbacks)?;
+                    wanted -= taken;
+                    end
+                }
+            };
             if wanted == 0 && !finish {
-                return Ok(None);
+                return Ok(End::UNKNOWN);
             }
             pos = self.end_of(data, value, end)?;
         }
-        for (pc, value) in fallbacks {
+        if wanted == 0 && !finish {
+            return Ok(End::UNKNOWN);
+        }
+        if until_break {
+            while data.get(pos) != Some(&BREAK) {
+                pos = self.walker.skip(data, pos, 2)?;
+            }
+            pos += 1;
+        } else if left > 0 || pos > data.len() {
+            pos = self.walker.skip(data, pos, left.saturating_mul(2))?;
+        }
+        for &(pc, value) in &fallbacks {
             if self.is_alive(pc, passed) {
                 self.take(data, pc, value, false)?;
             }
         }
-        if !finish {
-            return Ok(None);
+        Ok(End::at(pos))
+    }
+
+    /// Serves all the branches that want one key. Gives the value's end, and how many were taken.
+    #[inline(never)]
+    fn share_value(
+        &mut self,
+        visit: &Visit<'_>,
+        branches: &[Wanted],
+        value: usize,
+        wanted: usize,
+        fallbacks: &mut Fallbacks,
+    ) -> Result<(End, usize), Fault> {
+        let is_due =
+            |vm: &Self, branch: &Wanted| !branch.fallback && vm.is_alive(branch.pc, visit.passed);
+        let (due, mut end, mut taken) =
+            (branches.iter().filter(|branch| is_due(self, branch)).count(), End::UNKNOWN, 0);
+        for branch in branches {
+            if is_due(self, branch) {
+                taken += 1;
+                end = self.take(
+                    visit.data,
+                    branch.pc,
+                    value,
+                    taken == due && (visit.finish || wanted > due),
+                )?;
+            } else if branch.fallback && fallbacks.iter().all(|&(pc, _)| pc != branch.pc) {
+                fallbacks.push((branch.pc, value));
+            }
         }
-        if let Children::Counted(left) = children {
-            return self.walker.skip(data, pos, left.saturating_mul(2)).map(Some);
-        }
-        while children.more(data, &mut pos) {
-            pos = self.walker.skip(data, pos, 2)?;
-        }
-        Ok(Some(pos))
+        Ok((end, taken))
     }
 
     /// The end of the key at `pos`, which may lie past the input, and the branches that want it.
@@ -61,13 +108,13 @@ impl<S: Sink> Machine<'_, S> {
         pos: usize,
         fork: &'f Fork,
     ) -> Result<(usize, &'f [Wanted]), Fault> {
-        // These are in normal form as they stand.
-        let size = match data.get(pos) {
-            Some(&initial @ 0x60..0x78) => usize::from(initial) - 0x5f,
-            Some(..0x18) => 1,
-            _ => return self.look_up_any(data, pos, fork),
-        };
-        Ok((pos + size, fork.keys.get(&data[pos..], size)))
+        prefetch(data, pos);
+        if pos < data.len().saturating_sub(1)
+            && let Some(size) = plain_key_size(data[pos], data[pos + 1])
+        {
+            return Ok((pos + size, fork.keys.get(&data[pos..], size)));
+        }
+        self.look_up_any(data, pos, fork)
     }
 
     #[inline(never)]

@@ -6,8 +6,8 @@ mod map;
 use cbor_pointer_compile::{Fork, Instr, Pc, Via};
 use cbor_pointer_wire::{Children, Fault, Head, Major};
 
-use crate::chain::{Entry, Exit};
-use crate::step::Door;
+use crate::chain::{End, Entry};
+use crate::cursor::Door;
 use crate::{Machine, Sink};
 
 /// A container that a fork has come to.
@@ -24,33 +24,38 @@ struct Visit<'a> {
 }
 
 impl<S: Sink> Machine<'_, S> {
+    #[inline(never)]
     pub(crate) fn fork(
         &mut self,
         data: &[u8],
         fork: &Fork,
         entry: Entry,
         finish: bool,
-    ) -> Result<Exit, Fault> {
+    ) -> Result<End, Fault> {
         // Behind a door the fork is entered again, for the children alone.
-        if !self.sink.is_open(entry.pc) {
-            return self.children(data, fork, entry, finish, false);
-        }
+        let first = self.sink.is_open(entry.pc);
         self.sink.take(entry.pc);
-        let mut exit = self.children(data, fork, entry, finish || fork.emit.is_some(), true)?;
-        match (fork.emit, exit.end) {
+        let emit = fork.emit.filter(|_| first);
+        let mut end = self.children(data, fork, entry, finish || emit.is_some(), first)?;
+        match (emit, end.known()) {
             (Some(slot), _) if entry.sequence => {
-                exit.end = Some(self.emit_sequence(slot, data, entry.pos)?)
+                end = End::at(self.emit_sequence(slot, data, entry.pos)?)
             }
             (Some(slot), Some(end)) => self.emit(slot, data, entry.pos..end),
             _ => {}
         }
-        for &pc in &fork.others {
-            self.run(data, Entry { pc, ..entry }, false)?;
+        if first && !fork.others.is_empty() {
+            let door = self.door.take();
+            for &pc in &fork.others {
+                self.run(data, Entry { pc, ..entry }, false)?;
+            }
+            self.door = door;
         }
-        Ok(exit)
+        Ok(end)
     }
 
     /// Passes the wrappers at `entry`, and serves the branches that move to a child.
+    #[inline(always)]
     fn children(
         &mut self,
         data: &[u8],
@@ -58,60 +63,58 @@ impl<S: Sink> Machine<'_, S> {
         entry: Entry,
         finish: bool,
         first: bool,
-    ) -> Result<Exit, Fault> {
-        let (mut pos, mut passed, mut end) = (entry.pos, entry.passed, None);
+    ) -> Result<End, Fault> {
+        let (mut pos, mut passed, mut end) = (entry.pos, entry.passed, End::UNKNOWN);
         let visit = |start, children, passed| Visit { data, fork, start, children, passed, finish };
         if entry.sequence {
-            return Ok(Exit {
-                end: self.elements(visit(pos, Children::UntilEnd, passed))?,
-                door: None,
-            });
+            return self.elements(&visit(pos, Children::UntilEnd, passed));
         }
-        let door = loop {
+        loop {
             let head = Head::read(data, pos)?;
-            let visit = visit(head.end, head.children(), passed);
             match head.major {
-                Major::Array => end = self.inside(head, |vm| vm.elements(visit))?,
+                Major::Array => {
+                    return self
+                        .inside(head, |vm| vm.elements(&visit(head.end, head.children(), passed)));
+                }
                 Major::Map => {
                     let wanted = match first && pos == entry.pos {
                         true => fork.keyed.len(),
                         false => fork.keyed.iter().filter(|&&pc| self.is_alive(pc, passed)).count(),
                     };
-                    end = self.inside(head, |vm| vm.entries(visit, wanted))?;
+                    return self.inside(head, |vm| {
+                        vm.entries(&visit(head.end, head.children(), passed), wanted)
+                    });
                 }
                 Major::Bytes
                     if !passed.allows(Via::BYTES) && self.any_alive(fork, passed | Via::BYTES) =>
                 {
-                    break Some(passed | Via::BYTES);
+                    self.door = Some(Door::retry(pos, entry.pc, passed | Via::BYTES));
                 }
                 Major::Tag => {
                     let matching =
                         &fork.tags[fork.tags.partition_point(|&(tag, _)| tag < head.arg)..];
                     for &(_, pc) in matching.iter().take_while(|&&(tag, _)| tag == head.arg) {
                         if self.is_alive(pc, passed) {
-                            end = self.take(data, pc, head.end, finish && end.is_none())?.or(end);
+                            end = end.or(self.take(
+                                data,
+                                pc,
+                                head.end,
+                                finish && end == End::UNKNOWN,
+                            )?);
                         }
                     }
-                    if self.is_link(data, head) && self.any_alive(fork, passed) {
+                    if self.is_link(data, pos) && self.any_alive(fork, passed) {
                         self.drop_dead(fork, passed);
-                        break Some(Via::NOTHING);
-                    }
-                    if self.any_alive(fork, passed | Via::of_tag(head.arg)) {
+                        self.door = Some(Door::retry(pos, entry.pc, Via::NOTHING));
+                    } else if self.any_alive(fork, passed | Via::of_tag(head.arg)) {
                         (pos, passed) = (head.end, passed | Via::of_tag(head.arg));
                         continue;
                     }
                 }
                 _ => {}
             }
-            break None;
-        };
-        if finish {
-            end = Some(self.end_of(data, pos, end)?);
+            return if finish { self.end_of(data, pos, end).map(End::at) } else { Ok(end) };
         }
-        Ok(Exit {
-            end,
-            door: door.map(|passed| Door { at: pos, pc: entry.pc, passed, sequence: false }),
-        })
     }
 
     /// Whether a branch is still to be taken, and gets through the wrappers `passed`.
@@ -140,19 +143,13 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Runs the rest of a branch on the child that its first instruction chose.
     #[inline(always)]
-    fn take(
-        &mut self,
-        data: &[u8],
-        branch: Pc,
-        child: usize,
-        finish: bool,
-    ) -> Result<Option<usize>, Fault> {
+    fn take(&mut self, data: &[u8], branch: Pc, child: usize, finish: bool) -> Result<End, Fault> {
         self.sink.take(branch);
         let Instr::Emit(slot) = *self.plan.instr(branch.next()) else {
             return self.run(data, Entry::item(branch.next(), child), finish);
         };
         let end = self.walker.skip_one(data, child)?;
         self.emit(slot, data, child..end);
-        Ok(Some(end))
+        Ok(End::at(end))
     }
 }

@@ -8,30 +8,10 @@
 use alloc::vec::Vec;
 
 use super::prefetch;
-use crate::steps::{EXTRA_ITEMS, SIZES};
+use crate::steps::STEPS;
 use crate::{Head, Major, Starts, Walker};
 
 const LANES: usize = 4;
-
-/// A step without branches: on by `size` and the next byte under `length_mask`.
-#[derive(Clone, Copy)]
-#[repr(align(4))]
-struct Step {
-    size: u8,
-    length_mask: u8,
-    extra_items: i8,
-}
-
-static STEPS: [Step; 256] = {
-    let (mut table, mut initial) = ([Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256], 0);
-    while initial < 256 {
-        if initial | 0x20 != 0x78 {
-            table[initial] = Step { size: SIZES[initial], length_mask: 0, extra_items: EXTRA_ITEMS[initial] };
-        }
-        initial += 1;
-    }
-    table
-};
 
 /// The ends of the well-formed records in a window, in order.
 #[derive(Clone, Debug, Default)]
@@ -45,7 +25,14 @@ impl Lanes {
     ///
     /// It may find fewer, or none: it stops before any fault, or a record that runs far past. The work is a
     /// few passes over twice `size` bytes at most.
-    pub fn frame(&mut self, data: &[u8], start: usize, size: usize, starts: &Starts, walker: &mut Walker) -> &[usize] {
+    pub fn frame(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        size: usize,
+        starts: &Starts,
+        walker: &mut Walker,
+    ) -> &[usize] {
         let (data, share) = (&data[..data.len().min(start.saturating_add(2 * size))], size / LANES);
         let mut bounds = [start; LANES + 1];
         for lane in 1..LANES {
@@ -59,11 +46,23 @@ impl Lanes {
         let [confirmed, later @ ..] = &mut self.ends;
         finish(data, cursors[0], bounds[1], confirmed, walker);
         for (lane, ends) in (1..).zip(later) {
-            let Some(&reached) = confirmed.last().filter(|&&end| end >= bounds[lane]) else { break };
+            let Some(&reached) = confirmed.last().filter(|&&end| end >= bounds[lane]) else {
+                break;
+            };
             // A cursor that began inside a record is right from the first true boundary it meets.
-            let agreed = if reached == bounds[lane] { Ok(0) } else { ends.binary_search(&reached).map(|index| index + 1) };
+            let agreed = if reached == bounds[lane] {
+                Ok(0)
+            } else {
+                ends.binary_search(&reached).map(|index| index + 1)
+            };
             confirmed.extend(agreed.map_or(&[][..], |index| &ends[index..]));
-            finish(data, agreed.map_or((reached, 1), |_| cursors[lane]), bounds[lane + 1], confirmed, walker);
+            finish(
+                data,
+                agreed.map_or((reached, 1), |_| cursors[lane]),
+                bounds[lane + 1],
+                confirmed,
+                walker,
+            );
         }
         confirmed
     }
@@ -76,7 +75,12 @@ impl Lanes {
 
     /// Steps every cursor in turn until one reaches its bound or cannot go on.
     #[inline(never)]
-    fn interleave(&mut self, data: &[u8], bounds: &[usize; LANES + 1], walker: &mut Walker) -> [(usize, u64); LANES] {
+    fn interleave(
+        &mut self,
+        data: &[u8],
+        bounds: &[usize; LANES + 1],
+        walker: &mut Walker,
+    ) -> [(usize, u64); LANES] {
         let [mut a, mut b, mut c, mut d] = [0, 1, 2, 3].map(|lane| (bounds[lane], 1));
         let [ends_a, ends_b, ends_c, ends_d] = &mut self.ends;
         while step(data, &mut a, ends_a, &bounds[1], walker)
@@ -90,7 +94,13 @@ impl Lanes {
 
 /// Passes one head, given the offset and the pending count, and says whether to go on.
 #[inline(always)]
-fn step(data: &[u8], cursor: &mut (usize, u64), ends: &mut Vec<usize>, bound: &usize, walker: &mut Walker) -> bool {
+fn step(
+    data: &[u8],
+    cursor: &mut (usize, u64),
+    ends: &mut Vec<usize>,
+    bound: &usize,
+    walker: &mut Walker,
+) -> bool {
     let (pos, pending) = *cursor;
     if pos >= data.len().saturating_sub(1) {
         return false;
@@ -98,7 +108,10 @@ fn step(data: &[u8], cursor: &mut (usize, u64), ends: &mut Vec<usize>, bound: &u
     prefetch(data, pos);
     let step = &STEPS[usize::from(data[pos])];
     *cursor = if step.size > 0 {
-        (pos + usize::from(step.size) + usize::from(data[pos + 1] & step.length_mask), pending.wrapping_add_signed(step.extra_items.into()))
+        (
+            pos + usize::from(step.size) + usize::from(data[pos + 1] & step.length_mask),
+            pending.wrapping_add_signed(step.extra_items.into()),
+        )
     } else {
         match rare_step(data, pos, pending, walker) {
             (0, _) => return false,
@@ -118,7 +131,9 @@ fn step(data: &[u8], cursor: &mut (usize, u64), ends: &mut Vec<usize>, bound: &u
 #[inline(never)]
 fn rare_step(data: &[u8], pos: usize, pending: u64, walker: &mut Walker) -> (usize, u64) {
     match Head::read(data, pos) {
-        Ok(head) if head.major == Major::Map && !head.is_indefinite() => (head.end, Walker::add(pending - 1, head.arg.saturating_mul(2))),
+        Ok(head) if head.major == Major::Map && !head.is_indefinite() => {
+            (head.end, Walker::add(pending - 1, head.arg.saturating_mul(2)))
+        }
         _ => (skip(data, pos, 1, walker).unwrap_or(0), pending - 1),
     }
 }
@@ -131,7 +146,13 @@ fn end_record(data: &[u8], end: usize, ends: &mut Vec<usize>, bound: usize) -> b
 }
 
 /// Goes on with one cursor alone, to the first boundary at or after `bound`.
-fn finish(data: &[u8], (mut pos, mut pending): (usize, u64), bound: usize, ends: &mut Vec<usize>, walker: &mut Walker) {
+fn finish(
+    data: &[u8],
+    (mut pos, mut pending): (usize, u64),
+    bound: usize,
+    ends: &mut Vec<usize>,
+    walker: &mut Walker,
+) {
     while ends.last().is_none_or(|&end| end < bound)
         && let Some(end) = skip(data, pos, pending, walker)
     {

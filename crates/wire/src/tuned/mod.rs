@@ -18,6 +18,17 @@ pub use self::x86::prefetch;
 #[inline(always)]
 pub fn prefetch(_: &[u8], _: usize) {}
 
+/// How far ahead of a walk memory is asked for.
+const PREFETCH_DISTANCE: usize = 2048;
+
+/// Asks for the memory that a jump of `size` bytes to `pos` has left out.
+#[inline(always)]
+pub(crate) fn prefetch_gap(data: &[u8], pos: usize, size: u64) {
+    for line in 0..size.min(PREFETCH_DISTANCE as u64) as usize / 64 {
+        prefetch(data, pos.wrapping_sub(64 * (line + 1)));
+    }
+}
+
 /// The paths that a walk may use. A value proves that the processor supports them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tier(Level);

@@ -4,8 +4,8 @@
 //! any head. One vector comparison then confirms every head of the next element at once.
 
 use super::{Level, Tier, prefetch};
-use crate::steps::{EXTRA_ITEMS, SIZES};
 use crate::Major;
+use crate::steps::{EXTRA_ITEMS, SIZES};
 
 pub(super) const HALF: usize = 32;
 /// The largest element that can have a shape.
@@ -40,8 +40,10 @@ impl Shape {
         while pending > 0 {
             let initial = *window.get(pos)?;
             // Any small integer may stand for another of its sign, and any simple value for another.
-            let is_scalar = matches!(Major::of(initial), Major::Unsigned | Major::Negative | Major::Simple);
-            (lowest[pos], spread[pos]) = if is_scalar && initial & 31 < 24 { (initial & !31, 23) } else { (initial, 0) };
+            let is_scalar =
+                matches!(Major::of(initial), Major::Unsigned | Major::Negative | Major::Simple);
+            (lowest[pos], spread[pos]) =
+                if is_scalar && initial & 31 < 24 { (initial & !31, 23) } else { (initial, 0) };
             pending += i32::from(EXTRA_ITEMS[usize::from(initial)]);
             pos += match SIZES[usize::from(initial)] {
                 0 if initial | 0x20 == 0x78 => {
@@ -61,13 +63,22 @@ impl Shape {
     fn repeats(&self, data: &[u8], most: u64) -> u64 {
         let fits = |half: usize, bytes: &[u8; HALF]| {
             let ranges = self.lowest[half].iter().zip(&self.spread[half]);
-            bytes.iter().zip(ranges).fold(0, |excess, (byte, (lowest, spread))| excess | byte.wrapping_sub(*lowest).saturating_sub(*spread)) == 0
+            bytes.iter().zip(ranges).fold(0, |excess, (byte, (lowest, spread))| {
+                excess | byte.wrapping_sub(*lowest).saturating_sub(*spread)
+            }) == 0
         };
-        self.count(data, most, |[first, second]| fits(0, first) && (self.size <= HALF || fits(1, second)))
+        self.count(data, most, |[first, second]| {
+            fits(0, first) && (self.size <= HALF || fits(1, second))
+        })
     }
 
     #[inline(always)]
-    pub(super) fn count(&self, mut data: &[u8], most: u64, fits: impl Fn([&[u8; HALF]; 2]) -> bool) -> u64 {
+    pub(super) fn count(
+        &self,
+        mut data: &[u8],
+        most: u64,
+        fits: impl Fn([&[u8; HALF]; 2]) -> bool,
+    ) -> u64 {
         let (mut count, size) = (0, self.size.min(WINDOW));
         while count < most
             && let ([first, second, ..], _) = data.as_chunks()
@@ -94,7 +105,12 @@ pub(crate) struct Runs {
 impl Runs {
     #[inline]
     pub(crate) fn new(tier: Tier) -> Self {
-        Self { shapes: None, shunned: [0; SLOTS], credit: FRESH_CREDIT, from: if tier == Tier::PORTABLE { usize::MAX } else { 0 } }
+        Self {
+            shapes: None,
+            shunned: [0; SLOTS],
+            credit: FRESH_CREDIT,
+            from: if tier == Tier::PORTABLE { usize::MAX } else { 0 },
+        }
     }
 
     /// Ends any rest, since offsets are about to mean something else.
@@ -105,16 +121,29 @@ impl Runs {
 
     /// Passes as many of `count` elements from `pos` as is quick. Gives the offset, and how many are left.
     #[inline(never)]
-    pub(crate) fn pass(&mut self, tier: Tier, data: &[u8], mut pos: usize, mut count: u64) -> (usize, u64) {
-        let Some(&[first, second]) = data.get(pos..).and_then(<[u8]>::first_chunk) else { return (pos, count) };
+    pub(crate) fn pass(
+        &mut self,
+        tier: Tier,
+        data: &[u8],
+        mut pos: usize,
+        mut count: u64,
+    ) -> (usize, u64) {
+        let Some(&[first, second]) = data.get(pos..).and_then(<[u8]>::first_chunk) else {
+            return (pos, count);
+        };
         // The first key or element tells one kind of container from another.
-        let kind = if matches!(Major::of(first), Major::Array | Major::Map) { first.wrapping_mul(3) ^ second } else { first ^ first >> 5 };
+        let kind = if matches!(Major::of(first), Major::Array | Major::Map) {
+            first.wrapping_mul(3) ^ second
+        } else {
+            first ^ first >> 5
+        };
         let slot = usize::from(kind) % SLOTS;
         self.credit -= COST_OF_TRYING;
         if self.shunned[slot] > 0 {
             self.shunned[slot] -= 1;
         } else {
-            let (shape, start) = (&mut self.shapes.get_or_insert([const { None }; SLOTS])[slot], pos);
+            let (shape, start) =
+                (&mut self.shapes.get_or_insert([const { None }; SLOTS])[slot], pos);
             loop {
                 if let Some(shape) = shape {
                     let confirmed = match tier.0 {

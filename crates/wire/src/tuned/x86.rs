@@ -3,12 +3,13 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::{
-    __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8, _mm256_testz_si256,
+    __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8,
+    _mm256_testz_si256,
 };
 
 use super::runs::{HALF, Shape};
 
-/// Asks for the memory a kilobyte past `pos`.
+/// Asks for the memory some way past `pos`.
 ///
 /// Skipping strings leaves gaps that the processor's own prefetcher does not follow. This gains
 /// 20 to 30% on the `wide` and `blocks` workloads, and costs nothing measurable on the others.
@@ -16,7 +17,11 @@ use super::runs::{HALF, Shape};
 pub fn prefetch(data: &[u8], pos: usize) {
     // SAFETY: SSE is a part of x86-64. A prefetch is a hint that reads nothing and cannot fault,
     // so the address need not be valid, and it is computed with wrapping arithmetic.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().wrapping_add(pos).wrapping_add(1024).cast()) }
+    unsafe {
+        _mm_prefetch::<_MM_HINT_T0>(
+            data.as_ptr().wrapping_add(pos).wrapping_add(super::PREFETCH_DISTANCE).cast(),
+        )
+    }
 }
 
 /// Proof that the processor has AVX2.
@@ -50,10 +55,14 @@ fn load(bytes: &[u8; HALF]) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn repeats(shape: &Shape, data: &[u8], most: u64) -> u64 {
     let (lowest, spread) = (shape.lowest.each_ref().map(load), shape.spread.each_ref().map(load));
-    let excess = |half: usize, bytes: &[u8; HALF]| _mm256_subs_epu8(_mm256_sub_epi8(load(bytes), lowest[half]), spread[half]);
+    let excess = |half: usize, bytes: &[u8; HALF]| {
+        _mm256_subs_epu8(_mm256_sub_epi8(load(bytes), lowest[half]), spread[half])
+    };
     let is_zero = |vector| _mm256_testz_si256(vector, vector) != 0;
     match shape.size <= HALF {
         true => shape.count(data, most, |[first, _]| is_zero(excess(0, first))),
-        false => shape.count(data, most, |[first, second]| is_zero(_mm256_or_si256(excess(0, first), excess(1, second)))),
+        false => shape.count(data, most, |[first, second]| {
+            is_zero(_mm256_or_si256(excess(0, first), excess(1, second)))
+        }),
     }
 }
