@@ -1,0 +1,168 @@
+//! Errors on their way to Python. They are made without the GIL, on any thread.
+
+use std::error::Error as _;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use arrow_schema::ArrowError;
+use cbor_pointer::ErrorKind;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyType;
+
+#[derive(Debug)]
+pub struct Failure(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: Kind,
+    message: String,
+    offset: Option<usize>,
+    row: Option<u64>,
+    column: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    /// Becomes `cbor_pointer.Error` with this `kind`.
+    Named(&'static str),
+    /// Becomes the matching `OSError`.
+    Io(io::ErrorKind),
+}
+
+impl Failure {
+    fn of(kind: Kind, message: String, offset: Option<usize>) -> Self {
+        Self(Box::new(Details { kind, message, offset, row: None, column: None }))
+    }
+
+    /// A fault that this package finds itself, worded as the library words its own.
+    #[cold]
+    pub fn new(kind: ErrorKind, message: &str, offset: Option<usize>) -> Self {
+        Self::of(Kind::Named(name_of(kind)), format!("{message}{}", place(offset)), offset)
+    }
+
+    #[cold]
+    pub fn internal(message: &str) -> Self {
+        Self::of(Kind::Named("internal"), format!("internal error: {message}"), None)
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Counts the offset from `base` bytes earlier. Bytes with no place in the input have none.
+    pub fn shifted(mut self, base: Option<usize>) -> Self {
+        let Details { message, offset, .. } = &mut *self.0;
+        if let Some(bare) = message.strip_suffix(&place(*offset)) {
+            *offset = offset.zip(base).map(|(offset, base)| offset + base);
+            *message = format!("{bare}{}", place(*offset));
+        }
+        self
+    }
+
+    pub fn in_column(mut self, name: &str) -> Self {
+        self.0.column = Some(name.to_owned());
+        self.prefixed(&format!("column {name:?}"))
+    }
+
+    pub fn in_row(mut self, row: u64) -> Self {
+        self.0.row = Some(row);
+        self.prefixed(&format!("row {row}"))
+    }
+
+    pub fn in_file(self, path: &Path) -> Self {
+        self.prefixed(&path.to_string_lossy())
+    }
+
+    fn prefixed(mut self, prefix: &str) -> Self {
+        self.0.message = format!("{prefix}: {}", self.0.message);
+        self
+    }
+}
+
+/// Runs `work` so that a panic, ours or a dependency's, is an ordinary error. Left alone, it
+/// would be a `BaseException` in Python, and would abort the process in an Arrow callback.
+pub fn guarded<T, E: From<Failure>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        let message = message.or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(Failure::internal(message.unwrap_or("a panic")).into())
+    })
+}
+
+fn place(offset: Option<usize>) -> String {
+    offset.map(|offset| format!(", at offset {offset}")).unwrap_or_default()
+}
+
+/// Spelled out, so that renaming a variant in Rust cannot change what Python code compares with.
+fn name_of(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::Pointer | ErrorKind::Notation => "pointer",
+        ErrorKind::Malformed => "malformed",
+        ErrorKind::Truncated => "truncated",
+        ErrorKind::Trailing => "trailing",
+        ErrorKind::Limit => "limit",
+        ErrorKind::Utf8 => "utf8",
+        ErrorKind::Type => "type",
+        ErrorKind::Range => "range",
+        ErrorKind::CarFraming => "car",
+        _ => "other",
+    }
+}
+
+impl From<cbor_pointer::Error> for Failure {
+    #[cold]
+    fn from(error: cbor_pointer::Error) -> Self {
+        let kind = match error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
+            Some(source) => Kind::Io(source.kind()),
+            None => Kind::Named(name_of(error.kind())),
+        };
+        let mut failure = Self::of(kind, error.to_string(), error.offset());
+        failure.0.row = error.record();
+        failure
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::of(Kind::Io(error.kind()), error.to_string(), None)
+    }
+}
+
+impl From<ArrowError> for Failure {
+    fn from(error: ArrowError) -> Self {
+        Self::of(Kind::Named("arrow"), error.to_string(), None)
+    }
+}
+
+impl From<Failure> for ArrowError {
+    fn from(failure: Failure) -> Self {
+        // The message becomes a C string, in a callback that aborts on a NUL.
+        let message = failure.0.message.replace('\0', "\\0");
+        match failure.0.kind {
+            Kind::Io(kind) => Self::IoError(message, kind.into()),
+            Kind::Named(_) => Self::ParseError(message),
+        }
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let Details { kind, message, offset, row, column } = *failure.0;
+        let kind = match kind {
+            Kind::Io(kind) => return io::Error::new(kind, message).into(),
+            Kind::Named(kind) => kind,
+        };
+        Python::attach(|py| {
+            let error = ERROR.import(py, "cbor_pointer._error", "Error")?.call1((message,))?;
+            error.setattr("kind", kind)?;
+            error.setattr("offset", offset)?;
+            error.setattr("row", row)?;
+            error.setattr("column", column)?;
+            Ok(Self::from_value(error))
+        })
+        .unwrap_or_else(|error| error)
+    }
+}

@@ -1,0 +1,30 @@
+//! The native half of the Python package `cbor_pointer`.
+
+mod arrow;
+mod buffer;
+mod extract;
+mod failure;
+mod item;
+mod pointer;
+mod query;
+mod query_set;
+mod scan;
+mod table;
+mod value;
+
+// Searching a mutable buffer in place relies on the GIL.
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        item::Item,
+        query::Query,
+        query_set::QuerySet,
+        scan::Scan,
+        table::{Batch, Table},
+    };
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,37 @@
+//! Pointer text and the tag mode, read as the command line reads them.
+
+use cbor_pointer::{Options, Pointer, Tags};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use crate::failure::Failure;
+
+pub fn parse(text: &str) -> Result<Pointer, Failure> {
+    let is_json = text.is_empty() || text.starts_with('/');
+    Ok(if is_json { Pointer::json(text) } else { Pointer::new(text) }?)
+}
+
+pub fn options(tags: &str) -> PyResult<Options> {
+    Ok(Options::new().tags(match tags {
+        "exact" => Tags::Exact,
+        "self-described" => Tags::SelfDescribed,
+        "any" => Tags::Any,
+        _ => {
+            return Err(PyValueError::new_err(format!(
+                r#"tags must be "exact", "self-described" or "any", not {tags:?}"#
+            )));
+        }
+    }))
+}
+
+/// What `__getnewargs_ex__` returns: a pickle holds the text, and loading it compiles again.
+pub type NewArguments<'py, T> = ((T,), Bound<'py, PyDict>);
+
+pub fn new_arguments<'py, T>(
+    py: Python<'py>,
+    text: T,
+    tags: &str,
+) -> PyResult<NewArguments<'py, T>> {
+    Ok(((text,), [("tags", tags)].into_py_dict(py)?))
+}

@@ -1,0 +1,105 @@
+//! Named pointers, and the two ways to make columns of them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyMapping};
+
+use crate::arrow::BinaryColumn;
+use crate::extract::extract;
+use crate::failure::{Failure, guarded};
+use crate::pointer::{self, NewArguments};
+use crate::scan::{Job, Scan};
+use crate::table::{Layout, Table};
+
+/// Named pointers, compiled together so that one pass answers them all.
+#[pyclass(frozen, module = "cbor_pointer")]
+pub struct QuerySet {
+    compiled: cbor_pointer::QuerySet,
+    names: Vec<String>,
+    texts: Vec<String>,
+    tags: String,
+}
+
+#[pymethods]
+impl QuerySet {
+    #[new]
+    #[pyo3(signature = (pointers, *, tags = "self-described"))]
+    fn new(pointers: &Bound<'_, PyMapping>, tags: &str) -> PyResult<Self> {
+        let pairs: Vec<(String, String)> = pointers.items()?.extract()?;
+        if pairs.is_empty() {
+            return Err(PyValueError::new_err("a QuerySet needs at least one pointer"));
+        }
+        let options = pointer::options(tags)?;
+        let compiled = guarded(|| {
+            let parsed = pairs
+                .iter()
+                .map(|(name, text)| pointer::parse(text).map_err(|error| error.in_column(name)))
+                .collect::<Result<Vec<_>, _>>()?;
+            Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &[], &options))
+        })?;
+        let (names, texts) = pairs.into_iter().unzip();
+        Ok(Self { compiled, names, texts, tags: tags.to_owned() })
+    }
+
+    /// Makes typed columns of an Arrow binary column with one CBOR item in each row.
+    #[pyo3(signature = (column, schema, *, error_column = None))]
+    fn extract<'py>(
+        &self,
+        column: &Bound<'py, PyAny>,
+        schema: &Bound<'py, PyAny>,
+        error_column: Option<&str>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        guarded(|| {
+            let py = column.py();
+            let layout = Layout::new(&self.names, schema, error_column)?;
+            let column = BinaryColumn::import(column)?;
+            let batches = py.detach(|| extract(&self.compiled, column, &layout))?;
+            Table::wrap(py, layout.schema, batches)
+        })
+    }
+
+    /// Streams typed columns out of a CBOR sequence or CAR file, compressed or not.
+    #[pyo3(signature = (
+        path, schema, *, error_column = None, format = "auto", threads = 0, max_record = 1073741824
+    ))]
+    fn scan(
+        &self,
+        path: PathBuf,
+        schema: &Bound<'_, PyAny>,
+        error_column: Option<&str>,
+        format: &str,
+        threads: usize,
+        max_record: usize,
+    ) -> PyResult<Scan> {
+        guarded(|| {
+            let layout = Layout::new(&self.names, schema, error_column)?;
+            // Reading begins later, perhaps in another directory, but a wrong path fails now.
+            let path = path
+                .metadata()
+                .and_then(|_| std::path::absolute(&path))
+                .map_err(|error| Failure::from(error).in_file(&path))?;
+            let (set, format) = (self.compiled.clone(), format.parse()?);
+            Ok(Scan(Arc::new(Job { set, layout, path, format, threads, max_record })))
+        })
+    }
+
+    fn __getnewargs_ex__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<NewArguments<'py, Bound<'py, PyDict>>> {
+        pointer::new_arguments(py, self.pointers(py)?, &self.tags)
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(format!("QuerySet({}, tags='{}')", self.pointers(py)?.repr()?, self.tags))
+    }
+}
+
+impl QuerySet {
+    fn pointers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.names.iter().zip(&self.texts).into_py_dict(py)
+    }
+}

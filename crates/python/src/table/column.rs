@@ -1,0 +1,154 @@
+//! The cells of one column, in a form that is the same for every type.
+//!
+//! Offsets have no limit here. Arrow's 32-bit ones are made last, for as many rows as fit them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, BinaryViewArray, StringViewArray, make_array};
+use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
+use arrow_data::ArrayData;
+use arrow_schema::{ArrowError, DataType};
+use cbor_pointer::{ErrorKind, Item};
+
+use super::cell::Reading;
+use crate::failure::Failure;
+
+pub struct Column {
+    values: Vec<u8>,
+    /// Where each row starts in `values`, and where the last ends. Only for varying widths.
+    offsets: Vec<usize>,
+    valid: Vec<bool>,
+    /// The size of a value, unless that varies.
+    width: Option<usize>,
+    /// The most bytes that the offsets of one array can span.
+    capacity: usize,
+}
+
+impl Column {
+    pub fn new(data_type: &DataType) -> Self {
+        let (width, capacity) = match data_type {
+            DataType::Boolean => (Some(1), usize::MAX),
+            DataType::LargeUtf8 | DataType::LargeBinary => (None, usize::MAX),
+            _ => (data_type.primitive_width(), i32::MAX as usize),
+        };
+        Self { values: Vec::new(), offsets: vec![0], valid: Vec::new(), width, capacity }
+    }
+
+    pub fn size(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn reserve(&mut self, rows: usize) {
+        self.valid.reserve(rows);
+        match self.width {
+            Some(width) => self.values.reserve(rows * width),
+            None => self.offsets.reserve(rows),
+        }
+    }
+
+    /// Adds a cell, or nothing on an error.
+    #[inline]
+    pub fn push_item(&mut self, item: &Item<'_>, reading: Reading) -> Result<(), Failure> {
+        let start = self.values.len();
+        reading.write(item, &mut self.values)?;
+        if self.values.len() - start > self.capacity {
+            self.values.truncate(start);
+            let message = "the limit of 2 GiB on one value is exceeded; use a large Arrow type";
+            return Err(Failure::new(
+                ErrorKind::Limit,
+                message,
+                item.span().map(|span| span.start),
+            ));
+        }
+        self.end_cell(true);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push_null(&mut self) {
+        self.values.resize(self.values.len() + self.width.unwrap_or(0), 0);
+        self.end_cell(false);
+    }
+
+    #[inline]
+    pub fn push_text(&mut self, text: Option<&str>) {
+        self.values.extend_from_slice(text.unwrap_or_default().as_bytes());
+        self.end_cell(text.is_some());
+    }
+
+    #[inline]
+    fn end_cell(&mut self, valid: bool) {
+        self.valid.push(valid);
+        if self.width.is_none() {
+            self.offsets.push(self.values.len());
+        }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        let base = self.values.len();
+        self.offsets.extend(other.offsets[1..].iter().map(|offset| base + offset));
+        self.values.extend_from_slice(&other.values);
+        self.valid.extend_from_slice(&other.valid);
+    }
+
+    /// How many of `rows`, from the first, fit one array.
+    pub fn rows_that_fit(&self, rows: Range<usize>) -> usize {
+        if self.width.is_some() {
+            return rows.len();
+        }
+        let start = self.offsets[rows.start];
+        self.offsets[rows.start + 1..=rows.end].partition_point(|end| end - start <= self.capacity)
+    }
+
+    /// One array for each of `parts`, which must fit. They share the column's memory.
+    pub fn finish(
+        mut self,
+        data_type: &DataType,
+        parts: &[Range<usize>],
+    ) -> Result<Vec<ArrayRef>, ArrowError> {
+        let values = Buffer::from_vec(std::mem::take(&mut self.values));
+        parts.iter().map(|rows| self.array(data_type, &values, rows.clone())).collect()
+    }
+
+    fn array(
+        &self,
+        data_type: &DataType,
+        values: &Buffer,
+        rows: Range<usize>,
+    ) -> Result<ArrayRef, ArrowError> {
+        let buffers = match (data_type, self.width) {
+            (DataType::Utf8View, _) => {
+                let strings = self.array(&DataType::Utf8, values, rows)?;
+                return Ok(Arc::new(StringViewArray::from(strings.as_string::<i32>())));
+            }
+            (DataType::BinaryView, _) => {
+                let strings = self.array(&DataType::Binary, values, rows)?;
+                return Ok(Arc::new(BinaryViewArray::from(strings.as_binary::<i32>())));
+            }
+            (DataType::Boolean, _) => {
+                vec![bits(&values[rows.clone()], |byte| byte != 0).into_inner()]
+            }
+            (_, Some(width)) => {
+                vec![values.slice_with_length(rows.start * width, rows.len() * width)]
+            }
+            (_, None) => {
+                let (start, end) = (self.offsets[rows.start], self.offsets[rows.end]);
+                let offsets = self.offsets[rows.start..=rows.end].iter().map(|at| at - start);
+                let offsets = match data_type {
+                    DataType::Utf8 | DataType::Binary => offsets.map(|at| at as i32).collect(),
+                    _ => offsets.map(|at| at as i64).collect(),
+                };
+                vec![offsets, values.slice_with_length(start, end - start)]
+            }
+        };
+        let nulls = NullBuffer::new(bits(&self.valid[rows.clone()], |valid| valid));
+        let data = ArrayData::builder(data_type.clone()).len(rows.len()).nulls(Some(nulls));
+        Ok(make_array(data.buffers(buffers).align_buffers(true).build()?))
+    }
+}
+
+fn bits<T: Copy>(flags: &[T], is_set: impl Fn(T) -> bool) -> BooleanBuffer {
+    BooleanBuffer::collect_bool(flags.len(), |index| is_set(flags[index]))
+}
