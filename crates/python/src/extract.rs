@@ -1,52 +1,146 @@
-//! One pass over a binary column.
+//! One pass over a binary column, shared among threads.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::DataType;
-use cbor_pointer::{QuerySet, Scope, Searcher};
+use cbor_pointer::{QuerySet, Scope};
 
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
 use crate::table::{Builder, Layout};
 
+/// The rows that a thread takes at a time: a few milliseconds of work.
+const PIECE_ROWS: usize = 8 << 10;
+/// A stream is taken in waves of about this size, so that it need not fit in memory.
+const WAVE_BYTES: usize = 64 << 20;
+
+/// With 0 `threads`, uses one for each core.
 pub fn extract(
     set: &QuerySet,
-    column: BinaryColumn,
+    mut column: BinaryColumn,
     layout: &Layout,
+    threads: usize,
 ) -> Result<Vec<RecordBatch>, Failure> {
-    let mut pass = Pass { searcher: set.searcher(), builder: Builder::new(layout) };
-    for chunk in column {
-        pass.chunk(&chunk?).map_err(|failure| failure.in_row(pass.builder.rows() as u64))?;
-    }
-    pass.builder.finish()
-}
-
-struct Pass<'a> {
-    searcher: Searcher<'a>,
-    builder: Builder<'a>,
-}
-
-impl Pass<'_> {
-    fn chunk(&mut self, chunk: &dyn Array) -> Result<(), Failure> {
-        self.builder.reserve(chunk.len());
-        match chunk.data_type() {
-            DataType::Binary => self.rows(chunk.as_binary::<i32>().iter()),
-            DataType::LargeBinary => self.rows(chunk.as_binary::<i64>().iter()),
-            DataType::BinaryView => self.rows(chunk.as_binary_view().iter()),
-            DataType::FixedSizeBinary(_) => self.rows(chunk.as_fixed_size_binary().iter()),
-            // The only other type that is imported is `Null`.
-            _ => self.rows(std::iter::repeat_n(None, chunk.len())),
+    let mut output = Builder::new(layout);
+    loop {
+        let pieces = next_wave(&mut column)?;
+        if pieces.is_empty() {
+            return output.finish();
         }
+        let rows = pieces.iter().map(Array::len).sum();
+        output.reserve(rows);
+        let searched = match threads_for(rows, threads) {
+            1 => pieces.iter().try_for_each(|piece| search(set, piece, &mut output)),
+            threads => search_on_threads(set, &pieces, layout, &mut output, threads),
+        };
+        searched.map_err(|failure| failure.in_row(output.rows() as u64))?;
     }
+}
 
-    fn rows<'r>(&mut self, rows: impl Iterator<Item = Option<&'r [u8]>>) -> Result<(), Failure> {
-        for row in rows {
-            match row.map(|bytes| self.searcher.search(bytes, Scope::Document)) {
-                Some(Ok(answers)) => self.builder.push_answers(&answers)?,
-                Some(Err(error)) => self.builder.push_malformed(error.into())?,
-                None => self.builder.push_nulls(None),
+/// Only the calling thread reads the column, since its producer may be tied to that thread.
+fn next_wave(column: &mut BinaryColumn) -> Result<Vec<ArrayRef>, Failure> {
+    let (mut pieces, mut bytes) = (Vec::new(), 0);
+    while (bytes < WAVE_BYTES || pieces.is_empty())
+        && let Some(chunk) = column.next().transpose()?
+    {
+        bytes += chunk.get_array_memory_size();
+        let starts = (0..chunk.len()).step_by(PIECE_ROWS);
+        pieces.extend(starts.map(|start| chunk.slice(start, PIECE_ROWS.min(chunk.len() - start))));
+    }
+    Ok(pieces)
+}
+
+fn threads_for(rows: usize, asked: usize) -> usize {
+    let useful = rows.div_ceil(PIECE_ROWS);
+    match asked {
+        0 if useful > 1 => thread::available_parallelism().map_or(1, NonZero::get).min(useful),
+        _ => asked.clamp(1, useful),
+    }
+}
+
+/// Joins searched pieces in their order, up to the first failure.
+struct Joiner<'o, 'l> {
+    output: &'o mut Builder<'l>,
+    outcome: Result<(), Failure>,
+    due: usize,
+    early: BTreeMap<usize, (Builder<'l>, Result<(), Failure>)>,
+}
+
+impl<'l> Joiner<'_, 'l> {
+    /// Gives whether later pieces can still matter.
+    fn add(&mut self, index: usize, rows: Builder<'l>, outcome: Result<(), Failure>) -> bool {
+        self.early.insert(index, (rows, outcome));
+        while self.outcome.is_ok()
+            && let Some((rows, outcome)) = self.early.remove(&self.due)
+        {
+            self.output.append(&rows);
+            (self.outcome, self.due) = (outcome, self.due + 1);
+        }
+        self.outcome.is_ok()
+    }
+}
+
+fn search_on_threads<'l>(
+    set: &QuerySet,
+    pieces: &[ArrayRef],
+    layout: &'l Layout,
+    output: &mut Builder<'l>,
+    threads: usize,
+) -> Result<(), Failure> {
+    let joiner = Mutex::new(Joiner { output, outcome: Ok(()), due: 0, early: BTreeMap::new() });
+    let next = AtomicUsize::new(0);
+    // The scope passes on any panic, so a poisoned lock has nothing to add.
+    let work = || {
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(piece) = pieces.get(index) else { return };
+            let mut rows = Builder::new(layout);
+            rows.reserve(piece.len());
+            let outcome = search(set, piece, &mut rows);
+            if !joiner.lock().unwrap_or_else(PoisonError::into_inner).add(index, rows, outcome) {
+                return;
             }
         }
-        Ok(())
+    };
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If no thread can be had, the others do its share.
+            _ = thread::Builder::new().spawn_scoped(scope, work);
+        }
+        work();
+    });
+    joiner.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+}
+
+fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result<(), Failure> {
+    match piece.data_type() {
+        DataType::Binary => search_rows(set, piece.as_binary::<i32>(), output),
+        DataType::LargeBinary => search_rows(set, piece.as_binary::<i64>(), output),
+        DataType::BinaryView => search_rows(set, piece.as_binary_view(), output),
+        DataType::FixedSizeBinary(_) => search_rows(set, piece.as_fixed_size_binary(), output),
+        // The only other type that is imported is `Null`.
+        _ => search_rows(set, std::iter::repeat_n(None, piece.len()), output),
     }
+}
+
+fn search_rows<'r>(
+    set: &QuerySet,
+    rows: impl IntoIterator<Item = Option<&'r [u8]>>,
+    output: &mut Builder<'_>,
+) -> Result<(), Failure> {
+    let mut searcher = set.searcher();
+    for row in rows {
+        match row.map(|bytes| searcher.search(bytes, Scope::Document)) {
+            Some(Ok(answers)) => output.push_answers(&answers)?,
+            Some(Err(error)) => output.push_malformed(error.into())?,
+            None => output.push_nulls(None),
+        }
+    }
+    Ok(())
 }

@@ -45,18 +45,19 @@ impl QuerySet {
     }
 
     /// Makes typed columns of an Arrow binary column with one CBOR item in each row.
-    #[pyo3(signature = (column, schema, *, error_column = None))]
+    #[pyo3(signature = (column, schema, *, error_column = None, threads = 0))]
     fn extract<'py>(
         &self,
         column: &Bound<'py, PyAny>,
         schema: &Bound<'py, PyAny>,
         error_column: Option<&str>,
+        threads: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
         guarded(|| {
             let py = column.py();
             let layout = Layout::new(&self.names, schema, error_column)?;
             let column = BinaryColumn::import(column)?;
-            let batches = py.detach(|| extract(&self.compiled, column, &layout))?;
+            let batches = py.detach(|| extract(&self.compiled, column, &layout, threads))?;
             Table::wrap(py, layout.schema, batches)
         })
     }

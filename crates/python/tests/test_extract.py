@@ -97,6 +97,20 @@ def test_a_bad_row_raises_or_is_reported(row, kind):
     assert table["why"].to_pylist() == [None] * 6 + [reason, None]
 
 
+@pytest.mark.parametrize("threads", [1, 4])
+def test_threads_change_neither_order_nor_the_first_error(threads):
+    rows = ROWS * 300
+    column = pa.chunked_array([rows[:20_001], rows[20_001:]])
+    assert extracted(column, threads=threads) == reference(rows)
+
+    # A late row of one piece, and an early row of the next.
+    rows[16_380] = rows[16_390] = b"\xff"
+    with pytest.raises(Error, match=r"^row 16380: "):
+        extracted(pa.array(rows), threads=threads)
+    reasons = extracted(pa.array(rows), threads=threads, error_column="why")["why"].to_pylist()
+    assert [row for row, reason in enumerate(reasons) if reason] == [16_380, 16_390]
+
+
 def test_a_wrong_type_costs_only_its_cell():
     column = pa.array([cbor2.dumps({"user": {"id": "7"}, "name": "ada", "ms": []})])
     (row,) = extracted(column, error_column="why").to_pylist()

@@ -43,7 +43,12 @@ class QuerySet:
 
     def __new__(cls, pointers: Mapping[str, str], *, tags: Tags = "self-described") -> Self: ...
     def extract(
-        self, column: ArrowArray | ArrowStream, schema: Schema, *, error_column: str | None = None
+        self,
+        column: ArrowArray | ArrowStream,
+        schema: Schema,
+        *,
+        error_column: str | None = None,
+        threads: int = 0,
     ) -> Table:
         """Makes typed columns of an Arrow binary column with one CBOR item in each row."""
 

@@ -15,6 +15,9 @@ from cbor_pointer._types import FileFormat, Schema
 
 __all__ = ["extract", "scan"]
 
+# Spark already runs a task on every core.
+_THREADS = 1
+
 # For each type that Spark lacks, one that holds all its values.
 _WIDER = {
     pa.uint8(): pa.int16(),
@@ -50,7 +53,9 @@ def extract(
         start = 0
         for batch in batches:
             try:
-                table = queries.extract(batch.column(0), columns.schema, error_column=error_column)
+                table = queries.extract(
+                    batch.column(0), columns.schema, error_column=error_column, threads=_THREADS
+                )
             except Error as error:
                 error.add_note(f"Rows count from row {start} of partition {_partition()}.")
                 raise
@@ -83,13 +88,12 @@ def scan(
     output = _distinct([*path_fields, *columns.spark_fields])
 
     def read(file: str) -> Iterator[pa.RecordBatch]:
-        # Spark already runs a task on every core.
         for batch in queries.scan(
             file,
             columns.schema,
             error_column=error_column,
             format=format,
-            threads=1,
+            threads=_THREADS,
             max_record=max_record,
         ):
             arrays = [pa.repeat(file, len(batch)) for _ in path_fields] + columns.for_spark(batch)

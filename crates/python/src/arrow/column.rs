@@ -19,7 +19,7 @@ impl BinaryColumn {
         if let Some(method) = column.getattr_opt("__arrow_c_stream__")? {
             let stream = import::stream(&method.call0()?.cast_into()?)?;
             check_type(stream.field().data_type())?;
-            Ok(Self(Box::new(stream)))
+            Ok(Self(Box::new(stream.fuse())))
         } else if let Some(method) = column.getattr_opt("__arrow_c_array__")? {
             let [schema, array]: [Bound<'_, PyCapsule>; 2] = method.call0()?.extract()?;
             let field = import::field(&schema)?;
