@@ -104,7 +104,9 @@ impl Checker<'_> {
             // The table holds each hash, so that growing it reads no key again.
             (first + table.len()..=new).any(|index| {
                 let hash = self.hasher.hash_one(key(index));
-                let is_same = |&(other_hash, other): &(u64, usize)| other_hash == hash && key(other) == key(index);
+                let is_same = |&(other_hash, other): &(u64, usize)| {
+                    other_hash == hash && key(other) == key(index)
+                };
                 let entry = table.entry(hash, is_same, |&(hash, _)| hash);
                 entry.or_insert((hash, index)).get().1 != index
             })

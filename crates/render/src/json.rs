@@ -12,6 +12,10 @@ use crate::{Style, deeper, write_diag};
 /// Appends the item at the front of `item`.
 #[inline]
 pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
+    if let Some(value) = Head::read(item, 0)?.integer() {
+        write_integer(out, value);
+        return Ok(());
+    }
     Printer { out, data: item }.item(0, 0, &BASE64URL_NOPAD).map(drop)
 }
 

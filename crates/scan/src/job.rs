@@ -165,7 +165,12 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
         while pos < data.len() {
             let record = match records.search(data, pos) {
                 Ok(record) if record.range.len() <= self.scan.max_record => record,
-                Err(fault) if fault.kind == FaultKind::Truncated && data.len() - pos <= self.scan.max_record => break,
+                Err(fault)
+                    if fault.kind == FaultKind::Truncated
+                        && data.len() - pos <= self.scan.max_record =>
+                {
+                    break;
+                }
                 _ => return ControlFlow::Break((pos, count)),
             };
             (pos, count) = (record.range.end, count + 1);
@@ -338,8 +343,16 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Work for Job<'p, '_, 
         let (mut pos, mut records) = (0, 0);
         if !self.scan.car && self.scan.at.is_none() && self.scan.profile.is_none() {
             let origin = self.within.unwrap_or(Origin { base: Some(0), cid: None });
-            match self.plain(&mut worker.records, data, 0, Origin { base: origin.base.map(|_| base), ..origin }, out) {
-                ControlFlow::Continue((pos, records)) => return Progress { pos, records, problem: None },
+            match self.plain(
+                &mut worker.records,
+                data,
+                0,
+                Origin { base: origin.base.map(|_| base), ..origin },
+                out,
+            ) {
+                ControlFlow::Continue((pos, records)) => {
+                    return Progress { pos, records, problem: None };
+                }
                 ControlFlow::Break(done) => (pos, records) = done,
             }
         }

@@ -71,13 +71,18 @@ impl<'p, S: Sink> Records<'p, S> {
         if start >= self.window_end {
             self.next_window(data, start);
         }
-        if let Some(index) = self.framed.next() {
-            return Ok(self.search_checked(data, start..self.lanes.ends()[index]));
-        }
-        match self.machine.record(data, start) {
-            Ok(end) => Ok(Record { range: start..end, fault: None }),
-            Err(fault) => self.recover(data, start, fault),
-        }
+        // The record is built in one place, so that its fields stay in registers.
+        let (end, fault) = match self.framed.next() {
+            Some(index) => {
+                let end = self.lanes.ends()[index];
+                (end, self.machine.checked_record(data, start..end).err())
+            }
+            None => match self.machine.record(data, start) {
+                Ok(end) => (end, None),
+                Err(fault) => (self.end_despite(data, start, fault)?, Some(fault)),
+            },
+        };
+        Ok(Record { range: start..end, fault })
     }
 
     #[cold]
@@ -114,12 +119,11 @@ impl<'p, S: Sink> Records<'p, S> {
 
     /// A limit may have been met inside a byte string, in a record whose end can be found.
     #[cold]
-    fn recover(&mut self, data: &[u8], start: usize, fault: Fault) -> Result<Record, Fault> {
+    fn end_despite(&mut self, data: &[u8], start: usize, fault: Fault) -> Result<usize, Fault> {
         if !fault.kind.is_inconclusive() {
             return Err(fault);
         }
         self.machine.walker.unwind(0);
-        let end = self.machine.walker.skip_one(data, start)?;
-        Ok(Record { range: start..end, fault: Some(fault) })
+        self.machine.walker.skip_one(data, start)
     }
 }
