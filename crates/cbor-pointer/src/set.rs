@@ -107,7 +107,7 @@ pub struct Searcher<'q>(Machine<'q, Many>);
 
 impl Searcher<'_> {
     /// Searches `data`. The answers last until the next search.
-    #[inline]
+    #[inline(always)]
     pub fn search<'s>(&'s mut self, data: &'s [u8], scope: Scope) -> Result<Answers<'s>, Error> {
         self.0.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
         Ok(Answers::new(&self.0, data, Some(0)))

@@ -85,7 +85,7 @@ impl<'p, S: Sink> Machine<'p, S> {
     }
 
     /// Searches `data`.
-    #[inline]
+    #[inline(always)]
     pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<(), Fault> {
         if root == Root::Sequence || self.plan.root_use() == RootUse::Sequence {
             return self.search_sequence(data, extent);

@@ -81,15 +81,20 @@ pub fn read_string(data: &[u8], head: Head) -> Result<(Cow<'_, [u8]>, usize), Fa
 }
 
 /// As [`read_string`], checking that every chunk is UTF-8.
-#[inline]
+#[inline(always)]
 pub fn read_text(data: &[u8], head: Head) -> Result<(Cow<'_, str>, usize), Fault> {
-    let mut chunks = Chunks::new(data, head);
-    if !head.is_indefinite() {
-        return Ok((Cow::Borrowed(chunks.read_text()?.unwrap_or_default()), chunks.end()));
+    if !head.is_indefinite()
+        && let Ok(text) = str::from_utf8(head.content(data)?)
+    {
+        return Ok((Cow::Borrowed(text), head.end + text.len()));
     }
-    let mut joined = String::new();
+    join_text(data, head).map(|(text, end)| (Cow::Owned(text), end))
+}
+
+fn join_text(data: &[u8], head: Head) -> Result<(String, usize), Fault> {
+    let (mut chunks, mut joined) = (Chunks::new(data, head), String::new());
     while let Some(chunk) = chunks.read_text()? {
         joined.push_str(chunk);
     }
-    Ok((Cow::Owned(joined), chunks.end()))
+    Ok((joined, chunks.end()))
 }

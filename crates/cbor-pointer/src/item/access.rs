@@ -10,7 +10,7 @@ use crate::{Cid, Error, ErrorKind, Item, Kind};
 macro_rules! integer_accessors {
     ($($name:ident -> $type:ident),*) => {$(
         #[doc = concat!("The value of an integer that fits `", stringify!($type), "`.")]
-        #[inline]
+        #[inline(always)]
         pub fn $name(&self) -> Result<$type, Error> {
             let value = self.head().integer().ok_or_else(|| self.wrong_type("an integer"))?;
             value.try_into().map_err(|_| self.out_of_range(stringify!($type)))
@@ -25,7 +25,7 @@ impl<'a> Item<'a> {
     );
 
     /// The value of a float of any width. An integer is not a float.
-    #[inline]
+    #[inline(always)]
     pub fn as_f64(&self) -> Result<f64, Error> {
         self.head().float().ok_or_else(|| self.wrong_type("a float"))
     }
@@ -57,7 +57,7 @@ impl<'a> Item<'a> {
     }
 
     /// The content of a text string, checked to be UTF-8, and copied only if it is chunked.
-    #[inline]
+    #[inline(always)]
     pub fn as_str(&self) -> Result<Cow<'a, str>, Error> {
         let head = self.head();
         let text = match self.bytes {

@@ -130,7 +130,7 @@ impl<'a> Item<'a> {
         Some(self.offset).filter(|&offset| offset != NOWHERE)
     }
 
-    #[inline]
+    #[inline(always)]
     fn head(&self) -> Head {
         Head::read(&self.bytes, 0).expect("an item is well-formed")
     }

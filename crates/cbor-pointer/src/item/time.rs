@@ -60,6 +60,8 @@ impl Timestamp {
 impl Item<'_> {
     /// The time in tag 0 (RFC 3339 text) or tag 1 (seconds, as an integer or a float).
     ///
+    /// Text is cut after the ninth digit of its fraction, and a float is rounded to the nanosecond.
+    ///
     /// ```
     /// let encoded = cbor_pointer::from_notation(r#"0("2013-03-21T21:04:00.5+01:00")"#)?;
     /// let time = cbor_pointer::Item::new(&encoded)?.as_time()?;

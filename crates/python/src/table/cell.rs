@@ -76,7 +76,7 @@ impl Reading {
     }
 
     /// Appends the value to `out`, or nothing on an error. A boolean takes one byte.
-    #[inline]
+    #[inline(always)]
     pub fn write(self, item: &Item<'_>, out: &mut Vec<u8>) -> Result<(), Failure> {
         match self {
             Self::Int8 => out.extend(item.as_i8()?.to_ne_bytes()),
