@@ -31,13 +31,22 @@ pub struct Walker {
     runs: Runs,
     /// The offset and the pending count at which the input last ran out.
     paused: (usize, u64),
+    /// Where [`Self::measure`] goes on. Other walks that fail must not move it.
+    measured: (usize, u64),
 }
 
 impl Walker {
     /// A walker outside any item.
     #[inline]
     pub fn new(tier: Tier) -> Self {
-        Self { open: SmallVec::new(), outside: 0, tier, runs: Runs::new(tier), paused: (0, 1) }
+        Self {
+            open: SmallVec::new(),
+            outside: 0,
+            tier,
+            runs: Runs::new(tier),
+            paused: (0, 1),
+            measured: (0, 1),
+        }
     }
 
     /// Counts nesting from `depth` on, and gives the depth it was counted from before.
@@ -247,7 +256,7 @@ impl Walker {
     pub fn rewind(&mut self) {
         self.unwind(0);
         self.wake();
-        self.paused = (0, 1);
+        self.measured = (0, 1);
     }
 
     /// Measures the item at the front of `data`, going on from where the last call ran out.
@@ -255,9 +264,12 @@ impl Walker {
     /// After `Ok(None)`, call again with the same bytes and more behind them.
     pub fn measure(&mut self, data: &[u8]) -> Result<Option<usize>, Fault> {
         // The pause may have cut a run short.
-        let (pos, pending) = self.pass_run(data, self.paused.0, self.paused.1);
+        let (pos, pending) = self.pass_run(data, self.measured.0, self.measured.1);
         let end = match self.finish(data, pos, pending, 0) {
-            Err(fault) if fault.kind == FaultKind::Truncated => return Ok(None),
+            Err(fault) if fault.kind == FaultKind::Truncated => {
+                self.measured = self.paused;
+                return Ok(None);
+            }
             end => end,
         };
         self.rewind();

@@ -119,6 +119,13 @@ fn measuring_in_pieces_agrees_with_one_walk() {
 }
 
 #[test]
+fn a_failed_skip_does_not_move_where_measuring_starts() {
+    let mut walker = Walker::new(Tier::best());
+    assert!(walker.skip(&[0x82, 0x01], 0, 1).is_err());
+    assert_eq!(walker.measure(&[0x01, 0x02, 0x03]), Ok(Some(1)));
+}
+
+#[test]
 fn lanes_give_only_true_boundaries_and_mostly_all_of_them() {
     let (mut framed, mut complete) = (0, 0);
     for_seeds(1500, |rng| {
