@@ -45,3 +45,17 @@ pub fn unhex(text: &str) -> Vec<u8> {
         .collect();
     digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect()
 }
+
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../../docs/batch.md")]
+    struct Batch;
+    #[doc = include_str!("../../../docs/content-addressed.md")]
+    struct ContentAddressed;
+    #[doc = include_str!("../../../docs/plans.md")]
+    struct Plans;
+    #[doc = include_str!("../../../docs/recipes.md")]
+    struct Recipes;
+}

@@ -1,0 +1,108 @@
+//! When the world goes wrong: a clear message or a quiet end, and nothing lost.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use cbor_pointer_testkit::generate::string;
+
+use crate::run::{folder, shell};
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_reported_by_every_command() {
+    let folder = folder();
+    for command in [
+        "get /id order.cbor",
+        "each /ts logs.cborseq",
+        "show order.cbor",
+        "paths order.cbor",
+        "links linked.car",
+        "remove /id order.cbor",
+        "man",
+    ] {
+        shell(&folder, &format!("cborptr {command} > /dev/full")).assert(3, "", "No space left");
+    }
+    shell(&folder, "cborptr remove /id order.cbor -o /dev/full").assert(3, "", "No space left");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = folder();
+    fs::write(folder.path().join("long"), vec![0x01; 2_000_000]).unwrap();
+    for command in ["each [] long", "show long", "paths --seq long", "get [] --seq long"] {
+        shell(
+            &folder,
+            &format!("(cborptr {command}; echo $? > status) | head -c 1 > /dev/null; cat status"),
+        )
+        .assert(0, "0\n", "");
+    }
+}
+
+#[test]
+fn a_bad_file_among_several_costs_only_itself() {
+    let ran = shell(
+        &folder(),
+        "printf '\\241' > cut; cborptr each /id order.cbor absent fixtures cut order.cbor",
+    );
+    ran.assert(3, "[1042]\n[1042]\n", "absent: No such file");
+    assert!(
+        ran.stderr.contains("fixtures: this is a directory")
+            && ran.stderr.contains("cut: record 0"),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn in_place_keeps_permissions_and_links() {
+    let folder = folder();
+    let script = "chmod 640 order.cbor; ln -s order.cbor link; cborptr set /id 1 link --in-place && test -L link && cborptr get /id order.cbor";
+    shell(&folder, script).assert(0, "[1]\n", "");
+    let mode = |name| fs::metadata(folder.path().join(name)).unwrap().permissions().mode() & 0o777;
+    shell(&folder, "umask 022; cborptr set /id 2 order.cbor -o new").assert(0, "", "");
+    assert_eq!((mode("order.cbor"), mode("new")), (0o640, 0o644));
+}
+
+#[test]
+fn a_file_is_untouched_by_an_edit_that_misses_fails_or_is_killed() {
+    let folder = folder();
+    let original = [&[0x82, 0x01], &string(2, &[7; 100_000])[..]].concat();
+    fs::write(folder.path().join("large"), &original).unwrap();
+    let files = || fs::read_dir(&folder).unwrap().count();
+    let before = files();
+    shell(&folder, "cborptr remove [5] large --in-place").assert(1, "", "");
+    shell(&folder, "cborptr set [0] NaN large --in-place --profile c42").assert(3, "", "finite");
+    shell(&folder, "cborptr remove [5] order.cbor -o large").assert(1, "", "");
+    // The limit on file size stops the write halfway: with an error, or else with a signal.
+    shell(&folder, "trap '' XFSZ; ulimit -f 20; cborptr set [0] 2 large --in-place").assert(
+        3,
+        "",
+        "cannot write large",
+    );
+    assert_eq!(files(), before);
+    assert_eq!(
+        shell(&folder, "ulimit -c 0; ulimit -f 20; exec cborptr set [0] 2 large --in-place").exit,
+        None
+    );
+    assert!(fs::read(folder.path().join("large")).unwrap() == original);
+}
+
+#[test]
+fn in_place_never_turns_text_into_binary() {
+    shell(
+        &folder(),
+        "echo 8101 > text; cborptr set [0] 2 text --in-place; s=$?; cat text; exit $s",
+    )
+    .assert(2, "8101\n", "-o FILE");
+}
+
+#[test]
+fn colours_come_when_asked_for_and_no_color_stops_them() {
+    let colored = |environment| {
+        shell(&folder(), &format!("{environment} cborptr show order.cbor")).stdout.contains(&0x1b)
+    };
+    assert_eq!(
+        ["", "NO_COLOR= CLICOLOR_FORCE=1", "NO_COLOR=1 CLICOLOR_FORCE=1"].map(colored),
+        [false, true, false]
+    );
+}
