@@ -33,7 +33,8 @@ impl PointerBuilder {
         self.step(2, encode(index))
     }
 
-    /// Selects the value of a map key. For a byte-string key, use [`Self::bytes_key`].
+    /// Selects the value of a map key. A `&[u8]` encodes as an array of numbers, so for a
+    /// byte-string key use [`Self::bytes_key`].
     pub fn key(self, key: impl Encode<()>) -> Self {
         self.step(3, encode(key))
     }
@@ -96,12 +97,12 @@ impl PointerBuilder {
     }
 }
 
-fn encode(value: impl Encode<()>) -> Result<Vec<u8>, Error> {
+pub(crate) fn encode(value: impl Encode<()>) -> Result<Vec<u8>, Error> {
     let encoded =
         minicbor::to_vec(value).map_err(|error| Error::new(ErrorKind::Pointer, error, None))?;
     // An encoder that wrote two items would smuggle in a step.
     skip_document(&encoded).map_err(|_| {
-        Error::new(ErrorKind::Pointer, "a step must encode as exactly one item", None)
+        Error::new(ErrorKind::Pointer, "a value must encode as exactly one item", None)
     })?;
     Ok(encoded)
 }

@@ -1,6 +1,6 @@
 //! Queries across the blocks of a CAR file.
 
-use alloc::{format, vec::Vec};
+use alloc::{string::ToString, vec::Vec};
 use std::io::{Read, Seek};
 
 use cbor_pointer_profile::check;
@@ -97,11 +97,11 @@ impl<R: Read + Seek + Send> Car<R> {
         let admit = move |cid: wire::Cid<'_>, block: &[u8]| match profile
             .map(|profile| (profile, check(block, 0, profile)))
         {
-            Some((profile, Err(violation))) => Err(Problem::Nonconforming(
-                profile,
-                violation,
-                format!("{} of {cid}", pointer_to(block, violation.offset)),
-            )),
+            Some((profile, Err(violation))) => {
+                let problem =
+                    Problem::Nonconforming(profile, violation, pointer_to(block, violation.offset));
+                Err(Problem::InBlock(cid.to_string(), problem.into()))
+            }
             _ => Ok(()),
         };
         let block = self.archive.cbor_block(root.parts()).map_err(Error::problem)?;

@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, format, string::String, string::ToString};
 use core::fmt;
 
-use cbor_pointer_parse::SyntaxError;
+use cbor_pointer_parse::{Cause, SyntaxError};
 use cbor_pointer_profile::{Profile, Rule, Violation};
 use cbor_pointer_scan::{Failure, Problem};
 use cbor_pointer_wire::{Fault, FaultKind};
@@ -20,7 +20,7 @@ pub enum ErrorKind {
     Notation,
     /// The input is not well-formed CBOR.
     Malformed,
-    /// The input ends inside an item. More bytes could make it whole.
+    /// The input, or notation for data, ends inside an item. More could make it whole.
     Truncated,
     /// Bytes follow what should be the only item.
     Trailing,
@@ -178,7 +178,11 @@ impl Error {
     }
 
     pub(crate) fn syntax(kind: ErrorKind, error: &SyntaxError) -> Self {
-        let kind = if error.is_limit() { ErrorKind::Limit } else { kind };
+        let kind = match error.cause() {
+            Cause::Limit => ErrorKind::Limit,
+            Cause::Unfinished if kind == ErrorKind::Notation => ErrorKind::Truncated,
+            _ => kind,
+        };
         Self::new(kind, error, Some(error.offset())).with(|details| details.underlined = true)
     }
 
@@ -193,6 +197,10 @@ impl Error {
 
     pub(crate) fn at_pointer(self, pointer: String) -> Self {
         self.with(|details| details.pointer = Some(pointer))
+    }
+
+    pub(crate) fn in_block(self, cid: impl fmt::Display) -> Self {
+        self.with(|details| details.message = format!("block {cid:.200}: {}", details.message))
     }
 
     #[cold]
@@ -222,6 +230,8 @@ impl Error {
             Problem::NoMemory => {
                 limit("memory ran out before the max-record limit was reached".into())
             }
+            #[cfg(feature = "std")]
+            Problem::InBlock(cid, problem) => Self::problem(*problem).in_block(cid),
             #[cfg(feature = "std")]
             Problem::Car(error) => crate::car::error(&error),
             #[cfg(feature = "std")]

@@ -70,7 +70,10 @@ mod scan;
 mod set;
 mod stream;
 
+pub use cbor_pointer_parse::Operator;
 pub use cbor_pointer_profile::Profile;
+/// The version of minicbor whose traits [`Item::decode`] and [`PointerBuilder`] take.
+pub use minicbor;
 
 pub use crate::builder::PointerBuilder;
 #[cfg(feature = "std")]

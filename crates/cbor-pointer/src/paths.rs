@@ -53,7 +53,7 @@ pub fn paths(
         Root::Document => skip_document(data).map_err(Error::cbor)?,
         _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
     }
-    let (mut text, mut unreachable) = (PointerText::for_input(data), 0);
+    let (mut text, mut unreachable) = (PointerText::for_input(data, 64 << 20), 0);
     let toured = tour(data, root, true, &mut |route, stop, buffer, base| match stop {
         Stop::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
         Stop::Unreachable(_) => {
@@ -72,7 +72,7 @@ impl Item<'_> {
     pub fn links_with_paths(&self, mut visit: impl FnMut(&str, Cid<'_>)) -> Result<(), Error> {
         self.links().try_for_each(|link| link.map(drop))?;
         let (mut text, mut links) = (
-            PointerText::for_input(self.encoded()),
+            PointerText::for_input(self.encoded(), 4 << 10),
             Links::new(self.encoded()).flatten().peekable(),
         );
         let toured = tour(self.encoded(), Root::Document, false, &mut |route, stop, _, _| {
@@ -93,8 +93,12 @@ struct PointerText {
 }
 
 impl PointerText {
-    fn for_input(data: &[u8]) -> Self {
-        Self { text: Vec::new(), total: 0, limit: limits::path_text(data.len()) }
+    fn for_input(data: &[u8], allowance: usize) -> Self {
+        Self {
+            text: Vec::new(),
+            total: 0,
+            limit: data.len().saturating_mul(limits::PATH_TEXT_RATIO).saturating_add(allowance),
+        }
     }
 
     fn of(&mut self, route: &Route) -> ControlFlow<(), &str> {
@@ -109,10 +113,8 @@ impl PointerText {
 
     fn finish(self, toured: Result<(), Fault>, base: Option<usize>) -> Result<(), Error> {
         if self.total > self.limit {
-            let message = format!(
-                "the limit of {} MiB on the paths of this input is exceeded",
-                self.limit >> 20
-            );
+            let message =
+                format!("the limit of {} bytes on the paths of this input is exceeded", self.limit);
             return Err(Error::new(ErrorKind::Limit, message, None));
         }
         toured.map_err(|fault| Error::cbor_from(fault, base))

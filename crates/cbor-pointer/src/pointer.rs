@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 
 use cbor_pointer_parse::{self as parse, Path, SyntaxError};
 
-use crate::{CodePoints, Error, ErrorKind, Options, PointerBuilder, Syntax};
+use crate::{CodePoints, Error, ErrorKind, Operator, Options, PointerBuilder, Syntax};
 
 /// A CBOR Pointer, a JSON Pointer or a relative pointer, parsed and ready to compile.
 ///
@@ -148,6 +148,30 @@ impl fmt::Debug for Pointer {
 pub struct Condition(pub(crate) parse::Condition);
 
 impl Condition {
+    /// The condition that `pointer` matches.
+    pub fn exists(pointer: Pointer) -> Self {
+        Self(parse::Condition { pointer: pointer.parsed, comparison: None })
+    }
+
+    /// Compares what `pointer` selects with `value`, which is encoded and never read as text.
+    ///
+    /// ```
+    /// use cbor_pointer::{Condition, Operator, Pointer};
+    ///
+    /// let typed = Condition::compare(Pointer::new(r#"["name"]"#)?, Operator::Equal, "a\"b")?;
+    /// assert_eq!(typed, Condition::new(r#"["name"] == "a\"b""#)?);
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub fn compare(
+        pointer: Pointer,
+        operator: Operator,
+        value: impl minicbor::Encode<()>,
+    ) -> Result<Self, Error> {
+        let value = crate::builder::encode(value)?;
+        parse::check_literal(&value).map_err(pointer_error)?;
+        Ok(Self(parse::Condition { pointer: pointer.parsed, comparison: Some((operator, value)) }))
+    }
+
     /// Parses a condition on a CBOR Pointer, such as `["status"] >= 500`.
     pub fn new(text: &str) -> Result<Self, Error> {
         Self::with_options(text, &Options::new())

@@ -1,9 +1,11 @@
 //! The answers of a set, and the record they came from.
 
-use core::{fmt, ops::Deref};
+use core::fmt;
+use core::ops::{Deref, Range};
 
 use cbor_pointer_scan::Record;
 use cbor_pointer_vm::{Machine, Many};
+use cbor_pointer_wire::Fault;
 
 use crate::{Cid, Error, Item};
 
@@ -14,14 +16,12 @@ pub struct Answers<'a> {
     data: &'a [u8],
     /// The offset of `data` in the input, if it has one.
     base: Option<usize>,
-    /// Whether the search failed, leaving nothing that can be trusted.
-    void: bool,
 }
 
 impl<'a> Answers<'a> {
     #[inline]
     pub(crate) fn new(machine: &'a Machine<'a, Many>, data: &'a [u8], base: Option<usize>) -> Self {
-        Self { machine, data, base, void: false }
+        Self { machine, data, base }
     }
 
     /// The match of the pointer at `index`. `None` for a miss, or if there is no such pointer.
@@ -40,16 +40,12 @@ impl<'a> Answers<'a> {
     /// Whether every condition of the set holds.
     #[inline]
     pub fn passes(&self) -> bool {
-        !self.void && self.machine.passes(self.data)
+        self.machine.passes(self.data)
     }
 
     #[inline]
     fn in_slot(&self, slot: usize) -> Option<Item<'a>> {
-        self.machine
-            .sink
-            .get(slot)
-            .filter(|_| !self.void)
-            .map(|found| Item::lent(found, self.data, self.base))
+        self.machine.sink.get(slot).map(|found| Item::lent(found, self.data, self.base))
     }
 }
 
@@ -63,35 +59,43 @@ impl fmt::Debug for Answers<'_> {
 #[derive(Clone, Debug)]
 pub struct Row<'a> {
     answers: Answers<'a>,
-    record: Record,
+    record: Range<usize>,
     cid: Option<&'a [u8]>,
 }
 
 impl<'a> Row<'a> {
-    #[inline]
-    pub(crate) fn new(answers: Answers<'a>, record: Record, cid: Option<&'a [u8]>) -> Self {
-        Self { answers: Answers { void: record.fault.is_some(), ..answers }, record, cid }
+    /// The row of a searched record, or the fault that costs this record alone.
+    #[inline(always)]
+    pub(crate) fn new(
+        answers: Answers<'a>,
+        record: Record,
+        cid: Option<&'a [u8]>,
+    ) -> Result<Self, Error> {
+        match record.fault {
+            None => Ok(Self { answers, record: record.range, cid }),
+            Some(fault) => Err(failed(fault, answers.base, cid)),
+        }
     }
 
-    /// The whole record, or the reason why it has no answers.
-    ///
-    /// A record can fail alone when its end is known all the same: a limit was met inside one of
-    /// its byte strings, or it is a malformed block of a CAR file. Such a row matches and passes
-    /// nothing, so check this before reading that as a miss.
+    /// The whole record.
     #[inline]
-    pub fn record(&self) -> Result<Item<'a>, Error> {
-        match self.record.fault {
-            None => {
-                Ok(Item::within(self.answers.data, self.record.range.clone(), self.answers.base))
-            }
-            Some(fault) => Err(Error::cbor_from(fault, self.answers.base)),
-        }
+    pub fn record(&self) -> Item<'a> {
+        Item::within(self.answers.data, self.record.clone(), self.answers.base)
     }
 
     /// The CID of the record's block, in a CAR file.
     #[inline]
     pub fn cid(&self) -> Option<Cid<'a>> {
         self.cid.map(|bytes| Cid::checked(bytes.into()))
+    }
+}
+
+#[cold]
+fn failed(fault: Fault, base: Option<usize>, cid: Option<&[u8]>) -> Error {
+    let error = Error::cbor_from(fault, base);
+    match cid {
+        Some(cid) => error.in_block(Cid::checked(cid.into())),
+        None => error,
     }
 }
 

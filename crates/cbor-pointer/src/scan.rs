@@ -10,9 +10,6 @@ use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD};
 
 use crate::{Answers, Error, Profile, Query, Row};
 
-/// More threads than this only cost memory.
-const MOST_THREADS: usize = 256;
-
 /// Where a [`Scan`] takes its bytes from.
 pub struct Input<'a>(scan::Input<'a>);
 
@@ -83,10 +80,16 @@ impl<'q> Scan<'q> {
         Self { settings: scan::Scan::new(plan), max_record: None }.threads(0)
     }
 
-    /// Sets how many threads search, up to 256. The default, and 0, mean one for each core.
+    /// Sets how many threads search. The default, and 0, mean one for each core.
+    ///
+    /// Beyond eight, no more than two for each core are started: they would only cost memory.
     pub fn threads(mut self, threads: usize) -> Self {
-        let threads = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok());
-        self.settings.threads = threads.map_or(1, NonZero::get).min(MOST_THREADS);
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        self.settings.threads = match threads {
+            0 => cores(),
+            1..=8 => threads,
+            _ => threads.min(8.max(2 * cores())),
+        };
         self
     }
 
@@ -144,14 +147,56 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Row<'_>) + Sync,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
+        // A batch, how many rows are in it, and the error after them with its record's offset.
+        type Strict<T> = (T, u64, Option<(Error, usize)>);
+        let fold =
+            |(batch, rows, failed): &mut Strict<T>, row: Result<Row<'_>, Error>, start| match row {
+                _ if failed.is_some() => {}
+                Ok(row) => {
+                    fold(batch, row);
+                    *rows += 1;
+                }
+                Err(error) => *failed = Some((error, start)),
+            };
+        let (mut rows_taken, mut end) = (0, Ok(()));
+        self.run_rows(input, fold, |(batch, rows, failed)| {
+            take(batch)?;
+            rows_taken += rows;
+            end = failed.map_or(Ok(()), |(error, start)| Err(error.in_record(rows_taken, start)));
+            if end.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        end
+    }
+
+    /// As [`Self::run`], but a record that fails alone goes to `fold` as an error, and the scan goes on.
+    ///
+    /// A record fails alone when its end is known all the same: a limit was met inside one of its
+    /// byte strings, or it is a malformed block of a CAR file.
+    pub fn run_lenient<T: Default + Send>(
+        &self,
+        input: Input<'_>,
+        fold: impl Fn(&mut T, Result<Row<'_>, Error>) + Sync,
+        take: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
+        self.run_rows(input, |batch, row, _| fold(batch, row), take)
+    }
+
+    fn run_rows<T: Default + Send>(
+        &self,
+        input: Input<'_>,
+        fold: impl Fn(&mut T, Result<Row<'_>, Error>, usize) + Sync,
+        mut take: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
         let default =
             if matches!(input.0, scan::Input::Reader(_)) { DEFAULT_MAX_RECORD } else { usize::MAX };
         let settings =
             scan::Scan { max_record: self.max_record.unwrap_or(default), ..self.settings };
         let map = |batch: &mut T, row: scan::Row<'_>| {
+            let start = row.base.unwrap_or(0).saturating_add(row.record.range.start);
             fold(
                 batch,
                 Row::new(Answers::new(row.machine, row.data, row.base), row.record, row.cid),
+                start,
             );
         };
         settings.run(input.0, &map, &mut take).map_err(Error::failure)

@@ -128,13 +128,20 @@ impl fmt::Debug for Searcher<'_> {
 pub struct Rows<'q, 'a>(Sequence<'q, 'a, Many>);
 
 impl Rows<'_, '_> {
-    /// Searches the next record. Gives `None` at the end of the sequence, and after an error.
+    /// Searches the next record, or gives `None` at the end.
+    ///
+    /// Errors are as for [`Each`](crate::Each): after one that leaves the next record unknown, the
+    /// sequence ends.
     #[inline(always)]
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
-        let record = self.0.next_record().transpose().map_err(Error::failure)?;
-        Ok(record.map(|record| {
-            Row::new(Answers::new(&self.0.records.machine, self.0.data, Some(0)), record, None)
-        }))
+        let Some(record) = self.0.next_record().transpose().map_err(Error::failure)? else {
+            return Ok(None);
+        };
+        let (start, answers) =
+            (record.range.start, Answers::new(&self.0.records.machine, self.0.data, Some(0)));
+        Row::new(answers, record, None)
+            .map(Some)
+            .map_err(|error| error.in_record(self.0.count() - 1, start))
     }
 }
 

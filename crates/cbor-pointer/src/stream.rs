@@ -42,13 +42,20 @@ impl<'q> Stream<'q> {
         self.0.push(bytes);
     }
 
-    /// Searches the next record. `None` means that more bytes are needed; an error is final.
+    /// Searches the next record. `None` means that more bytes are needed.
+    ///
+    /// A limit met inside a byte string costs only its own record. After any other error the next
+    /// record cannot be found, and every later call repeats the error.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
-        let record = self.0.next_record().map_err(Error::failure)?;
+        let Some(record) = self.0.next_record().map_err(Error::failure)? else { return Ok(None) };
         let (data, base) = self.0.buffer();
-        Ok(record.map(|record| {
-            Row::new(Answers::new(&self.0.records.machine, data, Some(base)), record, None)
-        }))
+        let (start, answers) = (
+            base.saturating_add(record.range.start),
+            Answers::new(&self.0.records.machine, data, Some(base)),
+        );
+        Row::new(answers, record, None)
+            .map(Some)
+            .map_err(|error| error.in_record(self.0.count() - 1, start))
     }
 
     /// Ends the input, which is an error if that cuts a record short. Rows not taken are dropped.

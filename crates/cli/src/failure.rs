@@ -26,6 +26,8 @@ pub(crate) enum Failure {
     Input(String),
     /// Whoever reads the output has stopped, which is not an error.
     OutputClosed,
+    /// The same, after a failure that has been reported.
+    Reported,
 }
 
 pub(crate) type Result<T = Status> = std::result::Result<T, Failure>;
@@ -52,6 +54,7 @@ impl Failure {
             Self::Usage(message) => (message, Status::BadUsage),
             Self::Input(message) => (message, Status::BadInput),
             Self::OutputClosed => return Status::Success,
+            Self::Reported => return Status::BadInput,
         };
         tell("error", message);
         status

@@ -12,10 +12,19 @@ mod pointers;
 use std::process::ExitCode;
 
 use args::{Cli, Command};
-use failure::Failure;
+use failure::{Failure, Status};
 
 fn main() -> ExitCode {
-    let result = match Cli::from_process().command {
+    let result = match Cli::from_process() {
+        Ok(cli) => run(cli.command),
+        Err(message) if message.use_stderr() => message.exit(),
+        Err(help) => help.print().map(|()| Status::Success).map_err(output::write_failure),
+    };
+    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+}
+
+fn run(command: Command) -> failure::Result {
+    match command {
         Command::Get(args) => commands::get(&args),
         Command::Each(args) => commands::each(&args),
         Command::Explain(args) => commands::explain(&args),
@@ -29,6 +38,5 @@ fn main() -> ExitCode {
         Command::Links(args) => commands::links(&args),
         Command::Completions { shell } => commands::completions(shell),
         Command::Man => commands::man(),
-    };
-    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+    }
 }

@@ -1,9 +1,10 @@
 //! The instructions and the plan that holds them. `docs/plans.md` is their reference.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::ops::{BitOr, Range};
 
-use cbor_pointer_parse::Operator;
+use cbor_pointer_parse::{Operator, holds};
 use cbor_pointer_wire::{Number, tag};
 
 use crate::Fork;
@@ -192,6 +193,14 @@ pub struct Comparison {
     pub value: Constant,
     /// The value again, if it is a number.
     pub number: Option<Number>,
+}
+
+impl Comparison {
+    /// Whether a match in this order to the value passes; `None` is unequal and unordered.
+    #[inline]
+    pub fn accepts(&self, order: Option<Ordering>) -> bool {
+        holds(self.operator, order)
+    }
 }
 
 /// Compiled pointers. It never changes, so threads can share it.

@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let split = scan.threads(rng.usize(1..3)).chunk_size(rng.usize(8..200));
     assert_eq!(scanned(split, Input::reader(Cursor::new(data.to_vec()))), wanted);
 
-    let framing = scan.verify_hashes(false).threads(1).run(
+    let framing = scan.verify_hashes(false).threads(1).run_lenient(
         Input::slice(data),
         |(), _| {},
         std::ops::ControlFlow::Continue,

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use cbor_pointer::{Input, Options, Pointer, Row, Scan, Tags};
+use cbor_pointer::{Error, Input, Options, Pointer, Row, Scan, Tags};
 use cbor_pointer_testkit::Rng;
 use cbor_pointer_testkit::pointer::{self as reference, Form};
 use cbor_pointer_testkit::reference::Mode;
@@ -36,7 +36,7 @@ pub fn parsed(pointer: &reference::Pointer) -> Pointer {
 
 pub fn describe(row: &Row<'_>) -> String {
     let spans: Vec<_> = row.iter().map(|found| found.map(|item| item.span())).collect();
-    format!("{:?} {spans:?} {:?}", row.record().map(|record| record.span()), row.cid())
+    format!("{:?} {spans:?} {:?}", row.record().span(), row.cid())
 }
 
 /// Every row of a scan, and then its error.
@@ -46,7 +46,8 @@ pub fn scanned(scan: Scan<'_>, input: Input<'_>) -> Vec<String> {
         lines.extend(batch);
         ControlFlow::Continue(())
     };
-    let end = scan.run(input, |batch: &mut Vec<String>, row| batch.push(describe(&row)), take);
+    let fold = |batch: &mut Vec<String>, row: Result<Row<'_>, Error>| batch.push(row.map_or_else(|error| error.to_string(), |row| describe(&row)));
+let end = scan.run_lenient(input, fold, take);
     lines.extend(end.err().map(|error| error.to_string()));
     lines
 }

@@ -21,15 +21,20 @@ impl From<Fault> for SyntaxError {
     }
 }
 
+/// Checks that `data` can stand in a pointer: one printable item, within the limits.
+pub fn check_literal(data: &[u8]) -> Result<(), SyntaxError> {
+    check_size(data.len())?;
+    let end = check_depth(data, 0, limits::POINTER_NESTING)?;
+    if end < data.len() {
+        return Err(FaultKind::Trailing.at(end).into());
+    }
+    Ok(write_diag(&mut Vec::new(), data, Style::default())?)
+}
+
 impl Path {
     /// Reads a CBOR Pointer from its encoding.
     pub fn from_cbor(data: &[u8], code_points: CodePoints) -> Result<Self, SyntaxError> {
-        check_size(data.len())?;
-        let end = check_depth(data, 0, limits::POINTER_NESTING)?;
-        if end < data.len() {
-            return Err(FaultKind::Trailing.at(end).into());
-        }
-        write_diag(&mut Vec::new(), data, Style::default())?;
+        check_literal(data)?;
         Self::read(data, 0, code_points)
     }
 

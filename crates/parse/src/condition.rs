@@ -15,8 +15,9 @@ pub struct Condition {
     pub comparison: Option<(Operator, Literal)>,
 }
 
-/// A comparison.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How a condition compares a match with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Operator {
     /// `==`
     Equal,
@@ -40,19 +41,19 @@ impl Operator {
     fn symbol(self) -> &'static str {
         ["==", "!=", "<=", ">=", "<", ">"][self as usize]
     }
+}
 
-    /// Whether the operator holds for values in this order; `None` is unequal and unordered.
-    #[inline]
-    pub fn accepts(self, order: Option<Ordering>) -> bool {
-        order.map_or(self == Self::NotEqual, |order| match self {
-            Self::Equal => order.is_eq(),
-            Self::NotEqual => order.is_ne(),
-            Self::AtMost => order.is_le(),
-            Self::AtLeast => order.is_ge(),
-            Self::Less => order.is_lt(),
-            Self::Greater => order.is_gt(),
-        })
-    }
+/// Whether `operator` holds for values in this order; `None` is unequal and unordered.
+#[inline]
+pub fn holds(operator: Operator, order: Option<Ordering>) -> bool {
+    order.map_or(operator == Operator::NotEqual, |order| match operator {
+        Operator::Equal => order.is_eq(),
+        Operator::NotEqual => order.is_ne(),
+        Operator::AtMost => order.is_le(),
+        Operator::AtLeast => order.is_ge(),
+        Operator::Less => order.is_lt(),
+        Operator::Greater => order.is_gt(),
+    })
 }
 
 impl fmt::Display for Operator {

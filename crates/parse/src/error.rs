@@ -8,6 +8,17 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 /// Characters kept on each side of the place, and of the place itself.
 const CONTEXT: usize = 40;
 
+/// Why text was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// It is wrong.
+    Grammar,
+    /// It ends inside an item or a comment.
+    Unfinished,
+    /// It exceeds a limit.
+    Limit,
+}
+
 /// What is wrong with a pointer or with diagnostic notation, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError(Box<Details>);
@@ -17,7 +28,7 @@ struct Details {
     span: Range<usize>,
     message: String,
     help: Option<String>,
-    is_limit: bool,
+    cause: Cause,
     excerpt: Option<Excerpt>,
 }
 
@@ -32,12 +43,12 @@ impl SyntaxError {
     /// An error about the bytes `span` of the text.
     pub fn new(span: Range<usize>, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { span, message, help: None, is_limit: false, excerpt: None }))
+        Self(Box::new(Details { span, message, help: None, cause: Cause::Grammar, excerpt: None }))
     }
 
     pub(crate) fn limit(span: Range<usize>, limit: impl fmt::Display) -> Self {
         let mut error = Self::new(span, format!("the {limit} is exceeded"));
-        error.0.is_limit = true;
+        error.0.cause = Cause::Limit;
         error
     }
 
@@ -87,9 +98,14 @@ impl SyntaxError {
         self.0.span.start
     }
 
-    /// Whether a limit, not the grammar, refused the text.
-    pub fn is_limit(&self) -> bool {
-        self.0.is_limit
+    /// Why the text was refused.
+    pub fn cause(&self) -> Cause {
+        self.0.cause
+    }
+
+    pub(crate) fn unfinished(mut self) -> Self {
+        self.0.cause = Cause::Unfinished;
+        self
     }
 }
 

@@ -18,8 +18,9 @@ mod print;
 mod relative;
 mod text_form;
 
-pub use condition::{Condition, Operator};
-pub use error::SyntaxError;
+pub use cbor_form::check_literal;
+pub use condition::{Condition, Operator, holds};
+pub use error::{Cause, SyntaxError};
 pub use notation::{Items, Notation};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
 pub use text_form::Syntax;

@@ -10,7 +10,9 @@ use crate::text_form::cbor_pointer;
 use crate::{CodePoints, Path, Pointer, Relative, SyntaxError, Tail, json_pointer};
 
 /// The digits of the level count, then the sign and digits of the shift.
-fn prefix(text: &str) -> IResult<&str, (&str, Option<(char, &str)>), ()> {
+type Prefix<'a> = (&'a str, Option<(char, &'a str)>);
+
+fn prefix(text: &str) -> IResult<&str, Prefix<'_>, ()> {
     (digit1, opt((one_of("+-"), digit1))).parse(text)
 }
 

@@ -19,6 +19,9 @@ pub enum Problem {
     /// A CAR file is damaged or incomplete.
     #[cfg(feature = "std")]
     Car(crate::car::CarError),
+    /// The block with this CID has this problem.
+    #[cfg(feature = "std")]
+    InBlock(String, Box<Problem>),
     /// Reading failed.
     #[cfg(feature = "std")]
     Io(std::io::Error),

@@ -14,7 +14,7 @@ impl Machine<'_, Many> {
         self.plan.tests().iter().all(|test| {
             let Some(found) = self.sink.get(test.slot) else { return false };
             test.comparison.as_ref().is_none_or(|comparison| {
-                comparison.operator.accepts(order(
+                comparison.accepts(order(
                     found.bytes(input),
                     comparison,
                     self.plan.constant(comparison.value),

@@ -15,9 +15,7 @@ pub const DECIMAL_BIGNUM: usize = 64 << 10;
 /// Bytes copied to join chunked byte strings that lie inside another chunked byte string.
 pub const NESTED_CHUNKS: usize = 256 << 20;
 
-/// Bytes of pointer text that listing the paths of `size` bytes of input may produce.
+/// Bytes of pointer text that a listing may produce for each byte of input.
 ///
 /// Every leaf repeats the keys above it, so without a limit the listing could grow as a square.
-pub const fn path_text(size: usize) -> usize {
-    size.saturating_mul(64).saturating_add(64 << 20)
-}
+pub const PATH_TEXT_RATIO: usize = 64;

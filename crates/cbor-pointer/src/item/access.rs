@@ -95,15 +95,16 @@ impl<'a> Item<'a> {
     }
 
     /// The CID in tag 42.
-    pub fn as_cid(&self) -> Result<Cid<'_>, Error> {
+    pub fn as_cid(&self) -> Result<Cid<'a>, Error> {
         let head = self.head();
         if head.major != Major::Tag || head.arg != tag::CID {
             return Err(self.wrong_type("a CID (tag 42)"));
         }
-        let bytes = Links::read(&self.bytes, 0, head);
-        Ok(Cid::checked(
-            bytes
-                .map_err(|violation| Error::new(ErrorKind::Type, violation.rule, self.offset()))?,
-        ))
+        let bytes = Links::read(&self.bytes, 0, head)
+            .map_err(|violation| Error::new(ErrorKind::Type, violation.rule, self.offset()))?;
+        Ok(Cid::checked(match bytes {
+            Cow::Borrowed(cid) => self.slice(self.bytes.len() - cid.len()..self.bytes.len()),
+            Cow::Owned(joined) => Cow::Owned(joined),
+        }))
     }
 }

@@ -16,12 +16,12 @@ impl<'a> Item<'a> {
     /// assert_eq!(sum, 3);
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn elements(&self) -> Result<impl Iterator<Item = Item<'a>>, Error> {
+    pub fn elements(&self) -> Result<impl Iterator<Item = Item<'a>> + use<'a>, Error> {
         self.children(Major::Array, "an array")
     }
 
     /// The keys and values of a map, in the order encoded, duplicates included.
-    pub fn entries(&self) -> Result<impl Iterator<Item = (Item<'a>, Item<'a>)>, Error> {
+    pub fn entries(&self) -> Result<impl Iterator<Item = (Item<'a>, Item<'a>)> + use<'a>, Error> {
         let mut children = self.children(Major::Map, "a map")?;
         Ok(iter::from_fn(move || children.next().zip(children.next())))
     }
@@ -43,16 +43,17 @@ impl<'a> Item<'a> {
         &self,
         major: Major,
         wanted: &'static str,
-    ) -> Result<impl Iterator<Item = Item<'a>>, Error> {
+    ) -> Result<impl Iterator<Item = Item<'a>> + use<'a>, Error> {
         let head = self.head();
         if head.major != major {
             return Err(self.wrong_type(wanted));
         }
         let (mut pos, end) = (head.end, self.bytes.len() - usize::from(head.is_indefinite()));
+        let parent = self.clone();
         Ok(iter::from_fn(move || {
             let start = pos;
-            pos = (start < end).then(|| skip(&self.bytes, start).ok())??;
-            Some(self.part(start..pos))
+            pos = (start < end).then(|| skip(&parent.bytes, start).ok())??;
+            Some(parent.part(start..pos))
         }))
     }
 }

@@ -78,7 +78,7 @@ impl Reason<'_> {
         if let Ok((number, content)) = item.as_tag() {
             self.references(&item.encoded()[..item.encoded().len() - content.encoded().len()]);
             match number {
-                tag::CID => self.hint("links are followed only in a CAR file, to blocks of CBOR; the step 42 gives the CID's bytes"),
+                tag::CID => self.hint("a step follows a link only within a CAR file, and only if the block is CBOR; the step 42 gives the CID's bytes"),
                 25 | 29 => {}
                 _ => self.hint(format!("add the step {number} before this one, or pass every tag with `--tags any` (Tags::Any)")),
             }
@@ -106,7 +106,7 @@ impl Reason<'_> {
                 );
             }
             Instr::Select(select) if !select.cases.index && !select.cases.sequence_index => {
-                self.hint("choose one first, with an index such as 0 or -1");
+                self.hint("choose one first, with an index such as 0");
             }
             Instr::Select(select) if container == "a sequence" && !select.cases.sequence_index => {
                 self.hint("a sequence takes TBD5, not TBD2");
@@ -151,7 +151,7 @@ impl Reason<'_> {
         match count {
             0 => "found an empty map".into(),
             1 => format!("found a map with the key {}", listed[0]),
-            ..=LISTED_KEYS => format!("found a map with the keys {}", listed.join(", ")),
+            2..=LISTED_KEYS => format!("found a map with the keys {}", listed.join(", ")),
             _ => format!(
                 "found a map with the keys {} and {} more",
                 listed.join(", "),

@@ -133,6 +133,15 @@ fn children_are_those_of_the_reference_with_their_spans() {
 }
 
 #[test]
+fn children_and_cids_outlive_the_item_they_came_from() {
+    let data = cbor("[[42(h'0001550000')], []]");
+    let rows = Item::new(&data).unwrap().elements().unwrap();
+    let cids: Vec<_> =
+        rows.flat_map(|row| row.elements().unwrap()).map(|link| link.as_cid().unwrap()).collect();
+    assert_eq!((cids.len(), cids[0].as_bytes()), (1, &[1, 0x55, 0, 0][..]));
+}
+
+#[test]
 fn a_match_can_be_queried_further() {
     let data = cbor("[0, [1, <<[2]>>], (_ h'81', h'8103')]");
     let further = |first: &str, second: &str| {

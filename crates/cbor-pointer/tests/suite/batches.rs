@@ -19,7 +19,7 @@ use crate::common::{Answer, answer, cbor, parsed, query};
 type Outcome = (Vec<Vec<Answer>>, Option<String>);
 
 fn line(row: &Row<'_>) -> Vec<Answer> {
-    [row.record().ok()].into_iter().chain(row.iter()).map(answer).collect()
+    [Some(row.record())].into_iter().chain(row.iter()).map(answer).collect()
 }
 
 fn plain_loop(set: &QuerySet, data: &[u8]) -> Outcome {
@@ -34,9 +34,9 @@ fn plain_loop(set: &QuerySet, data: &[u8]) -> Outcome {
 
 pub(crate) fn scanned(scan: Scan<'_>, input: Input<'_>) -> Outcome {
     let mut lines = Vec::new();
-    let end = scan.run(
+    let end = scan.run_lenient(
         input,
-        |batch: &mut Vec<_>, row| batch.push(line(&row)),
+        |batch: &mut Vec<_>, row| batch.push(row.map_or(Vec::new(), |row| line(&row))),
         |batch| {
             lines.extend(batch);
             Continue(())
@@ -328,8 +328,7 @@ fn a_file_that_shrinks_is_an_error() {
 #[test]
 fn a_panic_in_a_callback_reaches_the_caller() {
     let (set, data) = (QuerySet::new(["[]"]).unwrap(), vec![0x01; 10_000]);
-    let fold =
-        |(): &mut (), row: Row<'_>| assert!(row.record().unwrap().span().unwrap().start < 5000);
+    let fold = |(): &mut (), row: Row<'_>| assert!(row.record().span().unwrap().start < 5000);
     let run = || set.scan().threads(3).chunk_size(100).run(Input::slice(&data), fold, Continue);
     assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_err());
 }
@@ -349,7 +348,19 @@ fn a_wrapped_record_with_bad_content_costs_only_itself() {
         [Ok(Some("1".into())), Ok(None), Err(ErrorKind::Limit), Ok(Some("4".into()))]
     );
     let (lines, error) = scanned(QuerySet::new(["[0]"]).unwrap().scan(), Input::slice(&data));
-    assert_eq!((lines.len(), &lines[2], error), (4, &vec![None, None], None));
+    assert_eq!((lines.len(), &lines[2], error), (4, &vec![], None));
+
+    // Unless that is asked for, such a record is an error like any other, and never a miss.
+    let (set, mut rows) = (QuerySet::new(["[0]"]).unwrap(), 0);
+    let count = |batch: u64| {
+        rows += batch;
+        Continue(())
+    };
+    let error =
+        set.scan().run(Input::slice(&data), |batch: &mut u64, _| *batch += 1, count).unwrap_err();
+    assert_eq!((rows, error.kind(), error.record()), (2, ErrorKind::Limit, Some(2)));
+    assert_eq!(plain_loop(&set, &data).1, Some(error.to_string()));
+    assert_eq!(pushed(&mut Rng::with_seed(0), &set, &data, usize::MAX), plain_loop(&set, &data));
 }
 
 #[test]

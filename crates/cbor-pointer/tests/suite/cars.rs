@@ -175,24 +175,22 @@ fn a_scan_gives_the_cbor_blocks_on_any_threads() {
             set.scan().car(true).threads(rng.usize(1..4)).chunk_size(rng.usize(50..3000))
         };
         let mut found = Vec::new();
-        let fold = |batch: &mut Vec<_>, row: cbor_pointer::Row<'_>| {
-            batch.push((
-                row.cid().unwrap().as_bytes().to_vec(),
-                row.record().ok().and_then(|record| record.span()),
-            ));
-        };
+        let fold =
+            |batch: &mut Vec<_>, row: Result<cbor_pointer::Row<'_>, Error>| {
+                batch.push(row.ok().map(|row| {
+                    (row.cid().unwrap().as_bytes().to_vec(), row.record().span().unwrap())
+                }));
+            };
         let take = |batch| {
             found.extend(batch);
             ControlFlow::Continue(())
         };
-        random_scan(rng).run(Input::slice(&file), fold, take).unwrap();
+        random_scan(rng).run_lenient(Input::slice(&file), fold, take).unwrap();
         let wanted = blocks
             .iter()
             .filter(|(cid, _)| cid[1] == 0x71)
-            .map(|(cid, bytes)| (cid.clone(), (bytes.len() > 2).then_some(&bytes[..])));
-        assert!(
-            found.into_iter().map(|(cid, span)| (cid, span.map(|span| &file[span]))).eq(wanted)
-        );
+            .map(|(cid, bytes)| (bytes.len() > 2).then(|| (cid.clone(), &bytes[..])));
+        assert!(found.into_iter().map(|row| row.map(|(cid, span)| (cid, &file[span]))).eq(wanted));
 
         damage(rng, &mut file);
         let wanted = scanned(set.scan().car(true).threads(1), Input::slice(&file));

@@ -43,7 +43,8 @@ fn whatever_needs_a_stack_takes_1024_levels_and_refuses_more() {
         (b"\xa1", b"\x00"),
         (b"\x9f", b"\xff"),
     ];
-    let uses: [fn(&[u8]) -> Result<(), Error>; 6] = [
+    type Use = fn(&[u8]) -> Result<(), Error>;
+    let uses: [Use; 6] = [
         |data| {
             from_notation(&Item::new(data)?.to_text(Format::DIAG.indented(true).embedded(true))?)
                 .map(drop)

@@ -12,13 +12,12 @@ use crate::common::cbor;
 fn cases_encode_or_are_refused_wherever_they_stand() {
     for row in rows(fixture("notation.jsonl")) {
         let (notation, wanted) = (text(&row, "text"), row["hex"].as_str());
-        let encoded =
-            |text: &str| from_notation(text).map(|bytes| hex(&bytes)).map_err(|error| error.kind());
-        assert_eq!(
-            encoded(notation),
-            wanted.map(String::from).ok_or(ErrorKind::Notation),
-            "{notation}"
-        );
+        let encoded = |text: &str| {
+            from_notation(text)
+                .map(|bytes| hex(&bytes))
+                .map_err(|error| matches!(error.kind(), ErrorKind::Notation | ErrorKind::Truncated))
+        };
+        assert_eq!(encoded(notation), wanted.map(String::from).ok_or(true), "{notation}");
         if let Some(wanted) = wanted {
             assert_eq!(
                 encoded(&format!("[_ {notation}\n]")),
@@ -27,6 +26,16 @@ fn cases_encode_or_are_refused_wherever_they_stand() {
             );
         }
     }
+}
+
+#[test]
+fn text_that_more_lines_could_finish_is_truncated_rather_than_wrong() {
+    let kind = |text| from_notation(text).unwrap_err().kind();
+    assert_eq!(
+        ["[1,\n", "{1\n", "{1:\n", "2(\n", "\"a\n", "/* a\n"].map(kind),
+        [ErrorKind::Truncated; 6]
+    );
+    assert_eq!(["[oops,\n", "[1 2\n"].map(kind), [ErrorKind::Notation; 2]);
 }
 
 #[test]
@@ -41,7 +50,7 @@ fn the_reference_printer_parses_back() {
 #[test]
 fn floats_keep_every_bit_in_decimal_and_hexadecimal() {
     for_seeds(5000, |rng| {
-        let bits = rng.u64(..) >> rng.u32(..3) * 7 << rng.u32(..3) * 20;
+        let bits = rng.u64(..) >> (rng.u32(..3) * 7) << (rng.u32(..3) * 20);
         let (value, exponent) = (f64::from_bits(bits), (bits >> 52 & 0x7ff) as i64);
         let sign = if value.is_sign_negative() { "-" } else { "" };
         let in_hex = format!(

@@ -34,15 +34,15 @@ pub(crate) struct Cli {
 }
 
 impl Cli {
-    /// Parses the process's arguments, or ends it with a message.
-    pub(crate) fn from_process() -> Self {
-        let matches = Self::command().get_matches();
-        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    /// Parses the process's arguments. Help and the version come as an error.
+    pub(crate) fn from_process() -> Result<Self, clap::Error> {
+        let matches = Self::command().try_get_matches()?;
+        let mut cli = Self::from_arg_matches(&matches)?;
         if let (Some((_, matches)), Some(pointers)) = (matches.subcommand(), cli.command.pointers())
         {
             pointers.note_order(matches);
         }
-        cli
+        Ok(cli)
     }
 }
 

@@ -101,6 +101,9 @@ pub(crate) struct Editing {
     /// Make the root a sequence
     #[arg(long)]
     pub(crate) seq: bool,
+    /// Explain a miss, even when standard error is not a terminal
+    #[arg(long)]
+    pub(crate) why: bool,
     /// Require the input to conform, and keep it so
     #[arg(long)]
     pub(crate) profile: Option<ProfileName>,

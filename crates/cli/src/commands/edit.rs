@@ -72,7 +72,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     let Some(edited) = edited else {
         let scope = if args.seq { Scope::Sequence } else { Scope::Document };
         if let Some(Ok(Some(miss))) =
-            io::stderr().is_terminal().then(|| query.explain_miss(document, scope))
+            (args.why || io::stderr().is_terminal()).then(|| query.explain_miss(document, scope))
         {
             tell("no match", miss.offset_by(offset));
         }

@@ -153,7 +153,10 @@ impl Job<'_> {
                 }
             }
         }
-        let reported = problems.into_iter().map(|problem| label.failure(problem).report()).last();
-        Ok(reported.unwrap_or(Status::of_match(answers.iter().any(Option::is_some))))
+        let mut status = Status::of_match(answers.iter().any(Option::is_some));
+        for problem in problems {
+            status = label.failure(problem).report();
+        }
+        Ok(status)
     }
 }

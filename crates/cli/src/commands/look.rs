@@ -28,7 +28,7 @@ pub(crate) fn show(args: &Show) -> Result {
         set.scan().threads(args.threads.threads),
         Input::open(args.file.as_deref(), &args.reading)?,
         |batch, row| {
-            match row.record().ok()?.write(&mut batch.text, format) {
+            match row?.record().write(&mut batch.text, format) {
                 Ok(()) => batch.text.push(b'\n'),
                 Err(error) => batch.report(format!(
                     "cannot print the item: {}",
@@ -94,7 +94,7 @@ pub(crate) fn links(args: &Links) -> Result {
     }
     let (set, mut run) = (no_pointers(), Run::new(None, true));
     run.scan(set.scan().threads(args.threads.threads), input, |batch, row| {
-        let record = row.record().ok()?;
+        let (row, record) = (row?, row?.record());
         let block =
             row.cid().filter(|_| args.cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
         let mut write = |pointer: &str, cid: Cid<'_>| {

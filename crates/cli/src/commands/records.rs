@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use cbor_pointer::{Options, QuerySet, Row, Scan};
+use cbor_pointer::{Error, Options, QuerySet, Row, Scan};
 
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{Bytes, Input, Label};
@@ -70,13 +70,14 @@ impl Run {
         self.failed = true;
     }
 
-    /// Calls `write` on each record of `input`. It gives `None` if the record is left out, and
-    /// otherwise whether it matched. Only a failure of the output is an error here.
+    /// Calls `write` on each record of `input`, with `None` for one that failed alone. It gives `None`
+    /// if the record is left out, and otherwise whether it matched.
+    /// Only a failure of the output is an error here.
     pub(super) fn scan(
         &mut self,
         scan: Scan<'_>,
         input: Input,
-        write: impl Fn(&mut Batch, &Row<'_>) -> Option<bool> + Sync,
+        write: impl Fn(&mut Batch, Option<&Row<'_>>) -> Option<bool> + Sync,
     ) -> Result<()> {
         let Input { bytes, label, is_car, max_record } = input;
         let scan = max_record.map_or(scan, |bytes| scan.max_record(bytes)).car(is_car);
@@ -94,15 +95,15 @@ impl Run {
         };
         let source = source.map_err(|error| label.failure(error))?;
         let is_limited = self.limit.is_some();
-        let fold = |batch: &mut Batch, row: Row<'_>| {
-            match row.record() {
-                Ok(record) if batch.records == 0 => {
-                    batch.offset = record.span().map(|span| span.start)
+        let fold = |batch: &mut Batch, row: std::result::Result<Row<'_>, Error>| {
+            match &row {
+                Ok(row) if batch.records == 0 => {
+                    batch.offset = row.record().span().map(|span| span.start)
                 }
                 Ok(_) => {}
-                Err(error) => batch.report(error.offset_by(label.offset).to_string()),
+                Err(error) => batch.report(error.clone().offset_by(label.offset).to_string()),
             }
-            if let Some(matched) = write(batch, &row) {
+            if let Some(matched) = write(batch, row.as_ref().ok()) {
                 batch.first_match = batch.first_match.or(matched.then_some(batch.results));
                 batch.results += 1;
                 batch.ends.extend(is_limited.then_some(batch.text.len()));
@@ -111,7 +112,7 @@ impl Run {
         };
         let (mut progress, mut records, mut printed) =
             (Progress::new(total, self.prints), 0, Ok(()));
-        let scanned = scan.run(source, fold, |batch| {
+        let scanned = scan.run_lenient(source, fold, |batch| {
             batch.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
             printed = self.take(&batch, records, &label, &progress);
             records += batch.records;
@@ -125,7 +126,10 @@ impl Run {
         if let Err(error) = scanned {
             self.fail(label.error(error));
         }
-        printed
+        match printed {
+            Err(Failure::OutputClosed) if self.failed || self.reports > 0 => Err(Failure::Reported),
+            printed => printed,
+        }
     }
 
     fn take(

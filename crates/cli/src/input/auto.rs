@@ -2,10 +2,10 @@
 
 use std::io;
 
-use cbor_pointer::Item;
+use cbor_pointer::{Item, Kind};
 
 use super::raw::Raw;
-use super::text::{decode, decode_text, is_sequence, is_utf16};
+use super::text::{Refusal, decode, decode_text, is_sequence, is_utf16};
 use crate::args::From;
 
 /// What follows the length at the start of a CAR file, with either key first, and in version 2.
@@ -13,12 +13,27 @@ const CAR_HEADERS: [&[u8]; 3] =
     [b"\xa2\x65roots", b"\xa2\x67version\x01\x65roots", b"\xa1\x67version\x02"];
 /// UTF-16 without a mark is believed only after this many bytes of it.
 const UNMARKED_UTF16: usize = 16;
+const LONGEST_FIRST_LINE: usize = 1 << 20;
+/// In the order they are tried.
+const TEXT_FORMS: [From; 3] = [From::Hex, From::Diag, From::Base64];
 
-const TEXT_FORMS: [(From, &str, &str); 3] = [
-    (From::Hex, "hex", "hex"),
-    (From::Diag, "diagnostic notation or JSON", "diag"),
-    (From::Base64, "base64", "base64"),
-];
+/// The name of a textual form, and its value for `--from`.
+fn names(from: From) -> (&'static str, &'static str) {
+    match from {
+        From::Hex => ("hex", "hex"),
+        From::Base64 => ("base64", "base64"),
+        From::Diag => ("diagnostic notation or JSON", "diag"),
+        _ => ("binary CBOR", "cbor"),
+    }
+}
+
+/// The hint for when bytes that were guessed to be in this form turn out to be malformed.
+pub(super) fn guess(from: From) -> String {
+    format!(
+        "the input was read as {}; --from cbor, hex, base64 or diag sets its form",
+        names(from).0
+    )
+}
 
 /// Whether a CAR header begins here; `None` if that takes more bytes to tell.
 pub(super) fn is_car(beginning: &[u8]) -> Option<bool> {
@@ -51,29 +66,31 @@ fn text_size(bytes: &[u8]) -> Option<usize> {
 }
 
 /// Reads no more than it takes to tell the form. Gives `Auto` for text that must be seen whole.
-pub(super) fn by_beginning(raw: &mut Raw, limit: Option<usize>) -> io::Result<From> {
-    raw.peek(1)?;
-    if matches!(raw.seen(), [0xff | 0xfe | 0xef]) {
+///
+/// What stands before `offset` may be anything, so then only the whole input can show it is text.
+pub(super) fn by_beginning(raw: &mut Raw, limit: Option<usize>, offset: usize) -> io::Result<From> {
+    if matches!(raw.peek(1)?, [0xff | 0xfe | 0xef]) {
         raw.peek(3)?;
     }
     let mut checked = 0;
     loop {
         let seen = raw.seen();
-        match is_car(seen) {
+        let is_marked_utf16 = seen.starts_with(&[0xff, 0xfe]) || seen.starts_with(&[0xfe, 0xff]);
+        match if offset == 0 { is_car(seen) } else { Some(false) } {
             Some(true) => return Ok(From::Car),
             None => {}
-            Some(false)
-                if seen.starts_with(&[0xff, 0xfe])
-                    || seen.starts_with(&[0xfe, 0xff])
-                    || is_unmarked_utf16(seen) =>
-            {
-                return Ok(From::Auto);
+            Some(false) if is_marked_utf16 || is_unmarked_utf16(seen) => return Ok(From::Auto),
+            Some(false) if offset == 0 && is_json(seen) => return Ok(From::Diag),
+            Some(false) => {
+                let Some(size) = text_size(&seen[checked..]) else { return Ok(From::Cbor) };
+                if let Some(from) = (offset == 0 && checked < LONGEST_FIRST_LINE)
+                    .then(|| form_of_first_line(seen))
+                    .flatten()
+                {
+                    return Ok(from);
+                }
+                checked += size;
             }
-            Some(false) if is_json(seen) => return Ok(From::Diag),
-            Some(false) => match text_size(&seen[checked..]) {
-                Some(size) => checked += size,
-                None => return Ok(From::Cbor),
-            },
         }
         if !raw.read_more(limit)? {
             return Ok(if checked == raw.seen().len() && checked > 0 {
@@ -82,6 +99,27 @@ pub(super) fn by_beginning(raw: &mut Raw, limit: Option<usize>) -> io::Result<Fr
                 From::Cbor
             });
         }
+    }
+}
+
+/// Hex or base64, if the first line is a whole array, map or tag in that form and in no other.
+fn form_of_first_line(beginning: &[u8]) -> Option<From> {
+    let line =
+        str::from_utf8(&beginning[..beginning.iter().position(|&byte| byte == b'\n')?]).ok()?;
+    let has_structure = |bytes: &[u8]| {
+        Item::new(bytes)
+            .is_ok_and(|item| matches!(item.kind(), Kind::Array | Kind::Map | Kind::Tag))
+    };
+    match TEXT_FORMS.map(|from| decode(from, line).ok()) {
+        // A base64 line can be the whole of a short binary text string, line break included.
+        _ if Item::split_first(beginning)
+            .is_ok_and(|(item, _)| item.encoded().len() > line.len()) =>
+        {
+            None
+        }
+        [Some(hex), None, _] => has_structure(&hex).then_some(From::Hex),
+        [None, None, Some(base64)] => has_structure(&base64).then_some(From::Base64),
+        _ => None,
     }
 }
 
@@ -101,57 +139,72 @@ fn is_unmarked_utf16(beginning: &[u8]) -> bool {
 /// The reading that was taken.
 pub(super) struct Choice {
     pub(super) bytes: Vec<u8>,
-    /// Names the reading if it is textual, for when the bytes turn out to be malformed.
-    pub(super) guess: Option<String>,
+    /// `None` for binary.
+    pub(super) text_form: Option<From>,
     /// Tells of another reading that is as good.
-    pub(super) rival: Option<String>,
+    pub(super) note: Option<String>,
 }
 
 /// Reads text in the first form whose syntax it has.
 ///
-/// Hex that spells malformed CBOR stays hex: taking `8201` for a number would turn a truncated
-/// array into a quiet miss.
+/// Hex that spells malformed CBOR, or has lost a digit, stays hex: taking `8201` for a number, or
+/// `a16` for binary, would turn truncated input into a quiet miss.
 pub(super) fn choose(original: Vec<u8>, offset: usize) -> io::Result<Choice> {
     let is_item = |data: &[u8]| data.get(offset..).is_some_and(|data| Item::new(data).is_ok());
     let may_be_binary = offset > 0 || is_sequence(&original);
-    let binary = |bytes, rival| Ok(Choice { bytes, guess: None, rival });
+    let binary = |bytes, note| Ok(Choice { bytes, text_form: None, note });
+    let rival = |taken: From, other: From| {
+        let ((taken, _), (name, flag)) = (names(taken), names(other));
+        format!("read as {taken}, but it is valid as {name} too; --from {flag} takes it so")
+    };
     let text = match decode_text(original.clone()) {
         Err(_) if may_be_binary => return binary(original, None),
         text => text?,
     };
-    let (mut readings, mut refusals) = (Vec::new(), Vec::new());
-    for (from, name, flag) in TEXT_FORMS {
-        match decode(from, &text) {
-            Ok(bytes) => readings.push((bytes, name, flag)),
-            Err(refusal) => refusals.push(refusal),
-        }
+    let [mut hex, notation, mut base64] = TEXT_FORMS.map(|from| decode(from, &text));
+    // Bytes in hex are never written as lone digits, but a list of small numbers is.
+    if notation.is_ok()
+        && text.split(|c: char| c == ',' || c.is_whitespace()).any(|word| word.len() == 1)
+    {
+        hex = Err(Refusal { message: String::new(), is_unfinished: false });
     }
-    let rival = |taken: &str, (_, name, flag): &(Vec<u8>, &str, &str)| {
-        format!("read as {taken}, but it is valid as {name} too; --from {flag} takes it so")
-    };
+    let has_lost_a_digit = hex.as_ref().is_err_and(|refusal| refusal.is_unfinished);
+    if has_lost_a_digit && !base64.as_deref().is_ok_and(is_item) {
+        base64 = Err(Refusal {
+            message: "not base64: it has only the digits of hex".into(),
+            is_unfinished: false,
+        });
+    }
+    let refusals = [&hex, &base64, &notation].map(|reading| {
+        reading.as_ref().err().map_or(String::new(), |refusal| refusal.message.clone())
+    });
+    let mut readings = TEXT_FORMS
+        .into_iter()
+        .zip([hex, notation, base64])
+        .filter_map(|(from, bytes)| Some((from, bytes.ok()?)))
+        .peekable();
+
     if Item::new(&original).is_ok() && !is_utf16(&original) {
-        let rival = readings
-            .iter()
-            .find(|(bytes, ..)| is_item(bytes))
-            .map(|other| rival("binary CBOR", other));
-        return binary(original, rival);
+        return binary(
+            original,
+            readings.find(|(_, bytes)| is_item(bytes)).map(|(other, _)| rival(From::Cbor, other)),
+        );
     }
-    if readings.is_empty() {
-        if may_be_binary {
-            return binary(original, None);
-        }
-        let [hex, notation, base64] = [0, 1, 2].map(|form| &refusals[form]);
+    // Text that spells nothing is only blanks and comments.
+    let spells_nothing =
+        readings.peek().is_none_or(|(_, bytes)| bytes.is_empty() && !text.trim().is_empty());
+    if spells_nothing && may_be_binary && !has_lost_a_digit {
+        let note = "read as binary CBOR, although it looks like text; --from sets its form";
+        return binary(original, (offset == 0).then(|| note.into()));
+    }
+    let Some((from, bytes)) = readings.next() else {
+        let [hex, base64, notation] = refusals;
         return Err(io::Error::other(format!(
             "the input is text, but in none of the forms that --from names (hex, diag, base64; cbor for binary)\n\
              - {hex}\n- {base64}\n- not diagnostic notation or JSON: {notation}"
         )));
-    }
-    let (bytes, name, _) = readings.remove(0);
-    let is_as_good = |(other, _, flag): &&(Vec<u8>, &str, &str)| {
-        *other != bytes && (*flag == "diag" || is_item(other))
     };
-    let rival = readings.iter().find(is_as_good).map(|other| rival(name, other));
-    let guess =
-        format!("the input was read as {name}; --from cbor, hex, base64 or diag sets its form");
-    Ok(Choice { bytes, guess: Some(guess), rival })
+    let other =
+        readings.find(|(from, other)| *other != bytes && (*from == From::Diag || is_item(other)));
+    Ok(Choice { note: other.map(|(other, _)| rival(from, other)), bytes, text_form: Some(from) })
 }

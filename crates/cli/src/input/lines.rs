@@ -1,13 +1,15 @@
-//! Hex and JSON Lines turned into CBOR as the lines arrive.
+//! Text turned into CBOR as the lines arrive.
 
 use std::io::{self, Cursor, Read};
 
-use super::text::{decode, not_utf8};
+use super::text::{base64_tokens, decode, not_utf8};
 use super::whole::read_some;
 use crate::args::From;
 
-/// Decodes whole lines at a time. From the first line that cannot stand alone, as in indented
-/// JSON, the rest of the text is read and decoded as one.
+/// An unfinished item up to this size is tried again whenever a line arrives.
+const TRIED_OFTEN: usize = 256 << 10;
+
+/// Decodes whole lines at a time, holding back those of an item that is not finished.
 pub(super) struct Lines {
     reader: Box<dyn Read + Send>,
     from: From,
@@ -18,9 +20,19 @@ pub(super) struct Lines {
     bytes_before: usize,
     /// How much of `text` is known to hold no line break.
     searched: usize,
-    by_lines: bool,
+    /// The size of the whole lines that did not decode at the last try.
+    unfinished: usize,
+    /// No more text can put `text` right.
+    is_wrong: bool,
     ended: bool,
     decoded: Cursor<Vec<u8>>,
+}
+
+/// Why some lines do not decode.
+#[derive(PartialEq)]
+enum Stop {
+    Unfinished,
+    Wrong,
 }
 
 impl Lines {
@@ -36,41 +48,71 @@ impl Lines {
             lines_before: 0,
             bytes_before: 0,
             searched: 0,
-            by_lines: true,
+            unfinished: 0,
+            is_wrong: false,
             ended: false,
             decoded,
         }
     }
 
     fn decode_more(&mut self) -> io::Result<Vec<u8>> {
-        if !read_some(&mut self.reader, &mut self.text, self.limit)? {
+        if self.is_wrong || !read_some(&mut self.reader, &mut self.text, self.limit)? {
             self.ended = true;
             return self.decode_rest();
         }
         let searched = std::mem::replace(&mut self.searched, self.text.len());
-        let last_break =
-            self.text[searched..].iter().rposition(|&byte| byte == b'\n').filter(|_| self.by_lines);
-        let Some(lines) = last_break.map(|index| &self.text[..=searched + index]) else {
+        let Some(last_break) = self.text[searched..].iter().rposition(|&byte| byte == b'\n') else {
             return Ok(Vec::new());
         };
-        let (size, decoded) = match self.try_decode(lines) {
-            Some(decoded) => (lines.len(), decoded),
-            None => {
-                let each = lines
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .map_while(|line| Some((line.len(), self.try_decode(line)?)));
-                let (sizes, decoded): (Vec<_>, Vec<_>) = each.unzip();
-                self.by_lines = false;
-                (sizes.iter().sum(), decoded.concat())
-            }
-        };
+        // Trying a long unfinished item only when it has doubled keeps the total linear.
+        if self.unfinished > TRIED_OFTEN && searched + last_break < 2 * self.unfinished {
+            return Ok(Vec::new());
+        }
+        let lines = &self.text[..=searched + last_break];
+        let whole = self.try_decode(lines);
+        self.is_wrong = whole == Err(Stop::Wrong);
+        let (size, decoded) =
+            whole.map_or_else(|_| self.finished_items(lines), |decoded| (lines.len(), decoded));
+        self.unfinished = lines.len() - size;
+        if self.is_wrong {
+            self.text.truncate(size + self.unfinished);
+        }
         self.lines_before += self.text.drain(..size).filter(|&byte| byte == b'\n').count();
         (self.bytes_before, self.searched) = (self.bytes_before + size, self.text.len());
         Ok(decoded)
     }
 
-    fn try_decode(&self, lines: &[u8]) -> Option<Vec<u8>> {
-        decode(self.from, without_leading_comma(str::from_utf8(lines).ok()?)).ok()
+    /// The size and CBOR of the leading items that end on their own first line, or on a line that
+    /// begins with a closing bracket, as indented JSON does.
+    fn finished_items(&self, lines: &[u8]) -> (usize, Vec<u8>) {
+        let (mut start, mut end, mut decoded, mut budget) = (0, 0, Vec::new(), 4 * lines.len());
+        for line in lines.split_inclusive(|&byte| byte == b'\n') {
+            let may_finish = start == end || matches!(line[0], b']' | b'}');
+            end += line.len();
+            if may_finish {
+                let Some(left) = budget.checked_sub(end - start) else { break };
+                budget = left;
+                match self.try_decode(&lines[start..end]) {
+                    Ok(items) => {
+                        decoded.extend(items);
+                        start = end;
+                    }
+                    Err(Stop::Unfinished) => {}
+                    Err(Stop::Wrong) => break,
+                }
+            }
+        }
+        (start, decoded)
+    }
+
+    fn try_decode(&self, lines: &[u8]) -> Result<Vec<u8>, Stop> {
+        let text = without_leading_comma(str::from_utf8(lines).map_err(|_| Stop::Wrong)?);
+        match self.from {
+            From::Base64 => base64_tokens(text).ok_or(Stop::Unfinished),
+            from => decode(from, text).map_err(|refusal| {
+                if refusal.is_unfinished { Stop::Unfinished } else { Stop::Wrong }
+            }),
+        }
     }
 
     fn decode_rest(&self) -> io::Result<Vec<u8>> {
@@ -80,7 +122,7 @@ impl Lines {
         // Empty lines stand in for those already decoded, so that the message has the right number.
         decode(self.from, text)
             .or_else(|_| decode(self.from, &("\n".repeat(self.lines_before) + text)))
-            .map_err(io::Error::other)
+            .map_err(|refusal| io::Error::other(refusal.message))
     }
 }
 

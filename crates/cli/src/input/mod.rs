@@ -2,6 +2,7 @@
 
 mod auto;
 mod lines;
+mod memory;
 mod raw;
 mod text;
 mod whole;
@@ -33,7 +34,7 @@ pub(crate) struct Input {
     pub(crate) bytes: Bytes,
     pub(crate) label: Label,
     pub(crate) is_car: bool,
-    /// The limit given on the command line.
+    /// The limit on a record, unless that is the default.
     pub(crate) max_record: Option<usize>,
 }
 
@@ -82,10 +83,15 @@ impl Input {
     /// Opens `path`, or standard input for none or `-`.
     pub(crate) fn open(path: Option<&Path>, reading: &Reading) -> Result<Self> {
         let mut label = Label { name: name(path), offset: reading.offset, guess: None };
-        let (bytes, is_car) =
-            decode(path, reading, &mut label).map_err(|error| io_failure(&label.name, &error))?;
-        let bytes = skip(bytes, reading.offset).map_err(|error| label.failure(error))?;
-        Ok(Self { bytes, label, is_car, max_record: reading.max_record })
+        let opened = Raw::open(path).and_then(|raw| {
+            let max_record = raw.max_record(reading.max_record);
+            let (bytes, is_car) =
+                decode(raw, path, &Reading { max_record, ..*reading }, &mut label)?;
+            Ok((skip(bytes, reading.offset)?, is_car, max_record))
+        });
+        let (bytes, is_car, max_record) =
+            opened.map_err(|error| io_failure(&label.name, &error))?;
+        Ok(Self { bytes, label, is_car, max_record })
     }
 
     pub(crate) fn refuse_car(self, command: &str) -> Result<Self> {
@@ -114,7 +120,10 @@ fn io_failure(name: &str, error: &io::Error) -> Failure {
 
 /// The whole of a text input.
 pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Result<String> {
-    let text = Raw::open(path).and_then(|raw| text::decode_text(raw.read_all(max_record)?));
+    let text = Raw::open(path).and_then(|raw| {
+        let limit = raw.max_record(max_record);
+        text::decode_text(raw.read_all(limit)?)
+    });
     text.map_err(|error| io_failure(&name(path), &error))
 }
 
@@ -133,34 +142,45 @@ pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
     text.map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
 }
 
-fn decode(path: Option<&Path>, reading: &Reading, label: &mut Label) -> io::Result<(Bytes, bool)> {
-    let mut raw = Raw::open(path)?;
+fn decode(
+    mut raw: Raw,
+    path: Option<&Path>,
+    reading: &Reading,
+    label: &mut Label,
+) -> io::Result<(Bytes, bool)> {
     let limit = reading.max_record;
     let from = match reading.from {
-        From::Auto => auto::by_beginning(&mut raw, limit)?,
+        From::Auto => auto::by_beginning(&mut raw, limit, reading.offset)?,
         from => from,
     };
     let decoded = match from {
         From::Cbor | From::Car => return Ok((raw.into_bytes()?, from == From::Car)),
-        From::Hex | From::Diag if !text::is_utf16(raw.peek(2)?) => {
-            let lines = Lines::new(raw.into_reader(), from, limit.unwrap_or(DEFAULT_MAX_RECORD));
-            return Ok((Bytes::Stream(Box::new(lines)), false));
-        }
         From::Auto => {
-            let is_file = raw.is_file();
-            let choice = auto::choose(raw.read_all(limit)?, reading.offset)?;
-            choice.rival.iter().for_each(|rival| tell("note", format!("{}: {rival}", label.name)));
-            label.guess = choice.guess;
-            if let (Some(path), true) = (raw::file_path(path), is_file && label.guess.is_none()) {
+            let (is_file, text) = (raw.is_file(), raw.read_all(limit)?);
+            let choice = auto::choose(text, reading.offset)?;
+            choice.note.iter().for_each(|note| tell("note", format!("{}: {note}", label.name)));
+            label.guess = choice.text_form.map(auto::guess);
+            if let Some(path) =
+                raw::file_path(path).filter(|_| is_file && choice.text_form.is_none())
+            {
                 // Edits in place need to see that this is a plain file after all.
                 return Ok((Raw::open(Some(path))?.into_bytes()?, false));
             }
             choice.bytes
         }
-        _ => text::decode(from, &text::decode_text(raw.read_all(limit)?)?)
-            .map_err(io::Error::other)?,
+        _ if text::is_utf16(raw.peek(2)?) => {
+            text::decode(from, &text::decode_text(raw.read_all(limit)?)?)
+                .map_err(|refusal| io::Error::other(refusal.message))?
+        }
+        _ => {
+            label.guess = (reading.from == From::Auto).then(|| auto::guess(from));
+            let lines = Lines::new(raw.into_reader(), from, limit.unwrap_or(DEFAULT_MAX_RECORD));
+            let mut decoded = Raw::stream(Box::new(lines));
+            let is_car = reading.offset == 0 && decoded.is_car()?;
+            return Ok((decoded.into_bytes()?, is_car));
+        }
     };
-    let is_car = auto::is_car(&decoded) == Some(true);
+    let is_car = reading.offset == 0 && auto::is_car(&decoded) == Some(true);
     Ok((Bytes::Memory(decoded), is_car))
 }
 

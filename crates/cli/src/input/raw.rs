@@ -11,7 +11,10 @@ use super::{Bytes, DEFAULT_MAX_RECORD};
 const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
 
+const SKIPPABLE_MAGIC: &[u8] = &[0x50, 0x2a, 0x4d, 0x18];
+
 pub(super) struct Raw {
+    pub(super) is_compressed: bool,
     /// What has been read so far.
     seen: Vec<u8>,
     rest: Rest,
@@ -67,15 +70,38 @@ impl Raw {
     pub(super) fn open(path: Option<&Path>) -> io::Result<Self> {
         let rest =
             file_path(path).map_or_else(standard_input, |path| Rest::of(File::open(path)?))?;
-        let mut raw = Self { seen: Vec::new(), rest };
+        let mut raw = Self { is_compressed: false, seen: Vec::new(), rest };
         let decompressed: Box<dyn Read + Send> = if raw.begins_with(GZIP_MAGIC)? {
             Box::new(Named("gzip", flate2::read::MultiGzDecoder::new(raw.into_reader())))
-        } else if raw.begins_with(ZSTD_MAGIC)? {
+        } else if raw.is_zstd()? {
             Box::new(Named("zstd", zstd::Decoder::new(raw.into_reader())?))
         } else {
             return Ok(raw);
         };
-        Ok(Self { seen: Vec::new(), rest: Rest::Stream(decompressed) })
+        Ok(Self { is_compressed: true, ..Self::stream(decompressed) })
+    }
+
+    pub(super) fn stream(reader: Box<dyn Read + Send>) -> Self {
+        Self { is_compressed: false, seen: Vec::new(), rest: Rest::Stream(reader) }
+    }
+
+    pub(super) fn is_car(&mut self) -> io::Result<bool> {
+        self.peek(1)?;
+        while super::auto::is_car(&self.seen).is_none() && self.read_more(None)? {}
+        Ok(super::auto::is_car(&self.seen) == Some(true))
+    }
+
+    /// Whether a zstd frame comes first, or right after a skippable frame, as pzstd writes them.
+    fn is_zstd(&mut self) -> io::Result<bool> {
+        if !self.begins_with(SKIPPABLE_MAGIC)? {
+            return self.begins_with(ZSTD_MAGIC);
+        }
+        let Some(&size) = self.peek(8)?[4..].first_chunk() else { return Ok(false) };
+        let frame = 8 + u32::from_le_bytes(size).min(1 << 16) as usize;
+        Ok(self
+            .peek(frame + ZSTD_MAGIC.len())?
+            .get(frame..)
+            .is_some_and(|rest| rest.starts_with(ZSTD_MAGIC)))
     }
 
     /// Waits for more bytes only while they could still make up `magic`.
@@ -99,6 +125,11 @@ impl Raw {
     pub(super) fn peek(&mut self, size: usize) -> io::Result<&[u8]> {
         while self.seen.len() < size && self.read_more(None)? {}
         Ok(&self.seen)
+    }
+
+    /// The limit on a record: the one given, or else a lower default if that protects memory.
+    pub(super) fn max_record(&self, given: Option<usize>) -> Option<usize> {
+        given.or_else(|| self.is_compressed.then(super::memory::largest_decompressed_record)?)
     }
 
     /// Reads once more, and says whether anything came.
@@ -148,7 +179,12 @@ impl<R: Read> Read for Named<R> {
             } else {
                 "unreadable"
             };
-            io::Error::new(error.kind(), format!("{state} {} data: {error}", self.0))
+            let remedy = if error.to_string().contains("too much memory") {
+                "; pipe it through `zstd -d --long=31`"
+            } else {
+                ""
+            };
+            io::Error::new(error.kind(), format!("{state} {} data: {error}{remedy}", self.0))
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use cbor_pointer::{ErrorKind, Item};
 use data_encoding::{BASE64, BASE64_NOPAD, HEXLOWER_PERMISSIVE};
 
 use crate::args::From;
@@ -43,23 +44,37 @@ pub(super) fn not_utf8(offset: usize) -> io::Error {
     ))
 }
 
-/// The CBOR that `text` spells in a textual form, or why it is not in that form.
-pub(super) fn decode(from: From, text: &str) -> Result<Vec<u8>, String> {
+/// Why text is not in some form.
+pub(super) struct Refusal {
+    pub(super) message: String,
+    /// Whether more text could put it right.
+    pub(super) is_unfinished: bool,
+}
+
+fn wrong(message: String) -> Refusal {
+    Refusal { message, is_unfinished: false }
+}
+
+/// The CBOR that `text` spells in a textual form.
+pub(super) fn decode(from: From, text: &str) -> Result<Vec<u8>, Refusal> {
     match from {
         From::Hex => hex(text),
-        From::Base64 => base64(text),
-        _ => cbor_pointer::from_notation(text).map_err(|error| error.to_string()),
+        From::Base64 => base64_tokens(text).map_or_else(|| base64(text), Ok),
+        _ => cbor_pointer::from_notation(text).map_err(|error| Refusal {
+            message: error.to_string(),
+            is_unfinished: error.kind() == ErrorKind::Truncated,
+        }),
     }
 }
 
 pub(super) fn is_sequence(mut data: &[u8]) -> bool {
-    while let Ok((_, rest)) = cbor_pointer::Item::split_first(data) {
+    while let Ok((_, rest)) = Item::split_first(data) {
         data = rest;
     }
     data.is_empty()
 }
 
-fn hex(text: &str) -> Result<Vec<u8>, String> {
+fn hex(text: &str) -> Result<Vec<u8>, Refusal> {
     let mut digits = Vec::with_capacity(text.len());
     for (number, line) in text.split('\n').enumerate() {
         let parts = line.split('\r').map(|part| part.split('#').next().unwrap_or_default());
@@ -68,37 +83,42 @@ fn hex(text: &str) -> Result<Vec<u8>, String> {
         }) {
             let bare = word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")).unwrap_or(word);
             if let Some(stray) = bare.chars().find(|c| !c.is_ascii_hexdigit()) {
-                return Err(format!("not hex: line {} has the character {stray:?}", number + 1));
+                return Err(wrong(format!(
+                    "not hex: line {} has the character {stray:?}",
+                    number + 1
+                )));
             }
             // Arrays in source code write 0x1 for 0x01.
             digits.extend((bare.len() == 1 && bare != word).then_some(b'0'));
             digits.extend(bare.bytes());
         }
     }
-    HEXLOWER_PERMISSIVE.decode(&digits).map_err(|_| "not hex: the number of digits is odd".into())
+    HEXLOWER_PERMISSIVE.decode(&digits).map_err(|_| Refusal {
+        message: "not hex: the number of digits is odd".into(),
+        is_unfinished: true,
+    })
 }
 
-fn base64(text: &str) -> Result<Vec<u8>, String> {
-    let wrapped = base64_run(text);
-    if wrapped.as_deref().is_ok_and(is_sequence) {
-        return wrapped;
-    }
-    // Unpadded tokens, one to a line, do not join up as wrapped text does.
-    let tokens =
-        text.lines().map(base64_run).collect::<Result<Vec<_>, _>>().map(|tokens| tokens.concat());
-    if tokens.as_deref().is_ok_and(is_sequence) { tokens } else { wrapped }
+/// The items, if each line that is not blank is the base64 of exactly one.
+///
+/// Unpadded tokens cannot be joined as wrapped text is.
+pub(super) fn base64_tokens(text: &str) -> Option<Vec<u8>> {
+    let tokens = text
+        .split(['\n', '\r'])
+        .map(|line| base64(line).ok().filter(|token| token.is_empty() || Item::new(token).is_ok()));
+    Some(tokens.collect::<Option<Vec<_>>>()?.concat())
 }
 
-fn base64_run(text: &str) -> Result<Vec<u8>, String> {
+fn base64(text: &str) -> Result<Vec<u8>, Refusal> {
     let mut digits = Vec::with_capacity(text.len());
-    for c in text.chars().filter(|c| !c.is_whitespace()) {
+    for c in text.chars().filter(|&c| !c.is_whitespace() && c != '\u{feff}') {
         digits.push(match c {
             '-' => b'+',
             '_' => b'/',
             _ if c.is_ascii_alphanumeric() || matches!(c, '+' | '/' | '=') => c as u8,
-            _ => return Err(format!("not base64: it has the character {c:?}")),
+            _ => return Err(wrong(format!("not base64: it has the character {c:?}"))),
         });
     }
     let encoding = if digits.contains(&b'=') { BASE64 } else { BASE64_NOPAD };
-    encoding.decode(&digits).map_err(|error| format!("not base64: {error}"))
+    encoding.decode(&digits).map_err(|error| wrong(format!("not base64: {error}")))
 }

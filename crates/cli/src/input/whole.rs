@@ -6,6 +6,8 @@ use super::{Bytes, DEFAULT_MAX_RECORD, Input, Label, io_failure};
 use crate::failure::Result;
 
 const READ_SIZE: usize = 64 << 10;
+/// Up to this size, whether the input suffices is asked after every read.
+const ASKED_OFTEN: usize = 1 << 20;
 
 fn too_large(message: String) -> io::Error {
     io::Error::new(io::ErrorKind::FileTooLarge, message)
@@ -90,7 +92,7 @@ fn read_stream(
     let (mut data, mut asked_at) = (Vec::new(), 0);
     while read_some(reader, &mut data, limit)? {
         // Asking each time the size has doubled keeps the total linear.
-        if data.len() <= READ_SIZE || data.len() >= 2 * asked_at {
+        if data.len() <= ASKED_OFTEN || data.len() >= 2 * asked_at {
             asked_at = data.len();
             if data.len() <= limit && reserve(&mut data, 1).is_ok() && suffices(&mut data) {
                 break;

@@ -2,16 +2,22 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
 
 pub(super) fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     let write_to = |mut file: &File| parts.iter().try_for_each(|part| file.write_all(part));
     let (target, old) = match fs::metadata(path) {
-        // A device or a pipe cannot be replaced, only written to.
-        Ok(old) if !old.is_file() => return write_to(&File::options().write(true).open(path)?),
+        // A device, a pipe or an open descriptor cannot be replaced, only written to.
+        Ok(old) if !old.is_file() || DESCRIPTORS.iter().any(|name| path.starts_with(name)) => {
+            return write_to(&File::options().append(true).open(path)?);
+        }
         // A symbolic link stays one, and its target changes.
         Ok(old) => (fs::canonicalize(path)?, Some(old)),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => (std::path::absolute(path)?, None),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            (link_target(std::path::absolute(path)?), None)
+        }
         Err(error) => return Err(error),
     };
     let folder = target.parent().unwrap_or(Path::new("."));
@@ -32,6 +38,15 @@ pub(super) fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     // The file is whole either way, and not every system can sync a folder.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Where a chain of links to a missing file ends. A loop would have been another error.
+fn link_target(mut path: PathBuf) -> PathBuf {
+    while let Ok(target) = fs::read_link(&path) {
+        path.pop();
+        path.push(target);
+    }
+    path
 }
 
 /// Only the superuser may give a file away, and others only to their own groups.

@@ -17,10 +17,14 @@ use crate::failure::{Failure, Result};
 /// Writes to standard output at once, so that nothing is held back when a later error ends the run.
 pub(crate) fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(write_failure)
+}
+
+pub(crate) fn write_failure(error: io::Error) -> Failure {
+    match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::OutputClosed,
         _ => Failure::input("cannot write to standard output", error),
-    })
+    }
 }
 
 pub(crate) fn refuse_binary_on_terminal() -> Result<()> {

@@ -87,6 +87,8 @@ impl Table {
         let (around, miss): ([&[u8]; 2], &[u8]) = match to {
             To::Result => ([b"[", b"]"], b"null"),
             To::Cbor if several => ([b"\x81", b""], b"\xf6"),
+            // CSV readers drop a line with nothing on it.
+            To::Csv if !several => ([b"", b""], b"\"\""),
             _ => ([b"", b""], if is_json { b"null" } else { b"" }),
         };
         let (mut fields, mut header) = (Vec::new(), Vec::new());
@@ -117,6 +119,11 @@ impl Table {
     /// The header row, which only tables have.
     pub(crate) fn header(&self) -> &[u8] {
         &self.header
+    }
+
+    /// The size of a line of misses.
+    pub(crate) fn least_line_size(&self) -> usize {
+        self.fields.iter().map(|(_, before)| before.len() + self.miss.len()).sum::<usize>() + 1
     }
 
     /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.

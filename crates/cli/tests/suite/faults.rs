@@ -19,6 +19,7 @@ fn a_full_disk_is_reported_by_every_command() {
         "links linked.car",
         "remove /id order.cbor",
         "man",
+        "--help",
     ] {
         shell(&folder, &format!("cborptr {command} > /dev/full")).assert(3, "", "No space left");
     }
@@ -104,5 +105,58 @@ fn colours_come_when_asked_for_and_no_color_stops_them() {
     assert_eq!(
         ["", "NO_COLOR= CLICOLOR_FORCE=1", "NO_COLOR=1 CLICOLOR_FORCE=1"].map(colored),
         [false, true, false]
+    );
+}
+
+#[test]
+fn a_closed_pipe_does_not_hide_an_earlier_failure() {
+    let folder = folder();
+    fs::write(folder.path().join("long"), vec![0x01; 2_000_000]).unwrap();
+    shell(
+        &folder,
+        "(cborptr each [] absent long; echo $? > status) | head -c 1 > /dev/null; cat status",
+    )
+    .assert(0, "3\n", "absent");
+}
+
+#[test]
+fn output_goes_through_descriptors_and_dangling_links() {
+    let remove = "echo 820107 | cborptr remove [0] --from hex --to hex";
+    shell(&folder(), &format!("echo kept > log; {remove} -o /dev/stdout >> log; cat log")).assert(
+        0,
+        "kept\n8107\n",
+        "",
+    );
+    shell(&folder(), &format!("ln -s target link; {remove} -o link; test -L link && cat target"))
+        .assert(0, "8107\n", "");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_bombs_are_refused_and_wide_lines_stay_bounded() {
+    let folder = folder();
+    let bomb = [&[0x9f][..], &vec![0xf7; 100 << 20], &[0xff]].concat();
+    fs::write(folder.path().join("bomb"), zstd::encode_all(&bomb[..], 1).unwrap()).unwrap();
+    for command in [
+        "show",
+        "get []",
+        "each []",
+        "paths",
+        "check",
+        "encode --from cbor --profile valid",
+        "remove [0]",
+    ] {
+        shell(&folder, &format!("ulimit -v 1048576; cborptr {command} bomb")).assert(
+            3,
+            "",
+            "--max-record",
+        );
+    }
+    fs::write(folder.path().join("maps"), vec![0xa0; 2 << 20]).unwrap();
+    fs::write(folder.path().join("pointers"), "[0],".repeat(1000)).unwrap();
+    shell(&folder, "ulimit -v 1048576; cborptr each -f pointers maps --limit 1").assert(
+        1,
+        &("null\t".repeat(999) + "null\n"),
+        "",
     );
 }

@@ -97,6 +97,21 @@ fn compression_is_recognised_around_every_form() {
 }
 
 #[test]
+fn zstd_may_begin_with_a_skippable_frame() {
+    let data = [unhex("502a4d18 04000000 00000000"), zstd::encode_all(&[0x81, 1][..], 1).unwrap()]
+        .concat();
+    run(&["each", "[0]"], &data).assert(0, "[1]\n", "");
+}
+
+#[test]
+fn a_wrong_line_ends_the_run_while_the_pipe_is_open() {
+    let mut child = spawn(&["each", "[0]"]);
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(b"[1]\n[oops]\n").unwrap();
+    crate::run::Ran::from(child.wait_with_output().unwrap()).assert(3, "[1]\n", "2 | [oops]");
+}
+
+#[test]
 fn the_car_in_a_firehose_frame_is_read_from_a_pipe() {
     let frame = [
         cbor_pointer::from_notation(r##"{"t": "#commit", "op": 1}"##).unwrap(),
@@ -110,12 +125,25 @@ fn the_car_in_a_firehose_frame_is_read_from_a_pipe() {
         "first\nsecond\nthird\n",
         "",
     );
-    run(&["get", "/name"], hex(&blocks).as_bytes()).assert(0, "[\"first\"]\n", "");
+    for from in ["auto", "hex"] {
+        run(&["get", "/name", "--from", from], hex(&blocks).as_bytes()).assert(
+            0,
+            "[\"first\"]\n",
+            "",
+        );
+    }
 }
 
 #[test]
 fn on_an_open_pipe_each_answer_comes_as_its_record_completes() {
-    let forms = [[unhex("8101 81"), unhex("02")], [b"[1]\n[2".to_vec(), b"]\n".to_vec()]];
+    let texts = [
+        ["[1]\n[2", "]\n"],
+        ["[\n 1\n]\n[\n", " 2\n]\n"],
+        ["8201f4\n82", "0201\n"],
+        ["gQE\ngQ", "I\n"],
+    ];
+    let texts = texts.map(|pieces| pieces.map(|piece| piece.as_bytes().to_vec()));
+    let forms = [&[[unhex("8101 81"), unhex("02")]], &texts[..]].concat();
     for (pieces, threads) in forms.iter().flat_map(|pieces| [(pieces, "1"), (pieces, "2")]) {
         let mut child = spawn(&["each", "[0]", "--limit", "2", "--threads", threads]);
         let (mut stdin, mut lines) =

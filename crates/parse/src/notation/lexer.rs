@@ -87,7 +87,8 @@ impl<'a> Lexer<'a> {
                     self.pos..self.pos + 1,
                     "this comment is never closed",
                 )
-                .help(format!("end it with `{close}`")));
+                .help(format!("end it with `{close}`"))
+                .unfinished());
             }
         }
         Ok(())
@@ -103,7 +104,9 @@ impl<'a> Lexer<'a> {
             Some(c) => {
                 SyntaxError::new(span, format!("expected {what}, found `{}`", c.escape_debug()))
             }
-            None => SyntaxError::new(span, format!("expected {what}, but the text ends")),
+            None => {
+                SyntaxError::new(span, format!("expected {what}, but the text ends")).unfinished()
+            }
         }
     }
 

@@ -61,7 +61,8 @@ pub(super) fn quoted<'a>(
             }
             None => {
                 return Err(SyntaxError::new(start..lexer.pos, "this string is never closed")
-                    .help(format!("end it with {opening}")));
+                    .help(format!("end it with {opening}"))
+                    .unfinished());
             }
         };
         content.to_mut().extend(special);

@@ -78,14 +78,20 @@ impl<'a> Parser<'a> {
                 break;
             } else if items == Items::One {
                 return Err(self.lexer.expected("the end of the text"));
-            } else if !self.lexer.eat(",")
-                && !self.lexer.text[end..self.lexer.pos].contains(['\n', '\r'])
-            {
+            } else if !self.lexer.eat(",") && !self.is_apart_from(end) {
                 return Err(self.lexer.expected("a comma or a new line between items"));
             }
             self.lexer.blanks()?;
         }
         Ok((self.out, self.lexer.pos))
+    }
+
+    /// Whether the next item needs no comma after the one that ended at `end`: it is on a new
+    /// line, or both are in brackets, as when JSON texts are simply joined.
+    fn is_apart_from(&self, end: usize) -> bool {
+        let (before, between) = self.lexer.text[..self.lexer.pos].split_at(end);
+        between.contains(['\n', '\r'])
+            || before.ends_with([']', '}']) && self.lexer.rest().starts_with(['[', '{'])
     }
 
     fn whole_item(&mut self) -> Result<(), SyntaxError> {
@@ -139,7 +145,8 @@ impl<'a> Parser<'a> {
         }
         if lexer.rest().is_empty() {
             return Err(SyntaxError::new(open.start..lexer.pos, "this is never closed")
-                .help(format!("add `{closing}` at the end")));
+                .help(format!("add `{closing}` at the end"))
+                .unfinished());
         }
         let may_close = open.items > 0 || !matches!(open.bracket, Bracket::Tag | Bracket::Chunks);
         Ok(may_close && lexer.eat(closing))

@@ -35,13 +35,12 @@ struct Chunk<'l> {
 
 impl<'l> Chunk<'l> {
     #[inline]
-    fn push(&mut self, row: &Row<'_>, layout: &'l Layout) {
+    fn push(&mut self, row: Result<Row<'_>, cbor_pointer::Error>, layout: &'l Layout) {
         if self.failure.is_some() {
             return;
         }
         let rows = self.rows.get_or_insert_with(|| Builder::new(layout));
-        let pushed = match row.record() {
-            Ok(_) => rows.push_answers(row),
+        let pushed = match row { Ok(row) => rows.push_answers(&row),
             Err(error) => rows.push_malformed(error.into()),
         };
         self.failure = pushed.err();
@@ -96,9 +95,9 @@ impl Job {
         let mut gatherer = Gatherer { layout, pending: Builder::new(layout), rows_seen: 0, send };
         let mut taken = Ok(());
         let scan = self.set.scan().car(is_car).threads(self.threads).max_record(self.max_record);
-        let scanned = scan.run(
+        let scanned = scan.run_lenient(
             input,
-            |chunk: &mut Chunk<'_>, row| chunk.push(&row, layout),
+            |chunk: &mut Chunk<'_>, row| chunk.push(row, layout),
             |chunk| {
                 taken = gatherer.take(chunk);
                 match taken.is_ok() && is_wanted() {

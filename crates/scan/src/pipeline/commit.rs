@@ -161,7 +161,8 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     }
 
     fn learn(&mut self, work: &W, mut records: &[u8]) {
-        if self.shape.threads == 1 || !self.starts.is_empty() && self.wrong_guesses % PATIENCE != 0
+        if self.shape.threads == 1
+            || !self.starts.is_empty() && !self.wrong_guesses.is_multiple_of(PATIENCE)
         {
             return;
         }

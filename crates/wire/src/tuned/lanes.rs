@@ -34,12 +34,14 @@ impl Lanes {
         walker: &mut Walker,
     ) -> &[usize] {
         let (data, share) = (&data[..data.len().min(start.saturating_add(2 * size))], size / LANES);
-        let mut bounds = [start; LANES + 1];
-        for lane in 1..LANES {
-            let (from, to) = (start + lane * share, data.len().min(start + (lane + 1) * share));
-            bounds[lane] = starts.candidate(&data[..to], from).unwrap_or(to);
-        }
-        bounds[LANES] = start + size;
+        let bounds = core::array::from_fn(|lane| match lane {
+            0 => start,
+            LANES => start + size,
+            _ => {
+                let (from, to) = (start + lane * share, data.len().min(start + (lane + 1) * share));
+                starts.candidate(&data[..to], from).unwrap_or(to)
+            }
+        });
         self.ends.iter_mut().for_each(Vec::clear);
 
         let cursors = self.interleave(data, &bounds, walker);
