@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use cbor_pointer_wire::{
-    Head, Integer, Major, MapEntry, deeper, read_string, read_text, recount, sort_entries, tag,
-    write_float, write_head, write_sized_float, write_string,
+    Head, Integer, Major, deeper, read_string, read_text, rewrite_container, tag, write_float,
+    write_head, write_sized_float, write_string,
 };
 
 use crate::deterministic::{link_rule, simple_rule};
@@ -102,34 +102,21 @@ impl Encoder<'_> {
     }
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
-        let start = self.out.len();
-        write_head(self.out, head.major, head.arg);
-        let body = self.out.len();
-        let (mut pos, mut children, mut count, mut entries) =
-            (head.end, head.children(), 0, Vec::new());
-        while children.more(self.data, &mut pos) {
-            let (source, entry) = (pos, self.out.len() - body);
-            if head.major == Major::Map
-                && self.strict
-                && Head::read(self.data, pos)?.major != Major::Text
-            {
+        let (end, duplicate) = rewrite_container(self, self.data, head, |this, pos, is_key| {
+            if is_key && this.strict && Head::read(this.data, pos)?.major != Major::Text {
                 return Err(Rule::TextKeys.at(pos));
             }
-            pos = self.item(pos, depth)?;
-            if head.major == Major::Map {
-                let key_end = self.out.len() - body;
-                pos = self.item(pos, depth)?;
-                entries.push(MapEntry { source, key: entry..key_end, end: self.out.len() - body });
-            }
-            count += 1;
+            this.item(pos, depth)
+        })?;
+        match duplicate.filter(|_| self.profile != Profile::WellFormed) {
+            Some(offset) => Err(Rule::UniqueKeys.at(offset)),
+            None => Ok(end),
         }
-        let duplicate = sort_entries(&mut self.out[body..], &mut entries);
-        if let Some(offset) = duplicate.filter(|_| self.profile != Profile::WellFormed) {
-            return Err(Rule::UniqueKeys.at(offset));
-        }
-        if head.is_indefinite() {
-            recount(self.out, start, head.major, count);
-        }
-        Ok(pos)
+    }
+}
+
+impl AsMut<Vec<u8>> for Encoder<'_> {
+    fn as_mut(&mut self) -> &mut Vec<u8> {
+        self.out
     }
 }

@@ -1,117 +1,17 @@
-//! A scan: what is done with each record, whatever it comes from.
+//! What a scan does with each record, whatever it comes from.
 
-use alloc::boxed::Box;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
-use std::io::Read;
 
-use cbor_pointer_compile::{Plan, Via};
-use cbor_pointer_profile::{Profile, Violation, check};
+use cbor_pointer_compile::Via;
+use cbor_pointer_profile::{Violation, check};
 use cbor_pointer_render::pointer_to;
 use cbor_pointer_vm::{Found, Machine, Many, One};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tier, Walker};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker};
 
 use crate::car::{self, CarError, Section};
-use crate::pipeline::{self, Emit, Input, Progress, Shape, Work};
-use crate::{Failure, Problem, Record, Records};
-
-/// A searched record, as a scan's callback sees it.
-pub struct Row<'a> {
-    /// Holds the answers.
-    pub machine: &'a Machine<'a, Many>,
-    /// The bytes that the record and the answers lie in.
-    pub data: &'a [u8],
-    /// Their offset in the input, unless they were assembled.
-    pub base: Option<usize>,
-    /// The record.
-    pub record: Record,
-    /// The binary CID of its block, in a CAR file.
-    pub cid: Option<&'a [u8]>,
-}
-
-/// The settings of a scan.
-#[derive(Clone, Copy, Debug)]
-pub struct Scan<'p> {
-    /// Runs on each record.
-    pub plan: &'p Plan,
-    /// Selects, in each item, the array whose elements are the records; and the tags around that
-    /// array that are passed.
-    pub at: Option<(&'p Plan, Via)>,
-    /// What each item must conform to.
-    pub profile: Option<Profile>,
-    /// The input is a CAR file, and the items are its CBOR blocks.
-    pub car: bool,
-    /// Every block's hash is checked.
-    pub verify_hashes: bool,
-    /// Threads that do the work.
-    pub threads: usize,
-    /// Bytes that a thread takes at a time.
-    pub chunk_size: usize,
-    /// The largest item accepted.
-    pub max_record: usize,
-    /// The instructions to skip with.
-    pub tier: Tier,
-}
-
-impl<'p> Scan<'p> {
-    /// A scan of a plain sequence on one thread.
-    pub fn new(plan: &'p Plan) -> Self {
-        Self {
-            plan,
-            at: None,
-            profile: None,
-            car: false,
-            verify_hashes: false,
-            threads: 1,
-            // Stays in the second-level cache between being read and being searched.
-            chunk_size: 256 << 10,
-            max_record: usize::MAX,
-            tier: Tier::best(),
-        }
-    }
-
-    /// Calls `map` on every record, on any thread, and `emit` on the confirmed batches in order.
-    pub fn run<T, F>(
-        &self,
-        mut input: Input<'_>,
-        map: &F,
-        emit: &mut (dyn FnMut(T) -> ControlFlow<()> + Send),
-    ) -> Result<(), Failure>
-    where
-        T: Default + Send,
-        F: Fn(&mut T, Row<'_>) + Sync,
-    {
-        let job = Job { scan: *self, map, within: None, output: PhantomData };
-        if !self.car {
-            return pipeline::run(&job, input, 0, self.shape(), emit).map(drop);
-        }
-        let header = match &mut input {
-            Input::Slice(bytes) => car::Header::read(bytes),
-            Input::File(file, _) => car::Header::read(file),
-            Input::Reader(reader) => car::Header::read(reader),
-        }?;
-        let most = header.end.map_or(u64::MAX, |end| end - header.start);
-        let blocks = match input {
-            Input::Slice(bytes) => Input::Slice(&bytes[..(bytes.len() as u64).min(most) as usize]),
-            Input::File(file, size) => {
-                Input::File(file, size.saturating_sub(header.start).min(most))
-            }
-            Input::Reader(reader) => Input::Reader(Box::new(reader.take(most))),
-        };
-        match pipeline::run(&job, blocks, header.start as usize, self.shape(), emit)? {
-            (ControlFlow::Continue(()), end)
-                if header.end.is_some_and(|declared| (end as u64) < declared) =>
-            {
-                Err(job.truncated(end).into())
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn shape(&self) -> Shape {
-        Shape { threads: self.threads, chunk_size: self.chunk_size, max_record: self.max_record }
-    }
-}
+use crate::pipeline::{self, Emit, Input, Progress, Work};
+use crate::{Problem, Record, Records, Row, Scan};
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
@@ -120,7 +20,7 @@ struct Origin<'a> {
     cid: Option<&'a [u8]>,
 }
 
-struct Job<'p, 'a, T, F> {
+pub(crate) struct Job<'p, 'a, T, F> {
     scan: Scan<'p>,
     map: &'a F,
     /// Set when the input is the elements of one large item.
@@ -128,13 +28,17 @@ struct Job<'p, 'a, T, F> {
     output: PhantomData<fn() -> T>,
 }
 
-struct Worker<'p> {
+pub(crate) struct Worker<'p> {
     records: Records<'p, Many>,
     at: Option<Machine<'p, One>>,
     walker: Walker,
 }
 
-impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, '_, T, F> {
+impl<'p, 'a, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, 'a, T, F> {
+    pub(crate) fn new(scan: Scan<'p>, map: &'a F) -> Self {
+        Self { scan, map, within: None, output: PhantomData }
+    }
+
     #[inline(always)]
     fn give(
         &self,

@@ -19,15 +19,17 @@ mod pace;
 mod pipeline;
 mod records;
 mod sequence;
+#[cfg(feature = "std")]
+mod settings;
 mod stream;
 
 pub use failure::{Failure, Problem};
 #[cfg(feature = "std")]
-pub use job::{Row, Scan};
-#[cfg(feature = "std")]
 pub use pipeline::Input;
 pub use records::{Record, Records};
 pub use sequence::Sequence;
+#[cfg(feature = "std")]
+pub use settings::{Row, Scan};
 pub use stream::Stream;
 
 /// The default for the largest record taken from a reader or from pushed bytes.

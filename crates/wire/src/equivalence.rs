@@ -8,8 +8,7 @@ use alloc::vec::Vec;
 use smallvec::SmallVec;
 
 use crate::{
-    Chunks, Fault, FaultKind, Head, Major, MapEntry, limits, recount, skip, sort_entries,
-    write_float, write_head,
+    Chunks, Fault, FaultKind, Head, Major, limits, rewrite_container, skip, write_float, write_head,
 };
 
 /// Maps are matched pair against pair, without allocating, up to this many bytes of normal form.
@@ -89,28 +88,16 @@ impl Normalizer<'_> {
     }
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Fault> {
-        let start = self.out.len();
-        write_head(self.out, head.major, head.arg);
-        let body = self.out.len();
-        let (mut pos, mut children, mut count, mut entries) =
-            (head.end, head.children(), 0, Vec::new());
-        while children.more(self.data, &mut pos) {
-            let (source, entry) = (pos, self.out.len() - body);
-            pos = self.item(pos, depth)?;
-            if head.major == Major::Map {
-                let key_end = self.out.len() - body;
-                pos = self.item(pos, depth)?;
-                entries.push(MapEntry { source, key: entry..key_end, end: self.out.len() - body });
-            }
-            count += 1;
-        }
-        if let Some(offset) = sort_entries(&mut self.out[body..], &mut entries) {
-            self.duplicate = self.duplicate.or(Some(offset));
-        }
-        if head.is_indefinite() {
-            recount(self.out, start, head.major, count);
-        }
-        Ok(pos)
+        let (end, duplicate) =
+            rewrite_container(self, self.data, head, |this, pos, _| this.item(pos, depth))?;
+        self.duplicate = self.duplicate.or(duplicate);
+        Ok(end)
+    }
+}
+
+impl AsMut<Vec<u8>> for Normalizer<'_> {
+    fn as_mut(&mut self) -> &mut Vec<u8> {
+        self.out
     }
 }
 

@@ -31,7 +31,7 @@ pub use equivalence::{equivalent, normalize, normalize_within, plain_key_size};
 pub use fault::{Fault, FaultKind};
 pub use head::{BREAK, Children, Head, Major, write_head, write_sized_head, write_string};
 pub use number::{Integer, Number, write_float, write_sized_float};
-pub use rewrite::{MapEntry, recount, sort_entries};
+pub use rewrite::rewrite_container;
 pub use starts::Starts;
 pub use string::{Chunks, read_string, read_text};
 pub use tags::Tags;

@@ -1,23 +1,56 @@
-//! Putting a container that has just been written into deterministic shape.
+//! Writing a container in deterministic shape: a definite length, and map entries sorted.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::{Major, write_head};
+use crate::{Head, Major, write_head};
+
+/// Appends the array or map that has this head to the buffer in `writer`.
+///
+/// `write_item` appends the child at an offset, told whether that is a key, and gives its end.
+/// The result is the container's end, and the offset of the first key that repeats another.
+pub fn rewrite_container<W: AsMut<Vec<u8>>, E>(
+    writer: &mut W,
+    data: &[u8],
+    head: Head,
+    mut write_item: impl FnMut(&mut W, usize, bool) -> Result<usize, E>,
+) -> Result<(usize, Option<usize>), E> {
+    let (start, is_map) = (writer.as_mut().len(), head.major == Major::Map);
+    write_head(writer.as_mut(), head.major, head.arg);
+    let body = writer.as_mut().len();
+    let (mut pos, mut children, mut count, mut entries) =
+        (head.end, head.children(), 0, Vec::new());
+    while children.more(data, &mut pos) {
+        let (source, entry) = (pos, writer.as_mut().len() - body);
+        pos = write_item(writer, pos, is_map)?;
+        if is_map {
+            let key = entry..writer.as_mut().len() - body;
+            pos = write_item(writer, pos, false)?;
+            entries.push(MapEntry { source, key, end: writer.as_mut().len() - body });
+        }
+        count += 1;
+    }
+    let duplicate = sort_entries(&mut writer.as_mut()[body..], &mut entries);
+    if head.is_indefinite() {
+        let mut counted = Vec::new();
+        write_head(&mut counted, head.major, count);
+        writer.as_mut().splice(start..body, counted);
+    }
+    Ok((pos, duplicate))
+}
 
 /// One entry in the encoded body of a map.
-#[derive(Clone, Debug)]
-pub struct MapEntry {
+struct MapEntry {
     /// Where the key stood in the input.
-    pub source: usize,
+    source: usize,
     /// The key within the body.
-    pub key: Range<usize>,
+    key: Range<usize>,
     /// The end of the value within the body.
-    pub end: usize,
+    end: usize,
 }
 
 /// Sorts the entries of `body` bytewise. Gives the source of the first key that repeats another.
-pub fn sort_entries(body: &mut [u8], entries: &mut [MapEntry]) -> Option<usize> {
+fn sort_entries(body: &mut [u8], entries: &mut [MapEntry]) -> Option<usize> {
     if entries.is_sorted_by(|a, b| body[a.key.clone()] < body[b.key.clone()]) {
         return None;
     }
@@ -32,11 +65,4 @@ pub fn sort_entries(body: &mut [u8], entries: &mut [MapEntry]) -> Option<usize> 
         .windows(2)
         .filter(|pair| unsorted[pair[0].key.clone()] == unsorted[pair[1].key.clone()]);
     repeats.map(|pair| pair[0].source.max(pair[1].source)).min()
-}
-
-/// Replaces the one-byte head at `start` with the shortest head for `count`.
-pub fn recount(out: &mut Vec<u8>, start: usize, major: Major, count: u64) {
-    let mut head = Vec::new();
-    write_head(&mut head, major, count);
-    out.splice(start..=start, head);
 }

@@ -11,8 +11,8 @@ use super::runs::{HALF, Shape};
 
 /// Asks for the memory some way past `pos`.
 ///
-/// Skipping strings leaves gaps that the processor's own prefetcher does not follow. This gains
-/// 20 to 30% on the `wide` and `blocks` workloads, and costs nothing measurable on the others.
+/// Skipping strings leaves gaps that the processor's own prefetcher does not follow. This makes
+/// skipping 15 to 30% faster on the `wide` and `blocks` workloads. Its safe twin does nothing.
 #[inline(always)]
 pub fn prefetch(data: &[u8], pos: usize) {
     // SAFETY: SSE is a part of x86-64. A prefetch is a hint that reads nothing and cannot fault,
