@@ -6,8 +6,8 @@ mod report;
 
 use report::Settings;
 
-const USAGE: &str = "usage: race [each|sets|threads|single|ipld|cli]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg]
-CBOR_POINTER_CORPUS names a folder of real files. `cli` needs cborptr beside this program, and jaq on the PATH.";
+const USAGE: &str = "usage: race [each|sets|threads|single|ipld|cli|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg]
+CBOR_POINTER_CORPUS names a folder of real files. `cli` and `worst` need cborptr beside this program, and `cli` needs jaq on the PATH.";
 
 fn main() {
     let mut settings = Settings {
@@ -36,7 +36,9 @@ fn main() {
         }
     }
     if sections.is_empty() {
-        sections.extend(report::SECTIONS.iter().filter(|section| section.0 != "cli"));
+        sections.extend(
+            report::SECTIONS.iter().filter(|section| !matches!(section.0, "cli" | "worst")),
+        );
     }
     for (_, print) in sections {
         print(&settings);

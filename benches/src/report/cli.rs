@@ -2,14 +2,14 @@
 
 use std::io::{Read, Seek, Write};
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
 use cbor_pointer_benches::workloads::SIX;
 
 use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header};
 
-fn cborptr() -> PathBuf {
+pub(super) fn cborptr() -> PathBuf {
     let path = std::env::current_exe().expect("our own path").with_file_name("cborptr");
     assert!(path.exists(), "build cborptr first: cargo build --release -p cbor-pointer-cli");
     path
@@ -88,15 +88,15 @@ fn through_a_pipe(data: &[u8], copies: usize) -> (f64, Option<f64>) {
         .expect("cborptr");
     let mut pipe = child.stdin.take().expect("a pipe");
     (0..copies).for_each(|_| pipe.write_all(data).expect("cborptr reads"));
-    let status =
-        std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
-    });
+    let peak = peak_megabytes(&child);
     drop(pipe);
     assert!(child.wait().expect("cborptr ends").success());
-    (
-        gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64()),
-        kibibytes.map(|size| size * 1024.0 / 1e6),
-    )
+    (gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64()), peak)
+}
+
+/// The most memory that a running process has had resident, where Linux tells.
+pub(super) fn peak_megabytes(child: &Child) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    let size = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(size.trim().strip_suffix(" kB")?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }

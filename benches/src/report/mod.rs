@@ -6,6 +6,7 @@ mod cli;
 mod each;
 mod ipld;
 mod single;
+mod worst;
 
 use std::hint::black_box;
 use std::path::PathBuf;
@@ -15,13 +16,14 @@ use cbor_pointer_benches::workloads::{self, Workload};
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 6] = [
+pub(crate) const SECTIONS: [Section; 7] = [
     ("each", each::print),
     ("sets", batch::sets),
     ("threads", batch::threads),
     ("single", single::print),
     ("ipld", ipld::print),
     ("cli", cli::print),
+    ("worst", worst::print),
 ];
 
 pub(crate) struct Settings {
