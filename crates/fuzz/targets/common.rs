@@ -46,8 +46,10 @@ pub fn scanned(scan: Scan<'_>, input: Input<'_>) -> Vec<String> {
         lines.extend(batch);
         ControlFlow::Continue(())
     };
-    let fold = |batch: &mut Vec<String>, row: Result<Row<'_>, Error>| batch.push(row.map_or_else(|error| error.to_string(), |row| describe(&row)));
-let end = scan.run_lenient(input, fold, take);
+    let fold = |batch: &mut Vec<String>, row: Result<Row<'_>, Error>| {
+        batch.push(row.map_or_else(|error| error.to_string(), |row| describe(&row)))
+    };
+    let end = scan.run_lenient(input, fold, take);
     lines.extend(end.err().map(|error| error.to_string()));
     lines
 }

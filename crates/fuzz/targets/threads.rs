@@ -9,7 +9,7 @@ use cbor_pointer_fuzz::{describe, scanned, seeded};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Longer input could meet the nesting limit inside a byte string, which each call words its own way.
-let Some((mut rng, data)) = seeded(input).filter(|_| input.len() < 1024) else { return };
+    let Some((mut rng, data)) = seeded(input).filter(|_| input.len() < 1024) else { return };
     let set = QuerySet::new(["[0]", "[-1, 0]", r#"["a"]"#]).unwrap();
     let (mut rows, mut wanted) = (set.each(data), Vec::new());
     while let Some(row) = rows.next_row().transpose() {

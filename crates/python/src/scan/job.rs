@@ -40,7 +40,8 @@ impl<'l> Chunk<'l> {
             return;
         }
         let rows = self.rows.get_or_insert_with(|| Builder::new(layout));
-        let pushed = match row { Ok(row) => rows.push_answers(&row),
+        let pushed = match row {
+            Ok(row) => rows.push_answers(&row),
             Err(error) => rows.push_malformed(error.into()),
         };
         self.failure = pushed.err();
