@@ -30,13 +30,9 @@ pub(super) fn print(settings: &Settings) {
             .iter()
             .map(|name| rate_of(name).map_or(String::new(), |rate| format!("{rate:.2}")))
             .collect();
-        println!(
-            "| {} | **{:.1}x** | {} | {memory:.0} |",
-            label(&workload),
-            ours / peer,
-            cells.join(" | ")
-        );
-        if SIX.contains(&workload.name) {
+        let ratio = if settings.peers { format!("**{:.1}x**", ours / peer) } else { String::new() };
+        println!("| {} | {ratio} | {} | {memory:.0} |", label(&workload), cells.join(" | "));
+        if settings.peers && SIX.contains(&workload.name) {
             ratios.push(ours / peer);
             groups.push(Group {
                 name: workload.name,
