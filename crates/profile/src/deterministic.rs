@@ -45,8 +45,9 @@ struct Checker<'a> {
     profile: Profile,
 }
 
+// Unoptimized, inlining would only swell the frames that recurse, past a thread's default stack.
 impl Checker<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn head(&self, pos: usize) -> Result<Head, Violation> {
         let head = Head::read(self.data, pos)?;
         if head.info < 24 || head.major == Major::Simple || head.is_shortest() {
@@ -55,7 +56,7 @@ impl Checker<'_> {
         Err(if head.is_indefinite() { Rule::DefiniteLength } else { Rule::ShortestHead }.at(pos))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn item(&self, pos: usize, depth: usize) -> Result<usize, Violation> {
         let head = self.head(pos)?;
         match head.major {
@@ -73,7 +74,7 @@ impl Checker<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&self, head: Head) -> Result<usize, Violation> {
         // Most text is short and ASCII, which one masked load can tell.
         if let (..16, Some(&window)) = (head.arg, self.data[head.end..].first_chunk())

@@ -34,8 +34,13 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
+    /// Keeps `Head::read`, which is always inlined, out of the frames that recurse.
+    fn head(&self, pos: usize) -> Result<Head, Violation> {
+        Ok(Head::read(self.data, pos)?)
+    }
+
     fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Violation> {
-        let head = Head::read(self.data, pos)?;
+        let head = self.head(pos)?;
         match head.major {
             Major::Array | Major::Map => self.container(head, deeper(depth, pos)?),
             Major::Tag => match self.tagged_leaf(pos, head)? {
@@ -103,7 +108,7 @@ impl Encoder<'_> {
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
         let (end, duplicate) = rewrite_container(self, self.data, head, |this, pos, is_key| {
-            if is_key && this.strict && Head::read(this.data, pos)?.major != Major::Text {
+            if is_key && this.strict && this.head(pos)?.major != Major::Text {
                 return Err(Rule::TextKeys.at(pos));
             }
             this.item(pos, depth)

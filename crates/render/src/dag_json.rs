@@ -96,20 +96,26 @@ impl<'a> Printer<'_, 'a> {
         let start = self.out.len();
         let (mut pos, mut children, mut entries) = (head.end, head.children(), Vec::new());
         while children.more(self.data, &mut pos) {
-            let key_head = Head::read(self.data, pos)?;
-            if key_head.major != Major::Text {
-                return Err(DagJsonError::Holds("a map key that is not text", pos));
-            }
-            let (key, value) = read_text(self.data, key_head)?;
             let entry = self.out.len() - start;
-            write_quoted(self.out, &key);
-            self.out.push(b':');
+            let (key, value) = self.key(pos)?;
             let end = self.item(value, depth)?;
             entries.push((key, pos, entry..self.out.len() - start));
             pos = end;
         }
         self.sort(start, entries)?;
         Ok(pos)
+    }
+
+    /// Prints the key at `pos` and its colon. Gives the key, and where its value begins.
+    fn key(&mut self, pos: usize) -> Result<(Cow<'a, str>, usize), DagJsonError> {
+        let head = Head::read(self.data, pos)?;
+        if head.major != Major::Text {
+            return Err(DagJsonError::Holds("a map key that is not text", pos));
+        }
+        let (key, value) = read_text(self.data, head)?;
+        write_quoted(self.out, &key);
+        self.out.push(b':');
+        Ok((key, value))
     }
 
     /// Rewrites the entries printed from `start` on as an object in bytewise key order.
