@@ -72,25 +72,30 @@ impl fmt::Debug for Input<'_> {
 #[must_use]
 pub struct Scan<'q> {
     settings: scan::Scan<'q>,
+    /// `None` leaves these to their defaults, which are worked out when the scan runs.
+    threads: Option<usize>,
     max_record: Option<usize>,
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZero::get)
 }
 
 impl<'q> Scan<'q> {
     pub(crate) fn new(plan: &'q Plan) -> Self {
-        Self { settings: scan::Scan::new(plan), max_record: None }.threads(0)
+        Self { settings: scan::Scan::new(plan), threads: None, max_record: None }
     }
 
     /// Sets how many threads search. The default, and 0, mean one for each core.
     ///
     /// Beyond eight, no more than two for each core are started: they would only cost memory.
-    pub fn threads(mut self, threads: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        self.settings.threads = match threads {
+    pub fn threads(self, threads: usize) -> Self {
+        let threads = match threads {
             0 => cores(),
             1..=8 => threads,
             _ => threads.min(8.max(2 * cores())),
         };
-        self
+        Self { threads: Some(threads), ..self }
     }
 
     /// Sets how many bytes a thread takes at a time. It changes speed and memory, never results.
@@ -189,8 +194,11 @@ impl<'q> Scan<'q> {
     ) -> Result<(), Error> {
         let default =
             if matches!(input.0, scan::Input::Reader(_)) { DEFAULT_MAX_RECORD } else { usize::MAX };
-        let settings =
-            scan::Scan { max_record: self.max_record.unwrap_or(default), ..self.settings };
+        let settings = scan::Scan {
+            threads: self.threads.unwrap_or_else(cores),
+            max_record: self.max_record.unwrap_or(default),
+            ..self.settings
+        };
         let map = |batch: &mut T, row: scan::Row<'_>| {
             let start = row.base.unwrap_or(0).saturating_add(row.record.range.start);
             fold(
