@@ -77,6 +77,17 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// As `new`, for the record of a sequence that has this number, which an error then names.
+    #[inline(always)]
+    pub(crate) fn numbered(
+        answers: Answers<'a>,
+        record: Record,
+        index: u64,
+    ) -> Result<Self, Error> {
+        let start = answers.base.unwrap_or(0).saturating_add(record.range.start);
+        Self::new(answers, record, None).map_err(|error| error.in_record(index, start))
+    }
+
     /// The whole record.
     #[inline]
     pub fn record(&self) -> Item<'a> {

@@ -137,11 +137,8 @@ impl Rows<'_, '_> {
         let Some(record) = self.0.next_record().transpose().map_err(Error::failure)? else {
             return Ok(None);
         };
-        let (start, answers) =
-            (record.range.start, Answers::new(&self.0.records.machine, self.0.data, Some(0)));
-        Row::new(answers, record, None)
-            .map(Some)
-            .map_err(|error| error.in_record(self.0.count() - 1, start))
+        let answers = Answers::new(&self.0.records.machine, self.0.data, Some(0));
+        Row::numbered(answers, record, self.0.count() - 1).map(Some)
     }
 }
 

@@ -49,13 +49,8 @@ impl<'q> Stream<'q> {
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
         let Some(record) = self.0.next_record().map_err(Error::failure)? else { return Ok(None) };
         let (data, base) = self.0.buffer();
-        let (start, answers) = (
-            base.saturating_add(record.range.start),
-            Answers::new(&self.0.records.machine, data, Some(base)),
-        );
-        Row::new(answers, record, None)
-            .map(Some)
-            .map_err(|error| error.in_record(self.0.count() - 1, start))
+        let answers = Answers::new(&self.0.records.machine, data, Some(base));
+        Row::numbered(answers, record, self.0.count() - 1).map(Some)
     }
 
     /// Ends the input, which is an error if that cuts a record short. Rows not taken are dropped.

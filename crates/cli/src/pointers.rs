@@ -15,6 +15,13 @@ pub(crate) struct Column {
     pub(crate) pointer: Pointer,
 }
 
+impl Column {
+    /// Its name, or else its pointer.
+    pub(crate) fn heading(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.pointer.to_string())
+    }
+}
+
 /// Reads pointers as the options say.
 pub(crate) struct Reader {
     options: Options,

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
+use crate::steps::{has_length_byte, is_short_text};
 use crate::{
     Chunks, Fault, FaultKind, Head, Major, limits, rewrite_container, skip, write_float, write_head,
 };
@@ -37,12 +38,12 @@ pub fn equivalent(item: &[u8], normal: &[u8]) -> bool {
 /// The size of a key that begins with these bytes, for the common keys that are in normal form.
 #[inline(always)]
 pub fn plain_key_size(initial: u8, next: u8) -> Option<usize> {
-    if (0x60..0x78).contains(&initial) {
+    if is_short_text(initial) {
         Some(usize::from(initial) - 0x5f)
     } else if initial & !0x20 < 24 {
         Some(1)
     } else {
-        (initial | 0x20 == 0x78 && next >= 24).then_some(2 + usize::from(next))
+        (has_length_byte(initial) && next >= 24).then_some(2 + usize::from(next))
     }
 }
 

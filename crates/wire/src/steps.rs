@@ -2,6 +2,18 @@
 
 use crate::Major;
 
+/// Whether this is text of up to 23 bytes, whose size is `initial - 0x5f`.
+#[inline(always)]
+pub(crate) fn is_short_text(initial: u8) -> bool {
+    (0x60..0x78).contains(&initial)
+}
+
+/// Whether this is a string whose length is the next byte.
+#[inline(always)]
+pub(crate) const fn has_length_byte(initial: u8) -> bool {
+    initial | 0x20 == 0x78
+}
+
 /// Arrays with at least this many elements are searched for runs.
 pub(crate) const SHORTEST_RUN: u8 = 3;
 
@@ -72,7 +84,7 @@ pub(crate) struct Step {
 pub(crate) static STEPS: [Step; 256] = {
     let (mut table, mut initial) = ([Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256], 0);
     while initial < 256 {
-        if initial | 0x20 != 0x78 {
+        if !has_length_byte(initial as u8) {
             table[initial] =
                 Step { size: SIZES[initial], length_mask: 0, extra_items: EXTRA_ITEMS[initial] };
         }

@@ -1,5 +1,6 @@
 //! Finding every tag, at any depth.
 
+use crate::steps::is_short_text;
 use crate::{BREAK, Head, Major};
 
 /// The offset and head of each tag in well-formed CBOR.
@@ -26,7 +27,7 @@ impl Iterator for Tags<'_> {
         loop {
             let pos = self.pos;
             match *self.data.get(pos)? {
-                initial @ 0x60..0x78 => self.pos += usize::from(initial) - 0x5f,
+                initial if is_short_text(initial) => self.pos += usize::from(initial) - 0x5f,
                 BREAK => self.pos += 1,
                 _ => {
                     let head = Head::read(self.data, pos).ok()?;

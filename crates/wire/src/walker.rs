@@ -5,7 +5,9 @@
 
 use smallvec::SmallVec;
 
-use crate::steps::{EXTRA_ITEMS, LEAF_SIZES, SHORTEST_RUN, SIZES, SIZES_BUT_RUNS};
+use crate::steps::{
+    EXTRA_ITEMS, LEAF_SIZES, SHORTEST_RUN, SIZES, SIZES_BUT_RUNS, has_length_byte, is_short_text,
+};
 use crate::string::read_chunk_head;
 use crate::tuned::{Runs, prefetch, prefetch_gap};
 use crate::{BREAK, Fault, FaultKind, Head, Major, Tier, limits, plain_key_size};
@@ -275,18 +277,6 @@ impl Walker {
         self.rewind();
         end.map(Some)
     }
-}
-
-/// Whether this is text of up to 23 bytes, whose size is `initial - 0x5f`.
-#[inline(always)]
-fn is_short_text(initial: u8) -> bool {
-    (0x60..0x78).contains(&initial)
-}
-
-/// Whether this is a string whose length is the next byte.
-#[inline(always)]
-fn has_length_byte(initial: u8) -> bool {
-    initial | 0x20 == 0x78
 }
 
 /// Passes the common heads, until nothing is pending or another kind comes.

@@ -141,10 +141,7 @@ impl Job<'_> {
                 self.columns.iter().zip(answers).filter(|(_, answer)| answer.is_none())
             {
                 let which = if answers.len() > 1 {
-                    format!(
-                        "{}: ",
-                        column.name.clone().unwrap_or_else(|| column.pointer.to_string())
-                    )
+                    format!("{}: ", column.heading())
                 } else {
                     String::new()
                 };

@@ -20,6 +20,7 @@ use crate::args::{From, Reading};
 use crate::failure::{Failure, Result, tell};
 
 const DEFAULT_MAX_RECORD: usize = 1 << 30;
+const MAX_RECORD_HELP: &str = "--max-record SIZE sets that limit";
 
 /// The bytes of an input, once decompressed and decoded.
 pub(crate) enum Bytes {
@@ -59,7 +60,7 @@ impl Label {
         let failure = self.failure(&message);
         match (kind, &self.guess) {
             (ErrorKind::Limit | ErrorKind::Io, _) if message.contains("max-record") => {
-                failure.help("--max-record SIZE sets that limit")
+                failure.help(MAX_RECORD_HELP)
             }
             (ErrorKind::Malformed | ErrorKind::Truncated | ErrorKind::Trailing, Some(guess)) => {
                 failure.help(guess)
@@ -111,9 +112,7 @@ pub(crate) fn name(path: Option<&Path>) -> String {
 
 fn io_failure(name: &str, error: &io::Error) -> Failure {
     match Failure::input(name, error) {
-        failure if error.kind() == io::ErrorKind::FileTooLarge => {
-            failure.help("--max-record SIZE sets that limit")
-        }
+        failure if error.kind() == io::ErrorKind::FileTooLarge => failure.help(MAX_RECORD_HELP),
         failure => failure,
     }
 }

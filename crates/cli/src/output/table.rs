@@ -52,12 +52,17 @@ impl Table {
             To::Hex => Format::HEX,
             To::Raw => Format::RAW,
         };
-        let name =
-            |column: &Column| column.name.clone().unwrap_or_else(|| column.pointer.to_string());
+
         let cid = with_cid.then(|| (None, "cid".to_string()));
         let mut names: Vec<_> = cid
             .into_iter()
-            .chain(columns.iter().map(name).enumerate().map(|(index, name)| (Some(index), name)))
+            .chain(
+                columns
+                    .iter()
+                    .map(Column::heading)
+                    .enumerate()
+                    .map(|(index, name)| (Some(index), name)),
+            )
             .collect();
 
         let (is_json, several) = (matches!(to, To::Json | To::DagJson), names.len() > 1);

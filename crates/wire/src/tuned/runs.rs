@@ -5,7 +5,7 @@
 
 use super::{Level, Tier, prefetch};
 use crate::Major;
-use crate::steps::{EXTRA_ITEMS, SIZES};
+use crate::steps::{EXTRA_ITEMS, SIZES, has_length_byte};
 
 pub(super) const HALF: usize = 32;
 /// The largest element that can have a shape.
@@ -46,7 +46,7 @@ impl Shape {
                 if is_scalar && initial & 31 < 24 { (initial & !31, 23) } else { (initial, 0) };
             pending += i32::from(EXTRA_ITEMS[usize::from(initial)]);
             pos += match SIZES[usize::from(initial)] {
-                0 if initial | 0x20 == 0x78 => {
+                0 if has_length_byte(initial) => {
                     let length = *window.get(pos + 1)?;
                     (lowest[pos + 1], spread[pos + 1]) = (length, 0);
                     2 + usize::from(length)
