@@ -3,8 +3,7 @@
 use cbor_pointer::{Item, Query};
 use cbor_pointer_compile::{Via, compile};
 use cbor_pointer_parse::{CodePoints, Pointer, Syntax};
-use cbor_pointer_scan::Sequence;
-use cbor_pointer_vm::One;
+use cbor_pointer_scan::{Paths, Sequence, Way};
 use cbor_pointer_wire::{Head, Tier};
 
 use crate::workloads::Workload;
@@ -28,32 +27,33 @@ pub fn each(query: &Query, data: &[u8]) -> Answers {
     answers
 }
 
-/// `Query::each`, then the same loop on each slower tier.
+/// The paths that are raced beside the default, with their names.
+pub fn narrowed() -> Vec<(&'static str, Paths)> {
+    let tiers = Tier::supported().filter(|&tier| tier != Tier::best());
+    let tiers = tiers.map(|tier| (tier.name(), Paths { tier, only: None }));
+    tiers.chain([("general machine", Paths { only: Some(Way::Machine), ..Paths::all() })]).collect()
+}
+
+/// `Query::each`, then the same search on narrower paths.
 pub fn runners(workload: &Workload) -> Vec<Runner<'_>> {
     let query = Query::new(&workload.pointer()).expect("a pointer");
     let mut runners = vec![Runner::new(EACH, move || each(&query, &workload.data))];
-    // The library offers no choice of tier, so this is the loop of `Query::each` again.
-    for tier in Tier::supported().filter(|&tier| tier != Tier::best()) {
+    // The library offers no such choice, so these run below its interface.
+    for (name, paths) in narrowed() {
         let pointer = Pointer::parse(&workload.pointer(), Syntax::Cbor, CodePoints::default())
             .expect("a pointer");
         let plan = compile(&[&pointer], &[], Via::SELF_DESCRIBED);
-        runners.push(Runner::new(tier.name(), move || {
-            let (mut sequence, mut answers) =
-                (Sequence::<One>::new(&plan, &workload.data, tier), Answers::default());
-            while let Some(record) = sequence.next_record() {
-                record.expect("well-formed");
-                let head = sequence
-                    .records
-                    .machine
-                    .sink
-                    .0
-                    .as_ref()
-                    .and_then(|found| Head::read(found.bytes(&workload.data), 0).ok());
-                answers.add(head.and_then(|head| {
-                    head.integer()
-                        .map(|value| value as u64)
-                        .or(head.float().map(|value| value as u64))
-                }));
+        runners.push(Runner::new(name, move || {
+            let mut sequence = Sequence::new(&plan, &workload.data, paths);
+            let mut answers = Answers::default();
+            while let Some(batch) = sequence.next_rows(true).expect("well-formed") {
+                for cell in batch.column(0) {
+                    let item = cell.bytes(batch.data, batch.aside);
+                    answers.add(item.and_then(|item| Head::read(item, 0).ok()).and_then(|head| {
+                        let integer = head.integer().map(|value| value as u64);
+                        integer.or(head.float().map(|value| value as u64))
+                    }));
+                }
             }
             answers
         }));

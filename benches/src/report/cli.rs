@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
-use cbor_pointer_benches::workloads::SIX;
+use cbor_pointer_benches::workloads::EIGHT;
 
 use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header};
 
@@ -37,7 +37,7 @@ pub(super) fn print(settings: &Settings) {
         "Gain",
     ]);
     let mut ratios = Vec::new();
-    for workload in SIX[..4].iter().map(|name| settings.workload(name)) {
+    for workload in EIGHT[..4].iter().map(|name| settings.workload(name)) {
         let mut file = tempfile::NamedTempFile::new().expect("a file");
         file.write_all(&workload.data).expect("room for the workload");
         let filter: String = workload.steps.iter().map(|step| format!(".{step}")).collect();

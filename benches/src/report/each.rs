@@ -1,7 +1,7 @@
 //! One pointer over every record, on one thread, against every peer.
 
 use cbor_pointer_benches::peers::CBOR_PEERS;
-use cbor_pointer_benches::workloads::SIX;
+use cbor_pointer_benches::workloads::EIGHT;
 use cbor_pointer_benches::{Answers, ours, read_memory, runners};
 use cbor_pointer_wire::Tier;
 
@@ -9,7 +9,7 @@ use super::chart::{self, Group};
 use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header};
 
 pub(super) fn print(settings: &Settings) {
-    let tiers = Tier::supported().filter(|&tier| tier != Tier::best()).map(Tier::name);
+    let tiers = ours::narrowed().into_iter().map(|(name, _)| name);
     let columns: Vec<&str> =
         [ours::EACH].into_iter().chain(tiers).chain(CBOR_PEERS).chain(["sonic-rs"]).collect();
     print_header(&[&["GB/s of CBOR", "vs fastest CBOR peer"], &columns[..], &["memory"]].concat());
@@ -32,7 +32,7 @@ pub(super) fn print(settings: &Settings) {
             .collect();
         let ratio = if settings.peers { format!("**{:.1}x**", ours / peer) } else { String::new() };
         println!("| {} | {ratio} | {} | {memory:.0} |", label(&workload), cells.join(" | "));
-        if settings.peers && SIX.contains(&workload.name) {
+        if settings.peers && EIGHT.contains(&workload.name) {
             ratios.push(ours / peer);
             groups.push(Group {
                 name: workload.name,
@@ -40,9 +40,9 @@ pub(super) fn print(settings: &Settings) {
             });
         }
     }
-    if ratios.len() == SIX.len() {
+    if ratios.len() == EIGHT.len() {
         println!(
-            "\nGeometric mean over the first six, on the {} tier: **{:.1}x**.",
+            "\nGeometric mean over the first eight, on the {} tier: **{:.1}x**.",
             Tier::best().name(),
             geometric_mean(&ratios)
         );

@@ -80,7 +80,8 @@ impl Workload {
 }
 
 /// The workloads that the headline figure is the mean of.
-pub const SIX: [&str; 6] = ["wide", "logs", "catalog", "rings", "blocks", "cose"];
+pub const EIGHT: [&str; 8] =
+    ["wide", "logs", "catalog", "rings", "blocks", "cose", "senml", "c-dns"];
 
 /// Writes one record.
 type Generate = fn(&mut Writer);

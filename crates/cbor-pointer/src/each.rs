@@ -1,11 +1,11 @@
 //! One pointer's answers in a sequence in memory.
 
+use alloc::boxed::Box;
 use core::{fmt, iter::FusedIterator};
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_scan::Sequence;
-use cbor_pointer_vm::One;
-use cbor_pointer_wire::Tier;
+use cbor_pointer_scan::{Paths, Sequence};
+use cbor_pointer_vm::column;
 
 use crate::{Error, Item};
 
@@ -15,12 +15,25 @@ use crate::{Error, Item};
 /// is the last thing yielded. A limit met inside a byte string costs only its own record.
 #[derive(Clone)]
 #[must_use]
-pub struct Each<'q, 'a>(Sequence<'q, 'a, One>);
+pub struct Each<'q, 'a> {
+    /// In a box, so that the calls that refill it do not keep the other fields out of registers.
+    sequence: Box<Sequence<'q, 'a>>,
+    /// The input from the start of the current batch on, and the offset of that.
+    batch: &'a [u8],
+    base: usize,
+    /// The next answer's cell in the batch, and how many cells that has.
+    next: usize,
+    cells: usize,
+}
+
+/// The cells in a row of one pointer.
+const WIDTH: usize = column(1);
 
 impl<'q, 'a> Each<'q, 'a> {
     #[inline]
     pub(crate) fn new(plan: &'q Plan, data: &'a [u8]) -> Self {
-        Self(Sequence::new(plan, data, Tier::best()))
+        let sequence = Box::new(Sequence::new(plan, data, Paths::all()));
+        Self { sequence, batch: data, base: 0, next: 0, cells: 0 }
     }
 }
 
@@ -29,16 +42,19 @@ impl<'a> Iterator for Each<'_, 'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let record = match self.0.next_record()? {
-            Ok(record) => record,
-            Err(failure) => return Some(Err(Error::failure(failure))),
-        };
-        Some(match record.fault {
-            None => Ok(Item::take(&mut self.0.records.machine.sink, self.0.data)),
-            Some(fault) => {
-                Err(Error::cbor(fault).in_record(self.0.count() - 1, record.range.start))
-            }
-        })
+        if self.next >= self.cells {
+            let batch = match self.sequence.next_rows(true).transpose()? {
+                Ok(batch) => batch,
+                Err(failure) => return Some(Err(Error::failure(failure))),
+            };
+            self.batch = &self.batch[self.batch.len() - batch.data.len()..];
+            self.base = batch.base.unwrap_or(0);
+            self.next = column(0);
+            self.cells = batch.cells.len();
+        }
+        let (cell, aside) = self.sequence.cell(self.next);
+        self.next += WIDTH;
+        Some(Ok(Item::out_of_cell(cell, aside, self.batch, self.base)))
     }
 }
 
@@ -46,6 +62,9 @@ impl FusedIterator for Each<'_, '_> {}
 
 impl fmt::Debug for Each<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Each").field("records", &self.0.count()).finish_non_exhaustive()
+        let pending = self.cells.saturating_sub(self.next).div_ceil(WIDTH) as u64;
+        f.debug_struct("Each")
+            .field("records", &(self.sequence.count() - pending))
+            .finish_non_exhaustive()
     }
 }

@@ -5,16 +5,14 @@ use core::{fmt, iter::FusedIterator};
 use std::io::{self, Read};
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_scan::{Problem, Stream};
-use cbor_pointer_vm::One;
-use cbor_pointer_wire::Tier;
+use cbor_pointer_scan::{Paths, Problem, Stream};
 
-use crate::{Error, Item};
+use crate::{Error, Item, Row};
 
 /// One answer for each record out of a reader. See [`Query::each_from`](crate::Query::each_from).
 #[must_use]
 pub struct EachFrom<'q, R> {
-    stream: Stream<'q, One>,
+    stream: Stream<'q>,
     /// `None` once the input or an error has ended the iteration.
     reader: Option<R>,
     block: Vec<u8>,
@@ -23,7 +21,7 @@ pub struct EachFrom<'q, R> {
 impl<'q, R: Read> EachFrom<'q, R> {
     pub(crate) fn new(plan: &'q Plan, reader: R) -> Self {
         Self {
-            stream: Stream::new(plan, Tier::best()),
+            stream: Stream::new(plan, Paths::all()),
             reader: Some(reader),
             block: vec![0; 64 << 10],
         }
@@ -45,10 +43,13 @@ impl<R: Read> Iterator for EachFrom<'_, R> {
     type Item = Result<Option<Item<'static>>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let record = loop {
+        loop {
             let reader = self.reader.as_mut()?;
-            match self.stream.next_record() {
-                Ok(Some(record)) => break record,
+            match self.stream.next_rows(false) {
+                Ok(Some(row)) => {
+                    let found = row.map(|row| Row::only(row).get(0).map(Item::into_owned));
+                    return Some(found.map_err(Error::failure));
+                }
                 Ok(None) => {}
                 Err(failure) => return self.end(Err(Error::failure(failure))),
             }
@@ -61,15 +62,7 @@ impl<R: Read> Iterator for EachFrom<'_, R> {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return self.end(Err(Error::problem(Problem::Io(error)))),
             }
-        };
-        let (data, base) = self.stream.buffer();
-        Some(match (record.fault, &self.stream.records.machine.sink.0) {
-            (None, found) => {
-                Ok(found.as_ref().map(|found| Item::lent(found, data, Some(base)).into_owned()))
-            }
-            (Some(fault), _) => Err(Error::cbor(fault.shifted(base))
-                .in_record(self.stream.count() - 1, base.saturating_add(record.range.start))),
-        })
+        }
     }
 }
 

@@ -21,6 +21,7 @@
 //! |---|---|
 //! | read one field of a document, or of each record | [`Query::get`], [`Query::each`] |
 //! | read many fields in one pass, with conditions | [`QuerySet`] |
+//! | read those fields by column, as integers, floats or text | [`Batch`] |
 //! | take records from a reader or as bytes arrive | [`Query::each_from`], [`QuerySet::stream`] |
 //! | use every core, on files and CAR files | [`QuerySet::scan`] |
 //! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
@@ -45,6 +46,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod batch;
 mod builder;
 #[cfg(feature = "std")]
 mod car;
@@ -75,6 +77,7 @@ pub use cbor_pointer_profile::Profile;
 /// The version of minicbor whose traits [`Item::decode`] and [`PointerBuilder`] take.
 pub use minicbor;
 
+pub use crate::batch::{Batch, Column};
 pub use crate::builder::PointerBuilder;
 #[cfg(feature = "std")]
 pub use crate::car::Car;

@@ -1,51 +1,58 @@
 //! The answers of a set, and the record they came from.
 
 use core::fmt;
-use core::ops::{Deref, Range};
+use core::ops::Deref;
 
-use cbor_pointer_scan::Record;
-use cbor_pointer_vm::{Machine, Many};
-use cbor_pointer_wire::Fault;
+use cbor_pointer_scan as scan;
+use cbor_pointer_vm::{Cell, Machine, Many, RECORD, column};
 
-use crate::{Cid, Error, Item};
+use crate::{Cid, Item};
 
 /// One answer for each pointer of a [`QuerySet`](crate::QuerySet).
 #[derive(Clone, Copy)]
-pub struct Answers<'a> {
-    machine: &'a Machine<'a, Many>,
-    data: &'a [u8],
-    /// The offset of `data` in the input, if it has one.
-    base: Option<usize>,
-}
+pub struct Answers<'a>(scan::Row<'a>);
 
 impl<'a> Answers<'a> {
+    /// The answers of the last run over `data`, which begins at `base` in the input if anywhere.
     #[inline]
     pub(crate) fn new(machine: &'a Machine<'a, Many>, data: &'a [u8], base: Option<usize>) -> Self {
-        Self { machine, data, base }
+        let sink = &machine.sink;
+        Self(scan::Row {
+            plan: machine.plan(),
+            cells: sink.current(),
+            aside: sink.aside(),
+            data,
+            base,
+        })
     }
 
     /// The match of the pointer at `index`. `None` for a miss, or if there is no such pointer.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Item<'a>> {
-        self.in_slot(*self.machine.plan().outputs().get(index)?)
+        self.in_slot(*self.0.plan.outputs().get(index)?)
     }
 
     /// Every pointer's answer, in order.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<Item<'a>>> + use<'a> {
         let answers = *self;
-        self.machine.plan().outputs().iter().map(move |&slot| answers.in_slot(slot))
+        self.0.plan.outputs().iter().map(move |&slot| answers.in_slot(slot))
     }
 
     /// Whether every condition of the set holds.
     #[inline]
     pub fn passes(&self) -> bool {
-        self.machine.passes(self.data)
+        self.0.passes()
     }
 
-    #[inline]
+    #[inline(always)]
     fn in_slot(&self, slot: usize) -> Option<Item<'a>> {
-        self.machine.sink.get(slot).map(|found| Item::lent(found, self.data, self.base))
+        self.item(self.0.cells[column(slot)])
+    }
+
+    #[inline(always)]
+    fn item(&self, cell: Cell) -> Option<Item<'a>> {
+        Item::in_cell(cell, self.0.aside, self.0.data, self.0.base)
     }
 }
 
@@ -59,54 +66,31 @@ impl fmt::Debug for Answers<'_> {
 #[derive(Clone, Debug)]
 pub struct Row<'a> {
     answers: Answers<'a>,
-    record: Range<usize>,
     cid: Option<&'a [u8]>,
 }
 
 impl<'a> Row<'a> {
-    /// The row of a searched record, or the fault that costs this record alone.
     #[inline(always)]
-    pub(crate) fn new(
-        answers: Answers<'a>,
-        record: Record,
-        cid: Option<&'a [u8]>,
-    ) -> Result<Self, Error> {
-        match record.fault {
-            None => Ok(Self { answers, record: record.range, cid }),
-            Some(fault) => Err(failed(fault, answers.base, cid)),
-        }
+    pub(crate) fn new(row: scan::Row<'a>, cid: Option<&'a [u8]>) -> Self {
+        Self { answers: Answers(row), cid }
     }
 
-    /// As `new`, for the record of a sequence that has this number, which an error then names.
+    /// The row of a batch that has just one.
     #[inline(always)]
-    pub(crate) fn numbered(
-        answers: Answers<'a>,
-        record: Record,
-        index: u64,
-    ) -> Result<Self, Error> {
-        let start = answers.base.unwrap_or(0).saturating_add(record.range.start);
-        Self::new(answers, record, None).map_err(|error| error.in_record(index, start))
+    pub(crate) fn only(batch: scan::Batch<'a>) -> Self {
+        Self::new(batch.row_of(batch.cells), None)
     }
 
     /// The whole record.
     #[inline]
     pub fn record(&self) -> Item<'a> {
-        Item::within(self.answers.data, self.record.clone(), self.answers.base)
+        self.answers.item(self.answers.0.cells[RECORD]).expect("every row has its record")
     }
 
     /// The CID of the record's block, in a CAR file.
     #[inline]
     pub fn cid(&self) -> Option<Cid<'a>> {
         self.cid.map(|bytes| Cid::checked(bytes.into()))
-    }
-}
-
-#[cold]
-fn failed(fault: Fault, base: Option<usize>, cid: Option<&[u8]>) -> Error {
-    let error = Error::cbor_from(fault, base);
-    match cid {
-        Some(cid) => error.in_block(Cid::checked(cid.into())),
-        None => error,
     }
 }
 

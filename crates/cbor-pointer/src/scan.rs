@@ -6,9 +6,9 @@ use std::fs::File;
 use std::io::{Read, Seek};
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD};
+use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Rejected};
 
-use crate::{Answers, Error, Profile, Query, Row};
+use crate::{Batch, Cid, Error, Profile, Query, Row};
 
 /// Where a [`Scan`] takes its bytes from.
 pub struct Input<'a>(scan::Input<'a>);
@@ -140,11 +140,11 @@ impl<'q> Scan<'q> {
         self
     }
 
-    /// Folds runs of neighbouring records into batches with `fold`, and passes each batch to
+    /// Folds each stretch of neighbouring records into a `T` with `fold`, and passes these to
     /// `take`, in order, until that breaks. Every record before an error has been passed on.
     ///
     /// `fold` runs on all the threads, and may run ahead from a wrongly guessed record boundary.
-    /// Such a batch is dropped unseen, so **`fold` must have no effect outside its batch**, and
+    /// That `T` is dropped unseen, so **`fold` must have no effect outside its `T`**, and
     /// must not panic on rows that it does not expect.
     pub fn run<T: Default + Send>(
         &self,
@@ -152,20 +152,24 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Row<'_>) + Sync,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
-        // A batch, how many rows are in it, and the error after them with its record's offset.
+        // What was folded, from how many rows, and the error after them with its record's offset.
         type Strict<T> = (T, u64, Option<(Error, usize)>);
-        let fold =
-            |(batch, rows, failed): &mut Strict<T>, row: Result<Row<'_>, Error>, start| match row {
-                _ if failed.is_some() => {}
-                Ok(row) => {
-                    fold(batch, row);
-                    *rows += 1;
-                }
-                Err(error) => *failed = Some((error, start)),
-            };
-        let (mut rows_taken, mut end) = (0, Ok(()));
-        self.run_rows(input, fold, |(batch, rows, failed)| {
-            take(batch)?;
+        let fold = |(folded, rows, failed): &mut Strict<T>,
+                    batch: Result<Batch<'_>, Rejected<'_>>| match batch {
+            _ if failed.is_some() => {}
+            Ok(batch) => {
+                batch.rows().for_each(|row| fold(folded, row));
+                *rows += batch.rows().len() as u64;
+            }
+            Err(rejected) => {
+                let start = rejected.base.unwrap_or(0).saturating_add(rejected.start);
+                *failed = Some((error(rejected), start));
+            }
+        };
+        let mut rows_taken = 0;
+        let mut end = Ok(());
+        self.start(input, fold, |(folded, rows, failed)| {
+            take(folded)?;
             rows_taken += rows;
             end = failed.map_or(Ok(()), |(error, start)| Err(error.in_record(rows_taken, start)));
             if end.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -183,13 +187,27 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Row<'_>, Error>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
-        self.run_rows(input, |batch, row, _| fold(batch, row), take)
+        let fold = |folded: &mut T, batch: Result<Batch<'_>, Error>| match batch {
+            Ok(batch) => batch.rows().for_each(|row| fold(folded, Ok(row))),
+            Err(error) => fold(folded, Err(error)),
+        };
+        self.run_batches(input, fold, take)
     }
 
-    fn run_rows<T: Default + Send>(
+    /// As [`Self::run_lenient`], but `fold` gets a [`Batch`] of rows at a time, to read by column.
+    pub fn run_batches<T: Default + Send>(
         &self,
         input: Input<'_>,
-        fold: impl Fn(&mut T, Result<Row<'_>, Error>, usize) + Sync,
+        fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
+        take: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
+        self.start(input, |folded, batch| fold(folded, batch.map_err(error)), take)
+    }
+
+    fn start<T: Default + Send>(
+        &self,
+        input: Input<'_>,
+        fold: impl Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
         let default =
@@ -199,14 +217,18 @@ impl<'q> Scan<'q> {
             max_record: self.max_record.unwrap_or(default),
             ..self.settings
         };
-        let map = |batch: &mut T, row: scan::Row<'_>| {
-            let start = row.base.unwrap_or(0).saturating_add(row.record.range.start);
-            fold(
-                batch,
-                Row::new(Answers::new(row.machine, row.data, row.base), row.record, row.cid),
-                start,
-            );
+        let map = |folded: &mut T, batch: Result<scan::Batch<'_>, Rejected<'_>>| {
+            fold(folded, batch.map(Batch))
         };
         settings.run(input.0, &map, &mut take).map_err(Error::failure)
+    }
+}
+
+#[cold]
+fn error(rejected: Rejected<'_>) -> Error {
+    let error = Error::cbor_from(rejected.fault, rejected.base);
+    match rejected.cid {
+        Some(cid) => error.in_block(Cid::checked(cid.into())),
+        None => error,
     }
 }

@@ -4,11 +4,13 @@ use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_compile::compile;
-use cbor_pointer_scan::Sequence;
-use cbor_pointer_vm::{Machine, Many};
+use cbor_pointer_scan::{Paths, Sequence};
+use cbor_pointer_vm::{Machine, Many, column};
 use cbor_pointer_wire::Tier;
 
-use crate::{Answers, Condition, Error, Item, Options, Plan, Pointer, Query, Row, Scope, Stream};
+use crate::{
+    Answers, Batch, Condition, Error, Item, Options, Plan, Pointer, Query, Row, Scope, Stream,
+};
 
 /// Pointers compiled together, so that one pass answers them all, in the order given.
 ///
@@ -66,8 +68,9 @@ impl QuerySet {
     pub fn get<'a>(&self, document: &'a [u8]) -> Result<Vec<Option<Item<'a>>>, Error> {
         let mut searcher = self.searcher();
         searcher.search(document, Scope::LazyDocument)?;
+        let sink = &searcher.0.sink;
         let found = |&slot: &usize| {
-            searcher.0.sink.get(slot).map(|found| Item::found(found.clone(), document))
+            Item::out_of_cell(sink.current()[column(slot)], sink.aside(), document, 0)
         };
         Ok(self.plan.0.outputs().iter().map(found).collect())
     }
@@ -79,7 +82,7 @@ impl QuerySet {
 
     /// Searches every record of a sequence, on this thread.
     pub fn each<'q, 'a>(&'q self, sequence: &'a [u8]) -> Rows<'q, 'a> {
-        Rows(Sequence::new(&self.plan.0, sequence, Tier::best()))
+        Rows(Sequence::new(&self.plan.0, sequence, Paths::all()))
     }
 
     /// Searches the records of a sequence whose bytes are pushed as they arrive.
@@ -125,7 +128,7 @@ impl fmt::Debug for Searcher<'_> {
 /// Each row borrows storage that the next one reuses, so this is not an [`Iterator`].
 #[derive(Clone)]
 #[must_use]
-pub struct Rows<'q, 'a>(Sequence<'q, 'a, Many>);
+pub struct Rows<'q, 'a>(Sequence<'q, 'a>);
 
 impl Rows<'_, '_> {
     /// Searches the next record, or gives `None` at the end.
@@ -134,11 +137,12 @@ impl Rows<'_, '_> {
     /// sequence ends.
     #[inline(always)]
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
-        let Some(record) = self.0.next_record().transpose().map_err(Error::failure)? else {
-            return Ok(None);
-        };
-        let answers = Answers::new(&self.0.records.machine, self.0.data, Some(0));
-        Row::numbered(answers, record, self.0.count() - 1).map(Some)
+        Ok(self.0.next_rows(false).map_err(Error::failure)?.map(Row::only))
+    }
+
+    /// As [`Self::next_row`], for the next few hundred records. A batch ends before an error.
+    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>, Error> {
+        Ok(self.0.next_rows(true).map_err(Error::failure)?.map(Batch))
     }
 }
 

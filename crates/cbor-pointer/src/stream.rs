@@ -3,10 +3,9 @@
 use core::fmt;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_vm::Many;
-use cbor_pointer_wire::Tier;
+use cbor_pointer_scan::{self as scan, Paths};
 
-use crate::{Answers, Error, Row};
+use crate::{Batch, Error, Row};
 
 /// Searches a sequence that arrives in pieces of any size. It does no I/O of its own.
 ///
@@ -24,11 +23,11 @@ use crate::{Answers, Error, Row};
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Stream<'q>(cbor_pointer_scan::Stream<'q, Many>);
+pub struct Stream<'q>(scan::Stream<'q>);
 
 impl<'q> Stream<'q> {
     pub(crate) fn new(plan: &'q Plan) -> Self {
-        Self(cbor_pointer_scan::Stream::new(plan, Tier::best()))
+        Self(scan::Stream::new(plan, Paths::all()))
     }
 
     /// Sets the size of the largest record accepted, which is 1 GiB by default.
@@ -46,11 +45,19 @@ impl<'q> Stream<'q> {
     ///
     /// A limit met inside a byte string costs only its own record. After any other error the next
     /// record cannot be found, and every later call repeats the error.
+    #[inline]
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
-        let Some(record) = self.0.next_record().map_err(Error::failure)? else { return Ok(None) };
-        let (data, base) = self.0.buffer();
-        let answers = Answers::new(&self.0.records.machine, data, Some(base));
-        Row::numbered(answers, record, self.0.count() - 1).map(Some)
+        Ok(self.next_rows(false)?.map(Row::only))
+    }
+
+    /// As [`Self::next_row`], for the next few hundred records that are complete.
+    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>, Error> {
+        Ok(self.next_rows(true)?.map(Batch))
+    }
+
+    #[inline(always)]
+    fn next_rows(&mut self, all: bool) -> Result<Option<scan::Batch<'_>>, Error> {
+        self.0.next_rows(all).and_then(Option::transpose).map_err(Error::failure)
     }
 
     /// Ends the input, which is an error if that cuts a record short. Rows not taken are dropped.

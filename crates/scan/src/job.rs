@@ -1,17 +1,18 @@
 //! What a scan does with each record, whatever it comes from.
 
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_profile::{Violation, check};
+use cbor_pointer_profile::{Profile, Violation, check};
 use cbor_pointer_render::pointer_to;
-use cbor_pointer_vm::{Found, Machine, Many, One};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker};
+use cbor_pointer_vm::{Found, Machine, One};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker, skip_document};
 
 use crate::car::{self, CarError, Section};
 use crate::pipeline::{self, Emit, Input, Progress, Work};
-use crate::{Problem, Record, Records, Row, Scan};
+use crate::{Batch, Problem, Records, Rejected, Scan};
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
@@ -29,176 +30,239 @@ pub(crate) struct Job<'p, 'a, T, F> {
 }
 
 pub(crate) struct Worker<'p> {
-    records: Records<'p, Many>,
+    records: Records<'p>,
     at: Option<Machine<'p, One>>,
     walker: Walker,
+    /// The CID of each row in a batch of blocks.
+    cids: Vec<Range<usize>>,
 }
 
-impl<'p, 'a, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Job<'p, 'a, T, F> {
+/// An item whose end is known, in bytes that begin with the first of its batch.
+struct Framed {
+    /// The item, which ends its frame.
+    item: Range<usize>,
+    cid: Option<Range<usize>>,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    WellFormed,
+    /// Only its frame has been read.
+    Unchecked,
+    /// It is a block of another codec, and no record.
+    NotCbor,
+}
+
+/// The elements of the array that `--at` selects: well-formed items from `start` to the end.
+struct Elements<'a> {
+    data: &'a [u8],
+    start: usize,
+    origin: Origin<'a>,
+}
+
+impl<'p, 'a, T, F> Job<'p, 'a, T, F>
+where
+    T: Default + Send,
+    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+{
     pub(crate) fn new(scan: Scan<'p>, map: &'a F) -> Self {
         Self { scan, map, within: None, output: PhantomData }
     }
 
-    #[inline(always)]
-    fn give(
+    /// Searches and checks records in one pass. Gives the offset and the count that it reached,
+    /// and breaks at a record that needs a closer look.
+    fn unframed(
         &self,
-        records: &Records<'_, Many>,
-        data: &[u8],
-        record: Record,
-        origin: Origin<'_>,
-        out: &mut T,
-    ) {
-        (self.map)(
-            out,
-            Row { machine: &records.machine, data, base: origin.base, record, cid: origin.cid },
-        );
-    }
-
-    /// Searches and checks each record in one pass. Breaks at one that needs a closer look.
-    #[inline]
-    fn plain(
-        &self,
-        records: &mut Records<'_, Many>,
+        records: &mut Records<'_>,
         data: &[u8],
         mut pos: usize,
         origin: Origin<'_>,
         out: &mut T,
     ) -> ControlFlow<(usize, u64), (usize, u64)> {
+        let cid_data = origin.cid.unwrap_or_default();
+        let cid = origin.cid.map(|cid| 0..cid.len());
         let mut count = 0;
         records.restart();
         while pos < data.len() {
-            let record = match records.search(data, pos) {
-                Ok(record) if record.range.len() <= self.scan.max_record => record,
-                Err(fault)
-                    if fault.kind == FaultKind::Truncated
-                        && data.len() - pos <= self.scan.max_record =>
+            // No record in this window is too large. One that it cuts is at the front of the next.
+            let window = &data[..data.len().min(pos.saturating_add(self.scan.max_record))];
+            let searched = match (pos < window.len()).then(|| records.search(window, pos)) {
+                Some(Ok(searched)) => searched,
+                Some(Err(fault))
+                    if fault.kind == FaultKind::Truncated && window.len() == data.len() =>
                 {
                     break;
                 }
                 _ => return ControlFlow::Break((pos, count)),
             };
-            (pos, count) = (record.range.end, count + 1);
-            self.give(records, data, record, origin, out);
+            if let Some(fault) = searched.fault {
+                count += 1;
+                (self.map)(
+                    out,
+                    Err(Rejected { fault, start: pos, base: origin.base, cid: origin.cid }),
+                );
+            } else {
+                let batch =
+                    records.batch(&data[pos..], origin.base.map(|base| base.saturating_add(pos)));
+                count += batch.len() as u64;
+                (self.map)(out, Ok(Batch { cids: cid.as_slice(), cid_data, ..batch }));
+            }
+            pos = searched.end;
         }
         ControlFlow::Continue((pos, count))
     }
 
-    /// Measures and then does the item or section at the front of `data`. Gives its size and
-    /// whether it counts as a record, or `None` if it is incomplete.
+    /// Does one batch of items whose ends are found first, from the front of `data`. Says whether
+    /// more may follow.
     fn framed(
         &self,
         worker: &mut Worker<'p>,
         data: &[u8],
         base: usize,
+        progress: &mut Progress,
         out: &mut T,
-    ) -> Result<Option<(usize, bool)>, Problem> {
-        let window = &data[..data.len().min(self.scan.max_record)];
-        worker.walker.rewind();
-        let Some(size) = self.measure(&mut worker.walker, window, base)? else {
-            return if window.len() < data.len() {
+    ) -> Result<bool, Problem> {
+        let mut pos = 0;
+        let mut rejected = None;
+        worker.records.begin_batch();
+        worker.cids.clear();
+        let goes_on = loop {
+            if worker.records.is_full(pos) {
+                break Ok(true);
+            }
+            let framed = match self.frame(&mut worker.walker, data, pos, base) {
+                Ok(Some(framed)) => framed,
+                other => break other.map(|_| false),
+            };
+            pos = framed.item.end;
+            if framed.state == State::NotCbor {
+                continue;
+            }
+            progress.records += 1;
+            let done = match (&mut worker.at, framed.state) {
+                (Some(at), _) => self.elements(at, data, &framed, base).map(|elements| {
+                    let Some(Elements { data, start, origin }) = elements else { return };
+                    _ = self.unframed(&mut worker.records, data, start, origin, out);
+                    worker.records.begin_batch();
+                }),
+                (None, State::WellFormed) => worker.records.push_checked(data, framed.item.clone()),
+                (None, _) => worker.records.push(data, framed.item.clone()),
+            };
+            if let Err(fault) = done {
+                rejected = Some(framed.rejected(fault, data, base));
+                break Ok(true);
+            }
+            worker.cids.extend(framed.cid);
+        };
+        progress.pos += pos;
+        let batch = worker.records.batch(data, Some(base));
+        if !batch.is_empty() {
+            (self.map)(out, Ok(Batch { cids: &worker.cids, cid_data: data, ..batch }));
+        }
+        rejected.into_iter().for_each(|rejected| (self.map)(out, Err(rejected)));
+        goes_on
+    }
+
+    /// Measures the item or section at `pos`, and holds it to the profile. `None` if it is incomplete.
+    #[inline(always)]
+    fn frame(
+        &self,
+        walker: &mut Walker,
+        data: &[u8],
+        pos: usize,
+        base: usize,
+    ) -> Result<Option<Framed>, Problem> {
+        let window = &data[..data.len().min(pos.saturating_add(self.scan.max_record))];
+        // An item that conforms is well-formed too, so the usual one takes a single pass.
+        if let Some(profile) = self.scan.profile.filter(|_| !self.scan.car)
+            && let Ok(end) = check(window, pos, profile)
+        {
+            return Ok(Some(Framed { item: pos..end, cid: None, state: State::WellFormed }));
+        }
+        walker.rewind();
+        let Some(size) = self.measure(walker, &window[pos..], base.saturating_add(pos))? else {
+            let is_too_large = window.len() < data.len();
+            return if is_too_large {
                 Err(Problem::TooLarge(self.scan.max_record))
             } else {
                 Ok(None)
             };
         };
-        let counts = self.item(worker, &data[..size], base, &mut |records, rows| {
-            self.rows(records, rows, out)
-        })?;
-        Ok(Some((size, counts)))
+        self.examine(data, pos..pos + size, base).map(Some)
     }
 
-    /// Checks one item or section, and passes the records that it holds to `take`.
-    fn item(
-        &self,
-        worker: &mut Worker<'p>,
-        data: &[u8],
-        base: usize,
-        take: &mut dyn FnMut(&mut Records<'p, Many>, Rows<'_>),
-    ) -> Result<bool, Problem> {
-        let (mut origin, mut item, mut fault) =
-            (Origin { base: Some(base), cid: None }, 0..data.len(), None);
+    /// Reads the CID of a whole section, and checks what the settings ask for.
+    #[inline(always)]
+    fn examine(&self, data: &[u8], frame: Range<usize>, base: usize) -> Result<Framed, Problem> {
+        let mut framed = Framed { item: frame.clone(), cid: None, state: State::WellFormed };
         if self.scan.car {
-            let section = Section::read(data, base)?;
+            let section = Section::read(&data[frame.clone()], base.saturating_add(frame.start))?;
+            framed.item.start += section.block;
+            framed.cid = Some(framed.item.start - section.cid.bytes.len()..framed.item.start);
+            framed.state = if section.cid.is_cbor() { State::Unchecked } else { State::NotCbor };
             if self.scan.verify_hashes {
-                car::verify(section.cid, &data[section.block..])?;
-            }
-            if !section.cid.is_cbor() {
-                return Ok(false);
-            }
-            (origin.cid, item.start) = (Some(section.cid.bytes), section.block);
-            fault = cbor_pointer_wire::skip_document(&data[item.clone()])
-                .err()
-                .map(|fault| fault.shifted(item.start));
-        }
-        if let Some(profile) = self.scan.profile {
-            let checked =
-                fault.map_or_else(|| check(data, item.start, profile), |fault| Err(fault.into()));
-            checked.map_err(|Violation { rule, offset }| {
-                let pointer = pointer_to(&data[item.clone()], offset - item.start);
-                Problem::Nonconforming(
-                    profile,
-                    Violation { rule, offset: base.saturating_add(offset) },
-                    pointer,
-                )
-            })?;
-        }
-        let Some((at, (_, tags))) =
-            worker.at.as_mut().zip(self.scan.at).filter(|_| fault.is_none())
-        else {
-            take(&mut worker.records, Rows::One(data, Record { range: item, fault }, origin));
-            return Ok(true);
-        };
-        if let Err(fault) = at.checked_record(data, item.clone()) {
-            take(
-                &mut worker.records,
-                Rows::One(data, Record { range: item, fault: Some(fault) }, origin),
-            );
-        } else if let Some(found) = &at.sink.0 {
-            let (data, array, base) = match found {
-                Found::At(range) => (data, range.clone(), origin.base),
-                Found::Assembled(bytes) => (&bytes[..], 0..bytes.len(), None),
-            };
-            if let Some(elements) = elements(data, array, tags) {
-                take(
-                    &mut worker.records,
-                    Rows::Elements(
-                        &data[..elements.end],
-                        elements.start,
-                        Origin { base, ..origin },
-                    ),
-                );
+                car::verify(section.cid, &data[framed.item.clone()])?;
             }
         }
-        Ok(true)
+        if let Some(profile) = self.scan.profile.filter(|_| framed.state != State::NotCbor) {
+            conform(&data[framed.item.clone()], base.saturating_add(framed.item.start), profile)?;
+            framed.state = State::WellFormed;
+        }
+        Ok(framed)
     }
 
-    fn rows(&self, records: &mut Records<'_, Many>, rows: Rows<'_>, out: &mut T) {
-        match rows {
-            Rows::One(data, record, origin) => {
-                let record = if record.fault.is_some() {
-                    record
-                } else {
-                    records.search_checked(data, record.range)
-                };
-                self.give(records, data, record, origin, out);
-            }
-            Rows::Elements(data, start, origin) => {
-                _ = self.plain(records, data, start, origin, out)
-            }
+    /// The records that `at` finds in an item, or the fault that costs that item alone.
+    fn elements<'e>(
+        &self,
+        at: &'e mut Machine<'p, One>,
+        data: &'e [u8],
+        framed: &Framed,
+        base: usize,
+    ) -> Result<Option<Elements<'e>>, Fault> {
+        if framed.state == State::Unchecked {
+            skip_document(&data[framed.item.clone()])
+                .map_err(|fault| fault.shifted(framed.item.start))?;
         }
+        at.checked_record(data, framed.item.clone())?;
+        let cid = framed.cid.clone().map(|cid| &data[cid]);
+        let (data, array, base) = match &at.sink.0 {
+            None => return Ok(None),
+            Some(Found::At(range)) => (data, range.clone(), Some(base)),
+            Some(Found::Assembled(bytes)) => (&bytes[..], 0..bytes.len(), None),
+        };
+        let tags = self.scan.at.map_or(Via::NOTHING, |(_, tags)| tags);
+        Ok(array_body(data, array, tags).map(|body| Elements {
+            data: &data[..body.end],
+            start: body.start,
+            origin: Origin { base, cid },
+        }))
     }
 }
 
-/// The records that one item amounts to.
-enum Rows<'a> {
-    /// The item itself, not yet searched.
-    One(&'a [u8], Record, Origin<'a>),
-    /// Well-formed items from this offset to the end of the bytes.
-    Elements(&'a [u8], usize, Origin<'a>),
+impl Framed {
+    #[cold]
+    fn rejected<'a>(&self, fault: Fault, data: &'a [u8], base: usize) -> Rejected<'a> {
+        let cid = self.cid.clone().map(|cid| &data[cid]);
+        Rejected { fault, start: self.item.start, base: Some(base), cid }
+    }
+}
+
+/// Checks that `item`, at `base` in the input, is one item that conforms. A fault of form comes first.
+#[inline]
+fn conform(item: &[u8], base: usize, profile: Profile) -> Result<(), Problem> {
+    let violation = match check(item, 0, profile) {
+        Ok(end) if end == item.len() => return Ok(()),
+        checked => skip_document(item).map_err(Violation::from).and(checked).err(),
+    };
+    violation.map_or(Ok(()), |Violation { rule, offset }| {
+        let violation = Violation { rule, offset: base.saturating_add(offset) };
+        Err(Problem::Nonconforming(profile, violation, pointer_to(item, offset)))
+    })
 }
 
 /// The bytes of the elements, if a well-formed item is an array under tags that may be passed.
-fn elements(data: &[u8], item: Range<usize>, tags: Via) -> Option<Range<usize>> {
+fn array_body(data: &[u8], item: Range<usize>, tags: Via) -> Option<Range<usize>> {
     let mut head = Head::read(data, item.start).ok()?;
     while head.major == Major::Tag && tags.allows(Via::of_tag(head.arg)) {
         head = Head::read(data, head.end).ok()?;
@@ -206,22 +270,27 @@ fn elements(data: &[u8], item: Range<usize>, tags: Via) -> Option<Range<usize>> 
     (head.major == Major::Array).then(|| head.end..item.end - usize::from(head.is_indefinite()))
 }
 
-impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Work for Job<'p, '_, T, F> {
+impl<'p, T, F> Work for Job<'p, '_, T, F>
+where
+    T: Default + Send,
+    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+{
     type Worker = Worker<'p>;
     type Output = T;
     type Measure = Walker;
 
     fn worker(&self) -> Worker<'p> {
-        let Scan { plan, at, tier, .. } = self.scan;
+        let Scan { plan, at, paths, .. } = self.scan;
         Worker {
-            records: Records::new(plan, tier),
-            at: at.map(|(plan, _)| Machine::new(plan, tier)),
-            walker: Walker::new(tier),
+            records: Records::new(plan, paths, usize::MAX),
+            at: at.map(|(plan, _)| Machine::new(plan, paths.tier)),
+            walker: Walker::new(paths.tier),
+            cids: Vec::new(),
         }
     }
 
     fn new_measure(&self) -> Walker {
-        Walker::new(self.scan.tier)
+        Walker::new(self.scan.paths.tier)
     }
 
     fn measure(
@@ -244,32 +313,26 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Work for Job<'p, '_, 
     }
 
     fn run(&self, worker: &mut Worker<'p>, data: &[u8], base: usize, out: &mut T) -> Progress {
-        let (mut pos, mut records) = (0, 0);
+        let mut progress = Progress { pos: 0, records: 0, problem: None };
         if !self.scan.car && self.scan.at.is_none() && self.scan.profile.is_none() {
-            let origin = self.within.unwrap_or(Origin { base: Some(0), cid: None });
-            match self.plain(
-                &mut worker.records,
-                data,
-                0,
-                Origin { base: origin.base.map(|_| base), ..origin },
-                out,
-            ) {
+            let within = self.within.unwrap_or(Origin { base: Some(0), cid: None });
+            let origin = Origin { base: within.base.map(|_| base), ..within };
+            match self.unframed(&mut worker.records, data, 0, origin, out) {
                 ControlFlow::Continue((pos, records)) => {
-                    return Progress { pos, records, problem: None };
+                    return Progress { pos, records, ..progress };
                 }
-                ControlFlow::Break(done) => (pos, records) = done,
+                ControlFlow::Break((pos, records)) => {
+                    progress = Progress { pos, records, ..progress }
+                }
             }
         }
-        while pos < data.len() {
-            match self.framed(worker, &data[pos..], base.saturating_add(pos), out) {
-                Ok(Some((size, counts))) => {
-                    (pos, records) = (pos + size, records + u64::from(counts))
-                }
-                Ok(None) => break,
-                Err(problem) => return Progress { pos, records, problem: Some(problem) },
+        loop {
+            let pos = progress.pos;
+            match self.framed(worker, &data[pos..], base.saturating_add(pos), &mut progress, out) {
+                Ok(true) => {}
+                ended => return Progress { problem: ended.err(), ..progress },
             }
         }
-        Progress { pos, records, problem: None }
     }
 
     /// Spreads the elements of one large item over the threads, and emits as it goes.
@@ -280,26 +343,31 @@ impl<'p, T: Default + Send, F: Fn(&mut T, Row<'_>) + Sync> Work for Job<'p, '_, 
         base: usize,
         emit: &mut Emit<'_, T>,
     ) -> Option<(Progress, ControlFlow<()>)> {
-        self.scan.at?;
-        let mut flow = ControlFlow::Continue(());
-        let counts = self.item(worker, item, base, &mut |records, rows| {
-            let Rows::Elements(data, start, origin) = rows else {
-                let mut out = T::default();
-                self.rows(records, rows, &mut out);
-                flow = emit(out);
-                return;
-            };
-            let scan = Scan { at: None, profile: None, car: false, ..self.scan };
-            let job = Job { scan, map: self.map, within: Some(origin), output: PhantomData };
-            let base = origin.base.unwrap_or(0).saturating_add(start);
-            // Well-formed elements in memory leave nothing that can fail.
-            flow = pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)
-                .map_or(ControlFlow::Break(()), |run| run.0);
-        });
-        let progress = match counts {
-            Ok(counts) => Progress { pos: item.len(), records: counts.into(), problem: None },
-            Err(problem) => Progress { pos: 0, records: 0, problem: Some(problem) },
+        let at = worker.at.as_mut()?;
+        let framed = match self.examine(item, 0..item.len(), base) {
+            Ok(framed) => framed,
+            Err(problem) => {
+                let progress = Progress { pos: 0, records: 0, problem: Some(problem) };
+                return Some((progress, ControlFlow::Continue(())));
+            }
         };
-        Some((progress, flow))
+        let is_record = framed.state != State::NotCbor;
+        let flow = match is_record.then(|| self.elements(at, item, &framed, base)) {
+            None | Some(Ok(None)) => ControlFlow::Continue(()),
+            Some(Err(fault)) => {
+                let mut out = T::default();
+                (self.map)(&mut out, Err(framed.rejected(fault, item, base)));
+                emit(out)
+            }
+            Some(Ok(Some(Elements { data, start, origin }))) => {
+                let scan = Scan { at: None, profile: None, car: false, ..self.scan };
+                let job = Job { scan, map: self.map, within: Some(origin), output: PhantomData };
+                let base = origin.base.unwrap_or(0).saturating_add(start);
+                // Well-formed elements in memory leave nothing that can fail.
+                pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)
+                    .map_or(ControlFlow::Break(()), |run| run.0)
+            }
+        };
+        Some((Progress { pos: item.len(), records: is_record.into(), problem: None }, flow))
     }
 }

@@ -9,27 +9,31 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod batch;
 #[cfg(feature = "std")]
 pub mod car;
+mod clock;
 mod failure;
 #[cfg(feature = "std")]
 mod job;
-mod pace;
 #[cfg(feature = "std")]
 mod pipeline;
 mod records;
 mod sequence;
 #[cfg(feature = "std")]
 mod settings;
+mod strategy;
 mod stream;
 
+pub use batch::{Batch, Row};
 pub use failure::{Failure, Problem};
 #[cfg(feature = "std")]
 pub use pipeline::Input;
-pub use records::{Record, Records};
+pub use records::{Records, Searched};
 pub use sequence::Sequence;
 #[cfg(feature = "std")]
-pub use settings::{Row, Scan};
+pub use settings::{Rejected, Scan};
+pub use strategy::{Paths, Way};
 pub use stream::Stream;
 
 /// The default for the largest record taken from a reader or from pushed bytes.

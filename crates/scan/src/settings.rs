@@ -6,23 +6,20 @@ use std::io::Read;
 
 use cbor_pointer_compile::{Plan, Via};
 use cbor_pointer_profile::Profile;
-use cbor_pointer_vm::{Machine, Many};
-use cbor_pointer_wire::Tier;
+use cbor_pointer_wire::Fault;
 
 use crate::job::Job;
 use crate::pipeline::{self, Input, Shape, Work};
-use crate::{Failure, Record, car};
+use crate::{Batch, Failure, Paths, car};
 
-/// A searched record, as a scan's callback sees it.
-pub struct Row<'a> {
-    /// Holds the answers.
-    pub machine: &'a Machine<'a, Many>,
-    /// The bytes that the record and the answers lie in.
-    pub data: &'a [u8],
+/// A record that fails alone: its end is known, so the scan can go on.
+pub struct Rejected<'a> {
+    /// What is wrong, in bytes that begin at `base`.
+    pub fault: Fault,
+    /// Where the record begins in those bytes.
+    pub start: usize,
     /// Their offset in the input, unless they were assembled.
     pub base: Option<usize>,
-    /// The record.
-    pub record: Record,
     /// The binary CID of its block, in a CAR file.
     pub cid: Option<&'a [u8]>,
 }
@@ -47,8 +44,8 @@ pub struct Scan<'p> {
     pub chunk_size: usize,
     /// The largest item accepted.
     pub max_record: usize,
-    /// The instructions to skip with.
-    pub tier: Tier,
+    /// The ways that may be taken.
+    pub paths: Paths,
 }
 
 impl<'p> Scan<'p> {
@@ -64,11 +61,11 @@ impl<'p> Scan<'p> {
             // Stays in the second-level cache between being read and being searched.
             chunk_size: 256 << 10,
             max_record: usize::MAX,
-            tier: Tier::best(),
+            paths: Paths::all(),
         }
     }
 
-    /// Calls `map` on every record, on any thread, and `emit` on the confirmed batches in order.
+    /// Calls `map` on every batch, on any thread, and `emit` on what is confirmed, in order.
     pub fn run<T, F>(
         &self,
         mut input: Input<'_>,
@@ -77,7 +74,7 @@ impl<'p> Scan<'p> {
     ) -> Result<(), Failure>
     where
         T: Default + Send,
-        F: Fn(&mut T, Row<'_>) + Sync,
+        F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
     {
         let job = Job::new(*self, map);
         if !self.car {

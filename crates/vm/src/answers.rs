@@ -1,6 +1,6 @@
 //! Where a run leaves its answers.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan};
@@ -78,70 +78,4 @@ impl Sink for One {
     }
 
     fn take(&mut self, _: Pc) {}
-}
-
-/// The answers of any plan, in storage that is reused from run to run.
-#[derive(Clone, Debug)]
-pub struct Many {
-    slots: Vec<Option<Found>>,
-    /// The slots in the order they were filled, so that clearing costs only what was written.
-    filled: Vec<usize>,
-    /// For each instruction, the last run in which a fork took it.
-    taken: Vec<u64>,
-    run: u64,
-}
-
-impl Many {
-    /// The answer in `slot`.
-    #[inline]
-    pub fn get(&self, slot: usize) -> Option<&Found> {
-        self.slots[slot].as_ref()
-    }
-}
-
-impl Sink for Many {
-    fn for_plan(plan: &Plan) -> Self {
-        let filled = Vec::with_capacity(plan.answers());
-        Self {
-            slots: vec![None; plan.slot_count()],
-            filled,
-            taken: vec![0; plan.instr_count()],
-            run: 0,
-        }
-    }
-
-    #[inline]
-    fn reset(&mut self) {
-        self.keep(0);
-        self.run += 1;
-    }
-
-    #[inline]
-    fn put(&mut self, slot: usize, found: Found) {
-        self.slots[slot] = Some(found);
-        self.filled.push(slot);
-    }
-
-    #[inline]
-    fn count(&self) -> usize {
-        self.filled.len()
-    }
-
-    #[inline]
-    fn keep(&mut self, count: usize) {
-        for &slot in &self.filled[count..] {
-            self.slots[slot] = None;
-        }
-        self.filled.truncate(count);
-    }
-
-    #[inline]
-    fn is_open(&self, branch: Pc) -> bool {
-        self.taken[branch.0] != self.run
-    }
-
-    #[inline]
-    fn take(&mut self, branch: Pc) {
-        self.taken[branch.0] = self.run;
-    }
 }

@@ -2,30 +2,29 @@
 
 use core::cmp::Ordering;
 
-use cbor_pointer_compile::Comparison;
+use cbor_pointer_compile::{Comparison, Plan};
 use cbor_pointer_wire::{Head, Number, equivalent, read_string};
 
-use crate::{Machine, Many};
+use crate::{Cell, Found, column};
 
-impl Machine<'_, Many> {
-    /// Whether every condition holds after a run over `input`.
-    #[inline]
-    pub fn passes(&self, input: &[u8]) -> bool {
-        self.plan.tests().iter().all(|test| {
-            let Some(found) = self.sink.get(test.slot) else { return false };
-            test.comparison.as_ref().is_none_or(|comparison| {
-                comparison.accepts(order(
-                    found.bytes(input),
-                    comparison,
-                    self.plan.constant(comparison.value),
-                ))
-            })
+/// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
+#[inline]
+pub fn passes(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
+    plan.tests().iter().all(|test| {
+        let Some(item) = row[column(test.slot)].bytes(data, aside) else { return false };
+        test.comparison.as_ref().is_none_or(|comparison| {
+            comparison.accepts(order(item, comparison, plan.constant(comparison.value)))
         })
-    }
+    })
 }
 
 /// Numbers are ordered by value and strings of one type by their bytes. Others are only equal.
 fn order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
+    if let Some(Number::Small(wanted)) = comparison.number
+        && let Some(found) = Head::read(item, 0).ok()?.integer()
+    {
+        return Some(found.cmp(&wanted));
+    }
     if let Some(number) = &comparison.number {
         return Number::read(item)?.compare(number);
     }

@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod answers;
+mod cell;
 mod chain;
 mod condition;
 mod cursor;
@@ -16,11 +17,15 @@ mod embedded;
 mod fork;
 mod keys;
 mod machine;
+mod many;
 mod relative;
 mod sequence;
 mod step;
 mod trail;
 
-pub use answers::{Found, Many, One, Sink};
+pub use answers::{Found, One, Sink};
+pub use cell::{Cell, RECORD, column};
+pub use condition::passes;
 pub use machine::{Extent, Links, Machine, Root};
+pub use many::Many;
 pub use trail::{Child, Hop, Miss, Outcome, Place, Trail};

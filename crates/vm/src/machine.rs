@@ -59,11 +59,16 @@ impl<'p, S: Sink> Machine<'p, S> {
     /// A machine for `plan` that skips with the instructions of `tier`.
     #[inline]
     pub fn new(plan: &'p Plan, tier: Tier) -> Self {
-        let (sink, walker) = (S::for_plan(plan), Walker::new(tier));
+        Self::with_sink(plan, tier, S::for_plan(plan))
+    }
+
+    /// The same, with storage for the answers that fits `plan`.
+    #[inline]
+    pub fn with_sink(plan: &'p Plan, tier: Tier, sink: S) -> Self {
         Self {
             sink,
             plan,
-            walker,
+            walker: Walker::new(tier),
             links: None,
             verdict: None,
             door: None,

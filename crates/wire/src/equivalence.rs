@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
-use crate::steps::{has_length_byte, is_short_text};
+use crate::steps::{has_length_byte, is_short_text, is_small_integer};
 use crate::{
     Chunks, Fault, FaultKind, Head, Major, limits, rewrite_container, skip, write_float, write_head,
 };
@@ -40,7 +40,7 @@ pub fn equivalent(item: &[u8], normal: &[u8]) -> bool {
 pub fn plain_key_size(initial: u8, next: u8) -> Option<usize> {
     if is_short_text(initial) {
         Some(usize::from(initial) - 0x5f)
-    } else if initial & !0x20 < 24 {
+    } else if is_small_integer(initial) {
         Some(1)
     } else {
         (has_length_byte(initial) && next >= 24).then_some(2 + usize::from(next))

@@ -24,6 +24,7 @@ mod tags;
 mod time;
 mod tuned;
 mod walker;
+mod window;
 
 pub use cid::{Cid, Varint, read_varint};
 pub use depth::{check_depth, deeper};
@@ -33,8 +34,10 @@ pub use head::{BREAK, Children, Head, Major, write_head, write_sized_head, write
 pub use number::{Integer, Number, write_float, write_sized_float};
 pub use rewrite::rewrite_container;
 pub use starts::Starts;
+pub use steps::{is_short_text, is_small_integer};
 pub use string::{Chunks, read_string, read_text};
 pub use tags::Tags;
 pub use time::{Moment, parse_rfc3339};
-pub use tuned::{Lanes, Tier, prefetch};
+pub use tuned::{EntrySizes, Lanes, Tier, prefetch};
 pub use walker::{Walker, skip, skip_document};
+pub use window::{argument, integer, leaf_size, window};

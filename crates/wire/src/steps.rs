@@ -4,8 +4,14 @@ use crate::Major;
 
 /// Whether this is text of up to 23 bytes, whose size is `initial - 0x5f`.
 #[inline(always)]
-pub(crate) fn is_short_text(initial: u8) -> bool {
+pub fn is_short_text(initial: u8) -> bool {
     (0x60..0x78).contains(&initial)
+}
+
+/// Whether this is a whole integer, from -24 to 23.
+#[inline(always)]
+pub fn is_small_integer(initial: u8) -> bool {
+    initial & !0x20 < 24
 }
 
 /// Whether this is a string whose length is the next byte.

@@ -29,6 +29,8 @@ pub struct Walker {
     open: SmallVec<[Open; 16]>,
     /// How many of those lie outside the byte string being walked, and do not count as nesting.
     outside: usize,
+    /// How many may be open beyond those.
+    nesting_limit: usize,
     tier: Tier,
     runs: Runs,
     /// The offset and the pending count at which the input last ran out.
@@ -44,11 +46,17 @@ impl Walker {
         Self {
             open: SmallVec::new(),
             outside: 0,
+            nesting_limit: limits::NESTING,
             tier,
             runs: Runs::new(tier),
             paused: (0, 1),
             measured: (0, 1),
         }
+    }
+
+    /// The same with a lower limit on nesting, for a caller that has entered containers itself.
+    pub fn nesting_limit(self, nesting_limit: usize) -> Self {
+        Self { nesting_limit, ..self }
     }
 
     /// Counts nesting from `depth` on, and gives the depth it was counted from before.
@@ -81,7 +89,7 @@ impl Walker {
     /// after it.
     #[inline]
     pub fn enter(&mut self, head: Head, pending: u64) -> Result<(), Fault> {
-        if self.open.len() >= self.outside + limits::NESTING && !head.major.is_string() {
+        if self.open.len() >= self.outside + self.nesting_limit && !head.major.is_string() {
             return Err(FaultKind::TooDeep.at(head.end - 1));
         }
         self.open.push(Open { major: head.major, pending });
@@ -92,6 +100,12 @@ impl Walker {
     #[inline]
     pub fn wake(&mut self) {
         self.runs.wake(self.tier);
+    }
+
+    /// Stops looking for runs until [`Self::wake`].
+    #[inline]
+    pub fn ignore_runs(&mut self) {
+        self.runs.from = usize::MAX;
     }
 
     /// Passes the item at `pos`, and returns its end.

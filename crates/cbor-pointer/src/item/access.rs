@@ -3,7 +3,7 @@
 use alloc::borrow::Cow;
 
 use cbor_pointer_profile::Links;
-use cbor_pointer_wire::{Major, read_string, read_text, tag};
+use cbor_pointer_wire::{Major, integer, read_string, read_text, tag};
 
 use crate::{Cid, Error, ErrorKind, Item, Kind};
 
@@ -12,7 +12,7 @@ macro_rules! integer_accessors {
         #[doc = concat!("The value of an integer that fits `", stringify!($type), "`.")]
         #[inline(always)]
         pub fn $name(&self) -> Result<$type, Error> {
-            let value = self.head().integer().ok_or_else(|| self.wrong_type("an integer"))?;
+            let value = integer(&self.bytes).ok_or_else(|| self.wrong_type("an integer"))?;
             value.try_into().map_err(|_| self.out_of_range(stringify!($type)))
         }
     )*};

@@ -33,6 +33,23 @@ pub enum Kind {
 }
 
 impl Kind {
+    #[inline]
+    pub(super) fn of(initial: u8) -> Self {
+        match (Major::of(initial), initial & 31) {
+            (Major::Unsigned | Major::Negative, _) => Self::Integer,
+            (Major::Bytes, _) => Self::Bytes,
+            (Major::Text, _) => Self::Text,
+            (Major::Array, _) => Self::Array,
+            (Major::Map, _) => Self::Map,
+            (Major::Tag, _) => Self::Tag,
+            (Major::Simple, 20 | 21) => Self::Bool,
+            (Major::Simple, 22) => Self::Null,
+            (Major::Simple, 23) => Self::Undefined,
+            (Major::Simple, 25..) => Self::Float,
+            (Major::Simple, _) => Self::Simple,
+        }
+    }
+
     pub(crate) fn described(self) -> &'static str {
         match self {
             Self::Integer => "an integer",
@@ -54,18 +71,6 @@ impl Item<'_> {
     /// The item's type.
     #[inline]
     pub fn kind(&self) -> Kind {
-        match (Major::of(self.bytes[0]), self.bytes[0] & 31) {
-            (Major::Unsigned | Major::Negative, _) => Kind::Integer,
-            (Major::Bytes, _) => Kind::Bytes,
-            (Major::Text, _) => Kind::Text,
-            (Major::Array, _) => Kind::Array,
-            (Major::Map, _) => Kind::Map,
-            (Major::Tag, _) => Kind::Tag,
-            (Major::Simple, 20 | 21) => Kind::Bool,
-            (Major::Simple, 22) => Kind::Null,
-            (Major::Simple, 23) => Kind::Undefined,
-            (Major::Simple, 25..) => Kind::Float,
-            (Major::Simple, _) => Kind::Simple,
-        }
+        Kind::of(self.bytes[0])
     }
 }

@@ -10,7 +10,7 @@ mod time;
 use alloc::borrow::Cow;
 use core::{fmt, ops::Range};
 
-use cbor_pointer_vm::{Found, One};
+use cbor_pointer_vm::{Cell, Found, One};
 use cbor_pointer_wire::{Head, skip, skip_document};
 
 pub use self::{big_int::BigInt, kind::Kind, time::Timestamp};
@@ -82,12 +82,42 @@ impl<'a> Item<'a> {
         }
     }
 
-    #[inline]
-    pub(crate) fn lent(found: &'a Found, data: &'a [u8], base: Option<usize>) -> Self {
-        match found {
-            Found::At(range) => Self::within(data, range.clone(), base),
-            Found::Assembled(bytes) => Self::within(bytes, 0..bytes.len(), None),
-        }
+    /// The answer in a cell, whose bytes lie in `data` or among `aside`.
+    #[inline(always)]
+    pub(crate) fn in_cell(
+        cell: Cell,
+        aside: &'a [Found],
+        data: &'a [u8],
+        base: Option<usize>,
+    ) -> Option<Self> {
+        let (data, range, base) = match cell.range() {
+            Some(range) => (data, range, base),
+            None => match cell.among(aside)? {
+                Found::At(range) => (data, range.clone(), base),
+                Found::Assembled(bytes) => (&bytes[..], 0..bytes.len(), None),
+            },
+        };
+        Some(Self::within(data, range, base))
+    }
+
+    /// The same for an answer that outlives its cell.
+    #[inline(always)]
+    pub(crate) fn out_of_cell(
+        cell: Cell,
+        aside: &[Found],
+        data: &'a [u8],
+        base: usize,
+    ) -> Option<Self> {
+        let range = match cell.range() {
+            Some(range) => range,
+            None => match cell.among(aside)? {
+                Found::At(range) => range.clone(),
+                Found::Assembled(bytes) => {
+                    return Some(Self { bytes: Cow::Owned(bytes.clone()), offset: NOWHERE });
+                }
+            },
+        };
+        Some(Self { offset: base + range.start, bytes: Cow::Borrowed(&data[range]) })
     }
 
     /// The original bytes, never a re-encoding.
@@ -150,13 +180,14 @@ impl<'a> Item<'a> {
         Self { offset: self.offset.saturating_add(range.start), bytes: self.slice(range) }
     }
 
-    #[cold]
+    // These two pass on only values, so that an item can stay in registers.
+    #[inline(always)]
     fn wrong_type(&self, wanted: &'static str) -> Error {
-        Error::mismatch(wanted, Some(self.kind()), self.offset())
+        Error::mismatch(wanted, Some(Kind::of(self.bytes[0])), self.offset())
     }
 
-    #[cold]
-    fn out_of_range(&self, wanted: &'static str) -> Error {
+    #[inline(always)]
+    pub(crate) fn out_of_range(&self, wanted: &'static str) -> Error {
         Error::mismatch(wanted, None, self.offset())
     }
 }

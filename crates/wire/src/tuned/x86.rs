@@ -7,6 +7,7 @@ use core::arch::x86_64::{
     _mm256_testz_si256,
 };
 
+use super::entry_sizes::{self, BLOCK};
 use super::runs::{HALF, Shape};
 
 /// Asks for the memory some way past `pos`.
@@ -44,6 +45,18 @@ impl Avx2 {
         // SAFETY: `self` exists only where AVX2 was detected.
         unsafe { repeats(shape, data, most) }
     }
+
+    /// [`entry_sizes::fill`], which is the safe twin, in wider vectors. The same column shows the gain.
+    #[inline]
+    pub(super) fn entry_sizes(self, block: &[u8; BLOCK + 2], sizes: &mut [u8; BLOCK]) {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { fill_entry_sizes(block, sizes) }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn fill_entry_sizes(block: &[u8; BLOCK + 2], sizes: &mut [u8; BLOCK]) {
+    entry_sizes::fill(block, sizes);
 }
 
 #[inline(always)]

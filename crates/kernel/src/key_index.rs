@@ -1,0 +1,145 @@
+//! From the first eight bytes of a map key to what is done with its value, without a branch.
+
+use cbor_pointer_vm::RECORD;
+use cbor_pointer_wire::{Head, is_small_integer};
+
+use crate::graph::Label;
+
+const BUCKETS: usize = 64;
+/// Multipliers tried in search of one that gives each key its own bucket.
+const TRIES: u64 = 48;
+
+/// What is done with a value: it is stored in a column, or its key is looked at more closely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Action {
+    /// The column. The other actions lie beyond any row, so the store's bounds check finds them.
+    pub(crate) target: usize,
+    /// The [mark](crate::graph::Edge::mark) of a key whose value is stored.
+    pub(crate) mark: u64,
+}
+
+impl Action {
+    /// The value is not wanted. It goes to the record's own cell, which is written last.
+    pub(crate) const IGNORE: Self = Self { target: RECORD, mark: 0 };
+    /// Several wanted keys share the bucket.
+    const SEARCH: Self = Self { target: usize::MAX, mark: 0 };
+    const FIRST_EDGE: usize = 1 << 30;
+
+    pub(crate) fn store(column: usize, mark: u64) -> Self {
+        Self { target: column, mark }
+    }
+
+    /// The key begins as that of this edge does.
+    pub(crate) fn follow(edge: usize) -> Self {
+        Self { target: Self::FIRST_EDGE + edge, mark: 0 }
+    }
+
+    /// The number of the edge to follow. For other actions it is no edge's.
+    #[inline(always)]
+    pub(crate) fn edge(self) -> usize {
+        self.target.wrapping_sub(Self::FIRST_EDGE)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Bucket {
+    word: u64,
+    /// The bits that must agree with `word`: all, or none in a bucket that is shared.
+    mask: u64,
+    action: Action,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct KeyIndex {
+    /// By the initial byte, for integers from -24 to 23.
+    small_integers: [Action; 64],
+    buckets: [Bucket; BUCKETS],
+    multiplier: u64,
+}
+
+/// For each size of key, the bits of its first word.
+static WORD_MASKS: [u64; 32] = {
+    let mut masks = [u64::MAX; 32];
+    let mut size = 0;
+    while size < 8 {
+        masks[size] = (1 << (8 * size)) - 1;
+        size += 1;
+    }
+    masks
+};
+
+/// The first eight bytes of a key of `size` bytes, under 32, with zeros for those it lacks.
+#[inline(always)]
+pub(crate) fn masked_word(bytes: [u8; 8], size: usize) -> u64 {
+    u64::from_le_bytes(bytes) & WORD_MASKS[size % 32]
+}
+
+impl Label<'_> {
+    /// The first word of the key's encoding, and whether that is all of it.
+    pub(crate) fn word(self) -> (u64, bool) {
+        let info = Head::shortest_info(self.number);
+        let argument = self.number.to_be_bytes();
+        let argument = if info < 24 { &[] } else { &argument[8 - (1 << (info - 24))..] };
+        let initial = [self.major.initial(info)];
+        let mut word = [0; 8];
+        for (place, byte) in word.iter_mut().zip(initial.iter().chain(argument).chain(self.content))
+        {
+            *place = *byte;
+        }
+        (u64::from_le_bytes(word), 1 + argument.len() + self.content.len() <= 8)
+    }
+}
+
+fn bucket_of(word: u64, multiplier: u64) -> usize {
+    (word.wrapping_mul(multiplier) >> (64 - BUCKETS.ilog2())) as usize
+}
+
+impl KeyIndex {
+    /// An index of keys, given by their first words.
+    pub(crate) fn new(keys: &[(u64, Action)]) -> Self {
+        let empty = Bucket { word: 0, mask: u64::MAX, action: Action::IGNORE };
+        let mut index = Self {
+            small_integers: [Action::IGNORE; 64],
+            buckets: [empty; BUCKETS],
+            multiplier: best_multiplier(keys),
+        };
+        for &(word, action) in keys {
+            let bucket = &mut index.buckets[bucket_of(word, index.multiplier)];
+            if is_small_integer(word as u8) {
+                index.small_integers[word as usize] = action;
+            } else if bucket.action == Action::IGNORE {
+                *bucket = Bucket { word, action, ..empty };
+            } else {
+                *bucket = Bucket { word, mask: 0, action: Action::SEARCH };
+            }
+        }
+        index
+    }
+
+    #[inline(always)]
+    pub(crate) fn small_integer(&self, initial: u8) -> &Action {
+        &self.small_integers[usize::from(initial) % 64]
+    }
+
+    /// For any other key in normal form.
+    #[inline(always)]
+    pub(crate) fn word(&self, word: u64) -> &Action {
+        let bucket = &self.buckets[bucket_of(word, self.multiplier)];
+        let is_same = (word ^ bucket.word) & bucket.mask == 0;
+        core::hint::select_unpredictable(is_same, &bucket.action, &Action::IGNORE)
+    }
+}
+
+fn best_multiplier(keys: &[(u64, Action)]) -> u64 {
+    let words = keys.iter().map(|key| key.0).filter(|&word| !is_small_integer(word as u8));
+    let mut best = (0, 1);
+    for attempt in 1..=TRIES {
+        let multiplier = attempt.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23) | 1;
+        let used = words.clone().fold(0u64, |used, word| used | 1 << bucket_of(word, multiplier));
+        best = best.max((used.count_ones() as usize, multiplier));
+        if best.0 == words.clone().count() {
+            break;
+        }
+    }
+    best.1
+}

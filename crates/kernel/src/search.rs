@@ -1,0 +1,255 @@
+//! The loop over records, and the visit to one item.
+
+use core::ops::Range;
+
+use cbor_pointer_compile::Plan;
+use cbor_pointer_vm::{Cell, RECORD, column};
+use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
+
+use crate::graph::{Graph, Node, NodeId};
+use crate::lower::lower;
+use crate::map::flat_records;
+
+/// Records that take a kernel deeper are declined. This bounds its recursion, and the indefinite
+/// lengths that it and its walker have open stay far below the general limit.
+const DEEPEST: usize = 48;
+/// The loops read a window of bytes at a time, which may reach this far past embedded CBOR.
+const SLACK: usize = 32;
+
+/// Why a kernel did not search a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(usize)]
+pub enum Stop {
+    /// It is malformed, or spelled in a way that only the general machine reads.
+    Declined,
+    /// It is well-formed as far as the bytes go, and they end inside it.
+    Truncated,
+}
+
+impl From<Fault> for Stop {
+    #[cold]
+    fn from(fault: Fault) -> Self {
+        if fault.kind == FaultKind::Truncated { Self::Truncated } else { Self::Declined }
+    }
+}
+
+/// The end of an item. It may lie past the input, which the next read notices.
+pub(crate) type End = Result<usize, Stop>;
+
+/// A lowered plan.
+#[derive(Clone, Debug)]
+pub struct Kernel<'p> {
+    graph: Graph<'p>,
+    width: usize,
+    tier: Tier,
+    /// Passes what the plan does not look into.
+    pub walker: Walker,
+}
+
+/// What the visits to the items of a batch share.
+pub(crate) struct Search<'a> {
+    pub(crate) graph: &'a Graph<'a>,
+    pub(crate) walker: &'a mut Walker,
+    /// The cells of the current record.
+    pub(crate) row: &'a mut [Cell],
+    pub(crate) entry_sizes: EntrySizes<'a>,
+    pub(crate) depth: usize,
+    origins: usize,
+}
+
+impl<'p> Kernel<'p> {
+    /// Lowers `plan`, unless it has a filter, reads a sequence, or is very large. Of relative
+    /// pointers it takes those that go up to a known step, and from there down again.
+    pub fn new(plan: &'p Plan, tier: Tier) -> Option<Self> {
+        let walker = Walker::new(tier).nesting_limit(DEEPEST);
+        Some(Self { graph: lower(plan)?, width: column(plan.slot_count()), tier, walker })
+    }
+
+    /// Searches and checks the records from `*pos` that begin before `bound`, one into each of
+    /// `rows`, which hold only misses. Gives how many it did, and why it stopped if that was early.
+    ///
+    /// `DENSE` works out ahead, a vector at a time, the size of an entry at every offset. That
+    /// halves the wait for each entry with a small integer key, and pays where those are tiny.
+    #[inline(never)]
+    pub fn run<const DENSE: bool>(
+        &mut self,
+        data: &[u8],
+        pos: &mut usize,
+        bound: usize,
+        mut rows: &mut [Cell],
+    ) -> (usize, Option<Stop>) {
+        let within_reach = &data[..data.len().min(Cell::REACH)];
+        let bound = bound.min(within_reach.len());
+        self.walker.unwind(0);
+        let graph = &self.graph;
+        let root = &graph.nodes[graph.root.0];
+        let keys = &graph.key_indexes[root.key_index];
+        let is_only_searched = root.is_only_searched();
+        let entry_sizes = EntrySizes::new(self.tier);
+        let mut search = Search {
+            graph,
+            walker: &mut self.walker,
+            entry_sizes,
+            row: &mut [],
+            depth: 0,
+            origins: 0,
+        };
+        let mut start = *pos;
+        let may_be_flat = DENSE && is_only_searched && graph.origins == 0;
+        // Records in a row that were not flat.
+        let mut misfits = 0;
+        let mut stop = None;
+        let cells = rows.len();
+        while start < bound && !rows.is_empty() {
+            if DENSE {
+                search.entry_sizes.cover(within_reach, start);
+            }
+            let initial = within_reach[start];
+            if may_be_flat && misfits < 3 && matches!(initial, 0xa1..0xb8) {
+                let before = start;
+                flat_records(&search.entry_sizes, keys, &mut start, bound, &mut rows, self.width);
+                if start > before {
+                    misfits = 0;
+                    continue;
+                }
+                misfits += 1;
+            }
+            (search.row, rows) = rows.split_at_mut(self.width);
+            search.origins = 0;
+            let end = match initial {
+                0xa0..0xb8 if is_only_searched => search.entries::<DENSE, false>(
+                    root,
+                    keys,
+                    within_reach,
+                    start + 1,
+                    u64::from(initial & 31),
+                ),
+                0xbf if is_only_searched => {
+                    search.entries::<DENSE, true>(root, keys, within_reach, start + 1, 1)
+                }
+                _ => search.visit::<DENSE>(root, within_reach, start),
+            };
+            match end {
+                Ok(end) if end <= within_reach.len() && search.origins == graph.origins => {
+                    search.row[RECORD] = Cell::at(start, end);
+                    start = end;
+                }
+                _ => {
+                    search.row.fill(Cell::MISS);
+                    let is_cut =
+                        end.map_or_else(|stop| stop == Stop::Truncated, |end| end > data.len());
+                    let is_known = is_cut && within_reach.len() == data.len();
+                    stop = Some(if is_known { Stop::Truncated } else { Stop::Declined });
+                    break;
+                }
+            }
+        }
+        *pos = start;
+        ((cells - rows.len()) / self.width - usize::from(stop.is_some()), stop)
+    }
+
+    /// Searches one record into the first of `rows`, and says whether it is exactly these bytes.
+    #[inline]
+    pub fn run_one(&mut self, data: &[u8], record: Range<usize>, rows: &mut [Cell]) -> bool {
+        let row = &mut rows[..self.width];
+        let data = &data[..data.len().min(record.end + SLACK)];
+        let mut pos = record.start;
+        let is_exact =
+            self.run::<false>(data, &mut pos, record.end, row).0 == 1 && pos == record.end;
+        if !is_exact {
+            row.fill(Cell::MISS);
+        }
+        is_exact
+    }
+}
+
+impl Search<'_> {
+    /// Visits the child at `pos`, or passes it if nothing is wanted from it.
+    #[inline(always)]
+    pub(crate) fn child<const DENSE: bool>(
+        &mut self,
+        node: NodeId,
+        data: &[u8],
+        pos: usize,
+    ) -> End {
+        if node == NodeId::SKIP {
+            return self.skip::<DENSE>(data, pos);
+        }
+        let node = &self.graph.nodes[node.0];
+        match data.get(pos) {
+            Some(&initial @ 0xa0..0xb8) if node.is_only_searched() => {
+                self.small_map::<DENSE>(node, data, pos + 1, initial - 0xa0)
+            }
+            _ => self.visit::<DENSE>(node, data, pos),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn descend(&mut self) -> Result<(), Stop> {
+        self.depth += 1;
+        if self.depth <= DEEPEST { Ok(()) } else { Err(Stop::Declined) }
+    }
+
+    /// Passes the item at `pos`.
+    #[inline(always)]
+    pub(crate) fn skip<const DENSE: bool>(&mut self, data: &[u8], pos: usize) -> End {
+        match data.get(pos) {
+            Some(0xbf) => self.skip_until_break::<DENSE>(data, pos),
+            _ => Ok(self.walker.skip_one_loosely(data, pos)?),
+        }
+    }
+
+    /// Does all that `node` wants with the item at `pos`, and checks the item whole.
+    #[inline(never)]
+    pub(crate) fn visit<const DENSE: bool>(&mut self, node: &Node, data: &[u8], pos: usize) -> End {
+        self.descend()?;
+        let head = Head::read(data, pos)?;
+        let end = match head.major {
+            Major::Map => {
+                let keys = &self.graph.key_indexes[node.key_index];
+                match head.is_indefinite() {
+                    true => self.entries::<DENSE, true>(node, keys, data, head.end, 1)?,
+                    false => self.entries::<DENSE, false>(node, keys, data, head.end, head.arg)?,
+                }
+            }
+            Major::Array => self.elements::<DENSE>(node, data, head)?,
+            Major::Tag => {
+                let tags = &self.graph.edges[node.tags.clone()];
+                let named = tags.iter().find(|edge| edge.label.number == head.arg);
+                self.child::<DENSE>(
+                    named.map_or(node.other_tags, |edge| edge.node),
+                    data,
+                    head.end,
+                )?
+            }
+            Major::Bytes if node.embedded != NodeId::SKIP => {
+                self.embedded::<DENSE>(node.embedded, data, head)?
+            }
+            Major::Bytes | Major::Text => self.walker.skip_one(data, pos)?,
+            _ => head.end,
+        };
+        self.depth -= 1;
+        self.origins += node.origins;
+        for emit in &self.graph.edges[node.emits.clone()] {
+            let cell = &mut self.row[emit.label.number as usize];
+            if *cell != Cell::MISS {
+                return Err(Stop::Declined);
+            }
+            *cell = Cell::at(pos, end);
+        }
+        Ok(end)
+    }
+
+    /// Content that is not exactly one item is a miss, and withdrawing answers is the machine's work.
+    #[inline(always)]
+    fn embedded<const DENSE: bool>(&mut self, node: NodeId, data: &[u8], head: Head) -> End {
+        if head.is_indefinite() {
+            return Err(Stop::Declined);
+        }
+        let end = head.end + head.content(data)?.len();
+        match self.child::<DENSE>(node, &data[..data.len().min(end + SLACK)], head.end) {
+            Ok(reached) if reached == end => Ok(end),
+            _ => Err(Stop::Declined),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The size of the map entry that would begin at each offset of a block, worked out all at once.
+//!
+//! A loop over entries waits for two loads in a row: the value's first byte, and then its size. With
+//! the sizes at hand it waits for one. Most offsets begin no entry, and their sizes are never read.
+
+use super::{Level, Tier};
+
+/// Offsets worked out at a time.
+pub(super) const BLOCK: usize = 1024;
+/// A new block begins when a record has fewer than this ahead of it.
+const LEAD: usize = 64;
+
+/// Sizes for the entries that have a small integer as the key, and a value without children.
+#[derive(Clone, Debug)]
+pub struct EntrySizes<'a> {
+    block: &'a [u8; BLOCK + 2],
+    /// 0 for any other entry, and for one of more than 255 bytes.
+    sizes: [u8; BLOCK],
+    start: usize,
+    /// Where a record needs another block.
+    renewal: usize,
+    tier: Tier,
+}
+
+impl<'a> EntrySizes<'a> {
+    /// Knows no sizes.
+    #[inline]
+    pub fn new(tier: Tier) -> Self {
+        Self { block: &[0; BLOCK + 2], sizes: [0; BLOCK], start: 0, renewal: 0, tier }
+    }
+
+    /// Works out the sizes from `pos` on, unless enough are known or `data` is about to end.
+    #[inline(always)]
+    pub fn cover(&mut self, data: &'a [u8], pos: usize) {
+        if pos >= self.renewal {
+            self.renew(data, pos);
+        }
+    }
+
+    #[inline(never)]
+    fn renew(&mut self, data: &'a [u8], pos: usize) {
+        let Some(block) = data[pos..].first_chunk() else {
+            self.renewal = usize::MAX;
+            return;
+        };
+        self.block = block;
+        self.start = pos;
+        self.renewal = pos + BLOCK - LEAD;
+        for line in (0..BLOCK).step_by(64) {
+            super::prefetch(data, pos + line);
+        }
+        match self.tier.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(avx2) => avx2.entry_sizes(block, &mut self.sizes),
+            Level::Portable | Level::Baseline => fill(block, &mut self.sizes),
+        }
+    }
+
+    /// The index of an offset, for [`Self::at`]. It moves as the offset does.
+    #[inline(always)]
+    pub fn index_of(&self, pos: usize) -> usize {
+        pos.wrapping_sub(self.start)
+    }
+
+    /// A byte of the block.
+    #[inline(always)]
+    pub fn byte(&self, index: usize) -> Option<u8> {
+        self.block[..BLOCK].get(index).copied()
+    }
+
+    /// The key and the size of an entry, if they are known.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> Option<(u8, usize)> {
+        let size = *self.sizes.get(index).filter(|&&size| size != 0)?;
+        Some((self.block[index], size.into()))
+    }
+}
+
+/// Written without branches or tables, so that the compiler makes vector code of it anywhere.
+#[inline(always)]
+pub(super) fn fill(block: &[u8; BLOCK + 2], sizes: &mut [u8; BLOCK]) {
+    let mask = |holds: bool| 0u8.wrapping_sub(holds.into());
+    for (index, size) in sizes.iter_mut().enumerate() {
+        let [key, initial, next] = [0, 1, 2].map(|offset| block[index + offset]);
+        let info = initial & 31;
+        let is_string = mask(initial & 0xc0 == 0x40);
+        let is_wide = mask(info >= 24);
+        // Adding 32 brings simple values and floats round to just below the integers.
+        let is_scalar =
+            mask(initial.wrapping_add(32) < 96) & mask(info < 28) & mask(initial != 0xf8);
+        let argument = info
+            .wrapping_sub(23)
+            .wrapping_add(mask(info == 26) & 1)
+            .wrapping_add(mask(info == 27) & 4);
+        let has_length_byte = is_string & mask(info == 24);
+        let content = is_string & !is_wide & info | has_length_byte & next;
+        let is_leaf = is_scalar | is_string & mask(info <= 24) & mask(content < 253);
+        let total = content.wrapping_add(2).wrapping_add(is_wide & argument);
+        *size = total & is_leaf & mask(key & !0x20 < 24);
+    }
+}
