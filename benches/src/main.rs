@@ -6,8 +6,8 @@ mod report;
 
 use report::Settings;
 
-const USAGE: &str = "usage: race [each|sets|threads|single|ipld|cli|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg]
-CBOR_POINTER_CORPUS names a folder of real files. `cli` and `worst` need cborptr beside this program, and `cli` needs jaq on the PATH.";
+const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|cli|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
+CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli` and `worst` need cborptr beside this program, and `cli` needs jaq on the PATH.";
 
 fn main() {
     let mut settings = Settings {
@@ -15,10 +15,12 @@ fn main() {
         rounds: 5,
         only: None,
         peers: true,
-        chart: None,
+        panels: Default::default(),
+        against: None,
         corpus: cbor_pointer_benches::workloads::corpus(),
     };
     let (mut arguments, mut sections) = (std::env::args().skip(1), Vec::new());
+    let mut chart = None;
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().unwrap_or_else(|| refuse());
         match argument.as_str() {
@@ -26,7 +28,8 @@ fn main() {
             "--rounds" => settings.rounds = value().parse().unwrap_or_else(|_| refuse()),
             "--only" => settings.only = Some(value()),
             "--ours" => settings.peers = false,
-            "--chart" => settings.chart = Some(value().into()),
+            "--chart" => chart = Some(value()),
+            "--against" => settings.against = Some(value().into()),
             name => sections.push(
                 report::SECTIONS
                     .iter()
@@ -37,12 +40,15 @@ fn main() {
     }
     if sections.is_empty() {
         sections.extend(
-            report::SECTIONS.iter().filter(|section| !matches!(section.0, "cli" | "worst")),
+            report::SECTIONS.iter().filter(|section| !matches!(section.0, "others" | "cli" | "worst")),
         );
     }
     for (_, print) in sections {
         print(&settings);
         println!();
+    }
+    if let Some(path) = chart {
+        std::fs::write(path, report::chart::draw(&settings.panels.take())).expect("the chart can be written");
     }
 }
 

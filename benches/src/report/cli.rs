@@ -1,31 +1,13 @@
 //! Whole processes: `cborptr` against jaq, and its memory on a long pipe.
 
-use std::io::{Read, Seek, Write};
-use std::path::PathBuf;
+use std::io::Write;
 use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
 use cbor_pointer_benches::workloads::EIGHT;
 
+use super::process::{cborptr, command, file_of};
 use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header};
-
-pub(super) fn cborptr() -> PathBuf {
-    let path = std::env::current_exe().expect("our own path").with_file_name("cborptr");
-    assert!(path.exists(), "build cborptr first: cargo build --release -p cbor-pointer-cli");
-    path
-}
-
-/// What a command prints. It prints to a file, so that nobody has to run beside it to drain a pipe.
-fn output(command: &mut Command) -> Vec<u8> {
-    let (mut file, mut printed) = (tempfile::tempfile().expect("a file"), Vec::new());
-    let status = command
-        .stdout(file.try_clone().expect("a handle"))
-        .status()
-        .expect("the program is installed");
-    assert!(status.success(), "{command:?}");
-    file.rewind().and_then(|()| file.read_to_end(&mut printed)).expect("the output");
-    printed
-}
 
 pub(super) fn print(settings: &Settings) {
     print_header(&[
@@ -38,24 +20,12 @@ pub(super) fn print(settings: &Settings) {
     ]);
     let mut ratios = Vec::new();
     for workload in EIGHT[..4].iter().map(|name| settings.workload(name)) {
-        let mut file = tempfile::NamedTempFile::new().expect("a file");
-        file.write_all(&workload.data).expect("room for the workload");
+        let file = file_of(&workload.data);
         let filter: String = workload.steps.iter().map(|step| format!(".{step}")).collect();
-        let ours = |threads| {
-            output(
-                Command::new(cborptr())
-                    .args(["each", &workload.pointer(), "--to", "json", "--threads", threads])
-                    .arg(file.path()),
-            )
-        };
-        let jaq = || {
-            output(
-                Command::new("jaq")
-                    .args(["--from", "cbor", "--to", "json", "-c", &filter])
-                    .arg(file.path()),
-            )
-        };
-        let seconds = settings.race(&[&jaq, &|| ours("1"), &|| ours("2")]);
+        let pointer = workload.pointer();
+        let ours = |threads| command(cborptr(), &["each", &pointer, "--to", "json", "--threads", threads], &file);
+        let jaq = command("jaq", &["--from", "cbor", "--to", "json", "-c", &filter], &file);
+        let seconds = settings.race_processes([jaq, ours("1"), ours("2")]);
         let [jaq, one, two] = [0, 1, 2].map(|index| seconds[index] * 1e3);
         println!(
             "| {} | {jaq:.0} | {one:.1} | {:.0}x | {two:.1} | {:.2}x |",

@@ -47,7 +47,9 @@ pub(super) fn print(settings: &Settings) {
             geometric_mean(&ratios)
         );
     }
-    if let Some(path) = &settings.chart {
-        std::fs::write(path, chart::draw(&groups)).expect("the chart can be written");
-    }
+    settings.panels.borrow_mut().push(chart::Panel {
+        title: "One field from every record: in memory, on one thread (GB/s of CBOR)",
+        series: &["cbor-pointer", "fastest CBOR peer", "sonic-rs, on JSON Lines"],
+        groups,
+    });
 }

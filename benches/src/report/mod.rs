@@ -1,13 +1,16 @@
 //! Timing, and the tables made from it.
 
 mod batch;
-mod chart;
+pub(crate) mod chart;
 mod cli;
 mod each;
 mod ipld;
+mod process;
 mod single;
+mod tables;
 mod worst;
 
+use std::cell::RefCell;
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -16,12 +19,14 @@ use cbor_pointer_benches::workloads::{self, Workload};
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 7] = [
+pub(crate) const SECTIONS: [Section; 9] = [
+    ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
     ("threads", batch::threads),
     ("single", single::print),
     ("ipld", ipld::print),
+    ("others", tables::print_others),
     ("cli", cli::print),
     ("worst", worst::print),
 ];
@@ -32,7 +37,10 @@ pub(crate) struct Settings {
     /// Workload names, apart by commas.
     pub(crate) only: Option<String>,
     pub(crate) peers: bool,
-    pub(crate) chart: Option<PathBuf>,
+    /// What the sections so far have for the chart.
+    pub(crate) panels: RefCell<Vec<chart::Panel>>,
+    /// Another build of `cborptr`.
+    pub(crate) against: Option<PathBuf>,
     pub(crate) corpus: Option<PathBuf>,
 }
 

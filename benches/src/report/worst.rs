@@ -5,7 +5,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::cli::{cborptr, peak_megabytes};
+use super::cli::peak_megabytes;
+use super::process::cborptr;
 use super::{Settings, print_header};
 
 const SIZES: [usize; 2] = [3 << 20, 30 << 20];

@@ -11,6 +11,7 @@ use std::path::Path;
 use cbor_pointer::{Format, Query};
 
 pub use self::binary::ipld_block;
+pub use self::textual::{streamed_log_line, timed_log_line};
 pub use self::writer::Writer;
 
 /// One step of a pointer, for the peers to follow.

@@ -1,6 +1,7 @@
 //! Records with text keys, as JSON data has them.
 
 use super::Writer;
+use super::writer::Value;
 
 /// A social-media post of about 4 KB, with long non-ASCII strings and the user in the middle.
 pub(super) fn post(writer: &mut Writer) {
@@ -116,6 +117,22 @@ fn entities(writer: &mut Writer) -> &mut Writer {
 
 /// A log line of about 190 bytes, with optional fields and the user last.
 pub(super) fn log_line(writer: &mut Writer) {
+    log_fields(writer, |w| w.count(14), |w| w.list(0..4, log_tag), log_user);
+}
+
+/// The same with a float for the duration, so that a table of it has every common type.
+pub fn timed_log_line(writer: &mut Writer) {
+    log_fields(writer, Writer::duration, |w| w.list(0..4, log_tag), log_user);
+}
+
+/// That one as a streaming encoder writes it, with indefinite lengths.
+pub fn streamed_log_line(writer: &mut Writer) {
+    writer.indefinite(|w| {
+        log_fields(w, Writer::duration, |w| w.indefinite(|w| w.list(0..4, log_tag)), |w| w.indefinite(log_user))
+    });
+}
+
+fn log_fields(writer: &mut Writer, ms: Value, tags: Value, user: Value) -> &mut Writer {
     writer.record(&[
         ("ts", 100, |w| w.between(1 << 40..1 << 41)),
         ("level", 100, |w| w.one_of(&["info", "info", "debug", "warn", "error"])),
@@ -123,16 +140,22 @@ pub(super) fn log_line(writer: &mut Writer) {
         ("message", 100, |w| w.ascii(8..90)),
         ("trace", 60, |w| w.ascii(32..33)),
         ("status", 70, |w| w.between(200..504)),
-        ("ms", 80, |w| w.count(14)),
-        ("tags", 40, |w| w.list(0..4, |w| w.ascii(3..10))),
+        ("ms", 80, ms),
+        ("tags", 40, tags),
         ("retry", 15, Writer::flag),
-        ("user", 97, |w| {
-            w.record(&[("name", 100, |w| w.ascii(4..14)), ("id", 100, |w| w.count(30))])
-        }),
-    ]);
+        ("user", 97, user),
+    ])
 }
 
-/// The same, framed by a byte string.
+fn log_tag(writer: &mut Writer) -> &mut Writer {
+    writer.ascii(3..10)
+}
+
+fn log_user(writer: &mut Writer) -> &mut Writer {
+    writer.record(&[("name", 100, |w| w.ascii(4..14)), ("id", 100, |w| w.count(30))])
+}
+
+/// A log line framed by a byte string.
 pub(super) fn wrapped_log_line(writer: &mut Writer) {
     writer.embedded(log_line);
 }

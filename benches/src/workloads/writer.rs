@@ -18,7 +18,8 @@ pub struct Writer {
 }
 
 /// A map field: its key, how many in a hundred records have it, and what writes its value.
-pub(super) type Field<K> = (K, u8, fn(&mut Writer) -> &mut Writer);
+pub(super) type Field<K> = (K, u8, Value);
+pub(super) type Value = fn(&mut Writer) -> &mut Writer;
 
 impl Writer {
     pub(super) fn seeded(seed: u64) -> Self {
@@ -73,6 +74,12 @@ impl Writer {
 
     pub(super) fn float(&mut self, range: Range<f64>) -> &mut Self {
         let value = range.start + self.rng.f64() * (range.end - range.start);
+        self.put(|encoder| encoder.f64(value))
+    }
+
+    /// Milliseconds, to the microsecond.
+    pub(super) fn duration(&mut self) -> &mut Self {
+        let value = f64::from(self.rng.u32(1..2_000_000)) / 1000.0;
         self.put(|encoder| encoder.f64(value))
     }
 

@@ -1,7 +1,7 @@
 //! The answers for many records at once, by row or by column.
 
 use alloc::borrow::Cow;
-use core::fmt;
+use core::{fmt, ops::Range};
 
 use cbor_pointer_scan as scan;
 
@@ -105,5 +105,27 @@ impl<'a> Column<'a> {
 impl fmt::Debug for Column<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.items()).finish()
+    }
+}
+
+/// For the command and the Python package, whose writers read cells. Not a part of the interface.
+#[doc(hidden)]
+impl<'a> Batch<'a> {
+    #[inline]
+    pub fn __cells(&self) -> scan::Batch<'a> {
+        self.0
+    }
+
+    #[inline]
+    pub fn __part(&self, rows: Range<usize>) -> Self {
+        let scan::Batch { cells, width, cids, .. } = self.0;
+        let cells = &cells[rows.start * width..rows.end * width];
+        Self(scan::Batch { cells, cids: if cids.len() > 1 { &cids[rows] } else { cids }, ..self.0 })
+    }
+
+    #[inline]
+    pub fn __row(&self, index: usize) -> Row<'a> {
+        let scan::Batch { cells, width, .. } = self.0;
+        Row::new(self.0.row_of(&cells[index * width..][..width]), self.0.cid(index))
     }
 }

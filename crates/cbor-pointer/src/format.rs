@@ -2,6 +2,7 @@
 
 use alloc::{format, string::String, vec::Vec};
 
+use cbor_pointer_render::quick::{self, Output, Piece};
 use cbor_pointer_render::{self as render, DagJsonError, Style, Table};
 use cbor_pointer_wire::{Fault, Head, Major, read_string, read_text};
 
@@ -93,10 +94,13 @@ impl Item<'_> {
     pub fn write(&self, out: &mut Vec<u8>, format: Format) -> Result<(), Error> {
         let (start, item) = (out.len(), self.encoded());
         let written = match format.syntax {
+            Syntax::Diag if format.style == Style::default() => {
+                write_quickly(out, item, quick::Syntax::Diag)
+            }
             Syntax::Diag => {
                 render::write_diag(out, item, format.style).map_err(DagJsonError::Fault)
             }
-            Syntax::Json => render::write_json(out, item).map_err(DagJsonError::Fault),
+            Syntax::Json => write_quickly(out, item, quick::Syntax::Json),
             Syntax::DagJson => render::write_dag_json(out, item),
             Syntax::Cell { tabs } => {
                 render::write_cell(out, item, Table { tabs, verbatim: format.verbatim })
@@ -134,6 +138,11 @@ impl Item<'_> {
             ),
         }
     }
+}
+
+#[inline]
+fn write_quickly(out: &mut Vec<u8>, item: &[u8], syntax: quick::Syntax) -> Result<(), DagJsonError> {
+    Ok(quick::write(&mut Output::new(out), &Piece::EMPTY, item, 0, syntax)?)
 }
 
 fn write_raw(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {

@@ -97,6 +97,14 @@ impl QuerySet {
     }
 }
 
+/// For the command, whose writers read cells. Not a part of the interface.
+#[doc(hidden)]
+impl QuerySet {
+    pub fn __column(&self, pointer: usize) -> usize {
+        column(self.plan.0.outputs()[pointer])
+    }
+}
+
 /// A set of one, for the calls that only sets have.
 impl From<Query> for QuerySet {
     fn from(query: Query) -> Self {

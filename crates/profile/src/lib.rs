@@ -9,6 +9,7 @@ extern crate alloc;
 
 mod deterministic;
 mod encode;
+mod keys;
 mod links;
 mod rule;
 mod valid;

@@ -1,19 +1,12 @@
 //! Validity by RFC 8949, section 5.3.
 
-use alloc::vec::Vec;
-use core::{hash::BuildHasher, ops::Range};
+use cbor_pointer_wire::{Chunks, Fault, FaultKind, Head, Major, deeper, is_short_text, leaf_size, skip, tag, window};
 
-use cbor_pointer_wire::{Chunks, Fault, FaultKind, Head, Major, deeper, normalize, skip, tag};
-use hashbrown::{DefaultHashBuilder, HashTable};
-
+use crate::keys::Keys;
 use crate::{Rule, Violation};
 
-/// Up to this many keys are compared one by one, which is faster than hashing them.
-const FEW_KEYS: usize = 16;
-
 pub(crate) fn check(data: &[u8], pos: usize) -> Result<usize, Violation> {
-    Checker { data, normal: Vec::new(), keys: Vec::new(), hasher: DefaultHashBuilder::default() }
-        .item(pos, 0, false)
+    Checker { data, keys: Keys::new(data) }.item(pos, 0, false)
 }
 
 /// Checks that `content`, which ends at `end`, is UTF-8.
@@ -28,17 +21,56 @@ pub(crate) fn check_utf8(content: &[u8], end: usize) -> Result<(), Fault> {
     }
 }
 
+/// The end of the item at `pos`, if a glance shows it valid: it has no children, and is not text
+/// unless that is short and ASCII.
+#[inline]
+fn plain_leaf(data: &[u8], pos: usize) -> Option<usize> {
+    /// For each length, the top bit of that many bytes.
+    static HIGH_BITS: [[u64; 3]; 32] = {
+        let mut masks = [[0; 3]; 32];
+        let mut length = 1;
+        while length < 24 {
+            masks[length] = masks[length - 1];
+            masks[length][(length - 1) / 8] |= 0x80 << (8 * ((length - 1) % 8));
+            length += 1;
+        }
+        masks
+    };
+    let [initial, content @ ..] = window::<25>(data, pos)?;
+    let end = pos + leaf_size(*initial, content[0])?;
+    let masks = &HIGH_BITS[usize::from(if is_short_text(*initial) { initial & 31 } else { 0 })];
+    let words = content.as_chunks().0.iter().zip(masks);
+    let high_bits = words.fold(0, |bits, (&word, mask)| bits | u64::from_le_bytes(word) & mask);
+    let is_plain = match initial {
+        0x78 => data.get(pos + 2..end)?.is_ascii(),
+        _ => high_bits == 0 && end <= data.len(),
+    };
+    is_plain.then_some(end)
+}
+
+/// Whether a key is an integer or a string in its shortest spelling.
+#[inline]
+fn is_normal(key: &[u8]) -> bool {
+    is_short_text(key[0]) || Head::read(key, 0).is_ok_and(|head| head.major <= Major::Text && head.is_shortest())
+}
+
 struct Checker<'a> {
     data: &'a [u8],
-    /// The normal forms of the keys of every open map, and where each lies.
-    normal: Vec<u8>,
-    keys: Vec<Range<usize>>,
-    hasher: DefaultHashBuilder,
+    keys: Keys<'a>,
 }
 
 impl Checker<'_> {
     /// Inside a key, duplicates are found while the outermost key is normalized.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn item(&mut self, pos: usize, depth: usize, in_key: bool) -> Result<usize, Violation> {
+        match plain_leaf(self.data, pos) {
+            Some(end) => Ok(end),
+            None => self.any_item(pos, depth, in_key),
+        }
+    }
+
+    #[inline(never)]
+    fn any_item(&mut self, pos: usize, depth: usize, in_key: bool) -> Result<usize, Violation> {
         let head = Head::read(self.data, pos)?;
         match head.major {
             Major::Bytes | Major::Text => Ok(self.string(head)?),
@@ -71,47 +103,16 @@ impl Checker<'_> {
     }
 
     fn map(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
-        let (normal, first, mut table) = (self.normal.len(), self.keys.len(), HashTable::new());
+        let mut map = self.keys.open();
         let (mut pos, mut entries) = (head.end, head.children());
         while entries.more(self.data, &mut pos) {
             let value = self.item(pos, depth, true)?;
-            self.add_key(pos, first, &mut table)?;
+            let is_normal = is_normal(&self.data[pos..value]);
+            self.keys.add(&mut map, pos..value, is_normal)?;
             pos = self.item(value, depth, false)?;
         }
-        self.normal.truncate(normal);
-        self.keys.truncate(first);
+        self.keys.close(&map);
         Ok(pos)
-    }
-
-    /// Adds the key at `pos` to the map whose keys begin at `first`.
-    #[inline(never)]
-    fn add_key(
-        &mut self,
-        pos: usize,
-        first: usize,
-        table: &mut HashTable<(u64, usize)>,
-    ) -> Result<(), Violation> {
-        let start = self.normal.len();
-        if let Some(inner) = normalize(self.data, pos, &mut self.normal)? {
-            return Err(Rule::UniqueKeys.at(inner));
-        }
-        let new = self.keys.len();
-        self.keys.push(start..self.normal.len());
-        let key = |index: usize| &self.normal[self.keys[index].clone()];
-        let repeated = if new - first < FEW_KEYS {
-            (first..new).any(|other| key(other) == key(new))
-        } else {
-            // The table holds each hash, so that growing it reads no key again.
-            (first + table.len()..=new).any(|index| {
-                let hash = self.hasher.hash_one(key(index));
-                let is_same = |&(other_hash, other): &(u64, usize)| {
-                    other_hash == hash && key(other) == key(index)
-                };
-                let entry = table.entry(hash, is_same, |&(hash, _)| hash);
-                entry.or_insert((hash, index)).get().1 != index
-            })
-        };
-        if repeated { Err(Rule::UniqueKeys.at(pos)) } else { Ok(()) }
     }
 }
 

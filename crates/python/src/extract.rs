@@ -1,5 +1,6 @@
 //! One pass over a binary column, shared among threads.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,9 +8,9 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, RecordBatch};
 use arrow_schema::DataType;
-use cbor_pointer::{QuerySet, Scope};
+use cbor_pointer::{Batch, QuerySet, Scope};
 
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
@@ -17,6 +18,8 @@ use crate::table::{Builder, Layout};
 
 /// The rows that a thread takes at a time: a few milliseconds of work.
 const PIECE_ROWS: usize = 8 << 10;
+/// Rows that lie apart are copied together up to this mean size, to be searched as a sequence.
+const LARGEST_COPIED_ROW: usize = 1 << 10;
 /// A stream is taken in waves of about this size, so that it need not fit in memory.
 const WAVE_BYTES: usize = 64 << 20;
 
@@ -119,19 +122,72 @@ fn search_on_threads<'l>(
 }
 
 fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result<(), Failure> {
-    match piece.data_type() {
-        DataType::Binary => search_rows(set, piece.as_binary::<i32>(), output),
-        DataType::LargeBinary => search_rows(set, piece.as_binary::<i64>(), output),
-        DataType::BinaryView => search_rows(set, piece.as_binary_view(), output),
-        DataType::FixedSizeBinary(_) => search_rows(set, piece.as_fixed_size_binary(), output),
+    let (rows, stored): (Vec<_>, _) = match piece.data_type() {
+        DataType::Binary => with_offsets(piece.as_binary::<i32>()),
+        DataType::LargeBinary => with_offsets(piece.as_binary::<i64>()),
+        DataType::BinaryView => (piece.as_binary_view().iter().collect(), None),
+        DataType::FixedSizeBinary(_) => (piece.as_fixed_size_binary().iter().collect(), None),
         // The only other type that is imported is `Null`.
-        _ => search_rows(set, std::iter::repeat_n(None, piece.len()), output),
-    }
+        _ => (vec![None; piece.len()], None),
+    };
+    let size: usize = rows.iter().flatten().map(|row| row.len()).sum();
+    // Null rows may hide bytes between the others.
+    let sequence = match stored.filter(|stored| stored.len() == size) {
+        Some(stored) => Cow::Borrowed(stored),
+        None if size / rows.len().max(1) <= LARGEST_COPIED_ROW => {
+            Cow::Owned(rows.iter().flatten().copied().collect::<Vec<_>>().concat())
+        }
+        None => Cow::default(),
+    };
+    let done = search_together(set, &sequence, &rows, output)?;
+    search_rows(set, &rows[done..], output)
 }
 
-fn search_rows<'r>(
+/// The rows, and the bytes in which they stand one after another.
+fn with_offsets<O: OffsetSizeTrait>(piece: &GenericBinaryArray<O>) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
+    let offsets = piece.value_offsets();
+    (piece.iter().collect(), Some(&piece.value_data()[offsets[0].as_usize()..offsets[piece.len()].as_usize()]))
+}
+
+/// Searches the rows as one sequence, for as long as its records are the rows. Gives how many it did.
+fn search_together(set: &QuerySet, sequence: &[u8], rows: &[Option<&[u8]>], output: &mut Builder<'_>) -> Result<usize, Failure> {
+    let mut batches = set.each(sequence);
+    let mut done = 0;
+    while let Ok(Some(batch)) = batches.next_batch() {
+        let mut present = (done..).zip(&rows[done..]).filter_map(|(index, row)| Some((index, (*row)?)));
+        let mut end = done;
+        for record in batch.rows() {
+            match present.next() {
+                Some((index, row)) if row.len() == record.record().encoded().len() => end = index + 1,
+                _ => return Ok(done),
+            }
+        }
+        push_around_nulls(set, &batch, &rows[done..end], output)?;
+        done = end;
+    }
+    Ok(done)
+}
+
+/// Adds `rows`, of which `batch` has those that are not null.
+fn push_around_nulls(set: &QuerySet, batch: &Batch<'_>, rows: &[Option<&[u8]>], output: &mut Builder<'_>) -> Result<(), Failure> {
+    let mut taken = 0;
+    for stretch in rows.chunk_by(|a, b| a.is_some() == b.is_some()) {
+        if stretch[0].is_none() {
+            stretch.iter().for_each(|_| output.push_nulls(None));
+            continue;
+        }
+        // An error gives its offset within the row, so rows that have one are searched apart.
+        if !output.push_columns(&batch.__part(taken..taken + stretch.len())) {
+            search_rows(set, stretch, output)?;
+        }
+        taken += stretch.len();
+    }
+    Ok(())
+}
+
+fn search_rows(
     set: &QuerySet,
-    rows: impl IntoIterator<Item = Option<&'r [u8]>>,
+    rows: &[Option<&[u8]>],
     output: &mut Builder<'_>,
 ) -> Result<(), Failure> {
     let mut searcher = set.searcher();

@@ -44,7 +44,7 @@ fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
 }
 
 /// Quotes the cell that begins at `start`, if RFC 4180 needs it.
-fn quote(out: &mut Vec<u8>, start: usize, table: Table) {
+pub(crate) fn quote(out: &mut Vec<u8>, start: usize, table: Table) {
     // Readers drop a line with nothing on it, so empty text is quoted too.
     if table.tabs
         || out.len() > start && !out[start..].iter().any(|byte| matches!(byte, b',' | b'"'))

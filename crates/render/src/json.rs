@@ -10,13 +10,18 @@ use crate::text::{into_string, write_encoded, write_quoted, write_text_item};
 use crate::{Style, deeper, write_diag};
 
 /// Appends the item at the front of `item`.
-#[inline]
 pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
-    if let Some(value) = Head::read(item, 0)?.integer() {
-        write_integer(out, value);
-        return Ok(());
-    }
-    Printer { out, data: item }.item(0, 0, &BASE64URL_NOPAD).map(drop)
+    write_json_part(out, item, 0, 0).map(drop)
+}
+
+/// Appends the item at `pos`, which lies `depth` levels down but in no tag, and returns its end.
+pub(crate) fn write_json_part(out: &mut Vec<u8>, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+    Printer { out, data }.item(pos, depth, &BASE64URL_NOPAD)
+}
+
+/// Appends the map key at `pos`, and returns its end.
+pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize, Fault> {
+    Printer { out, data }.key(pos)
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.

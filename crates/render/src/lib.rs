@@ -14,6 +14,7 @@ mod dag_json;
 mod diag;
 mod json;
 mod number;
+pub mod quick;
 mod route;
 mod text;
 mod tour;

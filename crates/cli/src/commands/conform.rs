@@ -16,7 +16,7 @@ pub(crate) fn check(args: &Check) -> Result {
         run.scan(
             set.scan().threads(args.threads.threads).profile(profile).verify_hashes(true),
             input,
-            |_, _| None,
+            |_, _| {},
         )?;
         return Ok(run.finish(Status::Success));
     }

@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::records::Run;
+use cbor_pointer::Batch;
+use cbor_pointer_render::quick::Output;
+
+use super::records::{Run, Stretch, Tally};
 use crate::args::Each;
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
@@ -23,7 +26,7 @@ pub(crate) fn each(args: &Each) -> Result {
         .transpose()?
         .map(|pointer| reader.query(pointer));
     let table = (!args.count)
-        .then(|| Table::new(&columns, args.cid, &args.printing, args.reading.offset))
+        .then(|| Table::new(&columns, &set, args.cid, &args.printing, args.reading.offset))
         .transpose()?;
 
     let mut scan = set.scan().threads(args.threads.threads);
@@ -43,7 +46,12 @@ pub(crate) fn each(args: &Each) -> Result {
         files.push("-".into());
     }
 
-    let (mut run, needs_match) = (Run::new(args.limit, !args.count), args.matches || args.count);
+    let mut run = Run::new(args.limit, !args.count);
+    let lines = Lines {
+        table: table.as_ref(),
+        has_conditions: !args.conditions.is_empty(),
+        needs_match: args.matches || args.count,
+    };
     table.iter().try_for_each(|table| print(table.header()))?;
     for path in &files {
         if run.is_at_limit() {
@@ -52,25 +60,7 @@ pub(crate) fn each(args: &Each) -> Result {
         match Input::open(Some(path), &args.reading) {
             Err(failure) => run.fail(failure),
             Ok(input) if args.cid && !input.is_car => return Err(cid_needs_car()),
-            Ok(input) => run.scan(scan, input, |batch, row| {
-                let matched = row.is_some_and(|row| row.iter().any(|answer| answer.is_some()));
-                let passes = args.conditions.is_empty() || row.is_some_and(|row| row.passes());
-                if !passes || needs_match && !matched {
-                    return None;
-                }
-                if let Some(table) = &table {
-                    let mut problems = Vec::new();
-                    let cid = if args.cid { row.and_then(|row| row.cid()) } else { None };
-                    table.write_line(
-                        &mut batch.text,
-                        |column| row?.get(column),
-                        cid.as_ref(),
-                        |problem| problems.push(problem),
-                    );
-                    problems.into_iter().for_each(|problem| batch.report(problem));
-                }
-                Some(matched)
-            })?,
+            Ok(input) => run.scan(scan, input, |stretch, batch| lines.write(stretch, batch))?,
         }
     }
     if args.count {
@@ -78,6 +68,44 @@ pub(crate) fn each(args: &Each) -> Result {
     }
     let status = Status::of_match(run.matched);
     Ok(run.finish(status))
+}
+
+/// Which records get a line, and what it looks like.
+struct Lines<'a> {
+    /// `None` when they are only counted.
+    table: Option<&'a Table>,
+    has_conditions: bool,
+    needs_match: bool,
+}
+
+impl Lines<'_> {
+    fn write(&self, Stretch { text, tally }: &mut Stretch, batch: Option<Batch<'_>>) {
+        let Some(batch) = batch else { return self.write_failed(text, tally) };
+        let mut out = Output::new(text);
+        for (index, row) in batch.__cells().rows().enumerate() {
+            if self.has_conditions && !row.passes() || self.needs_match && !row.has_match() {
+                tally.leave_out();
+                continue;
+            }
+            if let Some(table) = self.table.filter(|table| !table.write_quickly(&mut out, &row)) {
+                let row = batch.__row(index);
+                let report = |problem| tally.report(problem);
+                out.with_vec(|text| table.write_line(text, |column| row.get(column), row.cid().as_ref(), report));
+            }
+            tally.result(out.size(), || row.has_match());
+        }
+    }
+
+    /// A record that failed alone is all misses.
+    fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
+        match self.table.filter(|_| !self.has_conditions && !self.needs_match) {
+            Some(table) => {
+                table.write_line(text, |_| None, None, drop);
+                tally.result(text.len(), || false);
+            }
+            None => tally.leave_out(),
+        }
+    }
 }
 
 pub(super) fn cid_needs_car() -> Failure {

@@ -34,10 +34,8 @@ pub(crate) fn get(args: &Get) -> Result {
         .map(str::parse::<Cid<'_>>)
         .transpose()
         .map_err(|error| Failure::usage(format!("--root: {error}")))?;
-    let (set, table) = (
-        reader.set(&columns, &[])?,
-        Table::new(&columns, false, &args.printing, args.reading.offset)?,
-    );
+    let set = reader.set(&columns, &[])?;
+    let table = Table::new(&columns, &set, false, &args.printing, args.reading.offset)?;
     let job = Job { args, reader, columns, set, table };
 
     let input = Input::open(first_file.as_deref().or(args.file.as_deref()), &args.reading)?;

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use cbor_pointer::{Cid, Format, Item, PathRoot};
 
 use super::each::cid_needs_car;
-use super::records::{Run, no_pointers};
+use super::records::{Run, by_row, no_pointers};
 use crate::args::{Explain, Links, Paths, Show};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::Input;
@@ -27,16 +27,10 @@ pub(crate) fn show(args: &Show) -> Result {
     run.scan(
         set.scan().threads(args.threads.threads),
         Input::open(args.file.as_deref(), &args.reading)?,
-        |batch, row| {
-            match row?.record().write(&mut batch.text, format) {
-                Ok(()) => batch.text.push(b'\n'),
-                Err(error) => batch.report(format!(
-                    "cannot print the item: {}",
-                    error.offset_by(args.reading.offset)
-                )),
-            }
-            Some(true)
-        },
+        by_row(|stretch, row| match row.record().write(&mut stretch.text, format) {
+            Ok(()) => stretch.text.push(b'\n'),
+            Err(error) => stretch.tally.report(format!("cannot print the item: {}", error.offset_by(args.reading.offset))),
+        }),
     )?;
     Ok(run.finish(Status::Success))
 }
@@ -93,13 +87,13 @@ pub(crate) fn links(args: &Links) -> Result {
         return Err(cid_needs_car());
     }
     let (set, mut run) = (no_pointers(), Run::new(None, true));
-    run.scan(set.scan().threads(args.threads.threads), input, |batch, row| {
-        let (row, record) = (row?, row?.record());
+    run.scan(set.scan().threads(args.threads.threads), input, by_row(|stretch, row| {
+        let record = row.record();
         let block =
             row.cid().filter(|_| args.cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
         let mut write = |pointer: &str, cid: Cid<'_>| {
             let _ =
-                writeln!(batch.text, "{block}{pointer}{}{cid}", if args.paths { "\t" } else { "" });
+                writeln!(stretch.text, "{block}{pointer}{}{cid}", if args.paths { "\t" } else { "" });
         };
         let listed = match args.paths {
             true => record.links_with_paths(&mut write),
@@ -110,10 +104,9 @@ pub(crate) fn links(args: &Links) -> Result {
                 .fold(Ok(()), std::result::Result::and),
         };
         if let Err(error) = listed {
-            batch.report(error.offset_by(args.reading.offset).to_string());
+            stretch.tally.report(error.offset_by(args.reading.offset).to_string());
         }
-        Some(true)
-    })?;
+    }))?;
     Ok(run.finish(Status::Success))
 }
 

@@ -1,8 +1,9 @@
 //! Going over the records of inputs on threads, and printing what they give in order.
 
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 
-use cbor_pointer::{Error, Options, QuerySet, Row, Scan};
+use cbor_pointer::{Batch, Error, Options, QuerySet, Row, Scan};
 
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{Bytes, Input, Label};
@@ -11,36 +12,70 @@ use crate::output::{Progress, print};
 /// Records that fail alone are reported up to this many, and then only counted.
 const MOST_REPORTS: u64 = 100;
 
+/// Larger buffers of text are not kept for reuse.
+const LARGEST_SPARE: usize = 8 << 20;
+
 /// A set that asks nothing, for commands that look at whole records.
 pub(super) fn no_pointers() -> QuerySet {
     QuerySet::compile(&[], &[], &Options::new())
 }
 
-/// What a run of neighbouring records gave.
+/// What a stretch of neighbouring records gave.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct Stretch {
     pub(super) text: Vec<u8>,
+    pub(super) tally: Tally,
+}
+
+#[derive(Default)]
+pub(super) struct Tally {
     records: u64,
     /// How many results there are, and which of them is the first match.
     results: u64,
     first_match: Option<u64>,
     /// The end of each result's text, when a limit may cut between them.
-    ends: Vec<usize>,
+    ends: Option<Vec<usize>>,
     /// The number of results before it, the record, and the message.
     reports: Vec<(u64, u64, String)>,
     /// The offset of the first record.
     offset: Option<usize>,
 }
 
-impl Batch {
+impl Tally {
     /// Reports a problem that costs only the current record.
     pub(super) fn report(&mut self, message: String) {
         let is_shown = (self.reports.len() as u64) < MOST_REPORTS;
-        self.reports.push((
-            self.results,
-            self.records,
-            if is_shown { message } else { String::new() },
-        ));
+        self.reports.push((self.results, self.records, if is_shown { message } else { String::new() }));
+    }
+
+    /// Ends a record that gave no result.
+    #[inline]
+    pub(super) fn leave_out(&mut self) {
+        self.records += 1;
+    }
+
+    /// Ends a record whose result brought the text to `size` bytes.
+    #[inline(always)]
+    pub(super) fn result(&mut self, size: usize, has_match: impl FnOnce() -> bool) {
+        if self.first_match.is_none() && has_match() {
+            self.first_match = Some(self.results);
+        }
+        if let Some(ends) = &mut self.ends {
+            ends.push(size);
+        }
+        self.results += 1;
+        self.records += 1;
+    }
+}
+
+/// Adapts `write` to [`Run::scan`], for a command that looks at whole records.
+pub(super) fn by_row(write: impl Fn(&mut Stretch, &Row<'_>) + Sync) -> impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync {
+    move |stretch, batch| {
+        let Some(batch) = batch else { return stretch.tally.leave_out() };
+        for row in batch.rows() {
+            write(stretch, &row);
+            stretch.tally.result(stretch.text.len(), || true);
+        }
     }
 }
 
@@ -70,14 +105,13 @@ impl Run {
         self.failed = true;
     }
 
-    /// Calls `write` on each record of `input`, with `None` for one that failed alone. It gives `None`
-    /// if the record is left out, and otherwise whether it matched.
-    /// Only a failure of the output is an error here.
+    /// Calls `write` on each batch of `input`, with `None` for a record that failed alone. It must
+    /// end every record in the tally. Only a failure of the output is an error here.
     pub(super) fn scan(
         &mut self,
         scan: Scan<'_>,
         input: Input,
-        write: impl Fn(&mut Batch, Option<&Row<'_>>) -> Option<bool> + Sync,
+        write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
     ) -> Result<()> {
         let Input { bytes, label, is_car, max_record } = input;
         let scan = max_record.map_or(scan, |bytes| scan.max_record(bytes)).car(is_car);
@@ -95,27 +129,29 @@ impl Run {
         };
         let source = source.map_err(|error| label.failure(error))?;
         let is_limited = self.limit.is_some();
-        let fold = |batch: &mut Batch, row: std::result::Result<Row<'_>, Error>| {
-            match &row {
-                Ok(row) if batch.records == 0 => {
-                    batch.offset = row.record().span().map(|span| span.start)
-                }
-                Ok(_) => {}
-                Err(error) => batch.report(error.clone().offset_by(label.offset).to_string()),
+        // Fresh memory for the text of each stretch would be faulted in again and again.
+        let spare_texts = Mutex::new(Vec::new());
+        let fold = |stretch: &mut Stretch, batch: std::result::Result<Batch<'_>, Error>| {
+            let tally = &mut stretch.tally;
+            if tally.records == 0 {
+                stretch.text = spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+                tally.ends = is_limited.then(Vec::new);
+                tally.offset = batch.as_ref().ok().and_then(|batch| batch.__cells().base);
             }
-            if let Some(matched) = write(batch, row.as_ref().ok()) {
-                batch.first_match = batch.first_match.or(matched.then_some(batch.results));
-                batch.results += 1;
-                batch.ends.extend(is_limited.then_some(batch.text.len()));
-            }
-            batch.records += 1;
+            let batch = batch.map_err(|error| tally.report(error.offset_by(label.offset).to_string()));
+            write(stretch, batch.ok());
         };
-        let (mut progress, mut records, mut printed) =
-            (Progress::new(total, self.prints), 0, Ok(()));
-        let scanned = scan.run_lenient(source, fold, |batch| {
-            batch.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
-            printed = self.take(&batch, records, &label, &progress);
-            records += batch.records;
+        let mut progress = Progress::new(total, self.prints);
+        let mut records = 0;
+        let mut printed = Ok(());
+        let scanned = scan.run_batches(source, fold, |Stretch { mut text, tally }| {
+            tally.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
+            printed = self.take(&text, &tally, records, &label, &progress);
+            records += tally.records;
+            text.clear();
+            if let (1..LARGEST_SPARE, Ok(mut spare)) = (text.capacity(), spare_texts.lock()) {
+                spare.push(text);
+            }
             if printed.is_err() || self.is_at_limit() {
                 ControlFlow::Break(())
             } else {
@@ -134,24 +170,26 @@ impl Run {
 
     fn take(
         &mut self,
-        batch: &Batch,
+        text: &[u8],
+        tally: &Tally,
         first_record: u64,
         label: &Label,
         progress: &Progress,
     ) -> Result<()> {
-        // The results still allowed, if this batch uses them up.
+        // The results still allowed, if this stretch uses them up.
         let cut = self
             .limit
             .map(|limit| limit - self.results)
-            .filter(|&allowed| allowed <= batch.results);
+            .filter(|&allowed| allowed <= tally.results);
         let is_kept = |result: u64| cut.is_none_or(|allowed| result < allowed);
-        let size = cut.map_or(batch.text.len(), |allowed| {
-            allowed.checked_sub(1).map_or(0, |last| batch.ends[last as usize])
+        let ends = tally.ends.as_deref().unwrap_or_default();
+        let size = cut.map_or(text.len(), |allowed| {
+            allowed.checked_sub(1).map_or(0, |last| ends[last as usize])
         });
-        print(&batch.text[..size])?;
-        self.results += cut.unwrap_or(batch.results);
-        self.matched |= batch.first_match.is_some_and(is_kept);
-        for (_, record, message) in batch.reports.iter().filter(|report| is_kept(report.0)) {
+        print(&text[..size])?;
+        self.results += cut.unwrap_or(tally.results);
+        self.matched |= tally.first_match.is_some_and(is_kept);
+        for (_, record, message) in tally.reports.iter().filter(|report| is_kept(report.0)) {
             self.reports += 1;
             if self.reports <= MOST_REPORTS {
                 progress.suspend(|| {

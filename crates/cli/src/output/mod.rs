@@ -2,6 +2,7 @@
 
 mod file;
 mod progress;
+mod quick;
 mod table;
 
 use std::io::{self, IsTerminal, Write};

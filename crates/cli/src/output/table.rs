@@ -3,10 +3,12 @@
 use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 
-use cbor_pointer::{Cid, Format, Item, Kind};
+use cbor_pointer::{Cid, Format, Item, Kind, QuerySet};
+use cbor_pointer_render::quick::Output;
 use minicbor::Encoder;
 use minicbor::data::Tag;
 
+use super::quick::QuickLine;
 use super::refuse_binary_on_terminal;
 use crate::args::{Printing, To};
 use crate::failure::{Failure, Result};
@@ -26,6 +28,8 @@ pub(crate) struct Table {
     /// Added to spans and to the offsets in messages.
     offset: usize,
     on_terminal: bool,
+    /// The same layout again, if the quick writers have the format.
+    quick: Option<QuickLine>,
 }
 
 /// Prints text that is not from the input, by way of an item.
@@ -38,6 +42,7 @@ fn write_text(out: &mut Vec<u8>, text: &str, format: Format) {
 impl Table {
     pub(crate) fn new(
         columns: &[Column],
+        set: &QuerySet,
         with_cid: bool,
         printing: &Printing,
         offset: usize,
@@ -108,7 +113,9 @@ impl Table {
             }
             fields.push((*column, before));
         }
+        let quick = QuickLine::new(set, printing, &fields, around, miss, ending);
         Ok(Self {
+            quick,
             to,
             format,
             fields,
@@ -129,6 +136,12 @@ impl Table {
     /// The size of a line of misses.
     pub(crate) fn least_line_size(&self) -> usize {
         self.fields.iter().map(|(_, before)| before.len() + self.miss.len()).sum::<usize>() + 1
+    }
+
+    /// Appends one line straight from its cells, or else nothing, and says which.
+    #[inline(always)]
+    pub(crate) fn write_quickly(&self, out: &mut Output<'_>, row: &cbor_pointer_scan::Row<'_>) -> bool {
+        self.quick.as_ref().is_some_and(|line| line.write(out, row))
     }
 
     /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.

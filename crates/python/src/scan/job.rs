@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use arrow_array::RecordBatch;
-use cbor_pointer::{Input, QuerySet, Row};
+use cbor_pointer::{Batch, Input, QuerySet};
 
 use super::source::{Bytes, FileFormat, Source};
 use crate::failure::Failure;
@@ -34,14 +35,14 @@ struct Chunk<'l> {
 }
 
 impl<'l> Chunk<'l> {
-    #[inline]
-    fn push(&mut self, row: Result<Row<'_>, cbor_pointer::Error>, layout: &'l Layout) {
+    fn push(&mut self, batch: Result<Batch<'_>, cbor_pointer::Error>, new: impl FnOnce() -> Builder<'l>) {
         if self.failure.is_some() {
             return;
         }
-        let rows = self.rows.get_or_insert_with(|| Builder::new(layout));
-        let pushed = match row {
-            Ok(row) => rows.push_answers(&row),
+        let rows = self.rows.get_or_insert_with(new);
+        let pushed = match batch {
+            Ok(batch) if rows.push_columns(&batch) => Ok(()),
+            Ok(batch) => batch.rows().try_for_each(|row| rows.push_answers(&row)),
             Err(error) => rows.push_malformed(error.into()),
         };
         self.failure = pushed.err();
@@ -50,19 +51,18 @@ impl<'l> Chunk<'l> {
 
 /// Joins confirmed chunks into batches.
 struct Gatherer<'l, F> {
-    layout: &'l Layout,
     pending: Builder<'l>,
     rows_seen: u64,
     send: F,
 }
 
 impl<'l, F: FnMut(RecordBatch)> Gatherer<'l, F> {
-    fn take(&mut self, chunk: Chunk<'l>) -> Result<(), Failure> {
-        if let Some(rows) = &chunk.rows {
+    fn take(&mut self, rows: Option<&Builder<'l>>, failure: Option<Failure>) -> Result<(), Failure> {
+        if let Some(rows) = rows {
             self.pending.append(rows);
             self.rows_seen += rows.rows() as u64;
         }
-        if let Some(failure) = chunk.failure {
+        if let Some(failure) = failure {
             return Err(failure.in_row(self.rows_seen));
         }
         if self.pending.rows() >= BATCH_ROWS || self.pending.size() >= BATCH_BYTES {
@@ -72,7 +72,8 @@ impl<'l, F: FnMut(RecordBatch)> Gatherer<'l, F> {
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
-        let full = std::mem::replace(&mut self.pending, Builder::new(self.layout));
+        let next = self.pending.empty_like();
+        let full = std::mem::replace(&mut self.pending, next);
         if full.rows() > 0 {
             full.finish()?.into_iter().for_each(&mut self.send);
         }
@@ -93,14 +94,21 @@ impl Job {
             Bytes::Reader(reader) => Input::reader(reader),
         };
         let layout = &self.layout;
-        let mut gatherer = Gatherer { layout, pending: Builder::new(layout), rows_seen: 0, send };
+        let mut gatherer = Gatherer { pending: Builder::new(layout), rows_seen: 0, send };
         let mut taken = Ok(());
+        // Fresh columns for each chunk would grow, and be faulted in, again and again.
+        let spare = Mutex::new(Vec::new());
+        let new_builder = || spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_else(|| Builder::new(layout));
         let scan = self.set.scan().car(is_car).threads(self.threads).max_record(self.max_record);
-        let scanned = scan.run_lenient(
+        let scanned = scan.run_batches(
             input,
-            |chunk: &mut Chunk<'_>, row| chunk.push(row, layout),
-            |chunk| {
-                taken = gatherer.take(chunk);
+            |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),
+            |Chunk { rows, failure }| {
+                taken = gatherer.take(rows.as_ref(), failure);
+                if let (Some(mut rows), Ok(mut spare)) = (rows, spare.lock()) {
+                    rows.clear();
+                    spare.push(rows);
+                }
                 match taken.is_ok() && is_wanted() {
                     true => ControlFlow::Continue(()),
                     false => ControlFlow::Break(()),

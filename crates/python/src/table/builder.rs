@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use arrow_array::RecordBatch;
-use cbor_pointer::Answers;
+use cbor_pointer::{Answers, Batch};
 
 use super::Layout;
 use super::column::Column;
@@ -24,6 +24,11 @@ impl<'l> Builder<'l> {
         Self { layout, columns, rows: 0 }
     }
 
+    /// A builder with room for a little more than this one holds.
+    pub fn empty_like(&self) -> Self {
+        Self { layout: self.layout, columns: self.columns.iter().map(Column::empty_like).collect(), rows: 0 }
+    }
+
     pub fn rows(&self) -> usize {
         self.rows
     }
@@ -37,17 +42,23 @@ impl<'l> Builder<'l> {
         self.columns.iter_mut().for_each(|column| column.reserve(rows));
     }
 
+    /// Adds a batch a column at a time. If an item does not fit it adds nothing, and says so.
+    pub fn push_columns(&mut self, batch: &Batch<'_>) -> bool {
+        let mut columns = self.columns.iter_mut().zip(&self.layout.sources);
+        let fits = columns.all(|(column, source)| column.push_answers(batch, source.pointer, source.reading));
+        match fits {
+            true => (0..batch.rows().len()).for_each(|_| self.end_row(None)),
+            false => self.columns.iter_mut().for_each(|column| column.truncate(self.rows)),
+        }
+        fits
+    }
+
     #[inline]
     pub fn push_answers(&mut self, answers: &Answers<'_>) -> Result<(), Failure> {
         let (layout, keeps_errors) = (self.layout, self.keeps_errors());
         let mut reasons = Vec::new();
         for (index, (column, source)) in self.columns.iter_mut().zip(&layout.sources).enumerate() {
-            let found = answers.get(source.pointer).filter(|item| !source.reading.is_null(item));
-            let Some(item) = found else {
-                column.push_null();
-                continue;
-            };
-            if let Err(failure) = column.push_item(&item, source.reading) {
+            if let Err(failure) = column.push_answer(answers.get(source.pointer), source.reading) {
                 let failure = failure.in_column(layout.schema.field(index).name());
                 if !keeps_errors {
                     return Err(failure);
@@ -83,6 +94,12 @@ impl<'l> Builder<'l> {
             errors.push_text(reason);
         }
         self.rows += 1;
+    }
+
+    /// Drops every row, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.columns.iter_mut().for_each(|column| column.truncate(0));
+        self.rows = 0;
     }
 
     pub fn append(&mut self, other: &Self) {

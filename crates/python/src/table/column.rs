@@ -10,9 +10,10 @@ use arrow_array::{ArrayRef, BinaryViewArray, StringViewArray, make_array};
 use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
 use arrow_data::ArrayData;
 use arrow_schema::{ArrowError, DataType};
-use cbor_pointer::{ErrorKind, Item};
+use cbor_pointer::{Batch, ErrorKind, Item};
 
 use super::cell::Reading;
+use super::fill::{Buffers, fill};
 use crate::failure::Failure;
 
 pub struct Column {
@@ -36,6 +37,16 @@ impl Column {
         Self { values: Vec::new(), offsets: vec![0], valid: Vec::new(), width, capacity }
     }
 
+    pub fn empty_like(&self) -> Self {
+        fn room_like<T>(used: &[T]) -> Vec<T> {
+            // One huge value says nothing of the next batch.
+            Vec::with_capacity((used.len() + used.len() / 16).min(32 << 20))
+        }
+        let mut offsets = room_like(&self.offsets);
+        offsets.push(0);
+        Self { values: room_like(&self.values), offsets, valid: room_like(&self.valid), ..*self }
+    }
+
     pub fn size(&self) -> usize {
         self.values.len()
     }
@@ -48,9 +59,39 @@ impl Column {
         }
     }
 
-    /// Adds a cell, or nothing on an error.
+    /// Adds the answers of one pointer, unless one does not fit: then some may have been added.
+    pub fn push_answers(&mut self, batch: &Batch<'_>, pointer: usize, reading: Reading) -> bool {
+        let rows = self.valid.len();
+        let buffers = Buffers { values: &mut self.values, offsets: &mut self.offsets, valid: &mut self.valid };
+        if fill(buffers, &batch.__cells(), pointer, reading).is_some() {
+            return true;
+        }
+        self.truncate(rows);
+        let mut answers = batch.column(pointer).into_iter().flat_map(|column| column.items());
+        answers.all(|found| self.push_answer(found, reading).is_ok())
+    }
+
+    /// Adds a cell for a match or a miss, or nothing on an error.
     #[inline]
-    pub fn push_item(&mut self, item: &Item<'_>, reading: Reading) -> Result<(), Failure> {
+    pub fn push_answer(&mut self, found: Option<Item<'_>>, reading: Reading) -> Result<(), Failure> {
+        match found.filter(|item| !reading.is_null(item)) {
+            Some(item) => self.push_item(&item, reading),
+            None => {
+                self.push_null();
+                Ok(())
+            }
+        }
+    }
+
+    /// Keeps only the first `rows` cells.
+    pub fn truncate(&mut self, rows: usize) {
+        self.valid.truncate(rows);
+        self.offsets.truncate(rows + 1);
+        self.values.truncate(self.width.map_or_else(|| self.offsets[rows], |width| rows * width));
+    }
+
+    #[inline]
+    fn push_item(&mut self, item: &Item<'_>, reading: Reading) -> Result<(), Failure> {
         let start = self.values.len();
         reading.write(item, &mut self.values)?;
         if self.values.len() - start > self.capacity {
@@ -145,7 +186,7 @@ impl Column {
         };
         let nulls = NullBuffer::new(bits(&self.valid[rows.clone()], |valid| valid));
         let data = ArrayData::builder(data_type.clone()).len(rows.len()).nulls(Some(nulls));
-        Ok(make_array(data.buffers(buffers).align_buffers(true).build()?))
+        Ok(make_array(super::checked::build(data.buffers(buffers).align_buffers(true))?))
     }
 }
 

@@ -2,7 +2,9 @@
 
 mod builder;
 mod cell;
+mod checked;
 mod column;
+mod fill;
 mod layout;
 mod timestamp;
 mod type_name;

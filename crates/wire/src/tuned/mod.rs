@@ -3,12 +3,14 @@
 //! A tuned path only ever passes bytes that it has shown to be well-formed. At anything else it
 //! stops, and the portable walk takes over and reports the fault.
 
+mod classes;
 mod entry_sizes;
 mod lanes;
 mod runs;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use self::classes::{control_or, unprintable_or};
 pub use self::entry_sizes::EntrySizes;
 pub use self::lanes::Lanes;
 pub(crate) use self::runs::Runs;

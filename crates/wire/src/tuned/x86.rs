@@ -1,9 +1,9 @@
-//! All the `unsafe` of the library: AVX2 behind a run-time check, and a prefetch.
+//! All the `unsafe` of the library: AVX2 behind a run-time check, a prefetch, and a byte mask.
 
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::{
-    __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8,
+    __m128i, __m256i, _MM_HINT_T0, _mm_movemask_epi8, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8,
     _mm256_testz_si256,
 };
 
@@ -23,6 +23,14 @@ pub fn prefetch(data: &[u8], pos: usize) {
             data.as_ptr().wrapping_add(pos).wrapping_add(super::PREFETCH_DISTANCE).cast(),
         )
     }
+}
+
+/// The top bit of each byte, in one instruction. Its safe twin is in `classes`, and with that whole
+/// records take GAIN longer to print as JSON.
+#[inline(always)]
+pub(super) fn top_bits(bytes: [u8; 16]) -> u16 {
+    // SAFETY: SSE2 is a part of x86-64, and both types are 16 bytes for which every bit pattern is valid.
+    unsafe { _mm_movemask_epi8(core::mem::transmute::<[u8; 16], __m128i>(bytes)) as u16 }
 }
 
 /// Proof that the processor has AVX2.
