@@ -60,7 +60,10 @@ impl<'de> Visitor<'de> for Reading<'de> {
     }
 }
 
-fn each_record<'a>(data: &'a [u8], mut take: impl FnMut(&mut Deserializer<SliceReader<'a>>) -> Outcome) -> Outcome {
+fn each_record<'a>(
+    data: &'a [u8],
+    mut take: impl FnMut(&mut Deserializer<SliceReader<'a>>) -> Outcome,
+) -> Outcome {
     let mut reader = SliceReader::new(data);
     while !reader.fill(1)?.as_ref().is_empty() {
         let mut record = Deserializer::new(reader);
@@ -71,7 +74,10 @@ fn each_record<'a>(data: &'a [u8], mut take: impl FnMut(&mut Deserializer<SliceR
 }
 
 fn table(header: &[&str]) -> csv::Result<csv::Writer<io::StdoutLock<'static>>> {
-    let mut table = csv::WriterBuilder::new().has_headers(false).buffer_capacity(BUFFER).from_writer(io::stdout().lock());
+    let mut table = csv::WriterBuilder::new()
+        .has_headers(false)
+        .buffer_capacity(BUFFER)
+        .from_writer(io::stdout().lock());
     table.write_record(header)?;
     Ok(table)
 }
@@ -87,7 +93,9 @@ fn logs(data: &[u8]) -> Outcome {
 
 fn senml(data: &[u8]) -> Outcome {
     let mut table = table(&["name", "value", "time"])?;
-    each_record(data, |record| Ok(table.serialize(serde::Deserializer::deserialize_map(record, Reading::default())?)?))?;
+    each_record(data, |record| {
+        Ok(table.serialize(serde::Deserializer::deserialize_map(record, Reading::default())?)?)
+    })?;
     Ok(table.flush()?)
 }
 

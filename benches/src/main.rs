@@ -40,7 +40,9 @@ fn main() {
     }
     if sections.is_empty() {
         sections.extend(
-            report::SECTIONS.iter().filter(|section| !matches!(section.0, "others" | "cli" | "worst")),
+            report::SECTIONS
+                .iter()
+                .filter(|section| !matches!(section.0, "others" | "cli" | "worst")),
         );
     }
     for (_, print) in sections {
@@ -48,7 +50,8 @@ fn main() {
         println!();
     }
     if let Some(path) = chart {
-        std::fs::write(path, report::chart::draw(&settings.panels.take())).expect("the chart can be written");
+        std::fs::write(path, report::chart::draw(&settings.panels.take()))
+            .expect("the chart can be written");
     }
 }
 

@@ -23,7 +23,9 @@ pub(super) fn print(settings: &Settings) {
         let file = file_of(&workload.data);
         let filter: String = workload.steps.iter().map(|step| format!(".{step}")).collect();
         let pointer = workload.pointer();
-        let ours = |threads| command(cborptr(), &["each", &pointer, "--to", "json", "--threads", threads], &file);
+        let ours = |threads| {
+            command(cborptr(), &["each", &pointer, "--to", "json", "--threads", threads], &file)
+        };
         let jaq = command("jaq", &["--from", "cbor", "--to", "json", "-c", &filter], &file);
         let seconds = settings.race_processes([jaq, ours("1"), ours("2")]);
         let [jaq, one, two] = [0, 1, 2].map(|index| seconds[index] * 1e3);

@@ -13,7 +13,10 @@ use super::Settings;
 /// A program that was built beside this one.
 pub(super) fn beside(name: &str) -> PathBuf {
     let path = std::env::current_exe().expect("our own path").with_file_name(name);
-    assert!(path.exists(), "first: cargo build --release -p cbor-pointer-benches -p cbor-pointer-cli");
+    assert!(
+        path.exists(),
+        "first: cargo build --release -p cbor-pointer-benches -p cbor-pointer-cli"
+    );
     path
 }
 
@@ -27,7 +30,11 @@ pub(super) fn file_of(data: &[u8]) -> NamedTempFile {
     file
 }
 
-pub(super) fn command(program: impl AsRef<OsStr>, arguments: &[&str], input: &NamedTempFile) -> Command {
+pub(super) fn command(
+    program: impl AsRef<OsStr>,
+    arguments: &[&str],
+    input: &NamedTempFile,
+) -> Command {
     let mut command = Command::new(program);
     command.args(arguments).arg(input.path());
     command
@@ -43,7 +50,10 @@ fn run(command: &mut Command) -> (f64, Vec<u8>) {
     let seconds = start.elapsed().as_secs_f64();
     assert!(status.success(), "{command:?}");
     let mut printed = Vec::new();
-    file.rewind().and_then(|()| file.read_to_end(&mut printed)).and_then(|_| file.set_len(0)).expect("the output");
+    file.rewind()
+        .and_then(|()| file.read_to_end(&mut printed))
+        .and_then(|_| file.set_len(0))
+        .expect("the output");
     (seconds, printed)
 }
 

@@ -21,7 +21,9 @@ pub(super) fn print(settings: &Settings) {
     let named = |name| settings.workload(name).data;
     let jobs: [(&str, &str, &str, &dyn Fn() -> Vec<u8>); 6] = [
         ("logs to CSV", "logs", LOG_COLUMNS, &|| generate(settings.size, timed_log_line)),
-        ("indefinite logs to CSV", "logs", LOG_COLUMNS, &|| generate(settings.size, streamed_log_line)),
+        ("indefinite logs to CSV", "logs", LOG_COLUMNS, &|| {
+            generate(settings.size, streamed_log_line)
+        }),
         ("senml to CSV", "senml", SENML_COLUMNS, &|| named("senml")),
         ("wide to JSON", "json", WHOLE_RECORDS, &|| named("wide")),
         ("catalog to JSON", "json", WHOLE_RECORDS, &|| named("catalog")),
@@ -37,7 +39,11 @@ pub(super) fn print(settings: &Settings) {
             command(cborptr(), &on_one_thread(ours), &file),
         ]);
         let ratio = seconds[0] / seconds[1];
-        println!("| {name} | {:.0} | {:.0} | **{ratio:.1}x** |", seconds[0] * 1e3, seconds[1] * 1e3);
+        println!(
+            "| {name} | {:.0} | {:.0} | **{ratio:.1}x** |",
+            seconds[0] * 1e3,
+            seconds[1] * 1e3
+        );
         ratios.push(ratio);
         let rate = |index: usize| Some(gigabytes_per_second(data.len(), seconds[index]));
         groups.push(Group { name, rates: [rate(1), rate(0), None] });
@@ -54,7 +60,8 @@ pub(super) fn print(settings: &Settings) {
 fn as_lines(data: &[u8], encoding: &Encoding) -> Vec<u8> {
     let mut text = String::new();
     for record in Query::new("[]").expect("a pointer").each(data) {
-        encoding.encode_append(record.expect("well-formed").expect("a record").encoded(), &mut text);
+        encoding
+            .encode_append(record.expect("well-formed").expect("a record").encoded(), &mut text);
         text.push('\n');
     }
     text.into_bytes()
@@ -62,7 +69,13 @@ fn as_lines(data: &[u8], encoding: &Encoding) -> Vec<u8> {
 
 /// Jobs that have no peer, against another build of `cborptr` if one is named.
 pub(super) fn print_others(settings: &Settings) {
-    print_header(&["Log lines, whole process, ms", "1 thread", "2 threads", "Other build, 1 thread", "Ratio"]);
+    print_header(&[
+        "Log lines, whole process, ms",
+        "1 thread",
+        "2 threads",
+        "Other build, 1 thread",
+        "Ratio",
+    ]);
     let logs = settings.workload("logs").data;
     for (name, arguments, data) in [
         ("`check --seq`", "check --seq", logs.clone()),
@@ -71,10 +84,14 @@ pub(super) fn print_others(settings: &Settings) {
     ] {
         let file = file_of(&data);
         let on_two: Vec<_> = arguments.split(' ').chain(["--threads", "2"]).collect();
-        let ours = [on_one_thread(arguments), on_two].map(|arguments| command(cborptr(), &arguments, &file));
-        let other = settings.against.iter().map(|other| command(other, &on_one_thread(arguments), &file));
+        let ours = [on_one_thread(arguments), on_two]
+            .map(|arguments| command(cborptr(), &arguments, &file));
+        let other =
+            settings.against.iter().map(|other| command(other, &on_one_thread(arguments), &file));
         let seconds = settings.race_processes(ours.into_iter().chain(other));
-        let against = seconds.get(2).map_or(" | ".into(), |other| format!("{:.0} | **{:.1}x**", other * 1e3, other / seconds[0]));
+        let against = seconds.get(2).map_or(" | ".into(), |other| {
+            format!("{:.0} | **{:.1}x**", other * 1e3, other / seconds[0])
+        });
         println!("| {name} | {:.0} | {:.0} | {against} |", seconds[0] * 1e3, seconds[1] * 1e3);
     }
 }

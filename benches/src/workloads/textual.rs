@@ -128,7 +128,12 @@ pub fn timed_log_line(writer: &mut Writer) {
 /// That one as a streaming encoder writes it, with indefinite lengths.
 pub fn streamed_log_line(writer: &mut Writer) {
     writer.indefinite(|w| {
-        log_fields(w, Writer::duration, |w| w.indefinite(|w| w.list(0..4, log_tag)), |w| w.indefinite(log_user))
+        log_fields(
+            w,
+            Writer::duration,
+            |w| w.indefinite(|w| w.list(0..4, log_tag)),
+            |w| w.indefinite(log_user),
+        )
     });
 }
 

@@ -122,10 +122,4 @@ impl<'a> Batch<'a> {
         let cells = &cells[rows.start * width..rows.end * width];
         Self(scan::Batch { cells, cids: if cids.len() > 1 { &cids[rows] } else { cids }, ..self.0 })
     }
-
-    #[inline]
-    pub fn __row(&self, index: usize) -> Row<'a> {
-        let scan::Batch { cells, width, .. } = self.0;
-        Row::new(self.0.row_of(&cells[index * width..][..width]), self.0.cid(index))
-    }
 }

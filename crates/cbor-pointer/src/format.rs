@@ -141,7 +141,11 @@ impl Item<'_> {
 }
 
 #[inline]
-fn write_quickly(out: &mut Vec<u8>, item: &[u8], syntax: quick::Syntax) -> Result<(), DagJsonError> {
+fn write_quickly(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    syntax: quick::Syntax,
+) -> Result<(), DagJsonError> {
     Ok(quick::write(&mut Output::new(out), &Piece::EMPTY, item, 0, syntax)?)
 }
 

@@ -2,7 +2,7 @@
 
 use std::alloc::System;
 
-use cbor_pointer::{Options, Query, QuerySet, Tags, from_notation};
+use cbor_pointer::{Options, Profile, Query, QuerySet, Tags, check, from_notation};
 use cbor_pointer_testkit::generate::{Generator, damage};
 use cbor_pointer_testkit::pointer::{Form, random_path};
 use cbor_pointer_testkit::reference::Mode;
@@ -52,4 +52,9 @@ fn queries_allocate_nothing_on_definite_lengths() {
         }
     };
     assert!(allocations(all_rows) < 10, "a set reuses its storage");
+
+    let entries: String =
+        (0..60).map(|key| format!(r#""key {key}": {{{key}: 'x', -300: 1}},"#)).collect();
+    let record = from_notation(&format!("{{{entries}}}")).unwrap();
+    assert_eq!(allocations(|| check(&record, Profile::Valid).unwrap()), 0);
 }

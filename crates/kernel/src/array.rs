@@ -1,6 +1,6 @@
 //! The elements of an array: the wanted ones are visited, and the gaps between them passed.
 
-use cbor_pointer_wire::{BREAK, Head};
+use cbor_pointer_wire::{BREAK, Head, leaf_size, window};
 
 use crate::graph::Node;
 use crate::search::{End, Search};
@@ -46,6 +46,26 @@ impl Search<'_> {
             pos = self.child::<DENSE>(edge.node, data, last)?;
         }
         Ok(self.walker.skip_elements(data, pos, count - next)? + usize::from(head.is_indefinite()))
+    }
+
+    /// Passes an array of a few elements, or of indefinite length. While those are leaves, that
+    /// takes less than a call to the walker.
+    #[inline(always)]
+    pub(crate) fn skip_short_array(&mut self, data: &[u8], start: usize, initial: u8) -> End {
+        let mut pos = start + 1;
+        let mut left = initial & 31;
+        while left > 0
+            && let Some(&[first, second]) = window(data, pos)
+            && let Some(size) = leaf_size(first, second)
+        {
+            pos += size;
+            left -= 1;
+        }
+        match initial {
+            0x9f if data.get(pos) == Some(&BREAK) => Ok(pos + 1),
+            0x9f => Ok(self.walker.skip(data, start, 1)?),
+            _ => Ok(self.walker.skip_elements(data, pos, left.into())?),
+        }
     }
 
     fn until_break<const DENSE: bool>(&mut self, node: &Node, data: &[u8], mut pos: usize) -> End {

@@ -187,10 +187,10 @@ impl<'a> Search<'a> {
         Ok(cursor.pos)
     }
 
-    /// Visits a map of under 24 entries that is only searched. It is the usual child, so it has a
-    /// shorter way in than `visit`.
+    /// Visits a map that is only searched, and has a head of one byte. It is the usual child, so it
+    /// has a shorter way in than `visit`.
     #[inline(never)]
-    pub(crate) fn small_map<const DENSE: bool>(
+    pub(crate) fn small_map<const DENSE: bool, const UNTIL_BREAK: bool>(
         &mut self,
         node: &Node,
         data: &[u8],
@@ -199,7 +199,7 @@ impl<'a> Search<'a> {
     ) -> End {
         self.descend()?;
         let keys = &self.graph.key_indexes[node.key_index];
-        let end = self.entries::<DENSE, false>(node, keys, data, pos, left.into());
+        let end = self.entries::<DENSE, UNTIL_BREAK>(node, keys, data, pos, left.into());
         self.depth -= 1;
         end
     }

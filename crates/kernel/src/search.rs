@@ -178,7 +178,10 @@ impl Search<'_> {
         let node = &self.graph.nodes[node.0];
         match data.get(pos) {
             Some(&initial @ 0xa0..0xb8) if node.is_only_searched() => {
-                self.small_map::<DENSE>(node, data, pos + 1, initial - 0xa0)
+                self.small_map::<DENSE, false>(node, data, pos + 1, initial - 0xa0)
+            }
+            Some(0xbf) if node.is_only_searched() => {
+                self.small_map::<DENSE, true>(node, data, pos + 1, 0)
             }
             _ => self.visit::<DENSE>(node, data, pos),
         }
@@ -195,6 +198,7 @@ impl Search<'_> {
     pub(crate) fn skip<const DENSE: bool>(&mut self, data: &[u8], pos: usize) -> End {
         match data.get(pos) {
             Some(0xbf) => self.skip_until_break::<DENSE>(data, pos),
+            Some(&initial @ (0x80..0x84 | 0x9f)) => self.skip_short_array(data, pos, initial),
             _ => Ok(self.walker.skip_one_loosely(data, pos)?),
         }
     }

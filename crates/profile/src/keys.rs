@@ -53,7 +53,12 @@ impl<'a> Keys<'a> {
 
     #[inline]
     pub(crate) fn open(&self) -> Map {
-        Map { first: self.keys.len(), normalized: self.normalized.len(), prints: [0; 4], table: None }
+        Map {
+            first: self.keys.len(),
+            normalized: self.normalized.len(),
+            prints: [0; 4],
+            table: None,
+        }
     }
 
     #[inline]
@@ -64,7 +69,12 @@ impl<'a> Keys<'a> {
 
     /// Adds the well-formed key at `range` to the innermost map.
     #[inline]
-    pub(crate) fn add(&mut self, map: &mut Map, range: Range<usize>, is_normal: bool) -> Result<(), Violation> {
+    pub(crate) fn add(
+        &mut self,
+        map: &mut Map,
+        range: Range<usize>,
+        is_normal: bool,
+    ) -> Result<(), Violation> {
         let key = match is_normal {
             true => Key { start: range.start, end: range.end },
             false => self.normal_form(range.start)?,
@@ -75,7 +85,11 @@ impl<'a> Keys<'a> {
         let bit = 1 << (print & 63);
         let may_repeat = *seen & bit != 0;
         *seen |= bit;
-        if may_repeat && self.last_repeats(map) { Err(Rule::UniqueKeys.at(range.start)) } else { Ok(()) }
+        if may_repeat && self.last_repeats(map) {
+            Err(Rule::UniqueKeys.at(range.start))
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(never)]
@@ -110,8 +124,11 @@ impl<'a> Keys<'a> {
         let (hasher, table) = &mut **map.table.get_or_insert_default();
         (map.first + table.len()..=last).any(|number| {
             let hash = hasher.hash_one(self.bytes(number));
-            let is_same = |&(other_hash, other): &(u64, usize)| other_hash == hash && self.bytes(other) == self.bytes(number);
-            table.entry(hash, is_same, |&(hash, _)| hash).or_insert((hash, number)).get().1 != number
+            let is_same = |&(other_hash, other): &(u64, usize)| {
+                other_hash == hash && self.bytes(other) == self.bytes(number)
+            };
+            table.entry(hash, is_same, |&(hash, _)| hash).or_insert((hash, number)).get().1
+                != number
         })
     }
 }

@@ -1,6 +1,8 @@
 //! Validity by RFC 8949, section 5.3.
 
-use cbor_pointer_wire::{Chunks, Fault, FaultKind, Head, Major, deeper, is_short_text, leaf_size, skip, tag, window};
+use cbor_pointer_wire::{
+    Chunks, Fault, FaultKind, Head, Major, deeper, is_short_text, leaf_size, skip, tag, window,
+};
 
 use crate::keys::Keys;
 use crate::{Rule, Violation};
@@ -51,7 +53,8 @@ fn plain_leaf(data: &[u8], pos: usize) -> Option<usize> {
 /// Whether a key is an integer or a string in its shortest spelling.
 #[inline]
 fn is_normal(key: &[u8]) -> bool {
-    is_short_text(key[0]) || Head::read(key, 0).is_ok_and(|head| head.major <= Major::Text && head.is_shortest())
+    is_short_text(key[0])
+        || Head::read(key, 0).is_ok_and(|head| head.major <= Major::Text && head.is_shortest())
 }
 
 struct Checker<'a> {

@@ -42,8 +42,14 @@ pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<(), Fa
 }
 
 /// Appends the item at `pos`, which lies `depth` levels down, in the plain style. Returns its end.
-pub(crate) fn write_diag_part(out: &mut Vec<u8>, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
-    Printer { out, style: Style::default(), indent: 0, embedding: 0, in_key: false }.item(data, pos, depth)
+pub(crate) fn write_diag_part(
+    out: &mut Vec<u8>,
+    data: &[u8],
+    pos: usize,
+    depth: usize,
+) -> Result<usize, Fault> {
+    Printer { out, style: Style::default(), indent: 0, embedding: 0, in_key: false }
+        .item(data, pos, depth)
 }
 
 /// A short form of an item for messages: cut when long, in hexadecimal when it cannot be printed.

@@ -15,7 +15,12 @@ pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
 }
 
 /// Appends the item at `pos`, which lies `depth` levels down but in no tag, and returns its end.
-pub(crate) fn write_json_part(out: &mut Vec<u8>, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+pub(crate) fn write_json_part(
+    out: &mut Vec<u8>,
+    data: &[u8],
+    pos: usize,
+    depth: usize,
+) -> Result<usize, Fault> {
     Printer { out, data }.item(pos, depth, &BASE64URL_NOPAD)
 }
 

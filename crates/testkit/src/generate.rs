@@ -214,3 +214,94 @@ pub fn damage(rng: &mut Rng, data: &mut Vec<u8>) {
         _ => data.insert(at, byte),
     }
 }
+
+/// Records of one shape, as real data has them, in which now and then something is spelled
+/// otherwise, missing, repeated, or of another type.
+pub fn similar_records(rng: &mut Rng, count: usize) -> Vec<Vec<u8>> {
+    let shape = rng.fork();
+    let depth = rng.usize(1..4);
+    let mut records =
+        Similar { is_tiny: rng.u8(..3) == 0, oddity: [1000, 60, 12][rng.usize(..3)], rng };
+    (0..count).map(|_| records.item(shape.clone(), depth)).collect()
+}
+
+struct Similar<'a> {
+    rng: &'a mut Rng,
+    /// Maps with small integers as keys, and little else.
+    is_tiny: bool,
+    /// One in this many choices goes the odd way.
+    oddity: u32,
+}
+
+impl Similar<'_> {
+    fn is_odd(&mut self) -> bool {
+        self.rng.u32(..self.oddity) == 0
+    }
+
+    /// An item whose shape is drawn from `shape`, and everything else afresh.
+    fn item(&mut self, mut shape: Rng, depth: usize) -> Vec<u8> {
+        if self.is_odd() {
+            return Generator::new(self.rng).item(depth.min(2));
+        }
+        let Some(inner) = depth.checked_sub(1) else { return self.leaf() };
+        match if self.is_tiny { 0 } else { shape.u8(..10) } {
+            0..5 => self.container(5, shape, inner),
+            5..7 => self.container(4, shape, inner),
+            7 => [shortest_head(6, TAGS[shape.usize(..TAGS.len())]), self.item(shape, depth)]
+                .concat(),
+            _ => string(2, &self.item(shape, inner)),
+        }
+    }
+
+    fn container(&mut self, major: u8, mut shape: Rng, depth: usize) -> Vec<u8> {
+        let is_indefinite = (shape.u8(..4) == 0) != self.is_odd();
+        let mut children = Vec::new();
+        for _ in 0..if shape.u8(..12) == 0 && depth == 0 { 30 } else { shape.usize(1..7) } {
+            let key = if major == 5 { self.key(&mut shape, children.len()) } else { Vec::new() };
+            let depth = if shape.u8(..3) == 0 { depth } else { 0 };
+            let value = shape.fork();
+            let times = if self.is_odd() { 2 } else { usize::from(self.rng.u8(..8) > 0) };
+            let child: Vec<_> =
+                (0..times).map(|_| [&key[..], &self.item(value.clone(), depth)].concat()).collect();
+            children.push(child);
+        }
+        let children = children.concat();
+        match is_indefinite {
+            true => [vec![major << 5 | 31], children.concat(), vec![0xff]].concat(),
+            false => [shortest_head(major, children.len() as u64), children.concat()].concat(),
+        }
+    }
+
+    /// Keys differ by their place in the map, but long ones only at their ends.
+    fn key(&mut self, shape: &mut Rng, place: usize) -> Vec<u8> {
+        let (major, number) = (shape.u8(..2), place as u64);
+        let text = match if self.is_tiny { 0 } else { shape.u8(..8) } {
+            0 | 1 if self.is_odd() => return sized_head(major, number, 1),
+            0 | 1 if self.is_odd() => place.to_string(),
+            0 | 1 => return shortest_head(major, number),
+            2 => {
+                return shortest_head(major, INTEGERS[shape.usize(8..INTEGERS.len())] - number % 2);
+            }
+            3 => place.to_string(),
+            _ => format!(
+                "{}{place}",
+                &"a key that is longer than 23 bytes"
+                    [..[1, 5, 6, 7, 14, 15, 22, 34][shape.usize(..8)]]
+            ),
+        };
+        match self.is_odd() {
+            true => {
+                Generator { rng: self.rng, oddity: 2, indefinite: true }.string(3, text.as_bytes())
+            }
+            false => string(3, text.as_bytes()),
+        }
+    }
+
+    fn leaf(&mut self) -> Vec<u8> {
+        match self.rng.u8(..12) {
+            0..6 => shortest_head(self.rng.u8(..2), self.rng.u64(..) >> self.rng.u32(..64)),
+            6 => string(self.rng.u8(2..4), &vec![b'x'; self.rng.usize(245..260)]),
+            _ => Generator { rng: self.rng, oddity: 0, indefinite: false }.leaf(),
+        }
+    }
+}

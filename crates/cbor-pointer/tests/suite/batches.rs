@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::mpsc;
 
 use cbor_pointer::{
-    Error, ErrorKind, Input, Options, Pointer, Profile, QuerySet, Row, Scan, Scope,
+    Batch, Error, ErrorKind, Input, Options, Pointer, Profile, QuerySet, Row, Scan, Scope,
 };
 use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, string};
 use cbor_pointer_testkit::pointer::random_pointer;
@@ -426,4 +426,122 @@ fn thousands_of_keys_and_forks_deeper_than_the_sharing_limit() {
         .get(&ladder)
         .unwrap();
     assert!(found.iter().map(|item| item.as_ref().unwrap().as_u32().unwrap()).eq(0..200));
+}
+
+/// The lines of `batch`, read once by row and once by column.
+fn lines_of(batch: &Batch<'_>, pointers: usize) -> Vec<Vec<Answer>> {
+    let lines: Vec<_> = batch.rows().map(|row| line(&row)).collect();
+    for pointer in 0..pointers {
+        let column: Vec<_> = batch.column(pointer).unwrap().items().map(answer).collect();
+        assert_eq!(column, lines.iter().map(|line| line[1 + pointer].clone()).collect::<Vec<_>>());
+    }
+    assert!(!lines.is_empty() && batch.column(pointers).is_none());
+    lines
+}
+
+#[test]
+fn batches_hold_the_rows_of_the_plain_loop() {
+    for_seeds(200, |rng| {
+        let (set, mut data) = random_case(rng);
+        if rng.bool() {
+            damage(rng, &mut data);
+        }
+        let wanted = plain_loop(&set, &data);
+
+        let mut rows = set.each(&data);
+        let mut lines = Vec::new();
+        let end = loop {
+            let next = match rng.bool() {
+                true => rows.next_row().map(|row| row.map(|row| vec![line(&row)])),
+                false => rows.next_batch().map(|batch| batch.map(|batch| lines_of(&batch, 3))),
+            };
+            match next {
+                Ok(Some(more)) => lines.extend(more),
+                end => break end.err().map(|error| error.to_string()),
+            }
+        };
+        assert_eq!((lines, end), wanted);
+
+        // Rows that have been searched but not taken must outlast the next push.
+        let mut stream = set.stream();
+        let mut lines = Vec::new();
+        for piece in data.chunks(rng.usize(1..400)) {
+            stream.push(piece);
+            lines.extend(stream.next_row().ok().flatten().map(|row| line(&row)));
+        }
+        while let Ok(Some(batch)) = stream.next_batch() {
+            lines.extend(lines_of(&batch, 3));
+        }
+        assert_eq!((lines, stream.finish().err().map(|error| error.to_string())), wanted);
+
+        let mut lines = Vec::new();
+        let end = random_scan(rng, &set).run_batches(
+            Input::slice(&data),
+            |folded: &mut Vec<_>, batch| {
+                folded.extend(batch.iter().flat_map(|batch| lines_of(batch, 3)))
+            },
+            |folded| {
+                lines.extend(folded);
+                Continue(())
+            },
+        );
+        assert_eq!((lines, end.err().map(|error| error.to_string())), wanted);
+    });
+}
+
+#[test]
+fn columns_are_read_as_integers_floats_and_text() {
+    let data = cbor(
+        r#"[-5], [2.5], ["a"], [(_ "b", "c")], [null], [], [9007199254740993], [18446744073709551615]"#,
+    );
+    let set = QuerySet::new(["[0]"]).unwrap();
+    let mut rows = set.each(&data);
+    let batch = rows.next_batch().unwrap().unwrap();
+    let column = batch.column(0).unwrap();
+    fn kinds<T>(
+        values: impl Iterator<Item = Result<Option<T>, Error>>,
+    ) -> Vec<Result<Option<T>, ErrorKind>> {
+        values.map(|value| value.map_err(|error| error.kind())).collect()
+    }
+    use ErrorKind::{Range, Type};
+    assert_eq!(
+        kinds(column.integers()),
+        [
+            Ok(Some(-5)),
+            Err(Type),
+            Err(Type),
+            Err(Type),
+            Ok(None),
+            Ok(None),
+            Ok(Some((1 << 53) + 1)),
+            Err(Range)
+        ]
+    );
+    assert_eq!(
+        kinds(column.floats()),
+        [
+            Ok(Some(-5.0)),
+            Ok(Some(2.5)),
+            Err(Type),
+            Err(Type),
+            Ok(None),
+            Ok(None),
+            Err(Range),
+            Err(Range)
+        ]
+    );
+    assert_eq!(
+        kinds(column.texts()),
+        [
+            Err(Type),
+            Err(Type),
+            Ok(Some("a".into())),
+            Ok(Some("bc".into())),
+            Ok(None),
+            Ok(None),
+            Err(Type),
+            Err(Type)
+        ]
+    );
+    assert_eq!(column.integers().nth(1).unwrap().unwrap_err().offset(), Some(3));
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use cbor_pointer::Batch;
 use cbor_pointer_render::quick::Output;
+use cbor_pointer_scan::Row;
 
 use super::records::{Run, Stretch, Tally};
 use crate::args::Each;
@@ -82,17 +83,51 @@ impl Lines<'_> {
     fn write(&self, Stretch { text, tally }: &mut Stretch, batch: Option<Batch<'_>>) {
         let Some(batch) = batch else { return self.write_failed(text, tally) };
         let mut out = Output::new(text);
-        for (index, row) in batch.__cells().rows().enumerate() {
-            if self.has_conditions && !row.passes() || self.needs_match && !row.has_match() {
-                tally.leave_out();
+        let cells = batch.__cells();
+        let is_wanted = |row: &Row<'_>| {
+            (!self.has_conditions || row.passes()) && (!self.needs_match || row.has_match())
+        };
+        if !self.has_conditions && !self.needs_match && !tally.keeps_ends() {
+            return self.write_all(&mut out, tally, batch);
+        }
+        // Neighbours that are wanted are written together, unless a limit may cut between them.
+        let mut first = 0;
+        for (index, row) in cells.rows().enumerate() {
+            let is_wanted = is_wanted(&row);
+            if is_wanted && !tally.keeps_ends() {
                 continue;
             }
-            if let Some(table) = self.table.filter(|table| !table.write_quickly(&mut out, &row)) {
-                let row = batch.__row(index);
-                let report = |problem| tally.report(problem);
-                out.with_vec(|text| table.write_line(text, |column| row.get(column), row.cid().as_ref(), report));
+            let end = index + usize::from(is_wanted);
+            if first < end {
+                self.write_all(&mut out, tally, batch.__part(first..end));
             }
-            tally.result(out.size(), || row.has_match());
+            if !is_wanted {
+                tally.leave_out();
+            }
+            first = index + 1;
+        }
+        self.write_all(&mut out, tally, batch.__part(first..cells.len()));
+    }
+
+    /// Gives every row its line.
+    fn write_all(&self, out: &mut Output<'_>, tally: &mut Tally, batch: Batch<'_>) {
+        let count = batch.rows().len();
+        let mut done = 0;
+        while done < count {
+            let rest = batch.__part(done..count);
+            let mut lines =
+                self.table.map_or(count, |table| table.write_quickly(out, &rest.__cells()));
+            if let (0, Some(table), Some(row)) = (lines, self.table, rest.rows().next()) {
+                let report = |problem| tally.report(problem);
+                out.with_vec(|text| {
+                    table.write_line(text, |column| row.get(column), row.cid().as_ref(), report)
+                });
+                lines = 1;
+            }
+            tally.results(lines, out.size(), || {
+                rest.__cells().rows().take(lines).position(|row| row.has_match())
+            });
+            done += lines;
         }
     }
 
@@ -101,7 +136,7 @@ impl Lines<'_> {
         match self.table.filter(|_| !self.has_conditions && !self.needs_match) {
             Some(table) => {
                 table.write_line(text, |_| None, None, drop);
-                tally.result(text.len(), || false);
+                tally.results(1, text.len(), || None);
             }
             None => tally.leave_out(),
         }

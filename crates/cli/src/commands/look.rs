@@ -29,7 +29,9 @@ pub(crate) fn show(args: &Show) -> Result {
         Input::open(args.file.as_deref(), &args.reading)?,
         by_row(|stretch, row| match row.record().write(&mut stretch.text, format) {
             Ok(()) => stretch.text.push(b'\n'),
-            Err(error) => stretch.tally.report(format!("cannot print the item: {}", error.offset_by(args.reading.offset))),
+            Err(error) => stretch
+                .tally
+                .report(format!("cannot print the item: {}", error.offset_by(args.reading.offset))),
         }),
     )?;
     Ok(run.finish(Status::Success))
@@ -87,26 +89,33 @@ pub(crate) fn links(args: &Links) -> Result {
         return Err(cid_needs_car());
     }
     let (set, mut run) = (no_pointers(), Run::new(None, true));
-    run.scan(set.scan().threads(args.threads.threads), input, by_row(|stretch, row| {
-        let record = row.record();
-        let block =
-            row.cid().filter(|_| args.cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
-        let mut write = |pointer: &str, cid: Cid<'_>| {
-            let _ =
-                writeln!(stretch.text, "{block}{pointer}{}{cid}", if args.paths { "\t" } else { "" });
-        };
-        let listed = match args.paths {
-            true => record.links_with_paths(&mut write),
-            // One bad link does not hide the others.
-            false => record
-                .links()
-                .map(|link| link.map(|cid| write("", cid)))
-                .fold(Ok(()), std::result::Result::and),
-        };
-        if let Err(error) = listed {
-            stretch.tally.report(error.offset_by(args.reading.offset).to_string());
-        }
-    }))?;
+    run.scan(
+        set.scan().threads(args.threads.threads),
+        input,
+        by_row(|stretch, row| {
+            let record = row.record();
+            let block =
+                row.cid().filter(|_| args.cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
+            let mut write = |pointer: &str, cid: Cid<'_>| {
+                let _ = writeln!(
+                    stretch.text,
+                    "{block}{pointer}{}{cid}",
+                    if args.paths { "\t" } else { "" }
+                );
+            };
+            let listed = match args.paths {
+                true => record.links_with_paths(&mut write),
+                // One bad link does not hide the others.
+                false => record
+                    .links()
+                    .map(|link| link.map(|cid| write("", cid)))
+                    .fold(Ok(()), std::result::Result::and),
+            };
+            if let Err(error) = listed {
+                stretch.tally.report(error.offset_by(args.reading.offset).to_string());
+            }
+        }),
+    )?;
     Ok(run.finish(Status::Success))
 }
 

@@ -45,7 +45,11 @@ impl Tally {
     /// Reports a problem that costs only the current record.
     pub(super) fn report(&mut self, message: String) {
         let is_shown = (self.reports.len() as u64) < MOST_REPORTS;
-        self.reports.push((self.results, self.records, if is_shown { message } else { String::new() }));
+        self.reports.push((
+            self.results,
+            self.records,
+            if is_shown { message } else { String::new() },
+        ));
     }
 
     /// Ends a record that gave no result.
@@ -54,27 +58,39 @@ impl Tally {
         self.records += 1;
     }
 
-    /// Ends a record whose result brought the text to `size` bytes.
-    #[inline(always)]
-    pub(super) fn result(&mut self, size: usize, has_match: impl FnOnce() -> bool) {
-        if self.first_match.is_none() && has_match() {
-            self.first_match = Some(self.results);
-        }
+    /// Whether results must come one at a time, so that a limit can cut between them.
+    #[inline]
+    pub(super) fn keeps_ends(&self) -> bool {
+        self.ends.is_some()
+    }
+
+    /// Ends `count` records whose results brought the text to `size` bytes. `first_match` finds the
+    /// first of them that is a match.
+    #[inline]
+    pub(super) fn results(
+        &mut self,
+        count: usize,
+        size: usize,
+        first_match: impl FnOnce() -> Option<usize>,
+    ) {
+        self.first_match = self.first_match.or_else(|| Some(self.results + first_match()? as u64));
         if let Some(ends) = &mut self.ends {
             ends.push(size);
         }
-        self.results += 1;
-        self.records += 1;
+        self.results += count as u64;
+        self.records += count as u64;
     }
 }
 
 /// Adapts `write` to [`Run::scan`], for a command that looks at whole records.
-pub(super) fn by_row(write: impl Fn(&mut Stretch, &Row<'_>) + Sync) -> impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync {
+pub(super) fn by_row(
+    write: impl Fn(&mut Stretch, &Row<'_>) + Sync,
+) -> impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync {
     move |stretch, batch| {
         let Some(batch) = batch else { return stretch.tally.leave_out() };
         for row in batch.rows() {
             write(stretch, &row);
-            stretch.tally.result(stretch.text.len(), || true);
+            stretch.tally.results(1, stretch.text.len(), || Some(0));
         }
     }
 }
@@ -134,11 +150,13 @@ impl Run {
         let fold = |stretch: &mut Stretch, batch: std::result::Result<Batch<'_>, Error>| {
             let tally = &mut stretch.tally;
             if tally.records == 0 {
-                stretch.text = spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+                stretch.text =
+                    spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
                 tally.ends = is_limited.then(Vec::new);
                 tally.offset = batch.as_ref().ok().and_then(|batch| batch.__cells().base);
             }
-            let batch = batch.map_err(|error| tally.report(error.offset_by(label.offset).to_string()));
+            let batch =
+                batch.map_err(|error| tally.report(error.offset_by(label.offset).to_string()));
             write(stretch, batch.ok());
         };
         let mut progress = Progress::new(total, self.prints);

@@ -138,10 +138,14 @@ impl Table {
         self.fields.iter().map(|(_, before)| before.len() + self.miss.len()).sum::<usize>() + 1
     }
 
-    /// Appends one line straight from its cells, or else nothing, and says which.
-    #[inline(always)]
-    pub(crate) fn write_quickly(&self, out: &mut Output<'_>, row: &cbor_pointer_scan::Row<'_>) -> bool {
-        self.quick.as_ref().is_some_and(|line| line.write(out, row))
+    /// Appends lines straight from the cells of the first rows, and gives for how many it could.
+    #[inline]
+    pub(crate) fn write_quickly(
+        &self,
+        out: &mut Output<'_>,
+        rows: &cbor_pointer_scan::Batch<'_>,
+    ) -> usize {
+        self.quick.as_ref().map_or(0, |line| line.write(out, rows))
     }
 
     /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.

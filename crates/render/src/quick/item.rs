@@ -29,7 +29,13 @@ pub enum Syntax {
 
 /// Appends `before`, and the well-formed item at `pos`. Offsets in an error are into `data`.
 #[inline(always)]
-pub fn write(out: &mut Output<'_>, before: &Piece, data: &[u8], pos: usize, syntax: Syntax) -> Result<(), Fault> {
+pub fn write(
+    out: &mut Output<'_>,
+    before: &Piece,
+    data: &[u8],
+    pos: usize,
+    syntax: Syntax,
+) -> Result<(), Fault> {
     if let Some((prefix, size)) = before.short()
         && let Some(item) = window(data, pos)
     {
@@ -94,7 +100,8 @@ fn other_cell(out: &mut Output<'_>, data: &[u8], pos: usize, table: Table) -> Re
             return Ok(());
         }
     }
-    out.with_vec(|out| crate::write_cell(out, &data[pos..], table)).map_err(|fault| fault.shifted(pos))
+    out.with_vec(|out| crate::write_cell(out, &data[pos..], table))
+        .map_err(|fault| fault.shifted(pos))
 }
 
 /// Appends definite-length text in quotes, if a copy will do.
@@ -111,7 +118,12 @@ fn quoted(out: &mut Output<'_>, data: &[u8], head: Head, special: [u8; 2]) -> bo
 
 /// Appends any item, and gives its end.
 #[inline(never)]
-fn other<const JSON: bool>(out: &mut Output<'_>, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+fn other<const JSON: bool>(
+    out: &mut Output<'_>,
+    data: &[u8],
+    pos: usize,
+    depth: usize,
+) -> Result<usize, Fault> {
     let head = head_at(data, pos)?;
     let count = (!head.is_indefinite()).then_some(head.arg);
     let may_enter = depth < DEEPEST && (JSON || count.is_some());
@@ -121,9 +133,15 @@ fn other<const JSON: bool>(out: &mut Output<'_>, data: &[u8], pos: usize, depth:
             out.keep(size);
             return Ok(head.end);
         }
-        Major::Text if count.is_some() && quoted(out, data, head, IN_QUOTES) => return Ok(head.end + head.arg as usize),
-        Major::Array if may_enter => return children::<JSON, false>(out, data, head.end, count, depth + 1),
-        Major::Map if may_enter => return children::<JSON, true>(out, data, head.end, count, depth + 1),
+        Major::Text if count.is_some() && quoted(out, data, head, IN_QUOTES) => {
+            return Ok(head.end + head.arg as usize);
+        }
+        Major::Array if may_enter => {
+            return children::<JSON, false>(out, data, head.end, count, depth + 1);
+        }
+        Major::Map if may_enter => {
+            return children::<JSON, true>(out, data, head.end, count, depth + 1);
+        }
         _ => {}
     }
     if let Some(value) = head.float().filter(|value| value.is_finite()) {
@@ -138,7 +156,13 @@ fn other<const JSON: bool>(out: &mut Output<'_>, data: &[u8], pos: usize, depth:
 ///
 /// Every child is followed by a separator, and the closing bracket replaces the last.
 #[inline(never)]
-fn children<const JSON: bool, const IS_MAP: bool>(out: &mut Output<'_>, data: &[u8], mut pos: usize, count: Option<u64>, depth: usize) -> Result<usize, Fault> {
+fn children<const JSON: bool, const IS_MAP: bool>(
+    out: &mut Output<'_>,
+    data: &[u8],
+    mut pos: usize,
+    count: Option<u64>,
+    depth: usize,
+) -> Result<usize, Fault> {
     let space = usize::from(!JSON);
     out.put(if IS_MAP { b"{" } else { b"[" }, 1);
     let first_child = out.size();
@@ -158,7 +182,9 @@ fn children<const JSON: bool, const IS_MAP: bool>(out: &mut Output<'_>, data: &[
                 }
             }
         }
-        if let Some(sizes) = window(data, pos).and_then(|item| leaf::value(leaf_room(room, used), item)) {
+        if let Some(sizes) =
+            window(data, pos).and_then(|item| leaf::value(leaf_room(room, used), item))
+        {
             pos += sizes.read;
             used += sizes.written;
             room[used.min(ROOM - 2)..][..2].copy_from_slice(b", ");
@@ -168,9 +194,13 @@ fn children<const JSON: bool, const IS_MAP: bool>(out: &mut Output<'_>, data: &[
         out.keep(used);
         pos = match data.get(pos) {
             Some(&BREAK) => break,
-            Some(&initial @ 0xa0..0xb8) if depth < DEEPEST => {
-                children::<JSON, true>(out, data, pos + 1, Some(u64::from(initial & 31)), depth + 1)?
-            }
+            Some(&initial @ 0xa0..0xb8) if depth < DEEPEST => children::<JSON, true>(
+                out,
+                data,
+                pos + 1,
+                Some(u64::from(initial & 31)),
+                depth + 1,
+            )?,
             _ => other::<JSON>(out, data, pos, depth)?,
         };
         out.put(b", ", 1 + space);
@@ -182,7 +212,12 @@ fn children<const JSON: bool, const IS_MAP: bool>(out: &mut Output<'_>, data: &[
 
 /// Appends a key and its colon.
 #[inline(never)]
-fn other_key<const JSON: bool>(out: &mut Output<'_>, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+fn other_key<const JSON: bool>(
+    out: &mut Output<'_>,
+    data: &[u8],
+    pos: usize,
+    depth: usize,
+) -> Result<usize, Fault> {
     let end = match data.get(pos).map(|&initial| Major::of(initial)) {
         Some(Major::Unsigned | Major::Negative) if JSON => {
             out.put(b"\"", 1);
@@ -190,7 +225,9 @@ fn other_key<const JSON: bool>(out: &mut Output<'_>, data: &[u8], pos: usize, de
             out.put(b"\"", 1);
             end
         }
-        major if JSON && major != Some(Major::Text) => out.with_vec(|out| write_json_key(out, data, pos))?,
+        major if JSON && major != Some(Major::Text) => {
+            out.with_vec(|out| write_json_key(out, data, pos))?
+        }
         _ => other::<JSON>(out, data, pos, depth)?,
     };
     out.put(b": ", 1 + usize::from(!JSON));

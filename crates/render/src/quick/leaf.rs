@@ -50,8 +50,10 @@ pub(super) fn cell(room: &mut Room, item: &Window, table: Table) -> Option<usize
         0x61..=0x78 => {
             let (_, block, length) = text(item);
             room[..BLOCK].copy_from_slice(block);
-            let is_bare = length.wrapping_sub(1) < BLOCK && !needs_guard(block[0], table);
-            (is_bare && is_plain(block, length, special_in(table))).then_some(length)
+            (length > 0
+                && !needs_guard(block[0], table)
+                && is_plain(block, length, special_in(table)))
+            .then_some(length)
         }
         initial @ 0xf4..=0xf6 => Some(word(room, initial).written),
         _ => None,
@@ -88,7 +90,17 @@ pub(super) fn special_in(table: Table) -> Special {
 /// Whether text that begins so may be taken for a formula. Controls are escaped in any case.
 #[inline(always)]
 pub(super) fn needs_guard(first: u8, table: Table) -> bool {
-    matches!(first, b'=' | b'+' | b'-' | b'@') && !table.verbatim
+    // Looked up, since a range test would branch on whether text begins with a digit or a letter.
+    static FORMULAS: [bool; 256] = {
+        let mut formulas = [false; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            formulas[byte] = matches!(byte as u8, b'=' | b'+' | b'-' | b'@');
+            byte += 1;
+        }
+        formulas
+    };
+    FORMULAS[usize::from(first)] && !table.verbatim
 }
 
 /// The size of the head, the block after it, and the length, for text of under 256 bytes.

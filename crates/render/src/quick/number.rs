@@ -5,33 +5,55 @@ use super::leaf::Room;
 use crate::number::write_finite;
 
 const EIGHT_DIGITS: u64 = 100_000_000;
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+/// The three digits of each number under 1,000, the first in the lowest byte.
+static TRIPLES: [u32; 1024] = {
+    let mut triples = [0; 1024];
+    let mut value = 0;
+    while value < 1000 {
+        let digits = [value / 100, value / 10 % 10, value % 10];
+        triples[value as usize] = digits[0] | digits[1] << 8 | digits[2] << 16 | 0x30_30_30;
+        value += 1;
+    }
+    triples
+};
 
 /// The eight digits of `value`, the first in the lowest byte.
-///
-/// The word is halved three times, all its parts at once. Each multiplication and shift is a
-/// division, exact for the range of its parts.
 #[inline(always)]
 fn digits(value: u64) -> u64 {
-    let fours = (value / 10_000) | (value % 10_000) << 32;
-    let hundreds = (fours * 5243) >> 19 & 0x7f_0000_007f;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
-    tens | (twos - 10 * tens) << 8
+    let value = value as u32;
+    let thousands = value / 1000;
+    let millions = value / 1_000_000;
+    let triple = |value: u32| u64::from(TRIPLES[value as usize % 1024]);
+    triple(millions) >> 8
+        | triple(thousands - 1000 * millions) << 16
+        | triple(value - 1000 * thousands) << 40
 }
 
 /// Writes up to eight digits without leading zeros, and gives how many.
 #[inline(always)]
 fn leading(room: &mut [u8], value: u64) -> usize {
-    let digits = digits(value);
-    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    room[..8].copy_from_slice(&((digits | ZEROS) >> (8 * zeros)).to_le_bytes());
-    8 - zeros as usize
+    /// For each highest bit, what adds up with such a value to its digit count in the upper half.
+    static COUNTS: [u64; 32] = {
+        let mut counts = [0; 32];
+        let mut bit = 0;
+        while bit < 27 {
+            let least = (1u64 << bit).ilog10() + 1;
+            counts[bit] = ((least as u64 + 1) << 32) - 10u64.pow(least);
+            bit += 1;
+        }
+        counts
+    };
+    // Whatever is written next waits for the count, so it does not come from the digits.
+    let count = ((value + COUNTS[(value as u32 | 1).ilog2() as usize]) >> 32) as u32;
+    room[..8]
+        .copy_from_slice(&digits(value).wrapping_shr(64u32.wrapping_sub(8 * count)).to_le_bytes());
+    count as usize % 16
 }
 
 #[inline(always)]
 fn following(room: &mut [u8], value: u64) -> usize {
-    room[..8].copy_from_slice(&(digits(value) | ZEROS).to_le_bytes());
+    room[..8].copy_from_slice(&digits(value).to_le_bytes());
     8
 }
 

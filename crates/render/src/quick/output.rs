@@ -37,10 +37,10 @@ impl<'v> Output<'v> {
     /// The next `N` bytes, of which [`Self::keep`] keeps some.
     #[inline(always)]
     pub(super) fn room<const N: usize>(&mut self) -> &mut [u8; N] {
-        if self.bytes.get(self.len..).is_none_or(|room| room.len() < N) {
+        if self.len + N > self.bytes.len() {
             return self.grow(N).first_chunk_mut().expect("room has been made");
         }
-        self.bytes[self.len..].first_chunk_mut().expect("there is room")
+        (&mut self.bytes[self.len..self.len + N]).try_into().expect("the sizes agree")
     }
 
     /// The same for any size.

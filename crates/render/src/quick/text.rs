@@ -11,20 +11,29 @@ const FEW_BLOCKS: usize = 3 * BLOCK;
 /// Printable ASCII that cannot be copied as it is: two bytes, which may be the same.
 pub(super) type Special = [u8; 2];
 
-/// Whether the first `length` bytes of `block` are printable ASCII, and none is special.
+/// Whether `block` has `length` bytes at its front that are printable ASCII, and not special.
 #[inline(always)]
 pub(super) fn is_plain<const N: usize>(block: &[u8; N], length: usize, special: Special) -> bool {
-    let (parts, _) = block.as_chunks();
-    let found = (0..).step_by(16).zip(parts).fold(0u128, |found, (shift, part)| found | u128::from(unprintable_or(part, special)) << shift);
-    match N <= 32 {
-        true => (found as u64 | 1 << N.min(32)).trailing_zeros() as usize >= length,
-        false => found.trailing_zeros() as usize >= length && length <= N,
+    let mut found = 0u128;
+    for part in 0..N / 16 {
+        found |= u128::from(unprintable_or(&block.as_chunks().0[part], special)) << (16 * part);
     }
+    let plain = match N < 64 {
+        true => (found as u64 | 1 << (N % 64)).trailing_zeros(),
+        false => (found | 1 << N).trailing_zeros(),
+    };
+    length <= plain as usize
 }
 
 /// Copies `length` bytes at `pos`, unless they must be escaped or are not UTF-8. Says whether it did.
 #[inline(always)]
-pub(super) fn copy_text(out: &mut Output<'_>, data: &[u8], pos: usize, length: usize, special: Special) -> bool {
+pub(super) fn copy_text(
+    out: &mut Output<'_>,
+    data: &[u8],
+    pos: usize,
+    length: usize,
+    special: Special,
+) -> bool {
     if length <= FEW_BLOCKS
         && let Some(blocks) = window::<FEW_BLOCKS>(data, pos)
         && is_plain(blocks, length, special)
@@ -36,7 +45,13 @@ pub(super) fn copy_text(out: &mut Output<'_>, data: &[u8], pos: usize, length: u
 }
 
 #[inline(never)]
-fn copy_blocks(out: &mut Output<'_>, data: &[u8], pos: usize, length: usize, special: Special) -> bool {
+fn copy_blocks(
+    out: &mut Output<'_>,
+    data: &[u8],
+    pos: usize,
+    length: usize,
+    special: Special,
+) -> bool {
     let Some(content) = data.get(pos..).and_then(|rest| rest.get(..length)) else { return false };
     let (room, _) = out.room_for(length.next_multiple_of(BLOCK)).as_chunks_mut::<BLOCK>();
     let mut is_ascii = true;
@@ -47,7 +62,8 @@ fn copy_blocks(out: &mut Output<'_>, data: &[u8], pos: usize, length: usize, spe
         }
         let used = BLOCK.min(length - done);
         is_ascii = is_ascii && is_plain(place, used, special);
-        let [low, high] = [0, 1].map(|half| u64::from(control_or(&place.as_chunks().0[half], special)));
+        let [low, high] =
+            [0, 1].map(|half| u64::from(control_or(&place.as_chunks().0[half], special)));
         if !is_ascii && ((low | high << 16).trailing_zeros() as usize) < used {
             return false;
         }

@@ -1,10 +1,11 @@
-//! All the `unsafe` of the library: AVX2 behind a run-time check, a prefetch, and a byte mask.
+//! All the `unsafe` of the library: AVX2 behind a run-time check, a prefetch, and tests on text.
 
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::{
-    __m128i, __m256i, _MM_HINT_T0, _mm_movemask_epi8, _mm_prefetch, _mm256_or_si256, _mm256_sub_epi8, _mm256_subs_epu8,
-    _mm256_testz_si256,
+    __m128i, __m256i, _MM_HINT_T0, _mm_add_epi8, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_min_epu8,
+    _mm_movemask_epi8, _mm_or_si128, _mm_prefetch, _mm_set1_epi8, _mm256_or_si256, _mm256_sub_epi8,
+    _mm256_subs_epu8, _mm256_testz_si256,
 };
 
 use super::entry_sizes::{self, BLOCK};
@@ -25,12 +26,40 @@ pub fn prefetch(data: &[u8], pos: usize) {
     }
 }
 
-/// The top bit of each byte, in one instruction. Its safe twin is in `classes`, and with that whole
-/// records take GAIN longer to print as JSON.
+/// Controls, bytes that are not ASCII, and the two `others`.
+///
+/// This and the next have safe twins in `classes`, with which whole records take GAIN longer to
+/// print as JSON.
 #[inline(always)]
-pub(super) fn top_bits(bytes: [u8; 16]) -> u16 {
+pub fn unprintable_or(bytes: &[u8; 16], others: [u8; 2]) -> u16 {
     // SAFETY: SSE2 is a part of x86-64, and both types are 16 bytes for which every bit pattern is valid.
-    unsafe { _mm_movemask_epi8(core::mem::transmute::<[u8; 16], __m128i>(bytes)) as u16 }
+    unsafe {
+        let bytes: __m128i = core::mem::transmute(*bytes);
+        let unprintable =
+            _mm_cmplt_epi8(_mm_add_epi8(bytes, _mm_set1_epi8(1)), _mm_set1_epi8(0x21));
+        _mm_movemask_epi8(_mm_or_si128(unprintable, either(bytes, others))) as u16
+    }
+}
+
+/// Controls, the `c2` that begins the C1 controls among other characters, and the two `others`.
+#[inline(always)]
+pub fn control_or(bytes: &[u8; 16], others: [u8; 2]) -> u16 {
+    // SAFETY: as above.
+    unsafe {
+        let bytes: __m128i = core::mem::transmute(*bytes);
+        let low = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(0x1f)), bytes);
+        let control = _mm_or_si128(low, either(bytes, [0x7f, 0xc2]));
+        _mm_movemask_epi8(_mm_or_si128(control, either(bytes, others))) as u16
+    }
+}
+
+#[inline]
+#[target_feature(enable = "sse2")]
+fn either(bytes: __m128i, [first, second]: [u8; 2]) -> __m128i {
+    _mm_or_si128(
+        _mm_cmpeq_epi8(bytes, _mm_set1_epi8(first as i8)),
+        _mm_cmpeq_epi8(bytes, _mm_set1_epi8(second as i8)),
+    )
 }
 
 /// Proof that the processor has AVX2.

@@ -1,0 +1,99 @@
+//! The quick writers give exactly the text and the errors of the plain ones.
+
+mod compare;
+
+use cbor_pointer_testkit::for_seeds;
+use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, similar_records, string};
+use cbor_pointer_testkit::tree::decode;
+use compare::assert_writers_agree;
+
+/// Alone, and before bytes that would need escaping or are no text.
+fn assert_agree_anywhere(item: &[u8]) {
+    for after in [&[][..], &[b'a'; 130], &[b'"'; 130], &[0xff; 130], &[0x80; 20]] {
+        assert_writers_agree(item, after);
+    }
+}
+
+#[test]
+fn random_items() {
+    for_seeds(1500, |rng| {
+        let mut item = if rng.bool() {
+            Generator::new(rng).item(4)
+        } else {
+            similar_records(rng, 1).remove(0)
+        };
+        assert_agree_anywhere(&item);
+        damage(rng, &mut item);
+        if decode(&item).is_ok() {
+            assert_agree_anywhere(&item);
+        }
+    });
+}
+
+#[test]
+fn integers_around_every_power() {
+    let powers = (0..20).map(|exponent| 10u64.pow(exponent)).chain((0..64).map(|bit| 1 << bit));
+    for value in powers.flat_map(|power| [-2, -1, 0, 1].map(|step| power.wrapping_add_signed(step)))
+    {
+        assert_agree_anywhere(&shortest_head(0, value));
+        assert_agree_anywhere(&shortest_head(1, value));
+    }
+    for_seeds(3000, |rng| {
+        assert_writers_agree(&shortest_head(rng.u8(..2), rng.u64(..) >> rng.u32(..64)), &[0; 40])
+    });
+}
+
+#[test]
+fn floats_of_every_size() {
+    for_seeds(3000, |rng| {
+        let value = (rng.f64() - 0.5) * 10f64.powi(rng.i32(-9..25));
+        let value = if rng.bool() { value } else { 10f64.powi(rng.i32(-9..25)) };
+        assert_writers_agree(&[&[0xfb][..], &value.to_be_bytes()].concat(), &[0; 40]);
+        assert_writers_agree(&[0xf9, rng.u8(..), rng.u8(..)], &[0; 40]);
+    });
+}
+
+#[test]
+fn one_odd_character_anywhere_in_text_of_any_length() {
+    let odd: [&[u8]; 14] = [
+        b"\"",
+        b"\\",
+        b",",
+        b"\t",
+        b"\x1f",
+        b"\x7f",
+        b"=",
+        b"-",
+        b" ",
+        b"\xc2\x9b",
+        b"\xc2\xa0",
+        b"\xc3\xa9",
+        b"\xc3",
+        b"\xff",
+    ];
+    for length in (0..36).chain([63, 64, 65, 95, 96, 97, 300]) {
+        let places =
+            [0, 1, 15, 16, length / 2, length.max(1) - 1, length].map(|place| place.min(length));
+        for (place, odd) in places.into_iter().flat_map(|place| odd.map(|odd| (place, odd))) {
+            for filler in [b'x', b','] {
+                let mut content = vec![filler; length];
+                content.splice(place..place, odd.iter().copied());
+                let text = string(3, &content);
+                assert_writers_agree(&text, &[b'a'; 130]);
+                assert_writers_agree(&[&[0xa1][..], &text, &text].concat(), &[0x80; 40]);
+            }
+        }
+        assert_agree_anywhere(&string(3, &vec![b'x'; length]));
+    }
+}
+
+#[test]
+fn nesting_around_the_limits() {
+    for depth in [31, 32, 33, 34, 1023, 1024, 1025] {
+        for opening in [&b"\x81"[..], b"\xa1\x61a", b"\xa1\x01"] {
+            for innermost in [0x00, 0x80, 0xa0] {
+                assert_writers_agree(&[opening.repeat(depth), vec![innermost]].concat(), &[0; 40]);
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Kernels, runs and lanes give exactly the answers and errors of the general machine.
+
+mod compare;
+
+use cbor_pointer_compile::{Plan, Via, compile};
+use cbor_pointer_kernel::Kernel;
+use cbor_pointer_parse::{CodePoints, Condition, Items, Notation, Pointer, Syntax};
+use cbor_pointer_testkit::generate::{Generator, damage, similar_records};
+use cbor_pointer_testkit::tree::decode;
+use cbor_pointer_testkit::{Rng, files, for_seeds};
+use cbor_pointer_vm::{Cell, column};
+use cbor_pointer_wire::Tier;
+use compare::{assert_every_way_agrees, random_plan};
+
+fn plan_for(rng: &mut Rng, records: &[Vec<u8>]) -> Plan {
+    let samples: Vec<_> = records.iter().take(3).map(|record| decode(record).unwrap()).collect();
+    random_plan(rng, &samples)
+}
+
+/// How many records from the front a kernel searches by itself.
+fn taken_by_kernel(plan: &Plan, data: &[u8], most: usize) -> usize {
+    let mut rows = vec![Cell::MISS; most * column(plan.slot_count())];
+    Kernel::new(plan, Tier::best())
+        .map_or(0, |mut kernel| kernel.run::<false>(data, &mut 0, data.len(), &mut rows).0)
+}
+
+fn plan(pointers: &[&str], conditions: &[&str]) -> Plan {
+    let syntax = |text: &str| if text.starts_with('/') { Syntax::Json } else { Syntax::Cbor };
+    let pointers: Vec<_> = pointers
+        .iter()
+        .map(|text| Pointer::parse(text, syntax(text), CodePoints::default()).unwrap())
+        .collect();
+    let conditions: Vec<_> = conditions
+        .iter()
+        .map(|text| Condition::parse(text, syntax(text), CodePoints::default()).unwrap())
+        .collect();
+    compile(&pointers.iter().collect::<Vec<_>>(), &conditions, Via::SELF_DESCRIBED)
+}
+
+fn cbor(notation: &str) -> Vec<u8> {
+    Notation::new(notation, Items::Sequence).encode().unwrap()
+}
+
+#[test]
+fn records_that_mix_usual_and_unusual_spellings() {
+    let mut taken = 0;
+    let mut all = 0;
+    for_seeds(600, |rng| {
+        let records = similar_records(rng, 60);
+        let plan = plan_for(rng, &records);
+        let mut data = records.concat();
+        taken +=
+            records.iter().take(8).map(|record| taken_by_kernel(&plan, record, 1)).sum::<usize>();
+        all += 8;
+        if rng.bool() {
+            damage(rng, &mut data);
+        }
+        assert_every_way_agrees(&plan, &data);
+    });
+    assert!(
+        taken > all / 2 && taken < all,
+        "both paths must be tried: kernels took {taken} of {all}"
+    );
+}
+
+#[test]
+fn records_of_any_shape() {
+    for_seeds(1500, |rng| {
+        let records: Vec<_> = (0..3).map(|_| Generator::new(rng).item(4)).collect();
+        assert_every_way_agrees(&plan_for(rng, &records), &records.concat());
+    });
+}
+
+#[test]
+fn damage_at_every_offset() {
+    for_seeds(12, |rng| {
+        let records = similar_records(rng, 40);
+        let plan = plan_for(rng, &records);
+        // Enough follows the damage for the sizes of a whole block to be worked out.
+        let data: Vec<u8> = records.concat().into_iter().cycle().take(1400).collect();
+        for offset in 0..160 {
+            let mut damaged = data.clone();
+            damaged[offset] = [0xff, 0x1c, 0xf8, 0xbf, 0x7b, rng.u8(..)][rng.usize(..6)];
+            assert_every_way_agrees(&plan, &damaged);
+            assert_every_way_agrees(&plan, &data[..offset]);
+        }
+    });
+}
+
+#[test]
+fn every_head_as_a_key_and_as_a_value() {
+    let plan = plan(&["[1]", "[-24]"], &[]);
+    let flat = cbor(&"{0: 300, 1: \"x\"},".repeat(200));
+    for (initial, next) in (0..=255)
+        .flat_map(|initial| [0, 24, 31, 32, 251, 252, 253, 255].map(|next| (initial, next)))
+    {
+        assert_every_way_agrees(&plan, &[&[0xa2, 0x01, initial, next][..], &flat].concat());
+        assert_every_way_agrees(&plan, &[&[0xa2, initial, next][..], &flat].concat());
+    }
+}
+
+#[test]
+fn the_first_of_duplicate_keys_wins_and_text_wins_over_an_integer() {
+    let records = r#"{"a": 1, "a": 2}, {"u": {}, "u": {"id": 3}}, {2: 4, "2": 5}, {"2": 6, 2: 7}, {2: 8},
+        {2: {"x": 1}, "2": {}}, {"2": {}, 2: {"x": 1}}, {2_0: 9, 2: 10}"#;
+    for pointers in [&["/a", "/u/id", "/2"][..], &["/2/x"], &["/2", "[2]", r#"["2"]"#, "/2/x"]] {
+        assert_every_way_agrees(&plan(pointers, &[]), &cbor(&format!("{records},").repeat(30)));
+    }
+}
+
+#[test]
+fn a_map_with_more_wanted_keys_than_marks() {
+    let names: Vec<_> = (0..150).map(|number| format!("/{number}")).collect();
+    let plan = plan(&names.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+    let entries: String = (0..150).map(|number| format!("{number}: {number},")).collect();
+    assert_eq!(taken_by_kernel(&plan, &cbor(&format!("{{{entries}}}")), 1), 1);
+    for number in 0..150 {
+        for extra in [format!("{number}: true"), format!("\"{number}\": true")] {
+            assert_every_way_agrees(
+                &plan,
+                &cbor(&format!("{{{entries} {extra}}}, {{{extra}, {entries}}}")),
+            );
+        }
+    }
+}
+
+#[test]
+fn nesting_around_the_limit() {
+    let plan = plan(&["[0, 0, 0]", r#"["a", "a"]"#], &[]);
+    for depth in [40, 47, 48, 49, 95, 96, 97, 1023, 1024, 1025] {
+        for (opening, closing) in
+            [(&b"\x9f"[..], &b"\xff"[..]), (b"\xbf\x61a", b"\xff"), (b"\xd9\xd9\xf7", b"")]
+        {
+            assert_every_way_agrees(
+                &plan,
+                &[opening.repeat(depth), vec![0], closing.repeat(depth)].concat(),
+            );
+        }
+    }
+}
+
+#[test]
+fn kernels_take_what_real_plans_are_made_of() {
+    let cases: [(&[&str], &[&str], &str); 7] = [
+        (
+            &["/ts", "/user/id", r#"["user", "name"]"#],
+            &["/ms > 300"],
+            r#"{"ts": 1(5), "user": {_ "name": "a", "id": 7}}"#,
+        ),
+        (&["[0]", "/2", "[-260, 1]"], &[], r#"{_ 0: "t", 2: 1.5, -260: {1: []}}"#),
+        (&["[18, 2, 4]", "[18, 0, 1]"], &[], "18([<<{1: -7}>>, {}, <<{4: 9}>>, h''])"),
+        (&["TBD1([TBD4(24), simple(TBD0), TBD2(-1)])"], &[], "24(<<[_ 1, 2]>>)"),
+        (&["[1, 0]", "[-1, -1]", "[]"], &[], "55799([0, [1]])"),
+        (
+            &["/a key that is longer than 23 bytes", "/timestamp", "['id']"],
+            &[],
+            r#"{"timestamp": 1, 'id': 2}"#,
+        ),
+        (&[], &[r#"["level"] == "warn""#], r#"{"level": "warn"}"#),
+    ];
+    for (pointers, conditions, record) in cases {
+        assert_eq!(
+            taken_by_kernel(&plan(pointers, conditions), &cbor(record), 1),
+            1,
+            "{pointers:?}"
+        );
+    }
+    let Ok(Pointer::Absolute(origin)) =
+        Pointer::parse("/user/id", Syntax::Json, CodePoints::default())
+    else {
+        panic!()
+    };
+    let relative =
+        Pointer::parse("1/name", Syntax::Relative(&origin), CodePoints::default()).unwrap();
+    assert_eq!(
+        taken_by_kernel(
+            &compile(&[&relative], &[], Via::NOTHING),
+            &cbor(r#"{"user": {"id": 1, "name": 2}}"#),
+            1
+        ),
+        1
+    );
+}
+
+#[test]
+fn the_batch_command_of_the_readme_runs_on_a_kernel() {
+    let plan = plan(&["/user/id", "/path"], &["/ms > 300"]);
+    assert_eq!(taken_by_kernel(&plan, &files::read(files::fixture("logs.cborseq")), 10), 4);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn kernels_take_the_real_files_of_the_corpus() {
+    let cases: [(&str, &[&str], &str, usize); 3] = [
+        (
+            "cardano/01836.chunk.cborseq",
+            &["[1, 0, 0, 0]", "[1, 0, 0, 1]", "[1, 1, 0, 2]"],
+            "[0] > 1",
+            100,
+        ),
+        (
+            "atproto/fakermaker.repo.blocks.cborseq",
+            &["/text", "/$type", "/e/0/k"],
+            "/createdAt",
+            100,
+        ),
+        (
+            "eu-dcc/all.cborseq",
+            &["[18, 0, 1]", "[18, 2, 1]", "[18, 2, -260, 1, \"dob\"]"],
+            "[18, 2, 4] > 0",
+            95,
+        ),
+    ];
+    for (file, pointers, condition, percent) in cases {
+        let data = files::read(files::corpus(file));
+        let plan = plan(pointers, &[condition]);
+        assert_every_way_agrees(&plan, &data);
+        let (records, _) = cbor_pointer_testkit::tree::decode_records(&data, Some(0));
+        let taken: usize =
+            records.iter().map(|record| taken_by_kernel(&plan, &record.bytes, 1)).sum();
+        assert!(taken * 100 >= records.len() * percent, "{file}: {taken} of {}", records.len());
+    }
+}
