@@ -125,5 +125,10 @@ pub(crate) fn error(error: &CarError) -> Error {
         CarError::NotCbor(..) => (ErrorKind::Type, None),
         CarError::TooManyLinks(_) => (ErrorKind::Limit, None),
     };
-    Error::new(kind, error, offset)
+    let limit = match *error {
+        CarError::MalformedBlock(_, fault) => fault.kind.limit(),
+        CarError::TooManyLinks(_) => Some(crate::Limit::Links),
+        _ => None,
+    };
+    Error::new(kind, error, offset).at_limit(limit)
 }

@@ -6,9 +6,11 @@ use core::fmt;
 use cbor_pointer_parse::{Cause, SyntaxError};
 use cbor_pointer_profile::{Profile, Rule, Violation};
 use cbor_pointer_scan::{Failure, Problem};
+#[cfg(feature = "std")]
+use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Fault, FaultKind};
 
-use crate::Kind;
+use crate::{Kind, Limit};
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,7 +26,7 @@ pub enum ErrorKind {
     Truncated,
     /// Bytes follow what should be the only item.
     Trailing,
-    /// A limit was reached. The message names it.
+    /// A limit was reached. [`Error::limit`] tells which.
     Limit,
     /// Text is not UTF-8.
     Utf8,
@@ -75,6 +77,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     offset: Option<usize>,
+    limit: Option<Limit>,
     /// Whether the message shows the place itself.
     underlined: bool,
     /// The record's number and offset.
@@ -107,6 +110,15 @@ impl Error {
         }
     }
 
+    /// The limit that was reached, in an error of that kind.
+    pub fn limit(&self) -> Option<Limit> {
+        match &self.0 {
+            Repr::Cbor(fault) => fault.kind.limit(),
+            Repr::Mismatch { .. } => None,
+            Repr::Other(details) => details.limit,
+        }
+    }
+
     /// The number of the record that has the fault, counting from 0.
     pub fn record(&self) -> Option<u64> {
         self.details()?.record.map(|(index, _)| index)
@@ -134,7 +146,11 @@ impl Error {
     fn with(self, change: impl FnOnce(&mut Details)) -> Self {
         let mut details = match self.0 {
             Repr::Other(details) => details,
-            _ => return Self::new(self.kind(), &self.0, self.offset()).with(change),
+            _ => {
+                return Self::new(self.kind(), &self.0, self.offset())
+                    .at_limit(self.limit())
+                    .with(change);
+            }
         };
         change(&mut details);
         Self(Repr::Other(details))
@@ -146,12 +162,17 @@ impl Error {
             kind,
             message: message.to_string(),
             offset,
+            limit: None,
             underlined: false,
             record: None,
             pointer: None,
             #[cfg(feature = "std")]
             source: None,
         })))
+    }
+
+    pub(crate) fn at_limit(self, limit: Option<Limit>) -> Self {
+        self.with(|details| details.limit = limit)
     }
 
     #[inline]
@@ -162,7 +183,7 @@ impl Error {
     /// A fault in bytes that begin at `base` in the input, or have no place there.
     pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
         base.map_or_else(
-            || Self::new(kind_of(fault.kind), fault.kind, None),
+            || Self::new(kind_of(fault.kind), fault.kind, None).at_limit(fault.kind.limit()),
             |base| Self::cbor(fault.shifted(base)),
         )
     }
@@ -178,20 +199,23 @@ impl Error {
     }
 
     pub(crate) fn syntax(kind: ErrorKind, error: &SyntaxError) -> Self {
-        let kind = match error.cause() {
-            Cause::Limit => ErrorKind::Limit,
-            Cause::Unfinished if kind == ErrorKind::Notation => ErrorKind::Truncated,
-            _ => kind,
+        let (kind, limit) = match error.cause() {
+            Cause::Limit(limit) => (ErrorKind::Limit, Some(limit)),
+            Cause::Unfinished if kind == ErrorKind::Notation => (ErrorKind::Truncated, None),
+            _ => (kind, None),
         };
-        Self::new(kind, error, Some(error.offset())).with(|details| details.underlined = true)
+        Self::new(kind, error, Some(error.offset()))
+            .at_limit(limit)
+            .with(|details| details.underlined = true)
     }
 
     pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {
-        let kind = match violation.rule {
-            Rule::Readable(kind) if kind != FaultKind::Utf8 => kind_of(kind),
-            _ => ErrorKind::Nonconforming,
+        let (kind, limit) = match violation.rule {
+            Rule::Readable(kind) if kind != FaultKind::Utf8 => (kind_of(kind), kind.limit()),
+            _ => (ErrorKind::Nonconforming, None),
         };
         Self::new(kind, broken_rule(profile, violation.rule, &pointer), Some(violation.offset))
+            .at_limit(limit)
             .at_pointer(pointer)
     }
 
@@ -218,7 +242,8 @@ impl Error {
     }
 
     pub(crate) fn problem(problem: Problem) -> Self {
-        let limit = |message| Self::new(ErrorKind::Limit, message, None);
+        let limit =
+            |message| Self::new(ErrorKind::Limit, message, None).at_limit(Some(Limit::Record));
         match problem {
             Problem::Cbor(fault) => Self::cbor(fault),
             Problem::Nonconforming(profile, violation, pointer) => {
@@ -235,9 +260,36 @@ impl Error {
             #[cfg(feature = "std")]
             Problem::Car(error) => crate::car::error(&error),
             #[cfg(feature = "std")]
-            Problem::Io(error) => Self::new(ErrorKind::Io, &error, None)
+            Problem::Io(error) => Self::__io(error),
+        }
+    }
+
+    /// A failure to read, or the fault in a layer of the input that it carries.
+    #[cfg(feature = "std")]
+    #[doc(hidden)]
+    pub fn __io(error: std::io::Error) -> Self {
+        match Unreadable::within(&error) {
+            Some(unreadable) => Self::unreadable(unreadable),
+            None => Self::new(ErrorKind::Io, &error, None)
                 .with(|details| details.source = Some(error.into())),
         }
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn unreadable(Unreadable { flaw, message, offset }: &Unreadable) -> Self {
+        let (kind, limit) = match *flaw {
+            Flaw::Malformed => (ErrorKind::Malformed, None),
+            Flaw::Truncated => (ErrorKind::Truncated, None),
+            Flaw::Notation => (ErrorKind::Notation, None),
+            Flaw::Limit(limit) => (ErrorKind::Limit, Some(limit)),
+        };
+        Self::new(kind, message, *offset).at_limit(limit)
+    }
+
+    /// The message without its offset, and whether that belongs after it.
+    #[doc(hidden)]
+    pub fn __parts(&self) -> (impl fmt::Display, bool) {
+        (Unplaced(self), self.details().is_none_or(|details| !details.underlined))
     }
 }
 
@@ -283,13 +335,22 @@ impl fmt::Display for Repr {
     }
 }
 
-impl fmt::Display for Error {
+struct Unplaced<'a>(&'a Error);
+
+impl fmt::Display for Unplaced<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some((index, start)) = self.details().and_then(|details| details.record) {
+        if let Some((index, start)) = self.0.details().and_then(|details| details.record) {
             write!(f, "record {index} (from offset {start}): ")?;
         }
-        self.0.fmt(f)?;
-        match self.offset().filter(|_| self.details().is_none_or(|details| !details.underlined)) {
+        self.0.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (message, shows_offset) = self.__parts();
+        message.fmt(f)?;
+        match self.offset().filter(|_| shows_offset) {
             Some(offset) => write!(f, ", at offset {offset}"),
             None => Ok(()),
         }

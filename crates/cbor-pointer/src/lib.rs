@@ -24,6 +24,7 @@
 //! | read those fields by column, as integers, floats or text | [`Batch`] |
 //! | take records from a reader or as bytes arrive | [`Query::each_from`], [`QuerySet::stream`] |
 //! | use every core, on files and CAR files | [`QuerySet::scan`] |
+//! | open hex, base64, dumps, compressed or framed input | `Opener` |
 //! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
 //! | find the way | [`Query::explain_miss`], [`paths`] |
 //! | validate, encode deterministically, edit | [`check`], [`canonicalize`], [`Query::edit`] |
@@ -34,6 +35,7 @@
 //! - `std` (default): readers, files, threads, CAR files, and vector instructions chosen at run
 //!   time. Without it the crate is `no_std` and needs `alloc`.
 //! - `macros` (default): [`pointer!`].
+//! - `input`: `Opener`, which reads whatever `cborptr` does.
 //! - `serde`: `Item::deserialize`.
 //!
 //! [CBOR Pointer]: https://datatracker.ietf.org/doc/draft-mahy-cbor-pointer/
@@ -58,10 +60,14 @@ mod each_from;
 mod edit;
 mod error;
 mod format;
+#[cfg(feature = "std")]
+mod input;
 mod item;
 #[cfg(feature = "macros")]
 mod macros;
 mod miss;
+#[cfg(feature = "input")]
+mod opener;
 mod options;
 mod paths;
 mod pointer;
@@ -72,8 +78,11 @@ mod scan;
 mod set;
 mod stream;
 
+#[cfg(feature = "input")]
+pub use cbor_pointer_input::{Form, Framing};
 pub use cbor_pointer_parse::Operator;
 pub use cbor_pointer_profile::Profile;
+pub use cbor_pointer_wire::limits::Limit;
 /// The version of minicbor whose traits [`Item::decode`] and [`PointerBuilder`] take.
 pub use minicbor;
 
@@ -89,17 +98,21 @@ pub use crate::each_from::EachFrom;
 pub use crate::edit::Edit;
 pub use crate::error::{Error, ErrorKind};
 pub use crate::format::Format;
+#[cfg(feature = "std")]
+pub use crate::input::Input;
 pub use crate::item::{BigInt, Item, Kind, Timestamp};
 #[cfg(feature = "macros")]
 #[doc(hidden)]
 pub use crate::macros::__private;
 pub use crate::miss::Miss;
+#[cfg(feature = "input")]
+pub use crate::opener::Opener;
 pub use crate::options::{CodePoints, Options, Scope, Syntax, Tags};
 pub use crate::paths::{PathRoot, paths};
 pub use crate::pointer::{Condition, Pointer};
 pub use crate::query::{Plan, Query};
 pub use crate::row::{Answers, Row};
 #[cfg(feature = "std")]
-pub use crate::scan::{Input, Scan};
+pub use crate::scan::Scan;
 pub use crate::set::{QuerySet, Rows, Searcher};
 pub use crate::stream::Stream;

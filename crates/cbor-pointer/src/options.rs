@@ -41,6 +41,9 @@ pub enum Syntax {
     JsonFragment,
     /// A Relative JSON Pointer such as `1/name`, starting from what this pointer selects.
     RelativeTo(Pointer),
+    /// A JSON Pointer if the text is empty or starts with `/`, and otherwise a CBOR Pointer, as
+    /// `cborptr` and the Python package read them. A list is read as CBOR Pointers.
+    Auto,
 }
 
 /// The numbers that stand for the draft's code points, which IANA has not assigned.
@@ -102,10 +105,14 @@ impl Options {
         Self { code_points, ..self }
     }
 
-    pub(crate) fn parser_syntax(&self) -> Result<cbor_pointer_parse::Syntax<'_>, Error> {
+    pub(crate) fn parser_syntax(
+        &self,
+        text: &str,
+    ) -> Result<cbor_pointer_parse::Syntax<'_>, Error> {
         use cbor_pointer_parse::Syntax as Parser;
         Ok(match &self.syntax {
-            Syntax::Cbor => Parser::Cbor,
+            Syntax::Auto if text.is_empty() || text.starts_with('/') => Parser::Json,
+            Syntax::Cbor | Syntax::Auto => Parser::Cbor,
             Syntax::Json => Parser::Json,
             Syntax::JsonFragment => Parser::Fragment,
             Syntax::RelativeTo(origin) => {

@@ -115,7 +115,9 @@ impl PointerText {
         if self.total > self.limit {
             let message =
                 format!("the limit of {} bytes on the paths of this input is exceeded", self.limit);
-            return Err(Error::new(ErrorKind::Limit, message, None));
+            return Err(
+                Error::new(ErrorKind::Limit, message, None).at_limit(Some(limits::Limit::Paths))
+            );
         }
         toured.map_err(|fault| Error::cbor_from(fault, base))
     }

@@ -56,8 +56,9 @@ impl Pointer {
 
     /// Parses a pointer in the syntax and with the code points of `options`.
     pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
-        let parsed = parse::Pointer::parse(text, options.parser_syntax()?, options.code_points.0)
-            .map_err(pointer_error)?;
+        let parsed =
+            parse::Pointer::parse(text, options.parser_syntax(text)?, options.code_points.0)
+                .map_err(pointer_error)?;
         Ok(Self { parsed, code_points: options.code_points })
     }
 
@@ -66,9 +67,14 @@ impl Pointer {
     /// CBOR Pointers stand apart by commas or line breaks, and may have comments. In the other
     /// syntaxes each line that is not blank is one pointer.
     pub fn list(text: &str, options: &Options) -> Result<Vec<Self>, Error> {
-        let parsed =
-            parse::Pointer::parse_list(text, options.parser_syntax()?, options.code_points.0)
-                .map_err(pointer_error)?;
+        // A list may open with a comment between slashes.
+        let syntax = if options.syntax == Syntax::Auto {
+            parse::Syntax::Cbor
+        } else {
+            options.parser_syntax(text)?
+        };
+        let parsed = parse::Pointer::parse_list(text, syntax, options.code_points.0)
+            .map_err(pointer_error)?;
         Ok(parsed
             .into_iter()
             .map(|parsed| Self { parsed, code_points: options.code_points })
@@ -179,7 +185,7 @@ impl Condition {
 
     /// Parses a condition whose pointer is in the syntax of `options`.
     pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
-        parse::Condition::parse(text, options.parser_syntax()?, options.code_points.0)
+        parse::Condition::parse(text, options.parser_syntax(text)?, options.code_points.0)
             .map(Self)
             .map_err(pointer_error)
     }

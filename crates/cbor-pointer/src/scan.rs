@@ -1,50 +1,13 @@
 //! Searching a sequence of any size on many threads.
 
-use alloc::boxed::Box;
-use core::{fmt, num::NonZero, ops::ControlFlow};
-use std::fs::File;
-use std::io::{Read, Seek};
+use alloc::vec::Vec;
+use core::{num::NonZero, ops::ControlFlow};
+use std::sync::Mutex;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Rejected};
+use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Flaw, Frame, Rejected, Unreadable};
 
-use crate::{Batch, Cid, Error, Profile, Query, Row};
-
-/// Where a [`Scan`] takes its bytes from.
-pub struct Input<'a>(scan::Input<'a>);
-
-impl<'a> Input<'a> {
-    /// Bytes in memory.
-    pub fn slice(bytes: &'a [u8]) -> Self {
-        Self(scan::Input::Slice(bytes))
-    }
-
-    /// A file, from its current position to its present end. Threads read it side by side.
-    ///
-    /// If it shrinks meanwhile, the scan fails. A pipe or device is read as by [`Self::reader`].
-    pub fn file(mut file: &'a File) -> std::io::Result<Self> {
-        let metadata = file.metadata()?;
-        // Files made up by the kernel claim to be empty.
-        if !metadata.is_file() || metadata.len() == 0 {
-            return Ok(Self::reader(file.try_clone()?));
-        }
-        Ok(Self(scan::Input::File(file, metadata.len().saturating_sub(file.stream_position()?))))
-    }
-
-    /// Any reader. Each record is searched as soon as its last byte has been read.
-    ///
-    /// With several threads the reader gets one of its own, so that the scan can end while a read
-    /// blocks; that is why it must be `'static`. For a borrowed reader, see [`Query::each_from`].
-    pub fn reader(reader: impl Read + Send + 'static) -> Self {
-        Self(scan::Input::Reader(Box::new(reader)))
-    }
-}
-
-impl fmt::Debug for Input<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Input").finish_non_exhaustive()
-    }
-}
+use crate::{Batch, Cid, Error, Input, Profile, Query, Row};
 
 /// The settings for a run over many records. See [`QuerySet::scan`](crate::QuerySet::scan).
 ///
@@ -140,6 +103,13 @@ impl<'q> Scan<'q> {
         self
     }
 
+    /// Leaves in `damaged` what there is of a record that ends the scan by being malformed or cut short.
+    #[doc(hidden)]
+    pub fn __keep_damaged(mut self, damaged: &'q Mutex<Vec<u8>>) -> Self {
+        self.settings.damaged = Some(damaged);
+        self
+    }
+
     /// Folds each stretch of neighbouring records into a `T` with `fold`, and passes these to
     /// `take`, in order, until that breaks. Every record before an error has been passed on.
     ///
@@ -180,7 +150,7 @@ impl<'q> Scan<'q> {
     /// As [`Self::run`], but a record that fails alone goes to `fold` as an error, and the scan goes on.
     ///
     /// A record fails alone when its end is known all the same: a limit was met inside one of its
-    /// byte strings, or it is a malformed block of a CAR file.
+    /// byte strings, or it is a malformed block of a CAR file, or a bad frame.
     pub fn run_lenient<T: Default + Send>(
         &self,
         input: Input<'_>,
@@ -210,22 +180,36 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
-        let default =
-            if matches!(input.0, scan::Input::Reader(_)) { DEFAULT_MAX_RECORD } else { usize::MAX };
-        let settings = scan::Scan {
-            threads: self.threads.unwrap_or_else(cores),
-            max_record: self.max_record.unwrap_or(default),
-            ..self.settings
-        };
         let map = |folded: &mut T, batch: Result<scan::Batch<'_>, Rejected<'_>>| {
             fold(folded, batch.map(Batch))
         };
-        settings.run(input.0, &map, &mut take).map_err(Error::failure)
+        let settings = scan::Scan {
+            threads: self.threads.unwrap_or_else(cores),
+            car: self.settings.car || input.is_car,
+            base: input.offset,
+            ..self.settings
+        };
+        let max_record = self.max_record.or(input.max_record);
+        input.lend(|input| {
+            let is_stream = matches!(input, scan::Input::Reader(_) | scan::Input::Staged(_));
+            let max_record =
+                max_record.unwrap_or(if is_stream { DEFAULT_MAX_RECORD } else { usize::MAX });
+            scan::Scan { max_record, ..settings }
+                .run(input, &map, &mut take)
+                .map_err(Error::failure)
+        })
     }
 }
 
 #[cold]
 fn error(rejected: Rejected<'_>) -> Error {
+    if let Some(Frame { line, refusal, .. }) = rejected.frame {
+        let unreadable = match (refusal, rejected.base) {
+            (Some(reason), _) => Unreadable::new(Flaw::Malformed, &**reason),
+            (None, base) => Unreadable::in_frame(rejected.fault.shifted(base.unwrap_or(0))),
+        };
+        return Error::unreadable(&unreadable.on_line(*line));
+    }
     let error = Error::cbor_from(rejected.fault, rejected.base);
     match rejected.cid {
         Some(cid) => error.in_block(Cid::checked(cid.into())),

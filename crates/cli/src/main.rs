@@ -30,6 +30,7 @@ fn run(command: Command) -> failure::Result {
         Command::Explain(args) => commands::explain(&args),
         Command::Show(args) => commands::show(&args),
         Command::Paths(args) => commands::paths(&args),
+        Command::Locate(args) => commands::locate(&args),
         Command::Encode(args) => commands::encode(&args),
         Command::Check(args) => commands::check(&args),
         Command::Set(args) => commands::set(&args),

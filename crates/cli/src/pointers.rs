@@ -23,6 +23,7 @@ impl Column {
 }
 
 /// Reads pointers as the options say.
+#[derive(Default)]
 pub(crate) struct Reader {
     options: Options,
     syntax: Option<SyntaxName>,
@@ -44,8 +45,8 @@ impl Reader {
         match self.syntax {
             Some(SyntaxName::Json) if text.starts_with('#') => Syntax::JsonFragment,
             Some(SyntaxName::Json) => Syntax::Json,
-            None if text.is_empty() || text.starts_with('/') => Syntax::Json,
-            _ => Syntax::Cbor,
+            Some(SyntaxName::Cbor) => Syntax::Cbor,
+            None => Syntax::Auto,
         }
     }
 
@@ -125,11 +126,7 @@ impl Reader {
 
     fn file(&self, path: &Path) -> Result<Vec<Column>> {
         let text = input::read_pointer_file(path)?;
-        let syntax = if self.syntax.is_some() {
-            self.absolute_syntax(text.trim_start())
-        } else {
-            Syntax::Cbor
-        };
+        let syntax = self.absolute_syntax(text.trim_start());
         let in_file = |message: &dyn std::fmt::Display| {
             Failure::usage(format!("{}: {message}", path.display()))
         };

@@ -13,9 +13,11 @@ const NULL: u8 = 0xf6;
 impl From<Fault> for SyntaxError {
     fn from(Fault { kind, offset }: Fault) -> Self {
         match kind {
-            FaultKind::TooDeep => {
-                Self::limit(offset..offset, format!("nesting limit of {}", limits::POINTER_NESTING))
-            }
+            FaultKind::TooDeep => Self::limit(
+                offset..offset,
+                limits::Limit::Nesting,
+                format!("nesting limit of {}", limits::POINTER_NESTING),
+            ),
             _ => Self::new(offset..offset, kind.to_string()),
         }
     }

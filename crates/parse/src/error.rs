@@ -4,6 +4,7 @@ use alloc::{boxed::Box, format, string::String};
 use core::{fmt, ops::Range};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use cbor_pointer_wire::limits::Limit;
 
 /// Characters kept on each side of the place, and of the place itself.
 const CONTEXT: usize = 40;
@@ -16,7 +17,7 @@ pub enum Cause {
     /// It ends inside an item or a comment.
     Unfinished,
     /// It exceeds a limit.
-    Limit,
+    Limit(Limit),
 }
 
 /// What is wrong with a pointer or with diagnostic notation, and where.
@@ -46,9 +47,9 @@ impl SyntaxError {
         Self(Box::new(Details { span, message, help: None, cause: Cause::Grammar, excerpt: None }))
     }
 
-    pub(crate) fn limit(span: Range<usize>, limit: impl fmt::Display) -> Self {
-        let mut error = Self::new(span, format!("the {limit} is exceeded"));
-        error.0.cause = Cause::Limit;
+    pub(crate) fn limit(span: Range<usize>, limit: Limit, name: impl fmt::Display) -> Self {
+        let mut error = Self::new(span, format!("the {name} is exceeded"));
+        error.0.cause = Cause::Limit(limit);
         error
     }
 
@@ -91,6 +92,11 @@ impl SyntaxError {
         self.0.excerpt =
             Some(Excerpt { line: before.matches('\n').count() + 1, text: shown, span });
         self
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
     }
 
     /// The byte offset of the fault.

@@ -72,7 +72,11 @@ impl Pointer {
 
 pub(crate) fn check_size(size: usize) -> Result<(), SyntaxError> {
     match size > limits::POINTER_SIZE {
-        true => Err(SyntaxError::limit(limits::POINTER_SIZE..size, "limit of 1 MiB on a pointer")),
+        true => Err(SyntaxError::limit(
+            limits::POINTER_SIZE..size,
+            limits::Limit::PointerSize,
+            "limit of 1 MiB on a pointer",
+        )),
         false => Ok(()),
     }
 }

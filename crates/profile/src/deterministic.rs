@@ -35,7 +35,7 @@ pub(crate) fn link_rule(content: &[u8], profile: Profile) -> Option<Rule> {
     }
     let Some(cid) = Cid::from_link(content) else { return Some(Rule::LinkParses) };
     let fits_drisl = matches!(cid.codec, Cid::RAW | Cid::DAG_CBOR)
-        && matches!(cid.hash, Cid::SHA2_256 | Cid::BLAKE3)
+        && cid.hash == Cid::SHA2_256
         && cid.digest.len() == 32;
     (profile == Profile::Drisl && !fits_drisl).then_some(Rule::DrislLink)
 }

@@ -32,7 +32,7 @@ pub enum Profile {
     C42,
     /// DAG-CBOR: no bignums, no `-0.0`, and every CID parses.
     DagCbor,
-    /// DRISL: CIDs of version 1, raw or DAG-CBOR, with a 32-byte SHA-256 or BLAKE3 digest.
+    /// DRISL: CIDs of version 1, raw or DAG-CBOR, with a 32-byte SHA-256 digest.
     Drisl,
 }
 

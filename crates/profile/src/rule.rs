@@ -69,7 +69,9 @@ impl fmt::Display for Rule {
             Self::NoBignum => "a bignum, where integers must fit 64 bits",
             Self::LinkPrefix => "tag 42 on something other than bytes that start with 00",
             Self::LinkParses => "tag 42 on bytes that are not a CID",
-            Self::DrislLink => "a CID that is not version 1, raw or dag-cbor, with a 32-byte SHA-256 or BLAKE3 digest",
+            Self::DrislLink => {
+                "a CID that is not version 1, raw or dag-cbor, with a 32-byte SHA-256 digest"
+            }
         })
     }
 }

@@ -17,8 +17,11 @@ pub struct Failure(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: Kind,
+    /// Without the offset.
     message: String,
     offset: Option<usize>,
+    /// Unless the message underlines the place.
+    shows_offset: bool,
     row: Option<u64>,
     column: Option<String>,
 }
@@ -33,13 +36,13 @@ enum Kind {
 
 impl Failure {
     fn of(kind: Kind, message: String, offset: Option<usize>) -> Self {
-        Self(Box::new(Details { kind, message, offset, row: None, column: None }))
+        Self(Box::new(Details { kind, message, offset, shows_offset: true, row: None, column: None }))
     }
 
     /// A fault that this package finds itself, worded as the library words its own.
     #[cold]
     pub fn new(kind: ErrorKind, message: &str, offset: Option<usize>) -> Self {
-        Self::of(Kind::Named(name_of(kind)), format!("{message}{}", place(offset)), offset)
+        Self::of(Kind::Named(name_of(kind)), message.to_owned(), offset)
     }
 
     #[cold]
@@ -47,17 +50,16 @@ impl Failure {
         Self::of(Kind::Named("internal"), format!("internal error: {message}"), None)
     }
 
-    pub fn message(&self) -> &str {
-        &self.0.message
+    pub fn message(&self) -> String {
+        match self.0.offset.filter(|_| self.0.shows_offset) {
+            Some(offset) => format!("{}, at offset {offset}", self.0.message),
+            None => self.0.message.clone(),
+        }
     }
 
     /// Counts the offset from `base` bytes earlier. Bytes with no place in the input have none.
     pub fn shifted(mut self, base: Option<usize>) -> Self {
-        let Details { message, offset, .. } = &mut *self.0;
-        if let Some(bare) = message.strip_suffix(&place(*offset)) {
-            *offset = offset.zip(base).map(|(offset, base)| offset + base);
-            *message = format!("{bare}{}", place(*offset));
-        }
+        self.0.offset = self.0.offset.zip(base).map(|(offset, base)| offset + base);
         self
     }
 
@@ -91,14 +93,11 @@ pub fn guarded<T, E: From<Failure>>(work: impl FnOnce() -> Result<T, E>) -> Resu
     })
 }
 
-fn place(offset: Option<usize>) -> String {
-    offset.map(|offset| format!(", at offset {offset}")).unwrap_or_default()
-}
-
 /// Spelled out, so that renaming a variant in Rust cannot change what Python code compares with.
 fn name_of(kind: ErrorKind) -> &'static str {
     match kind {
-        ErrorKind::Pointer | ErrorKind::Notation => "pointer",
+        ErrorKind::Pointer => "pointer",
+        ErrorKind::Notation => "notation",
         ErrorKind::Malformed => "malformed",
         ErrorKind::Truncated => "truncated",
         ErrorKind::Trailing => "trailing",
@@ -118,8 +117,9 @@ impl From<cbor_pointer::Error> for Failure {
             Some(source) => Kind::Io(source.kind()),
             None => Kind::Named(name_of(error.kind())),
         };
-        let mut failure = Self::of(kind, error.to_string(), error.offset());
-        failure.0.row = error.record();
+        let (message, shows_offset) = error.__parts();
+        let mut failure = Self::of(kind, message.to_string(), error.offset());
+        (failure.0.row, failure.0.shows_offset) = (error.record(), shows_offset);
         failure
     }
 }
@@ -139,7 +139,7 @@ impl From<ArrowError> for Failure {
 impl From<Failure> for ArrowError {
     fn from(failure: Failure) -> Self {
         // The message becomes a C string, in a callback that aborts on a NUL.
-        let message = failure.0.message.replace('\0', "\\0");
+        let message = failure.message().replace('\0', "\\0");
         match failure.0.kind {
             Kind::Io(kind) => Self::IoError(message, kind.into()),
             Kind::Named(_) => Self::ParseError(message),
@@ -150,7 +150,8 @@ impl From<Failure> for ArrowError {
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-        let Details { kind, message, offset, row, column } = *failure.0;
+        let message = failure.message();
+        let Details { kind, offset, row, column, .. } = *failure.0;
         let kind = match kind {
             Kind::Io(kind) => return io::Error::new(kind, message).into(),
             Kind::Named(kind) => kind,

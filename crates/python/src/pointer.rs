@@ -1,6 +1,6 @@
 //! Pointer text and the tag mode, read as the command line reads them.
 
-use cbor_pointer::{Options, Pointer, Tags};
+use cbor_pointer::{Options, Pointer, Syntax, Tags};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
@@ -8,8 +8,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use crate::failure::Failure;
 
 pub fn parse(text: &str) -> Result<Pointer, Failure> {
-    let is_json = text.is_empty() || text.starts_with('/');
-    Ok(if is_json { Pointer::json(text) } else { Pointer::new(text) }?)
+    Ok(Pointer::with_options(text, &Options::new().syntax(Syntax::Auto))?)
 }
 
 pub fn options(tags: &str) -> PyResult<Options> {

@@ -11,7 +11,7 @@ use crate::arrow::BinaryColumn;
 use crate::extract::extract;
 use crate::failure::{Failure, guarded};
 use crate::pointer::{self, NewArguments};
-use crate::scan::{Job, Scan};
+use crate::scan::{Inside, Job, Scan, opener};
 use crate::table::{Layout, Table};
 
 /// Named pointers, compiled together so that one pass answers them all.
@@ -62,16 +62,21 @@ impl QuerySet {
         })
     }
 
-    /// Streams typed columns out of a CBOR sequence or CAR file, compressed or not.
+    /// Streams typed columns out of a CBOR sequence or CAR file, in any form `cborptr` reads.
     #[pyo3(signature = (
-        path, schema, *, error_column = None, format = "auto", threads = 0, max_record = 1073741824
+        path, schema, *, error_column = None, format = "auto", frame = None, inside = None, offset = 0,
+        threads = 0, max_record = 1073741824
     ))]
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn scan(
         &self,
         path: PathBuf,
         schema: &Bound<'_, PyAny>,
         error_column: Option<&str>,
         format: &str,
+        frame: Option<&str>,
+        inside: Option<Inside>,
+        offset: usize,
         threads: usize,
         max_record: usize,
     ) -> PyResult<Scan> {
@@ -82,8 +87,8 @@ impl QuerySet {
                 .metadata()
                 .and_then(|_| std::path::absolute(&path))
                 .map_err(|error| Failure::from(error).in_file(&path))?;
-            let (set, format) = (self.compiled.clone(), format.parse()?);
-            Ok(Scan(Arc::new(Job { set, layout, path, format, threads, max_record })))
+            let opener = opener(format, frame, inside, &pointer::options(&self.tags)?)?.offset(offset).max_record(max_record);
+            Ok(Scan(Arc::new(Job { set: self.compiled.clone(), layout, path, opener, threads })))
         })
     }
 

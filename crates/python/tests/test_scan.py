@@ -62,6 +62,7 @@ def test_an_empty_file(scan):
     assert pa.table(scan(b"")) == reference([])
 
 
+@pytest.mark.filterwarnings("ignore:.*frame=")
 def test_telling_a_car_from_a_sequence(scan):
     assert pa.table(scan(car_v1(ROWS[:5], roots=1000))) == EXPECTED[:5]
     assert pa.table(scan(cbor2.dumps({1: {"roots": [], "version": 1}}))) == reference([None])

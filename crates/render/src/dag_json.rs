@@ -8,7 +8,7 @@ use cbor_pointer_wire::{Fault, Head, Integer, Major, read_string, read_text};
 use crate::deeper;
 use crate::json::{write_json, write_link};
 use crate::number::write_bignum;
-use crate::text::{write_encoded, write_quoted, write_text_item};
+use crate::text::{write_encoded, write_quoted_exactly};
 
 /// Why an item has no DAG-JSON form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,11 @@ impl<'a> Printer<'_, 'a> {
     fn leaf(&mut self, pos: usize, head: Head) -> Result<usize, DagJsonError> {
         let refuse = |what| Err(DagJsonError::Holds(what, pos));
         match head.major {
-            Major::Text => Ok(write_text_item(self.out, self.data, head)?),
+            Major::Text => {
+                let (text, end) = read_text(self.data, head)?;
+                write_quoted_exactly(self.out, &text);
+                Ok(end)
+            }
             Major::Bytes => {
                 let (content, end) = read_string(self.data, head)?;
                 self.out.extend_from_slice(br#"{"/":{"bytes":""#);
@@ -113,7 +117,7 @@ impl<'a> Printer<'_, 'a> {
             return Err(DagJsonError::Holds("a map key that is not text", pos));
         }
         let (key, value) = read_text(self.data, head)?;
-        write_quoted(self.out, &key);
+        write_quoted_exactly(self.out, &key);
         self.out.push(b':');
         Ok((key, value))
     }

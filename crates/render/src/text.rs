@@ -31,6 +31,22 @@ pub(crate) fn write_quoted(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
 }
 
+/// Appends `text` with no escapes but those that JSON requires, for output that is hashed.
+pub(crate) fn write_quoted_exactly(out: &mut Vec<u8>, text: &str) {
+    let is_optional = |c: char| ('\u{7f}'..='\u{9f}').contains(&c);
+    out.push(b'"');
+    if is_plain_block(text.as_bytes()) {
+        out.extend_from_slice(text.as_bytes());
+    } else {
+        for part in text.split_inclusive(is_optional) {
+            let escaped = part.strip_suffix(is_optional).unwrap_or(part);
+            write_escaped(out, escaped, true);
+            out.extend_from_slice(&part.as_bytes()[escaped.len()..]);
+        }
+    }
+    out.push(b'"');
+}
+
 /// Appends the text string that has this head, chunks joined, and returns its end.
 #[inline]
 pub(crate) fn write_text_item(out: &mut Vec<u8>, data: &[u8], head: Head) -> Result<usize, Fault> {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
+use std::sync::Mutex;
 
 use cbor_pointer_compile::Via;
 use cbor_pointer_profile::{Profile, Violation, check};
@@ -12,7 +13,7 @@ use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker, skip_document};
 
 use crate::car::{self, CarError, Section};
 use crate::pipeline::{self, Emit, Input, Progress, Work};
-use crate::{Batch, Problem, Records, Rejected, Scan};
+use crate::{Batch, Frame, Problem, Records, Rejected, Scan};
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
@@ -38,11 +39,13 @@ pub(crate) struct Worker<'p> {
 }
 
 /// An item whose end is known, in bytes that begin with the first of its batch.
-struct Framed {
+struct Framed<'f> {
     /// The item, which ends its frame.
     item: Range<usize>,
     cid: Option<Range<usize>>,
     state: State,
+    /// The frame that a decoder gave it.
+    given: Option<&'f Frame>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,6 +55,8 @@ enum State {
     Unchecked,
     /// It is a block of another codec, and no record.
     NotCbor,
+    /// Its frame does not hold exactly one item.
+    Bad(Fault),
 }
 
 /// The elements of the array that `--at` selects: well-formed items from `start` to the end.
@@ -100,7 +105,13 @@ where
                 count += 1;
                 (self.map)(
                     out,
-                    Err(Rejected { fault, start: pos, base: origin.base, cid: origin.cid }),
+                    Err(Rejected {
+                        fault,
+                        start: pos,
+                        base: origin.base,
+                        cid: origin.cid,
+                        frame: None,
+                    }),
                 );
             } else {
                 let batch =
@@ -113,15 +124,39 @@ where
         ControlFlow::Continue((pos, count))
     }
 
+    /// Does every item that `next` finds in `data` after `progress`. It gets the bytes of the
+    /// current batch, the place to go on from in them, and their offset in `data`.
+    fn all_framed<'f>(
+        &self,
+        worker: &mut Worker<'p>,
+        data: &[u8],
+        base: usize,
+        mut progress: Progress,
+        out: &mut T,
+        mut next: impl FnMut(&mut Walker, &[u8], usize, usize) -> Result<Option<Framed<'f>>, Problem>,
+    ) -> Progress {
+        loop {
+            let start = progress.pos;
+            let (rest, base) = (&data[start..], base.saturating_add(start));
+            match self.framed(worker, rest, base, &mut progress, out, |walker, pos| {
+                next(walker, rest, pos, start)
+            }) {
+                Ok(true) => {}
+                ended => return Progress { problem: ended.err(), ..progress },
+            }
+        }
+    }
+
     /// Does one batch of items whose ends are found first, from the front of `data`. Says whether
     /// more may follow.
-    fn framed(
+    fn framed<'f>(
         &self,
         worker: &mut Worker<'p>,
         data: &[u8],
         base: usize,
         progress: &mut Progress,
         out: &mut T,
+        mut next: impl FnMut(&mut Walker, usize) -> Result<Option<Framed<'f>>, Problem>,
     ) -> Result<bool, Problem> {
         let mut pos = 0;
         let mut rejected = None;
@@ -131,7 +166,7 @@ where
             if worker.records.is_full(pos) {
                 break Ok(true);
             }
-            let framed = match self.frame(&mut worker.walker, data, pos, base) {
+            let framed = match next(&mut worker.walker, pos) {
                 Ok(Some(framed)) => framed,
                 other => break other.map(|_| false),
             };
@@ -141,6 +176,7 @@ where
             }
             progress.records += 1;
             let done = match (&mut worker.at, framed.state) {
+                (_, State::Bad(fault)) => Err(fault),
                 (Some(at), _) => self.elements(at, data, &framed, base).map(|elements| {
                     let Some(Elements { data, start, origin }) = elements else { return };
                     _ = self.unframed(&mut worker.records, data, start, origin, out);
@@ -172,13 +208,21 @@ where
         data: &[u8],
         pos: usize,
         base: usize,
-    ) -> Result<Option<Framed>, Problem> {
+    ) -> Result<Option<Framed<'static>>, Problem> {
+        if self.scan.car && car::is_padding(&data[pos..]) {
+            return Ok(None);
+        }
         let window = &data[..data.len().min(pos.saturating_add(self.scan.max_record))];
         // An item that conforms is well-formed too, so the usual one takes a single pass.
         if let Some(profile) = self.scan.profile.filter(|_| !self.scan.car)
             && let Ok(end) = check(window, pos, profile)
         {
-            return Ok(Some(Framed { item: pos..end, cid: None, state: State::WellFormed }));
+            return Ok(Some(Framed {
+                item: pos..end,
+                cid: None,
+                state: State::WellFormed,
+                given: None,
+            }));
         }
         walker.rewind();
         let Some(size) = self.measure(walker, &window[pos..], base.saturating_add(pos))? else {
@@ -192,10 +236,43 @@ where
         self.examine(data, pos..pos + size, base).map(Some)
     }
 
+    /// Holds a frame from a decoder to the settings. `data` begins `start` bytes into its piece.
+    fn admit<'f>(
+        &self,
+        frame: &'f Frame,
+        data: &[u8],
+        start: usize,
+        base: usize,
+    ) -> Result<Framed<'f>, Problem> {
+        let item = frame.range.start - start..frame.range.end - start;
+        let bytes = &data[item.clone()];
+        let state = match self.scan.profile {
+            _ if bytes.len() > self.scan.max_record => {
+                return Err(Problem::TooLarge(self.scan.max_record));
+            }
+            _ if bytes.is_empty() || frame.refusal.is_some() => {
+                State::Bad(FaultKind::Truncated.at(item.end))
+            }
+            None => State::Unchecked,
+            Some(profile) => match skip_document(bytes) {
+                Ok(()) => conform(bytes, base.saturating_add(item.start), profile)
+                    .map(|()| State::WellFormed)?,
+                Err(fault) => State::Bad(fault.shifted(item.start)),
+            },
+        };
+        Ok(Framed { item, cid: None, state, given: Some(frame) })
+    }
+
     /// Reads the CID of a whole section, and checks what the settings ask for.
     #[inline(always)]
-    fn examine(&self, data: &[u8], frame: Range<usize>, base: usize) -> Result<Framed, Problem> {
-        let mut framed = Framed { item: frame.clone(), cid: None, state: State::WellFormed };
+    fn examine(
+        &self,
+        data: &[u8],
+        frame: Range<usize>,
+        base: usize,
+    ) -> Result<Framed<'static>, Problem> {
+        let mut framed =
+            Framed { item: frame.clone(), cid: None, state: State::WellFormed, given: None };
         if self.scan.car {
             let section = Section::read(&data[frame.clone()], base.saturating_add(frame.start))?;
             framed.item.start += section.block;
@@ -217,7 +294,7 @@ where
         &self,
         at: &'e mut Machine<'p, One>,
         data: &'e [u8],
-        framed: &Framed,
+        framed: &Framed<'_>,
         base: usize,
     ) -> Result<Option<Elements<'e>>, Fault> {
         if framed.state == State::Unchecked {
@@ -240,11 +317,11 @@ where
     }
 }
 
-impl Framed {
+impl<'a> Framed<'a> {
     #[cold]
-    fn rejected<'a>(&self, fault: Fault, data: &'a [u8], base: usize) -> Rejected<'a> {
+    fn rejected(&self, fault: Fault, data: &'a [u8], base: usize) -> Rejected<'a> {
         let cid = self.cid.clone().map(|cid| &data[cid]);
-        Rejected { fault, start: self.item.start, base: Some(base), cid }
+        Rejected { fault, start: self.item.start, base: Some(base), cid, frame: self.given }
     }
 }
 
@@ -326,13 +403,35 @@ where
                 }
             }
         }
-        loop {
-            let pos = progress.pos;
-            match self.framed(worker, &data[pos..], base.saturating_add(pos), &mut progress, out) {
-                Ok(true) => {}
-                ended => return Progress { problem: ended.err(), ..progress },
-            }
-        }
+        self.all_framed(worker, data, base, progress, out, |walker, data, pos, start| {
+            self.frame(walker, data, pos, base.saturating_add(start))
+        })
+    }
+
+    fn run_frames(
+        &self,
+        worker: &mut Worker<'p>,
+        data: &[u8],
+        frames: &[Frame],
+        base: usize,
+        out: &mut T,
+    ) -> Progress {
+        let (progress, mut frames) =
+            (Progress { pos: 0, records: 0, problem: None }, frames.iter());
+        self.all_framed(worker, data, base, progress, out, |_, data, _, start| {
+            frames
+                .next()
+                .map(|frame| self.admit(frame, data, start, base.saturating_add(start)))
+                .transpose()
+        })
+    }
+
+    fn allows_padding(&self) -> bool {
+        self.scan.car
+    }
+
+    fn damaged(&self) -> Option<&Mutex<Vec<u8>>> {
+        self.scan.damaged.filter(|_| !self.scan.car)
     }
 
     /// Spreads the elements of one large item over the threads, and emits as it goes.

@@ -22,19 +22,27 @@ mod records;
 mod sequence;
 #[cfg(feature = "std")]
 mod settings;
+#[cfg(feature = "std")]
+mod staged;
 mod strategy;
 mod stream;
+#[cfg(feature = "std")]
+mod unreadable;
 
 pub use batch::{Batch, Row};
 pub use failure::{Failure, Problem};
 #[cfg(feature = "std")]
-pub use pipeline::Input;
+pub use pipeline::{Input, known_size};
 pub use records::{Records, Searched};
 pub use sequence::Sequence;
 #[cfg(feature = "std")]
 pub use settings::{Rejected, Scan};
+#[cfg(feature = "std")]
+pub use staged::{Ahead, Decoder, Frame, Piece, Staged, WorkAhead};
 pub use strategy::{Paths, Way};
 pub use stream::Stream;
+#[cfg(feature = "std")]
+pub use unreadable::{Flaw, Unreadable};
 
 /// The default for the largest record taken from a reader or from pushed bytes.
 pub const DEFAULT_MAX_RECORD: usize = 1 << 30;

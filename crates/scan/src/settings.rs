@@ -1,8 +1,9 @@
 //! The settings of a scan, and how it is started on a sequence or a CAR file.
 
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 use core::ops::ControlFlow;
 use std::io::Read;
+use std::sync::Mutex;
 
 use cbor_pointer_compile::{Plan, Via};
 use cbor_pointer_profile::Profile;
@@ -10,7 +11,7 @@ use cbor_pointer_wire::Fault;
 
 use crate::job::Job;
 use crate::pipeline::{self, Input, Shape, Work};
-use crate::{Batch, Failure, Paths, car};
+use crate::{Batch, Failure, Frame, Paths, Problem, car};
 
 /// A record that fails alone: its end is known, so the scan can go on.
 pub struct Rejected<'a> {
@@ -22,6 +23,8 @@ pub struct Rejected<'a> {
     pub base: Option<usize>,
     /// The binary CID of its block, in a CAR file.
     pub cid: Option<&'a [u8]>,
+    /// Its frame, in framed input. A refusal there goes before `fault`.
+    pub frame: Option<&'a Frame>,
 }
 
 /// The settings of a scan.
@@ -46,6 +49,10 @@ pub struct Scan<'p> {
     pub max_record: usize,
     /// The ways that may be taken.
     pub paths: Paths,
+    /// The offset of the input's first byte.
+    pub base: usize,
+    /// Takes what there is of a record that ends the scan by being malformed or cut short.
+    pub damaged: Option<&'p Mutex<Vec<u8>>>,
 }
 
 impl<'p> Scan<'p> {
@@ -62,6 +69,8 @@ impl<'p> Scan<'p> {
             chunk_size: 256 << 10,
             max_record: usize::MAX,
             paths: Paths::all(),
+            base: 0,
+            damaged: None,
         }
     }
 
@@ -78,24 +87,36 @@ impl<'p> Scan<'p> {
     {
         let job = Job::new(*self, map);
         if !self.car {
-            return pipeline::run(&job, input, 0, self.shape(), emit).map(drop);
+            return pipeline::run(&job, input, self.base, self.shape(), emit).map(drop);
         }
         let header = match &mut input {
             Input::Slice(bytes) => car::Header::read(bytes),
             Input::File(file, _) => car::Header::read(file),
+            Input::Staged(staged) => car::Header::read(staged),
             Input::Reader(reader) => car::Header::read(reader),
-        }?;
+        }
+        .map_err(|problem| match problem {
+            Problem::Car(error) => Problem::Car(error.shifted(self.base)),
+            problem => problem,
+        })?;
         let most = header.end.map_or(u64::MAX, |end| end - header.start);
         let blocks = match input {
             Input::Slice(bytes) => Input::Slice(&bytes[..(bytes.len() as u64).min(most) as usize]),
             Input::File(file, size) => {
                 Input::File(file, size.saturating_sub(header.start).min(most))
             }
+            Input::Staged(staged) => Input::Reader(Box::new(staged.take(most))),
             Input::Reader(reader) => Input::Reader(Box::new(reader.take(most))),
         };
-        match pipeline::run(&job, blocks, header.start as usize, self.shape(), emit)? {
+        match pipeline::run(
+            &job,
+            blocks,
+            self.base.saturating_add(header.start as usize),
+            self.shape(),
+            emit,
+        )? {
             (ControlFlow::Continue(()), end)
-                if header.end.is_some_and(|declared| (end as u64) < declared) =>
+                if header.end.is_some_and(|declared| ((end - self.base) as u64) < declared) =>
             {
                 Err(job.truncated(end).into())
             }

@@ -63,6 +63,8 @@ impl<'a> Cid<'a> {
     pub const SHA2_512: u64 = 0x13;
     /// BLAKE3.
     pub const BLAKE3: u64 = 0x1e;
+    /// BLAKE2b with 32 bytes of output, as Filecoin uses.
+    pub const BLAKE2B_256: u64 = 0xb220;
 
     /// Reads the CID at the front of `bytes`.
     #[inline]

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::limits;
+use crate::limits::{self, Limit};
 
 /// A fault in the input and where it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,15 @@ impl FaultKind {
     #[cold]
     pub fn at(self, offset: usize) -> Fault {
         Fault { kind: self, offset }
+    }
+
+    /// The limit that was exceeded, if that is the fault.
+    pub fn limit(self) -> Option<Limit> {
+        match self {
+            Self::TooDeep => Some(Limit::Nesting),
+            Self::TooManyChunks => Some(Limit::Chunks),
+            _ => None,
+        }
     }
 
     /// Whether reading gave up, so that the bytes may yet be well-formed.

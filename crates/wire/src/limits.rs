@@ -19,3 +19,28 @@ pub const NESTED_CHUNKS: usize = 256 << 20;
 ///
 /// Every leaf repeats the keys above it, so without a limit the listing could grow as a square.
 pub const PATH_TEXT_RATIO: usize = 64;
+
+/// Layers of compression and of text forms around one input.
+pub const LAYERS: usize = 8;
+
+/// A limit that an error reports. `docs/limits.md` gives their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// On nesting, in data or in a pointer.
+    Nesting,
+    /// On the size of a pointer.
+    PointerSize,
+    /// On the size of a record, which the caller can set; or on memory, if that ran out first.
+    Record,
+    /// On a bignum in decimal.
+    Bignum,
+    /// On chunked byte strings inside others.
+    Chunks,
+    /// On the text of a listing of paths.
+    Paths,
+    /// On the blocks that a query enters through links.
+    Links,
+    /// On the layers around an input: their number, or the work that they cause.
+    Layers,
+}

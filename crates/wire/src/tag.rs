@@ -16,3 +16,7 @@ pub const SELF_DESCRIBED: u64 = 55799;
 pub const POINTER_TAGS: [u64; 6] = [53201, 53202, 53203, 53204, 53205, 53206];
 /// The provisional number of the pointer draft's simple value TBD0.
 pub const POINTER_SIMPLE: u8 = 200;
+/// An IPv4 address or prefix.
+pub const IPV4: u64 = 52;
+/// An IPv6 address or prefix.
+pub const IPV6: u64 = 54;

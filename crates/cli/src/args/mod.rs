@@ -23,7 +23,8 @@ pub(crate) use self::values::*;
   cborptr get '[18, 2, 4]' token.cbor     get one value
   cborptr each /user/id logs.cborseq      get one value from every record
 
-Input is CBOR, hex, base64, JSON, diagnostic notation or a CAR file, plain or in gzip or zstd.
+Input is CBOR, hex, a dump, a list of bytes, base64, JSON, diagnostic notation or a CAR file,
+plain or in gzip, zlib or zstd.
 Without FILE, or with -, it is standard input.
 
 Exit status: 0 success; 1 nothing matched; 2 bad command line or pointer; 3 bad input or I/O failure."#
@@ -71,6 +72,11 @@ pub(crate) enum Command {
     /// Print the pointer to every leaf, a tab, and its value
     #[command(after_help = "Examples:\n  cborptr paths token.cbor")]
     Paths(Paths),
+    /// Find CBOR inside other bytes: print its offset, its length and a preview
+    #[command(
+        after_help = "Examples:\n  echo 6080604052fea164736f6c6343000813000a | cborptr locate"
+    )]
+    Locate(Locate),
     /// Turn diagnostic notation or JSON into CBOR
     #[command(after_help = r#"Examples:
   echo '{"b": 1.5, "a": [true]}' | cborptr encode --profile dag-cbor --to hex
@@ -222,6 +228,17 @@ pub(crate) struct Paths {
     /// Make the root a sequence, and print pointers for get --seq
     #[arg(long)]
     pub(crate) seq: bool,
+    /// List the first item only, leaving later bytes unchecked
+    #[arg(long)]
+    pub(crate) lazy: bool,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+#[derive(Args)]
+pub(crate) struct Locate {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) reading: Reading,
 }

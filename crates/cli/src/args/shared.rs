@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use cbor_pointer::Framing;
 use clap::{ArgMatches, Args};
 
-use super::{Encoding, From, ProfileName, SyntaxName, TagsName, To, parse_size};
+use super::{Encoding, From, ProfileName, SyntaxName, TagsName, To, framings, parse_size};
 
 #[derive(Args)]
 #[command(next_help_heading = "Pointers")]
@@ -54,6 +55,12 @@ pub(crate) struct Reading {
     /// The form of the input
     #[arg(long, value_name = "FORM", default_value = "auto")]
     pub(crate) from: From,
+    /// Records each follow their length (big-endian unless le), or stand one to a line
+    #[arg(long, value_name = "FRAMING", value_parser = framings())]
+    pub(crate) frame: Option<Framing>,
+    /// Take as the input what this string holds, in each record: bytes, hex or base64; repeatable
+    #[arg(long, value_name = "POINTER")]
+    pub(crate) inside: Vec<String>,
     /// Start N bytes into the CBOR
     #[arg(long, value_name = "N", default_value = "0", value_parser = parse_size, hide_default_value = true)]
     pub(crate) offset: usize,

@@ -1,23 +1,50 @@
 //! The values that options take.
 
-use cbor_pointer::{Profile, Tags};
+use cbor_pointer::{Form, Framing, Profile, Tags};
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum From {
-    /// CBOR or a CAR file, unless the input is text: then hex, notation or JSON, or base64
+    /// CBOR or a CAR file, unless the input is text: then hex, notation or JSON, a list of bytes, or base64
     Auto,
     /// Binary CBOR
     Cbor,
-    /// Hexadecimal, with any spaces, 0x and # comments
+    /// Hexadecimal, with any spaces, 0x and # comments; or a dump of xxd, hexdump or od
     Hex,
-    /// Base64 in either alphabet, padded or not
+    /// Base64 in either alphabet, padded or not; or a token that begins HC1:, mdoc: or cashuB
     Base64,
     /// Diagnostic notation, JSON or JSON Lines
     #[value(alias = "json")]
     Diag,
+    /// Byte values: decimal, an array in JSON or source code, b'…' or \x…
+    Bytes,
+    /// JSON with the links and bytes of the DAG-JSON codec
+    DagJson,
     /// A CAR file, version 1 or 2
     Car,
+}
+
+impl From {
+    pub(crate) fn form(self) -> Form {
+        match self {
+            Self::Auto => Form::Auto,
+            Self::Cbor => Form::Cbor,
+            Self::Hex => Form::Hex,
+            Self::Base64 => Form::Base64,
+            Self::Diag => Form::Diag,
+            Self::Bytes => Form::Bytes,
+            Self::DagJson => Form::DagJson,
+            Self::Car => Form::Car,
+        }
+    }
+}
+
+pub(super) fn framings() -> impl TypedValueParser<Value = Framing> {
+    let named = |name: String| {
+        Framing::__ALL.into_iter().find(|framing| framing.__name() == name).ok_or("no such framing")
+    };
+    PossibleValuesParser::new(Framing::__ALL.map(Framing::__name)).try_map(named)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,29 +1,56 @@
 //! `check` and `encode`.
 
+use std::io::{self, Read};
+use std::sync::{Arc, Mutex, PoisonError};
+
 use cbor_pointer::{ErrorKind, Item, Profile};
+use cbor_pointer_input::{Bytes, looks_like_dag_json};
 
 use super::records::{Run, no_pointers};
 use crate::args::{Check, Encode, From};
-use crate::failure::{Failure, Result, Status};
-use crate::input::{self, Input};
+use crate::failure::{Result, Status};
+use crate::input::{self, Input, Label};
 use crate::output::Destination;
 
 pub(crate) fn check(args: &Check) -> Result {
-    let (input, profile) =
+    let (mut input, profile) =
         (Input::open(args.file.as_deref(), &args.reading)?, args.profile.profile());
-    if args.seq || input.is_car {
+    if args.seq || input.opened.is_car || args.reading.frame.is_some() {
+        let (label, mut rest) = (input.label.clone(), None);
+        if input.opened.is_car && !matches!(input.opened.bytes, Bytes::File(..) | Bytes::Memory(_))
+        {
+            let shared =
+                rest.insert(Shared(Arc::new(Mutex::new(input.opened.bytes.into_reader()))));
+            input.opened.bytes = Bytes::Stream(Box::new(shared.clone()));
+        }
         let (set, mut run) = (no_pointers(), Run::new(None, false));
         run.scan(
             set.scan().threads(args.threads.threads).profile(profile).verify_hashes(true),
             input,
             |_, _| {},
         )?;
-        return Ok(run.finish(Status::Success));
+        // An index may follow the blocks, and a checksum of the compressed data comes after that.
+        return match (run.finish(Status::Success), rest) {
+            (Status::Success, Some(mut rest)) => io::copy(&mut rest, &mut io::sink())
+                .map(|_| Status::Success)
+                .map_err(|error| label.io_error(error)),
+            (status, _) => Ok(status),
+        };
     }
     let (data, label) = input.read_until(false, |beginning| is_no_document(beginning))?;
     cbor_pointer::check(&data, profile)
         .map_err(|error| label.document_error(error, "use --seq"))?;
     Ok(Status::Success)
+}
+
+/// A reader that can still be read after a scan has taken it.
+#[derive(Clone)]
+struct Shared(Arc<Mutex<Box<dyn Read + Send>>>);
+
+impl Read for Shared {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).read(buffer)
+    }
 }
 
 /// Whether no more bytes can make `beginning` exactly one item.
@@ -34,13 +61,21 @@ pub(super) fn is_no_document(beginning: &[u8]) -> bool {
 pub(crate) fn encode(args: &Encode) -> Result {
     let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
     let (path, profile) = (args.file.as_deref(), args.profile.map(|name| name.profile()));
-    let encoded = if args.reading.from == From::Diag && args.reading.offset == 0 {
-        let text = input::read_text(path, args.reading.max_record)?;
+    let reading = &args.reading;
+    let is_whole = reading.offset == 0 && reading.frame.is_none() && reading.inside.is_empty();
+    let encoded = if reading.from == From::Diag && is_whole {
+        let (text, label) = (input::read_text(path, reading.max_record)?, Label::of(path));
         let encoded = profile.map_or_else(
             || cbor_pointer::from_notation(&text),
             |profile| cbor_pointer::from_notation_in(&text, profile),
         );
-        encoded.map_err(|error| Failure::input(input::name(path), error))?
+        let encoded = encoded.map_err(|error| label.failure(error))?;
+        if encoded.is_empty() {
+            label.note("the input is empty");
+        } else if looks_like_dag_json(&encoded) {
+            label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
+        }
+        encoded
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
         let encoded = match profile {

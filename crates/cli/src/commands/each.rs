@@ -9,7 +9,7 @@ use cbor_pointer_scan::Row;
 use super::records::{Run, Stretch, Tally};
 use crate::args::Each;
 use crate::failure::{Failure, Result, Status};
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::output::{Table, print};
 use crate::pointers::Reader;
 
@@ -26,8 +26,9 @@ pub(crate) fn each(args: &Each) -> Result {
         .map(|text| reader.absolute(text))
         .transpose()?
         .map(|pointer| reader.query(pointer));
+    let settings = input::settings(&args.reading, &reader)?;
     let table = (!args.count)
-        .then(|| Table::new(&columns, &set, args.cid, &args.printing, args.reading.offset))
+        .then(|| Table::new(&columns, &set, args.cid, &args.printing, 0))
         .transpose()?;
 
     let mut scan = set.scan().threads(args.threads.threads);
@@ -58,9 +59,9 @@ pub(crate) fn each(args: &Each) -> Result {
         if run.is_at_limit() {
             break;
         }
-        match Input::open(Some(path), &args.reading) {
+        match Input::open_with(Some(path), &settings) {
             Err(failure) => run.fail(failure),
-            Ok(input) if args.cid && !input.is_car => return Err(cid_needs_car()),
+            Ok(input) if args.cid && !input.opened.is_car => return Err(cid_needs_car()),
             Ok(input) => run.scan(scan, input, |stretch, batch| lines.write(stretch, batch))?,
         }
     }

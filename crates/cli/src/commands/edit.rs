@@ -4,11 +4,12 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use cbor_pointer::{Edit, ErrorKind, Item, Scope};
+use cbor_pointer_input::Bytes;
 
 use super::conform::is_no_document;
-use crate::args::{Change, Editing, Reading, Remove};
+use crate::args::{Change, Editing, Remove};
 use crate::failure::{Failure, Result, Status, tell};
-use crate::input::{Bytes, Input};
+use crate::input::{self, Input};
 use crate::output::Destination;
 use crate::pointers::Reader;
 
@@ -44,12 +45,18 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         args.writing.to,
     )?;
 
-    // The bytes before the offset are kept in the result, so they are read too.
-    let (offset, is_sequence) = (args.reading.offset, args.seq || query.plan().declares_sequence());
-    let input = Input::open(args.file.as_deref(), &Reading { offset: 0, ..args.reading })?
-        .refuse_car("an edit")?;
+    // The bytes before the offset are kept in the result, unless that is only a part of the input.
+    let mut settings = input::settings(&args.reading, &reader)?;
+    let is_part = settings.framing.is_some() || !settings.inside.is_empty();
+    let offset = if is_part { 0 } else { std::mem::take(&mut settings.offset) };
+    if args.in_place && is_part {
+        let failure = Failure::usage("--in-place would lose what --frame and --inside take off");
+        return Err(failure.help("write the bare result with -o FILE"));
+    }
+    let is_sequence = args.seq || query.plan().declares_sequence();
+    let input = Input::open_with(args.file.as_deref(), &settings)?.refuse_car("an edit")?;
     if args.in_place
-        && !matches!(input.bytes, Bytes::File(..))
+        && !matches!(input.opened.bytes, Bytes::File(..))
         && !args.file.as_deref().is_some_and(is_empty_file)
     {
         let failure = Failure::usage(
@@ -63,7 +70,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     let (prefix, document) = data
         .split_at_checked(offset)
         .ok_or_else(|| label.failure("--offset is past the end of the input"))?;
-    label.offset = offset;
+    label.offset += offset;
 
     let edited = query.edit(document, change).map_err(|error| match error.kind() {
         ErrorKind::Pointer => Failure::usage(error),
@@ -74,7 +81,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         if let Some(Ok(Some(miss))) =
             (args.why || io::stderr().is_terminal()).then(|| query.explain_miss(document, scope))
         {
-            tell("no match", miss.offset_by(offset));
+            tell("no match", miss.offset_by(label.offset));
         }
         return Ok(Status::NoMatch);
     };

@@ -3,10 +3,12 @@
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
 
 use cbor_pointer::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, Query, QuerySet, Scope};
+use cbor_pointer_input::{Bytes, Opened, Settings};
 
+use super::hints;
 use crate::args::{Get, To};
 use crate::failure::{Failure, Result, Status, tell};
-use crate::input::{Bytes, Input, Label};
+use crate::input::{self, Input, Label};
 use crate::output::{Table, print};
 use crate::pointers::{Column, Reader};
 
@@ -18,7 +20,6 @@ struct Job<'a> {
     reader: Reader,
     columns: Vec<Column>,
     set: QuerySet,
-    table: Table,
 }
 
 pub(crate) fn get(args: &Get) -> Result {
@@ -35,23 +36,35 @@ pub(crate) fn get(args: &Get) -> Result {
         .transpose()
         .map_err(|error| Failure::usage(format!("--root: {error}")))?;
     let set = reader.set(&columns, &[])?;
-    let table = Table::new(&columns, &set, false, &args.printing, args.reading.offset)?;
-    let job = Job { args, reader, columns, set, table };
+    let settings = Settings {
+        may_be_empty: args.seq || set.plan().declares_sequence(),
+        ..input::settings(&args.reading, &reader)?
+    };
+    let job = Job { args, reader, columns, set };
+    // A wrong command line is told before any input is waited for.
+    job.table(0)?;
 
-    let input = Input::open(first_file.as_deref().or(args.file.as_deref()), &args.reading)?;
-    match input {
-        Input { is_car: false, .. } if root.is_some() => {
+    let mut input = Input::open_with(first_file.as_deref().or(args.file.as_deref()), &settings)?;
+    match input.opened {
+        Opened { is_car: false, .. } if root.is_some() => {
             Err(Failure::usage("--root needs a CAR file, and the input is not one"))
         }
-        Input { is_car: false, .. } => job.in_document(input),
+        Opened { is_car: false, .. } => job.in_document(input),
         _ if args.seq => Err(Failure::usage("--seq does not apply to a CAR file")
             .help("`each` goes over its blocks")),
-        Input { bytes: Bytes::File(file, _), label, .. } => job.in_car(file, root, &label),
+        Opened { bytes: Bytes::File(file, _), offset, .. } => {
+            input.label.offset = offset;
+            job.in_car(file, root, &input.label)
+        }
         _ => input.read_all().and_then(|(data, label)| job.in_car(Cursor::new(data), root, &label)),
     }
 }
 
 impl Job<'_> {
+    fn table(&self, offset: usize) -> Result<Table> {
+        Table::new(&self.columns, &self.set, false, &self.args.printing, offset)
+    }
+
     fn in_document(&self, input: Input) -> Result {
         let Get { lazy, profile, .. } = *self.args;
         let is_sequence = self.args.seq || self.set.plan().declares_sequence();
@@ -61,9 +74,22 @@ impl Job<'_> {
             (true, false) => Scope::Sequence,
             (true, true) => Scope::LazySequence,
         };
-        let (data, label) = input
-            .read_until(lazy, |beginning| profile.is_none() && self.is_settled(beginning, scope))?;
-        let failure = |error| label.document_error(error, FOR_SEQUENCES);
+        let (whole, label) = input
+            .read_some(lazy, |beginning| profile.is_none() && self.is_settled(beginning, scope));
+        whole.error.map_or(Ok(()), |error| Err(label.io_error(error)))?;
+        if whole.has_gaps && is_sequence && self.args.printing.to == To::Span {
+            return Err(Failure::usage(
+                "--to span cannot tell places in framed records that are joined",
+            )
+            .help("`each` gives them"));
+        }
+        let data = whole.data;
+        let failure = |error| {
+            // An offset counts from the start of a frame's input, not of its record.
+            let hint = hints::for_foreign_bytes(&error, &data, self.args.reading.offset)
+                .filter(|_| self.args.reading.frame.is_none() && !whole.has_gaps);
+            hint.into_iter().fold(label.document_error(error, FOR_SEQUENCES), Failure::help)
+        };
         if let Some(profile) = profile.map(|name| name.profile()) {
             let checked = match is_sequence {
                 true => cbor_pointer::check_sequence(&data, profile).map(drop),
@@ -79,7 +105,7 @@ impl Job<'_> {
         }
         let mut searcher = self.set.searcher();
         let answers: Vec<_> = searcher.search(&data, scope).map_err(failure)?.iter().collect();
-        self.answer(&answers, &label, |query| query.explain_miss(&data, scope))
+        self.answer(&answers, &label, &data, |query| query.explain_miss(&data, scope))
     }
 
     /// Whether no bytes after `beginning` can change the outcome.
@@ -111,17 +137,19 @@ impl Job<'_> {
             || label.failure("the CAR file names no root").help("choose a block with --root CID");
         let root = root.or_else(|| car.roots().first().cloned()).ok_or_else(no_root)?;
         let answers = car.get_all(&root, &self.set).map_err(|error| label.error(error))?;
-        self.answer(&answers, label, |query| car.explain_miss(&root, query))
+        self.answer(&answers, label, &[], |query| car.explain_miss(&root, query))
     }
 
     fn answer(
         &self,
         answers: &[Option<Item<'_>>],
         label: &Label,
+        data: &[u8],
         mut explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
     ) -> Result {
-        let (mut text, mut problems) = (self.table.header().to_vec(), Vec::new());
-        self.table.write_line(
+        let table = self.table(label.offset)?;
+        let (mut text, mut problems) = (table.header().to_vec(), Vec::new());
+        table.write_line(
             &mut text,
             |column| answers[column].clone(),
             None,
@@ -144,7 +172,9 @@ impl Job<'_> {
                     String::new()
                 };
                 if let Ok(Some(miss)) = explain(&self.reader.query(column.pointer.clone())) {
+                    let hint = hints::for_miss(&miss, data);
                     tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
+                    hint.into_iter().for_each(|hint| tell("help", hint));
                 }
             }
         }

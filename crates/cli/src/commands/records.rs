@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use cbor_pointer::{Batch, Error, Options, QuerySet, Row, Scan};
+use cbor_pointer_input::Bytes;
 
 use crate::failure::{Failure, Result, Status, tell};
-use crate::input::{Bytes, Input, Label};
+use crate::input::{Input, Label};
 use crate::output::{Progress, print};
 
 /// Records that fail alone are reported up to this many, and then only counted.
@@ -96,7 +97,7 @@ pub(super) fn by_row(
 }
 
 /// The running totals of a command over records.
-pub(super) struct Run {
+pub(super) struct Run<'a> {
     limit: Option<u64>,
     /// Whether results go to standard output while the run lasts.
     prints: bool,
@@ -104,11 +105,21 @@ pub(super) struct Run {
     pub(super) matched: bool,
     reports: u64,
     failed: bool,
+    /// Gives the text to print before an error that ends an input.
+    pub(super) last_words: Option<&'a (dyn Fn() -> Vec<u8> + Sync)>,
 }
 
-impl Run {
+impl Run<'_> {
     pub(super) fn new(limit: Option<u64>, prints: bool) -> Self {
-        Self { limit, prints, results: 0, matched: false, reports: 0, failed: false }
+        Self {
+            limit,
+            prints,
+            results: 0,
+            matched: false,
+            reports: 0,
+            failed: false,
+            last_words: None,
+        }
     }
 
     pub(super) fn is_at_limit(&self) -> bool {
@@ -129,21 +140,13 @@ impl Run {
         input: Input,
         write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
     ) -> Result<()> {
-        let Input { bytes, label, is_car, max_record } = input;
-        let scan = max_record.map_or(scan, |bytes| scan.max_record(bytes)).car(is_car);
-        let (file, memory);
-        let (source, total) = match bytes {
-            Bytes::Stream(reader) => (Ok(cbor_pointer::Input::reader(reader)), None),
-            Bytes::File(opened, size) => {
-                file = opened;
-                (cbor_pointer::Input::file(&file), Some(size))
-            }
-            Bytes::Memory(data) => {
-                memory = data;
-                (Ok(cbor_pointer::Input::slice(&memory)), Some(memory.len() as u64))
-            }
+        let Input { opened, label } = input;
+        let total = match &opened.bytes {
+            Bytes::File(_, size) => Some(size + opened.offset as u64),
+            Bytes::Memory(data) => Some((data.len() + opened.offset) as u64),
+            Bytes::Stream(_) | Bytes::Staged(_) => None,
         };
-        let source = source.map_err(|error| label.failure(error))?;
+        let source = cbor_pointer::Input::__opened(opened);
         let is_limited = self.limit.is_some();
         // Fresh memory for the text of each stretch would be faulted in again and again.
         let spare_texts = Mutex::new(Vec::new());
@@ -155,8 +158,7 @@ impl Run {
                 tally.ends = is_limited.then(Vec::new);
                 tally.offset = batch.as_ref().ok().and_then(|batch| batch.__cells().base);
             }
-            let batch =
-                batch.map_err(|error| tally.report(error.offset_by(label.offset).to_string()));
+            let batch = batch.map_err(|error| tally.report(error.to_string()));
             write(stretch, batch.ok());
         };
         let mut progress = Progress::new(total, self.prints);
@@ -178,6 +180,8 @@ impl Run {
         });
         drop(progress);
         if let Err(error) = scanned {
+            printed = printed
+                .and_then(|()| print(&self.last_words.take().map_or(Vec::new(), |words| words())));
             self.fail(label.error(error));
         }
         match printed {

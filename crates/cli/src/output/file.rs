@@ -31,6 +31,7 @@ pub(super) fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     write_to(new.as_file())?;
     if let Some(old) = old {
         keep_owner(new.as_file(), &old);
+        keep_attributes(new.as_file(), &target)?;
         new.as_file().set_permissions(old.permissions())?;
     }
     new.as_file().sync_all()?;
@@ -55,6 +56,33 @@ fn keep_owner(file: &File, old: &Metadata) {
     use std::os::unix::fs::{MetadataExt, fchown};
     let _ = fchown(file, Some(old.uid()), Some(old.gid()))
         .or_else(|_| fchown(file, None, Some(old.gid())));
+}
+
+/// Copies extended attributes. Those that only the system or the superuser may set are left to them.
+#[cfg(unix)]
+fn keep_attributes(file: &File, old: &Path) -> io::Result<()> {
+    use xattr::FileExt;
+    for name in xattr::list(old).into_iter().flatten() {
+        let copied = xattr::get(old, &name)
+            .and_then(|value| value.map_or(Ok(()), |value| file.set_xattr(&name, &value)));
+        match copied {
+            Err(error)
+                if !matches!(
+                    error.kind(),
+                    io::ErrorKind::PermissionDenied | io::ErrorKind::Unsupported
+                ) =>
+            {
+                return Err(error);
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn keep_attributes(_: &File, _: &Path) -> io::Result<()> {
+    Ok(())
 }
 
 #[cfg(not(unix))]

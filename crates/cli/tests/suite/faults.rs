@@ -160,3 +160,44 @@ fn under_a_memory_cap_bombs_are_refused_and_wide_lines_stay_bounded() {
         "",
     );
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_layers_and_repeated_lines_are_refused_too() {
+    let folder = folder();
+    let bomb = (0..2).fold([&[0x9f][..], &vec![0; 200 << 20]].concat(), |inner, _| {
+        zstd::encode_all(&inner[..], 1).unwrap()
+    });
+    fs::write(folder.path().join("nested"), &bomb).unwrap();
+    fs::write(folder.path().join("inside"), [&[0x81][..], &string(2, &bomb)].concat()).unwrap();
+    fs::write(folder.path().join("dump"), "000000 9f 00 00 00 00 00 00 00\n*\n3f000000\n").unwrap();
+    for input in ["nested", "inside --inside '[0]'", "dump"] {
+        shell(&folder, &format!("ulimit -v 1048576; cborptr each '[0]' --threads 2 {input}"))
+            .assert(3, "", "max-record");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_that_reports_a_wrong_size_is_read_as_a_stream() {
+    // It claims to be a page long.
+    let path = "/sys/devices/system/cpu/kernel_max";
+    let Ok(text) = fs::read_to_string(path) else { return };
+    shell(&folder(), &format!("cborptr show --from cbor --offset {} {path}", text.len() - 1))
+        .assert(0, "10\n", "");
+}
+
+#[test]
+fn in_place_keeps_extended_attributes() {
+    let folder = folder();
+    let path = folder.path().join("order.cbor");
+    if xattr::set(&path, "user.origin", b"shop").is_err() {
+        return eprintln!("this file system has no extended attributes");
+    }
+    shell(
+        &folder,
+        "cborptr set /user/id 8 order.cbor --in-place && cborptr get /user/id order.cbor",
+    )
+    .assert(0, "[8]\n", "");
+    assert_eq!(xattr::get(&path, "user.origin").unwrap().unwrap(), b"shop");
+}

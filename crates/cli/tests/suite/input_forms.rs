@@ -125,6 +125,14 @@ fn the_car_in_a_firehose_frame_is_read_from_a_pipe() {
         "first\nsecond\nthird\n",
         "",
     );
+    let each = ["each", "/name", "--inside", "/blocks", "--to", "raw"];
+    run(&each, &frame.repeat(2)).assert(0, &"first\nsecond\nthird\n".repeat(2), "");
+    run(&["get", "/next/name", "--inside", "/blocks"], &frame).assert(0, "[\"second\"]\n", "");
+    run(&["get", r#"[1, "blocks", "name"]"#, "--seq", "--why"], &frame).assert(
+        1,
+        "null\n",
+        r#"--inside '["blocks"]'"#,
+    );
     for from in ["auto", "hex"] {
         run(&["get", "/name", "--from", from], hex(&blocks).as_bytes()).assert(
             0,
@@ -166,4 +174,25 @@ fn a_lazy_get_ends_on_an_open_pipe_but_only_once_its_answer_is_certain() {
     let long = [vec![0x01; 300_000], vec![0x02]].concat();
     run(&["get", "[-1]", "--lazy", "--seq"], &long).assert(0, "[2]\n", "");
     run(&["get", "TBD1([TBD5(300000)])", "--lazy"], &long).assert(0, "[2]\n", "");
+}
+
+#[test]
+fn check_reads_a_compressed_car_file_to_its_end() {
+    let car = read(fixture("linked.car"));
+    let places = [0, 0, 51, car.len() as u64, 0].map(u64::to_le_bytes).concat();
+    let mut packed = gzip(&[b"\x0a\xa1\x67version\x02", &places[..], &car, &[7; 1 << 20]].concat());
+    run(&["check"], &packed).assert(0, "", "");
+    let checksum = packed.len() - 5;
+    packed[checksum] ^= 1;
+    run(&["check"], &packed).assert(3, "", "gzip");
+}
+
+#[test]
+fn zeros_after_the_last_block_are_padding_however_many() {
+    let padded = [read(fixture("linked.car")), vec![0; 1 << 20]].concat();
+    run(&["each", "/name", "--count", "--max-record", "1K"], &padded).assert(0, "3\n", "");
+    run(&["get", "/name"], &padded).assert(0, "[\"first\"]\n", "");
+    let damaged = [&padded[..], &[1]].concat();
+    run(&["each", "/name", "--count"], &damaged).assert(3, "3\n", "a section is empty");
+    run(&["get", "/name"], &damaged).assert(3, "", "a section is empty");
 }

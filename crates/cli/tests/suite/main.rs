@@ -2,8 +2,11 @@
 
 mod cases;
 #[cfg(unix)]
+mod dumps;
+#[cfg(unix)]
 mod faults;
 mod input_forms;
+mod locate;
 #[cfg(unix)]
 mod manual;
 mod run;

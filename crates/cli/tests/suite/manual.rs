@@ -67,6 +67,7 @@ fn every_command_has_examples_that_succeed_and_a_place_in_the_manual_page() {
         "explain",
         "show",
         "paths",
+        "locate",
         "encode",
         "check",
         "set",

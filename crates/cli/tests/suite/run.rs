@@ -65,7 +65,7 @@ pub(crate) fn run(args: &[&str], input: &[u8]) -> Ran {
 pub(crate) fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("fixtures")).unwrap();
-    for name in ["order.cbor", "logs.cborseq", "token.cbor", "linked.car"] {
+    for name in ["order.cbor", "logs.cborseq", "token.cbor", "linked.car", "certificate.txt"] {
         for copy in [Path::new(name), &Path::new("fixtures").join(name)] {
             std::fs::copy(fixture(name), folder.path().join(copy)).unwrap();
         }

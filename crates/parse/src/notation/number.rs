@@ -2,6 +2,7 @@
 
 use alloc::{string::String, vec::Vec};
 
+use cbor_pointer_wire::limits::Limit;
 use cbor_pointer_wire::{Integer, Major, limits, write_float, write_sized_float, write_sized_head};
 use nom::Parser;
 use nom::branch::alt;
@@ -175,8 +176,12 @@ fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Result<Value,
     }
     let digits: String = grouped.chars().filter(|&c| c != '_').skip_while(|&c| c == '0').collect();
     if radix == 10 && digits.len() > MOST_DIGITS {
-        return Err(SyntaxError::limit(start..lexer.pos, "limit of 64 KiB on a decimal bignum")
-            .help("write it in hexadecimal, or as 2(h'…')"));
+        return Err(SyntaxError::limit(
+            start..lexer.pos,
+            Limit::Bignum,
+            "limit of 64 KiB on a decimal bignum",
+        )
+        .help("write it in hexadecimal, or as 2(h'…')"));
     }
     let magnitude = BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default();
     let negative = negative && !digits.is_empty();

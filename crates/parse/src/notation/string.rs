@@ -1,8 +1,9 @@
 //! Quoted strings, and the literals that a prefix makes of them.
 
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
+use core::net::IpAddr;
 
-use cbor_pointer_wire::{Major, parse_rfc3339, tag, write_float, write_head};
+use cbor_pointer_wire::{Major, parse_rfc3339, tag, write_float, write_head, write_string};
 use data_encoding::{BASE32, BASE32HEX, BASE64, HEXUPPER};
 use nom::Parser;
 use nom::branch::alt;
@@ -132,13 +133,17 @@ pub(super) fn prefixed(
         "dt" | "DT" => time(content, prefix == "DT")
             .map(Prefixed::Item)
             .ok_or(("this is not an RFC 3339 time", "write it like 2025-03-30T12:24:16Z")),
+        "ip" | "IP" => address(content, prefix == "IP").ok_or((
+            "this is not an IP address or prefix",
+            "write it like 192.0.2.1, 2001:db8::1 or 192.0.2.0/24, with no bits set after the prefix",
+        )),
         "float" => match hex(content).ok_or(HEX)? {
             bits if matches!(bits.len(), 2 | 4 | 8) => {
                 Ok(Prefixed::Item([&[0xf8 + bits.len().ilog2() as u8], &bits[..]].concat()))
             }
             _ => Err(("this is not the size of a float", "write 2, 4 or 8 bytes")),
         },
-        _ => Err(("unknown string prefix", "the prefixes are h, b64, b32, h32, dt, DT and float")),
+        _ => Err(("unknown string prefix", "the prefixes are h, b64, b32, h32, dt, DT, ip, IP and float")),
     }
 }
 
@@ -194,4 +199,31 @@ fn time(content: &str, tagged: bool) -> Option<Vec<u8>> {
         write_head(&mut out, Major::Unsigned, moment.seconds as u64);
     }
     Some(out)
+}
+
+/// An address or a prefix, in the forms of RFC 9164.
+fn address(content: &str, tagged: bool) -> Option<Prefixed> {
+    let (address, prefix) = content.split_once('/').map_or((content, None), |(a, p)| (a, Some(p)));
+    let (number, mut bytes) = match address.parse().ok()? {
+        IpAddr::V4(address) => (tag::IPV4, address.octets().to_vec()),
+        IpAddr::V6(address) => (tag::IPV6, address.octets().to_vec()),
+    };
+    let mut out = Vec::new();
+    if tagged {
+        write_head(&mut out, Major::Tag, number);
+    }
+    if let Some(prefix) = prefix {
+        let bits = usize::from(prefix.parse::<u8>().ok().filter(|_| !prefix.starts_with('+'))?);
+        let is_set = |bit: usize| bytes[bit / 8] << (bit % 8) >= 0x80;
+        if bits > 8 * bytes.len() || (bits..8 * bytes.len()).any(is_set) {
+            return None;
+        }
+        bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+        write_head(&mut out, Major::Array, 2);
+        write_head(&mut out, Major::Unsigned, bits as u64);
+    } else if !tagged {
+        return Some(Prefixed::Bytes(bytes));
+    }
+    write_string(&mut out, Major::Bytes, &bytes);
+    Some(Prefixed::Item(out))
 }

@@ -2,6 +2,7 @@
 
 use alloc::{format, vec::Vec};
 
+use cbor_pointer_wire::limits::Limit;
 use cbor_pointer_wire::{BREAK, Head, Major, write_head, write_sized_head};
 
 use super::assembler::Assembler;
@@ -101,8 +102,9 @@ impl<'a> Parser<'a> {
                 if ended.is_some() && self.open.is_empty() {
                     return Ok(());
                 }
+                let end = self.lexer.pos;
                 self.lexer.blanks()?;
-                if !self.closes_after(ended)? {
+                if !self.closes_after(ended, end)? {
                     break;
                 }
                 ended = self.close()?;
@@ -110,8 +112,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Passes the punctuation after an item or an opening, and says whether it closed the bracket.
-    fn closes_after(&mut self, ended: Option<Ended>) -> Result<bool, SyntaxError> {
+    /// Passes the punctuation after an item or an opening that ended at `end`, and says whether it
+    /// closed the bracket.
+    fn closes_after(&mut self, ended: Option<Ended>, end: usize) -> Result<bool, SyntaxError> {
         let Some(open) = self.open.last_mut() else { return Ok(false) };
         let (lexer, closing) = (&mut self.lexer, open.bracket.closing());
         if let Some(ended) = ended {
@@ -134,7 +137,10 @@ impl<'a> Parser<'a> {
             }
             if open.bracket != Bracket::Tag && lexer.eat(",") {
                 lexer.blanks()?;
-            } else if !lexer.rest().is_empty() && !lexer.rest().starts_with(closing) {
+            } else if !lexer.rest().is_empty()
+                && !lexer.rest().starts_with(closing)
+                && !(open.bracket != Bracket::Tag && breaks_line_before_item(lexer, end))
+            {
                 return Err(match open.bracket {
                     Bracket::Tag => lexer.expected("`)`").help("a tag holds one item"),
                     _ => lexer
@@ -208,7 +214,7 @@ impl<'a> Parser<'a> {
         let in_chunks = self.open.last().is_some_and(|open| open.bracket == Bracket::Chunks);
         if self.open.len() >= self.notation.nesting && (bracket != Bracket::Chunks || in_chunks) {
             let limit = format!("nesting limit of {}", self.notation.nesting);
-            return Err(SyntaxError::limit(start..self.lexer.pos, limit));
+            return Err(SyntaxError::limit(start..self.lexer.pos, Limit::Nesting, limit));
         }
         let size = self.out.size();
         self.open.push(Open {
@@ -339,6 +345,12 @@ impl<'a> Parser<'a> {
         self.lexer.blanks()?;
         if self.lexer.eat(")") { Ok(()) } else { Err(self.lexer.expected("`)`")) }
     }
+}
+
+/// Whether a line break since `end` stands for a comma. Before punctuation it would hide a mistake.
+fn breaks_line_before_item(lexer: &Lexer<'_>, end: usize) -> bool {
+    lexer.text[end..lexer.pos].contains(['\n', '\r'])
+        && !lexer.rest().starts_with([']', '}', ')', '>', ':'])
 }
 
 fn unknown_word(word: &str, start: usize, rest: &str) -> SyntaxError {

@@ -1,10 +1,10 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any, Self, final
 
 from typing_extensions import Buffer, disjoint_base
 
-from cbor_pointer._types import ArrowArray, ArrowStream, FileFormat, Schema, Tags
+from cbor_pointer._types import ArrowArray, ArrowStream, FileFormat, Framing, Schema, Tags
 
 __all__ = ["Batch", "Item", "Query", "QuerySet", "Scan", "Table", "__version__"]
 
@@ -61,10 +61,13 @@ class QuerySet:
         *,
         error_column: str | None = None,
         format: FileFormat = "auto",
+        frame: Framing | None = None,
+        inside: str | Sequence[str] | None = None,
+        offset: int = 0,
         threads: int = 0,
         max_record: int = 1073741824,
     ) -> Scan:
-        """Streams typed columns out of a CBOR sequence or CAR file, compressed or not."""
+        """Streams typed columns out of a CBOR sequence or CAR file, in any form `cborptr` reads."""
 
 @disjoint_base
 class Table:

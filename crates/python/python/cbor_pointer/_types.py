@@ -18,4 +18,7 @@ class ArrowStream(Protocol):
 
 Schema: TypeAlias = ArrowSchema | Mapping[str, str | ArrowSchema]
 Tags: TypeAlias = Literal["exact", "self-described", "any"]
-FileFormat: TypeAlias = Literal["auto", "cbor", "car"]
+FileFormat: TypeAlias = Literal[
+    "auto", "cbor", "hex", "base64", "diag", "json", "bytes", "dag-json", "car"
+]
+Framing: TypeAlias = Literal["u8", "u16", "u32", "u64", "u16le", "u32le", "varint", "line"]

@@ -11,7 +11,7 @@ from pyspark.sql.pandas.types import from_arrow_type, to_arrow_schema
 from pyspark.sql.types import BinaryType, StringType, StructField, StructType
 
 from cbor_pointer import Error, QuerySet, Table
-from cbor_pointer._types import FileFormat, Schema
+from cbor_pointer._types import FileFormat, Framing, Schema
 
 __all__ = ["extract", "scan"]
 
@@ -76,6 +76,9 @@ def scan(
     path_column: str | None = None,
     error_column: str | None = None,
     format: FileFormat = "auto",
+    frame: Framing | None = None,
+    inside: str | Sequence[str] | None = None,
+    offset: int = 0,
     max_record: int = 1 << 30,
 ) -> DataFrame:
     """Reads a sequence or CAR file, or all those under a folder, with one task for each file.
@@ -93,6 +96,9 @@ def scan(
             columns.schema,
             error_column=error_column,
             format=format,
+            frame=frame,
+            inside=inside,
+            offset=offset,
             threads=_THREADS,
             max_record=max_record,
         ):

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use arrow_array::RecordBatch;
-use cbor_pointer::{Batch, Input, QuerySet};
+use cbor_pointer::{Batch, Opener, QuerySet};
 
-use super::source::{Bytes, FileFormat, Source};
 use crate::failure::Failure;
 use crate::table::{Builder, Layout};
 
@@ -19,9 +18,8 @@ pub struct Job {
     pub set: QuerySet,
     pub layout: Layout,
     pub path: PathBuf,
-    pub format: FileFormat,
+    pub opener: Opener,
     pub threads: usize,
-    pub max_record: usize,
 }
 
 /// The rows of one chunk, up to the first that fails.
@@ -87,19 +85,16 @@ impl Job {
         &self,
         send: impl FnMut(RecordBatch) + Send,
         is_wanted: impl Fn() -> bool + Sync,
+        note: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<(), Failure> {
-        let Source { bytes, is_car } = Source::open(&self.path, self.format)?;
-        let input = match bytes {
-            Bytes::File(ref file) => Input::file(file)?,
-            Bytes::Reader(reader) => Input::reader(reader),
-        };
+        let input = self.opener.clone().on_note(note).open(&self.path)?;
         let layout = &self.layout;
         let mut gatherer = Gatherer { pending: Builder::new(layout), rows_seen: 0, send };
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
         let spare = Mutex::new(Vec::new());
         let new_builder = || spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_else(|| Builder::new(layout));
-        let scan = self.set.scan().car(is_car).threads(self.threads).max_record(self.max_record);
+        let scan = self.set.scan().threads(self.threads);
         let scanned = scan.run_batches(
             input,
             |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),

@@ -1,8 +1,9 @@
 //! Record batches out of a file, as Python sees them.
 
 mod job;
+mod notes;
+mod opener;
 mod reader;
-mod source;
 
 use std::sync::Arc;
 use std::task::Poll;
@@ -11,6 +12,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 
 pub use self::job::Job;
+pub use self::opener::{Inside, opener};
 use self::reader::Reader;
 use crate::arrow::export::{self, Capsule};
 use crate::table::{Table, describe};
@@ -58,6 +60,7 @@ impl Batches {
         const PATIENCE: Duration = Duration::from_millis(100);
         loop {
             if let Poll::Ready(next) = py.detach(|| self.0.poll(PATIENCE)) {
+                self.0.notes.warn(py)?;
                 let batch = next.transpose()?;
                 return batch.map(|batch| Table::wrap(py, batch.schema(), vec![batch])).transpose();
             }

@@ -9,6 +9,7 @@ use std::time::Duration;
 use arrow_array::RecordBatch;
 
 use super::Job;
+use super::notes::Notes;
 use crate::failure::{Failure, guarded};
 
 /// Batches that wait to be read, besides the one being made.
@@ -24,18 +25,19 @@ pub struct Reader {
     batches: Mutex<Option<Receiver<Message>>>,
     /// The thread goes on while this lives.
     wanted: Arc<()>,
+    pub notes: Notes,
 }
 
 impl Reader {
     pub fn new(job: Arc<Job>) -> Self {
-        Self { job, batches: Mutex::new(None), wanted: Arc::new(()) }
+        Self { job, batches: Mutex::new(None), wanted: Arc::new(()), notes: Notes::default() }
     }
 
     /// The next batch or the end, if either comes within `patience`.
     pub fn poll(&self, patience: Duration) -> Poll<Option<Message>> {
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
         let batches =
-            batches.get_or_insert_with(|| start(self.job.clone(), Arc::downgrade(&self.wanted)));
+            batches.get_or_insert_with(|| start(self.job.clone(), Arc::downgrade(&self.wanted), self.notes.clone()));
         match batches.recv_timeout(patience) {
             Ok(message) => Poll::Ready(Some(message)),
             Err(RecvTimeoutError::Disconnected) => Poll::Ready(None),
@@ -50,18 +52,21 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Message> {
         loop {
             if let Poll::Ready(next) = self.poll(Duration::MAX) {
+                self.notes.warn_soon();
                 return next;
             }
         }
     }
 }
 
-fn start(job: Arc<Job>, wanted: Weak<()>) -> Receiver<Message> {
+fn start(job: Arc<Job>, wanted: Weak<()>, notes: Notes) -> Receiver<Message> {
     let (sender, receiver) = sync_channel(READ_AHEAD);
     let on_failure = sender.clone();
     // Sending fails only when the reader is gone, which `wanted` also tells.
     let work = move || {
-        let run = || job.run(|batch| _ = sender.send(Ok(batch)), || wanted.strong_count() > 0);
+        let path = job.path.clone();
+        let note = move |note: &str| notes.add(format!("{}: {note}", path.display()));
+        let run = || job.run(|batch| _ = sender.send(Ok(batch)), || wanted.strong_count() > 0, note);
         if let Err(failure) = guarded(run) {
             _ = sender.send(Err(failure.in_file(&job.path)));
         }

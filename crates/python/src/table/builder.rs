@@ -63,7 +63,7 @@ impl<'l> Builder<'l> {
                 if !keeps_errors {
                     return Err(failure);
                 }
-                reasons.push(failure.message().to_owned());
+                reasons.push(failure.message());
                 column.push_null();
             }
         }
@@ -75,7 +75,7 @@ impl<'l> Builder<'l> {
         if !self.keeps_errors() {
             return Err(failure);
         }
-        self.push_nulls(Some(failure.message()));
+        self.push_nulls(Some(&failure.message()));
         Ok(())
     }
 

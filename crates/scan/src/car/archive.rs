@@ -3,13 +3,13 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 use std::collections::HashMap;
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::sync::{Mutex, PoisonError};
 
 use cbor_pointer_vm::Links;
 use cbor_pointer_wire::{Cid, Fault, FaultKind, skip_document};
 
-use super::{CarError, Header, Section, text, verify};
+use super::{CarError, Header, Section, empty_section, is_padding, text, verify};
 use crate::Problem;
 
 /// Holds a section's length and any CID but a long identity one, whose block needs no index.
@@ -39,6 +39,17 @@ impl<R: Read + Seek> Archive<R> {
         while pos < end {
             prefix.clear();
             buffered.by_ref().take(SECTION_PREFIX.min(end - pos)).read_to_end(&mut prefix)?;
+            if is_padding(&prefix) {
+                let mut rest = buffered.take(end - pos - prefix.len() as u64);
+                while let zeros @ [_, ..] = rest.fill_buf()? {
+                    let size = is_padding(zeros).then_some(zeros.len());
+                    rest.consume(size.ok_or(empty_section(pos as usize))?);
+                }
+                if end > size {
+                    return Err(CarError::Truncated(size as usize).into());
+                }
+                break;
+            }
             let declared = Section::declared_size(&prefix, pos as usize)?
                 .filter(|&size| size <= present.saturating_sub(pos));
             let section_size = declared.ok_or(CarError::Truncated(present as usize))?;

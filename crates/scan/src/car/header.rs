@@ -13,12 +13,13 @@ use crate::Problem;
 const LARGEST_HEADER: u64 = 32 << 20;
 
 /// The roots, and where the sections lie.
-pub(crate) struct Header {
+pub struct Header {
     /// Binary CIDs.
-    pub(crate) roots: Vec<Vec<u8>>,
-    pub(crate) start: u64,
+    pub roots: Vec<Vec<u8>>,
+    /// The offset of the first section.
+    pub start: u64,
     /// Version 2 declares an end, after which an index may follow.
-    pub(crate) end: Option<u64>,
+    pub end: Option<u64>,
 }
 
 struct Counting<'r, R> {
@@ -57,7 +58,7 @@ impl<R: Read> Counting<'_, R> {
 
 impl Header {
     /// Reads up to the first section, and no further.
-    pub(crate) fn read(reader: &mut impl Read) -> Result<Self, Problem> {
+    pub fn read(reader: &mut impl Read) -> Result<Self, Problem> {
         let mut input = Counting { reader, offset: 0 };
         let (mut version, mut roots) = input.map()?;
         let mut end = None;

@@ -6,11 +6,12 @@ mod header;
 use alloc::{format, string::String, vec::Vec};
 use core::fmt;
 
+use blake2::Blake2b256;
 use cbor_pointer_wire::{Cid, Fault, Varint, read_varint};
 use sha2::{Digest, Sha256, Sha512};
 
 pub use self::archive::{Archive, Follower};
-pub(crate) use self::header::Header;
+pub use self::header::Header;
 use crate::Problem;
 
 /// A digest cut shorter than this proves nothing about a block.
@@ -37,6 +38,17 @@ pub enum CarError {
     TooManyLinks(u64),
 }
 
+impl CarError {
+    /// The same in a larger input, in which the file begins at `base`.
+    pub(crate) fn shifted(self, base: usize) -> Self {
+        match self {
+            Self::Framing(what, offset) => Self::Framing(what, offset.saturating_add(base)),
+            Self::Truncated(offset) => Self::Truncated(offset.saturating_add(base)),
+            other => other,
+        }
+    }
+}
+
 impl From<CarError> for Problem {
     fn from(error: CarError) -> Self {
         Self::Car(error)
@@ -51,7 +63,7 @@ impl fmt::Display for CarError {
             Self::WrongHash(cid) => write!(f, "wrong hash: the block does not match its CID {cid}"),
             Self::UnsupportedHash(cid, code) => write!(
                 f,
-                "unsupported hash {code:#x} in {cid}: identity is supported, and SHA-256, SHA-512 and BLAKE3 of {SHORTEST_DIGEST} bytes or more"
+                "unsupported hash {code:#x} in {cid}: identity is supported, and SHA-256, SHA-512, BLAKE2b-256 and BLAKE3 of {SHORTEST_DIGEST} bytes or more"
             ),
             Self::MissingBlock(cid) => write!(f, "missing block: {cid} is not in the CAR file"),
             Self::MalformedBlock(cid, fault) => {
@@ -70,15 +82,16 @@ impl fmt::Display for CarError {
 }
 
 /// A whole section.
-pub(crate) struct Section<'a> {
-    pub(crate) cid: Cid<'a>,
+pub struct Section<'a> {
+    /// The CID of its block.
+    pub cid: Cid<'a>,
     /// The offset of the block within the section.
-    pub(crate) block: usize,
+    pub block: usize,
 }
 
 impl<'a> Section<'a> {
     /// The size of the section at the front of `data`, if all of it is there.
-    pub(crate) fn measure(data: &[u8], base: usize) -> Result<Option<usize>, CarError> {
+    pub fn measure(data: &[u8], base: usize) -> Result<Option<usize>, CarError> {
         Ok(Self::declared_size(data, base)?
             .and_then(|size| usize::try_from(size).ok())
             .filter(|&size| size <= data.len()))
@@ -87,7 +100,7 @@ impl<'a> Section<'a> {
     /// The size that the section at the front of `data` claims, its length field included.
     fn declared_size(data: &[u8], base: usize) -> Result<Option<u64>, CarError> {
         match read_varint(data) {
-            Varint::Value(0, _) => Err(CarError::Framing("a section is empty", base)),
+            Varint::Value(0, _) => Err(empty_section(base)),
             Varint::Value(length, size) => Ok(Some(length + size as u64)),
             Varint::Incomplete => Ok(None),
             Varint::Invalid => Err(CarError::Framing("a length is not a valid varint", base)),
@@ -95,7 +108,7 @@ impl<'a> Section<'a> {
     }
 
     /// Reads the CID from the beginning of a section that has been measured.
-    pub(crate) fn read(data: &'a [u8], base: usize) -> Result<Self, CarError> {
+    pub fn read(data: &'a [u8], base: usize) -> Result<Self, CarError> {
         let start = data.iter().position(|&byte| byte < 0x80).map_or(data.len(), |last| last + 1);
         match Cid::read(&data[start..]) {
             Some(cid) => Ok(Self { cid, block: start + cid.bytes.len() }),
@@ -107,6 +120,16 @@ impl<'a> Section<'a> {
     }
 }
 
+/// Whether `rest`, which stands where a section could begin, may be zeros after the last block.
+pub fn is_padding(rest: &[u8]) -> bool {
+    rest.first() == Some(&0) && rest.iter().all(|&byte| byte == 0)
+}
+
+/// What zeros at `offset` are, if anything else follows them.
+pub(crate) fn empty_section(offset: usize) -> CarError {
+    CarError::Framing("a section is empty", offset)
+}
+
 /// Checks that `block` hashes to `cid`.
 pub(crate) fn verify(cid: Cid<'_>, block: &[u8]) -> Result<(), CarError> {
     let size = cid.digest.len();
@@ -114,6 +137,9 @@ pub(crate) fn verify(cid: Cid<'_>, block: &[u8]) -> Result<(), CarError> {
         Cid::IDENTITY => cid.digest == block,
         Cid::SHA2_256 if size >= SHORTEST_DIGEST => Sha256::digest(block).starts_with(cid.digest),
         Cid::SHA2_512 if size >= SHORTEST_DIGEST => Sha512::digest(block).starts_with(cid.digest),
+        Cid::BLAKE2B_256 if size >= SHORTEST_DIGEST => {
+            Blake2b256::digest(block).starts_with(cid.digest)
+        }
         Cid::BLAKE3 if size >= SHORTEST_DIGEST => {
             let mut digest: Vec<u8> = alloc::vec![0; size];
             blake3::Hasher::new().update(block).finalize_xof().fill(&mut digest);

@@ -5,7 +5,9 @@ use core::ops::ControlFlow::{self, Break, Continue};
 
 use cbor_pointer_wire::Starts;
 
-use super::{Emit, Guessed, Progress, Shape, Work};
+use super::source::Chunk;
+use super::{Emit, Guessed, Progress, Shape, Work, lock};
+use crate::car::{empty_section, is_padding};
 use crate::failure::try_append;
 use crate::{Failure, Problem};
 
@@ -32,6 +34,8 @@ pub(super) struct Committer<'s, 'e, W: Work> {
     measure: W::Measure,
     starts: Starts,
     wrong_guesses: u32,
+    /// How many zeros have come after the last record.
+    padding: usize,
 }
 
 impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
@@ -55,11 +59,12 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
             measure,
             starts,
             wrong_guesses: 0,
+            padding: 0,
         }
     }
 
     pub(super) fn offset(&self) -> usize {
-        self.start
+        self.start.saturating_add(self.padding)
     }
 
     /// What to guess with, after the chunk `index`.
@@ -70,6 +75,46 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     }
 
     pub(super) fn commit(
+        &mut self,
+        work: &W,
+        worker: &mut W::Worker,
+        chunk: &Chunk<'_>,
+        guessed: Option<Guessed<W::Output>>,
+    ) -> Flow {
+        let bytes = chunk.bytes();
+        match guessed {
+            Some(done) if chunk.frames.is_some() => {
+                self.start = chunk.offset;
+                self.accept(done.progress, done.output).map_continue(drop)
+            }
+            _ if bytes.is_empty() => Continue(()),
+            _ if self.padding > 0 && is_padding(bytes) => {
+                self.padding = self.padding.saturating_add(bytes.len());
+                Continue(())
+            }
+            _ if self.padding > 0 => self.fail(empty_section(self.start).into()),
+            _ => {
+                let flow = self.walk(work, worker, bytes, guessed);
+                if matches!(&flow, Break(Err(failure)) if matches!(*failure.problem, Problem::Cbor(_)))
+                {
+                    let in_chunk =
+                        self.start.checked_sub(chunk.offset).and_then(|start| bytes.get(start..));
+                    self.leave_damaged(work, in_chunk);
+                }
+                flow
+            }
+        }
+    }
+
+    /// Hands over the record that failed, which is held unless it began in the last chunk.
+    fn leave_damaged(&mut self, work: &W, in_chunk: Option<&[u8]>) {
+        let Some(damaged) = work.damaged() else { return };
+        let in_memory = self.contiguous.map(|input| &input[self.start - self.base..][..self.held]);
+        *lock(damaged) =
+            in_chunk.or(in_memory).map_or_else(|| core::mem::take(&mut self.carry), <[u8]>::to_vec);
+    }
+
+    fn walk(
         &mut self,
         work: &W,
         worker: &mut W::Worker,
@@ -137,7 +182,9 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
 
     /// Keeps the beginning of a record for the next chunk.
     fn hold(&mut self, work: &W, rest: &[u8]) -> Flow {
-        if !rest.is_empty() {
+        if work.allows_padding() && is_padding(rest) {
+            self.padding = rest.len();
+        } else if !rest.is_empty() {
             let size = self.extend(work, rest)?;
             debug_assert!(size.is_none(), "work stops only before an incomplete record");
         }
@@ -186,7 +233,18 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         progress.problem.map_or(Continue(progress.pos), |problem| self.fail(problem))
     }
 
-    pub(super) fn finish(&self, work: &W) -> Result<ControlFlow<()>, Failure> {
+    /// Ends the run because no more input can be read.
+    pub(super) fn abandon(
+        &mut self,
+        work: &W,
+        problem: Problem,
+    ) -> Result<ControlFlow<()>, Failure> {
+        self.leave_damaged(work, None);
+        Err(problem.into())
+    }
+
+    pub(super) fn finish(&mut self, work: &W) -> Result<ControlFlow<()>, Failure> {
+        self.leave_damaged(work, None);
         match self.held {
             0 => Ok(Continue(())),
             held => Err(work

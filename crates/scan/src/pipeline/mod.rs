@@ -4,13 +4,15 @@
 //! works from there. Chunks are then committed in order: the record cut by the boundary is
 //! completed, the walk goes on up to the guess, and the guessed work is kept only if the walk ends
 //! exactly there. Otherwise it is thrown away, errors included, and done again from the true
-//! boundary. So the result is that of one thread, whatever the bytes look like.
+//! boundary. So the result is that of one thread, whatever the bytes look like. Framed input
+//! comes in chunks of whole records, and needs no guess.
 
 mod commit;
 mod feed;
 mod source;
+mod turns;
 
-use alloc::collections::BTreeMap;
+use alloc::{collections::BTreeMap, vec::Vec};
 use core::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -18,9 +20,9 @@ use std::thread;
 use cbor_pointer_wire::Starts;
 
 use self::commit::Committer;
-pub use self::source::Input;
 use self::source::{Chunk, Source};
-use crate::{Failure, Problem};
+pub use self::source::{Input, known_size};
+use crate::{Failure, Frame, Problem};
 
 /// Takes each batch of output, in order, and says whether to go on.
 pub(crate) type Emit<'a, T> = dyn FnMut(T) -> ControlFlow<()> + Send + 'a;
@@ -68,6 +70,22 @@ pub(crate) trait Work: Sync {
         base: usize,
         out: &mut Self::Output,
     ) -> Progress;
+
+    /// Does the records at `frames` in `data`, which begins at `base` in the input.
+    fn run_frames(
+        &self,
+        worker: &mut Self::Worker,
+        data: &[u8],
+        frames: &[Frame],
+        base: usize,
+        out: &mut Self::Output,
+    ) -> Progress;
+
+    /// Whether zeros may follow the last record.
+    fn allows_padding(&self) -> bool;
+
+    /// Where to leave what there is of a record that ends the run by being damaged.
+    fn damaged(&self) -> Option<&Mutex<Vec<u8>>>;
 
     /// Does one record too large for a chunk, if the work has a better way for that than `run`.
     fn run_large(
@@ -175,7 +193,20 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
                 return self.park(&mut worker, index, Ok(None));
             };
             let parked = read.map(|chunk| {
-                let guessed = starts.and_then(|starts| self.guess(&mut worker, &chunk, &starts));
+                let guessed = match &chunk.frames {
+                    Some(frames) => {
+                        let mut output = W::Output::default();
+                        let progress = self.work.run_frames(
+                            &mut worker,
+                            chunk.bytes(),
+                            frames,
+                            chunk.offset,
+                            &mut output,
+                        );
+                        Some(Guessed { from: 0, progress, output })
+                    }
+                    None => starts.and_then(|starts| self.guess(&mut worker, &chunk, &starts)),
+                };
                 Some((chunk, guessed))
             });
             self.park(&mut worker, index, parked.map_err(Problem::Io));
@@ -221,13 +252,16 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
             let Some(parked) = queue.parked.remove(&due) else { break };
             drop(queue);
             let ended = match parked {
-                Ok(Some((chunk, guessed))) => {
-                    let committed = committer.commit(self.work, worker, chunk.bytes(), guessed);
+                Ok(Some((mut chunk, guessed))) => {
+                    let committed = committer.commit(self.work, worker, &chunk, guessed);
+                    let failed = chunk.error.take();
                     self.source.recycle(chunk);
-                    committed.break_value()
+                    committed
+                        .break_value()
+                        .or_else(|| Some(committer.abandon(self.work, Problem::Io(failed?))))
                 }
                 Ok(None) => Some(committer.finish(self.work)),
-                Err(problem) => Some(Err(problem.into())),
+                Err(problem) => Some(committer.abandon(self.work, problem)),
             };
             if let Some(ended) = ended {
                 self.end(ended);

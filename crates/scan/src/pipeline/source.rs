@@ -6,7 +6,9 @@ use std::io::{self, Read, Seek};
 use std::sync::Mutex;
 
 use super::feed::Feed;
+use super::turns::Turns;
 use super::{Shape, lock};
+use crate::{Frame, Piece, Staged};
 
 /// Where records come from.
 pub enum Input<'a> {
@@ -16,31 +18,69 @@ pub enum Input<'a> {
     ///
     /// It is read, not mapped: a mapped file that shrinks would kill the process.
     File(&'a File, u64),
+    /// What a decoder makes of a reader.
+    Staged(Box<Staged>),
     /// Anything else.
     Reader(Box<dyn Read + Send>),
+}
+
+/// The bytes from a file's position to its end, unless it must be read as a stream.
+///
+/// Files that the kernel makes up claim to be empty, or a page long, whatever they hold.
+pub fn known_size(mut file: &File) -> io::Result<Option<u64>> {
+    let metadata = file.metadata()?;
+    if !metadata.is_file() || metadata.len() == 0 {
+        return Ok(None);
+    }
+    let Ok(position) = file.stream_position() else { return Ok(None) };
+    let has_last_byte = read_exact_at(file, &mut [0], metadata.len() - 1).is_ok();
+    // Where reading at an offset takes a seek, it has moved the position.
+    #[cfg(not(unix))]
+    file.seek(io::SeekFrom::Start(position))?;
+    Ok(has_last_byte.then(|| metadata.len().saturating_sub(position)))
 }
 
 pub(super) struct Chunk<'s> {
     /// Its offset in the input.
     pub(super) offset: usize,
     bytes: Bytes<'s>,
+    /// Where its records are, if the input is framed.
+    pub(super) frames: Option<Vec<Frame>>,
+    /// What ends the input after it.
+    pub(super) error: Option<io::Error>,
 }
 
 enum Bytes<'s> {
     Borrowed(&'s [u8]),
     /// A buffer, and how much of it is filled.
     Read(Vec<u8>, usize),
+    Decoded(Vec<u8>),
 }
 
 impl Chunk<'_> {
     pub(super) fn read(offset: usize, buffer: Vec<u8>, size: usize) -> Self {
-        Self { offset, bytes: Bytes::Read(buffer, size) }
+        Self { offset, bytes: Bytes::Read(buffer, size), frames: None, error: None }
+    }
+
+    pub(super) fn decoded(
+        offset: usize,
+        piece: Piece,
+        is_framed: bool,
+        error: Option<io::Error>,
+    ) -> Self {
+        Self {
+            offset,
+            bytes: Bytes::Decoded(piece.bytes),
+            frames: is_framed.then_some(piece.frames),
+            error,
+        }
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
         match &self.bytes {
             Bytes::Borrowed(bytes) => bytes,
             Bytes::Read(buffer, size) => &buffer[..*size],
+            Bytes::Decoded(bytes) => bytes,
         }
     }
 }
@@ -55,12 +95,19 @@ impl Buffers {
     pub(super) fn take(&self) -> Vec<u8> {
         lock(&self.spare).pop().unwrap_or_else(|| vec![0; self.size])
     }
+
+    pub(super) fn recycle(&self, chunk: Chunk<'_>) {
+        if let Bytes::Read(buffer, _) = chunk.bytes {
+            lock(&self.spare).push(buffer);
+        }
+    }
 }
 
 enum Kind<'s> {
     Slice(&'s [u8]),
     File { file: &'s File, start: u64, size: u64 },
     Reader(Arc<Feed>),
+    Staged(Box<Turns>),
 }
 
 pub(super) struct Source<'s> {
@@ -77,6 +124,9 @@ impl<'s> Source<'s> {
             Input::File(mut file, size) => {
                 Kind::File { start: file.stream_position()?, file, size }
             }
+            Input::Staged(staged) => {
+                Kind::Staged(Box::new(Turns::start(*staged, base, buffers.clone(), shape.threads)?))
+            }
             Input::Reader(reader) => {
                 Kind::Reader(Feed::start(reader, base, buffers.clone(), shape.threads > 1)?)
             }
@@ -92,7 +142,7 @@ impl<'s> Source<'s> {
         let size = match self.kind {
             Kind::Slice(bytes) => bytes.len(),
             Kind::File { size, .. } => usize::try_from(size).unwrap_or(usize::MAX),
-            Kind::Reader(_) => usize::MAX,
+            Kind::Reader(_) | Kind::Staged(_) => usize::MAX,
         };
         size.div_ceil(self.buffers.size).max(1)
     }
@@ -107,7 +157,12 @@ impl<'s> Source<'s> {
                 let bytes = usize::try_from(index)
                     .ok()
                     .and_then(|index| bytes.chunks(chunk_size).nth(index));
-                Ok(bytes.map(|bytes| Chunk { offset, bytes: Bytes::Borrowed(bytes) }))
+                Ok(bytes.map(|bytes| Chunk {
+                    offset,
+                    bytes: Bytes::Borrowed(bytes),
+                    frames: None,
+                    error: None,
+                }))
             }
             &Kind::File { file, start, size } if skipped < size => {
                 let (mut buffer, wanted) =
@@ -124,19 +179,20 @@ impl<'s> Source<'s> {
             }
             Kind::File { .. } => Ok(None),
             Kind::Reader(feed) => feed.chunk(index),
+            Kind::Staged(turns) => Ok(turns.chunk(index)),
         }
     }
 
     pub(super) fn recycle(&self, chunk: Chunk<'_>) {
-        if let Bytes::Read(buffer, _) = chunk.bytes {
-            lock(&self.buffers.spare).push(buffer);
-        }
+        self.buffers.recycle(chunk);
     }
 
     /// Releases the threads that wait for input.
     pub(super) fn stop(&self) {
-        if let Kind::Reader(feed) = &self.kind {
-            feed.stop();
+        match &self.kind {
+            Kind::Reader(feed) => feed.stop(),
+            Kind::Staged(turns) => turns.stop(),
+            Kind::Slice(_) | Kind::File { .. } => {}
         }
     }
 }

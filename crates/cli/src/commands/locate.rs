@@ -1,0 +1,51 @@
+//! `locate`: CBOR inside other bytes.
+
+use std::io::Write;
+
+use cbor_pointer::Item;
+use cbor_pointer_input::{Settings, intact_part};
+
+use crate::args::Locate;
+use crate::failure::{Result, Status};
+use crate::input::{self, Input};
+use crate::output::print;
+use crate::pointers::Reader;
+
+const PREVIEW_CHARACTERS: usize = 100;
+/// Of a larger item only so much is printed, to be cut down to the preview.
+const PREVIEW_BYTES: usize = 1 << 20;
+
+pub(crate) fn locate(args: &Locate) -> Result {
+    let settings =
+        Settings { is_foreign: true, ..input::settings(&args.reading, &Reader::default())? };
+    let (whole, label) =
+        Input::open_with(args.file.as_deref(), &settings)?.read_some(false, |_| false);
+    let (located, mut text) = (cbor_pointer_input::locate(&whole.data), Vec::new());
+    for range in &located.found {
+        let _ = writeln!(
+            text,
+            "{}\t{}\t{}",
+            label.offset + range.start,
+            range.len(),
+            preview(&whole.data[range.clone()])
+        );
+    }
+    print(&text)?;
+    if located.has_given_up {
+        label.note("some places were not tried to their end, to keep the time linear; --offset N starts after them");
+    }
+    if whole.has_gaps {
+        label.note("the offsets count in the records joined, without what stands between them");
+    }
+    whole
+        .error
+        .map_or(Ok(Status::of_match(!located.found.is_empty())), |error| Err(label.io_error(error)))
+}
+
+fn preview(item: &[u8]) -> String {
+    let part = item.get(..PREVIEW_BYTES).and_then(intact_part);
+    let text =
+        Item::new(part.as_deref().unwrap_or(item)).map(|item| item.to_string()).unwrap_or_default();
+    let is_cut = part.is_some() || text.chars().nth(PREVIEW_CHARACTERS).is_some();
+    text.chars().take(PREVIEW_CHARACTERS).chain(is_cut.then_some('…')).collect()
+}

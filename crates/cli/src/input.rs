@@ -1,0 +1,181 @@
+//! Inputs as the command line names them, and what messages say about them.
+
+use std::fmt::Display;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use cbor_pointer::{Error, ErrorKind, Limit, Opener};
+use cbor_pointer_input::{Opened, Settings, Source, Voice, Whole};
+
+use crate::args::Reading;
+use crate::failure::{Failure, Result, tell};
+use crate::pointers::Reader;
+
+/// An opened input.
+pub(crate) struct Input {
+    pub(crate) opened: Opened,
+    pub(crate) label: Label,
+}
+
+/// What messages about an input need to know.
+#[derive(Clone)]
+pub(crate) struct Label {
+    pub(crate) name: String,
+    /// Where the bytes begin that were taken into memory.
+    pub(crate) offset: usize,
+    /// How the input was read, when that was a guess.
+    guess: Option<String>,
+}
+
+impl Label {
+    pub(crate) fn of(path: Option<&Path>) -> Self {
+        let name =
+            file_path(path).map_or("standard input".into(), |path| path.display().to_string());
+        Self { name, offset: 0, guess: None }
+    }
+
+    pub(crate) fn failure(&self, message: impl Display) -> Failure {
+        Failure::input(&self.name, message)
+    }
+
+    pub(crate) fn note(&self, note: impl Display) {
+        tell("note", format!("{}: {note}", self.name));
+    }
+
+    /// A fault in the bytes, with the flags that may help.
+    pub(crate) fn error(&self, error: Error) -> Failure {
+        self.placed_error(error.offset_by(self.offset))
+    }
+
+    /// A failure to read, or a fault in a layer around the bytes.
+    pub(crate) fn io_error(&self, error: io::Error) -> Failure {
+        self.placed_error(Error::__io(error))
+    }
+
+    fn placed_error(&self, error: Error) -> Failure {
+        let failure = self.failure(&error);
+        match (error.kind(), &self.guess) {
+            _ if error.limit() == Some(Limit::Record) => {
+                failure.help("--max-record SIZE sets that limit")
+            }
+            (ErrorKind::Malformed | ErrorKind::Truncated | ErrorKind::Trailing, Some(guess))
+                if error.offset().is_some() =>
+            {
+                failure.help(guess)
+            }
+            _ => failure,
+        }
+    }
+
+    /// As [`Self::error`], for a command that wanted one item. `instead` is what takes more.
+    pub(crate) fn document_error(&self, error: Error, instead: &str) -> Failure {
+        match error.kind() {
+            ErrorKind::Trailing => {
+                self.error(error).help(format!("if the input is a sequence of items, {instead}"))
+            }
+            _ => self.error(error),
+        }
+    }
+}
+
+/// The path, unless it stands for standard input.
+fn file_path(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != Path::new("-"))
+}
+
+fn source(path: Option<&Path>) -> io::Result<Source> {
+    file_path(path).map_or_else(Source::standard_input, Source::path)
+}
+
+/// How the flags say to open inputs. `pointers` reads those of `--inside`.
+pub(crate) fn settings(reading: &Reading, pointers: &Reader) -> Result<Settings> {
+    let mut opener = Opener::new();
+    for text in &reading.inside {
+        opener = opener.inside(&pointers.query(pointers.absolute(text)?));
+    }
+    Ok(Settings {
+        form: reading.from.form(),
+        framing: reading.frame,
+        offset: reading.offset,
+        max_record: reading.max_record,
+        voice: Voice::Command,
+        ..std::mem::take(opener.__settings())
+    })
+}
+
+impl Input {
+    /// Opens `path`, or standard input for none or `-`, for a command that takes no other pointers.
+    pub(crate) fn open(path: Option<&Path>, reading: &Reading) -> Result<Self> {
+        Self::open_with(path, &settings(reading, &Reader::default())?)
+    }
+
+    pub(crate) fn open_with(path: Option<&Path>, settings: &Settings) -> Result<Self> {
+        let label = Label::of(path);
+        let noting = label.clone();
+        let settings =
+            Settings { notes: Some(Arc::new(move |note| noting.note(note))), ..settings.clone() };
+        let opened = source(path).and_then(|source| cbor_pointer_input::open(source, &settings));
+        let mut opened = opened.map_err(|error| label.io_error(error))?;
+        Ok(Self { label: Label { guess: opened.guess.take(), ..label }, opened })
+    }
+
+    pub(crate) fn refuse_car(self, command: &str) -> Result<Self> {
+        match self.opened.is_car {
+            true => Err(self
+                .label
+                .failure(format!("{command} does not take a CAR file"))
+                .help("take a block out with: get '[]' --to cbor")),
+            false => Ok(self),
+        }
+    }
+
+    /// What can be read of the input, or a beginning for which `suffices` holds.
+    pub(crate) fn read_some(
+        self,
+        lazy: bool,
+        suffices: impl FnMut(&mut Vec<u8>) -> bool,
+    ) -> (Whole, Label) {
+        let whole = self.opened.read_until(lazy, suffices);
+        let label = Label { offset: whole.offset, ..self.label };
+        (whole, label)
+    }
+
+    /// The same, unless reading fails.
+    pub(crate) fn read_until(
+        self,
+        lazy: bool,
+        suffices: impl FnMut(&mut Vec<u8>) -> bool,
+    ) -> Result<(Vec<u8>, Label)> {
+        match self.read_some(lazy, suffices) {
+            (Whole { error: Some(error), .. }, label) => Err(label.io_error(error)),
+            (whole, label) => Ok((whole.data, label)),
+        }
+    }
+
+    pub(crate) fn read_all(self) -> Result<(Vec<u8>, Label)> {
+        self.read_until(false, |_| false)
+    }
+}
+
+/// The whole of a text input.
+pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Result<String> {
+    let settings = Settings { max_record, voice: Voice::Command, ..Settings::default() };
+    let text = source(path).and_then(|source| cbor_pointer_input::read_text(source, &settings));
+    text.map_err(|error| Label::of(path).io_error(error))
+}
+
+pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
+    /// Holds the longest pointer text even in UTF-16, and a little more so that the parser refuses it.
+    const MOST: u64 = (2 << 20) + 16;
+    let mut bytes = Vec::new();
+    let read = source(Some(path))
+        .and_then(cbor_pointer_input::decompressed)
+        .and_then(|reader| reader.take(MOST).read_to_end(&mut bytes));
+    read.map_err(|error| Label::of(Some(path)).failure(error))?;
+    let text = match bytes.len() as u64 {
+        MOST => Ok(String::from_utf8_lossy(&bytes).into()),
+        _ => cbor_pointer_input::decode_text(bytes, Voice::Command),
+    };
+    text.map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
+}

@@ -1,0 +1,48 @@
+//! No input makes a reader panic, and the records are the same on any number of threads.
+
+#![no_main]
+
+use std::io::Cursor;
+
+use cbor_pointer::{Form, Framing, Item, Opener, Profile, Query, QuerySet, check};
+use cbor_pointer_fuzz::{scanned, seeded};
+use cbor_pointer_input::{intact_part, locate};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((mut rng, data)) = seeded(input) else { return };
+    let mut opener = Opener::new().max_record(1 << 16);
+    if rng.bool() {
+        opener = opener.form(Form::__ALL[rng.usize(..Form::__ALL.len())]);
+    }
+    if rng.usize(..3) == 0 {
+        opener = opener.framing(*Framing::__ALL.get(rng.usize(..12)).unwrap_or(&Framing::Line));
+    }
+    if rng.usize(..5) == 0 {
+        opener = opener.inside(&Query::new(["[]", "[0]", r#"["a"]"#][rng.usize(..3)]).unwrap());
+    }
+    if rng.usize(..8) == 0 {
+        opener = opener.offset(rng.usize(..4));
+    }
+    let open = || opener.open_reader(Cursor::new(data.to_vec()));
+    if let (Ok(first), Ok(second), Ok(whole)) = (open(), open(), open()) {
+        let set = QuerySet::new(["[0]"]).unwrap();
+        let split = set.scan().threads(rng.usize(1..3)).chunk_size(rng.usize(64..200));
+        // Where a limit or damaged compression ends the input depends on the size of a read.
+        if whole.into_bytes().is_ok() {
+            assert_eq!(scanned(split, second), scanned(set.scan().threads(1), first));
+        } else {
+            scanned(split, second);
+        }
+    }
+
+    let mut end = 0;
+    for found in locate(data).found {
+        assert!(found.start >= end && found.len() >= 4);
+        end = found.end;
+        check(&data[found], Profile::Valid).unwrap();
+    }
+    if let Some(part) = intact_part(data) {
+        assert!(Item::split_first(data).is_err());
+        assert!(Item::new(&part).err().is_none_or(|error| error.limit().is_some()));
+    }
+});

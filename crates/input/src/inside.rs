@@ -1,0 +1,242 @@
+//! Taking as the input what a string in each record holds.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use cbor_pointer_compile::Plan;
+use cbor_pointer_scan::car::Header;
+use cbor_pointer_scan::{Ahead, Decoder, Flaw, Frame, Piece, Staged, Unreadable, WorkAhead};
+use cbor_pointer_vm::{Extent, Machine, One, Root};
+use cbor_pointer_wire::{Head, Major, Tier, read_string, skip};
+
+use crate::framing::{Items, Lengths};
+use crate::open::past_the_end;
+use crate::settings::Context;
+use crate::{Bytes, Settings, car, layers, memory, shape, text};
+
+const NULL: u8 = 0xf6;
+
+/// The input that `plan` finds in the records of `outer`, and whether it is a CAR file.
+pub(crate) fn open(
+    outer: Bytes,
+    is_car: bool,
+    plan: Arc<Plan>,
+    context: &Context,
+) -> io::Result<(Bytes, bool)> {
+    let outer = match outer {
+        _ if is_car => {
+            let mut reader = outer.into_reader();
+            let Header { start, end, .. } = Header::read(&mut reader).map_err(car::error)?;
+            let sections = reader.take(end.map_or(u64::MAX, |end| end - start));
+            Staged::new(Box::new(sections), Box::new(Lengths::of_car(context, start as usize)))
+        }
+        Bytes::Staged(staged) => *staged,
+        _ => Staged::new(outer.into_reader(), Box::new(Unchanged)),
+    };
+    let mut staged = outer.wrapped(|outer, pending| {
+        let items = Items::new(context.room());
+        Box::new(Inside {
+            outer,
+            pending,
+            items,
+            plan,
+            context: context.clone(),
+            records: 0,
+            holds: None,
+        })
+    });
+    staged.fill()?;
+    let is_car = !staged.decoder.is_framed();
+    Ok((Bytes::Staged(Box::new(staged)), is_car))
+}
+
+/// Whether a string is worth opening as an input, although a pointer cannot step into it.
+pub fn holds_input(item: &[u8]) -> bool {
+    /// A hint is worth no more memory than this.
+    const LIMIT: usize = 16 << 20;
+    let context = Context::new(&Settings { max_record: Some(LIMIT), ..Settings::default() });
+    let is_plain = |content: &[u8]| item.ends_with(content) && shape::is_item(content);
+    Head::read(item, 0).is_ok_and(|head| head.major.is_string())
+        && matches!(content(item, &context), Ok(Some(content)) if shape::is_convincing(&content) && !is_plain(&content))
+}
+
+/// What the string under any tags holds, with its text form and wrappers taken off. Null holds nothing.
+fn content(item: &[u8], context: &Context) -> io::Result<Option<Vec<u8>>> {
+    let wrong = |fault| io::Error::from(Unreadable::in_frame(fault));
+    let (mut start, mut head) = (0, Head::read(item, 0).map_err(wrong)?);
+    while head.major == Major::Tag {
+        (start, head) = (head.end, Head::read(item, head.end).map_err(wrong)?);
+    }
+    let bytes = match head.major {
+        Major::Bytes => read_string(item, head).map_err(wrong)?.0.into_owned(),
+        Major::Text => text::of_string(&read_string(item, head).map_err(wrong)?.0, context)?,
+        _ if item[start] == NULL => return Ok(None),
+        major => {
+            let listed = matches!(major, Major::Array | Major::Map)
+                .then(|| text::listed_bytes(&item[start..]));
+            let message =
+                format!("{} selects something that is not a string", context.voice.inside());
+            listed.flatten().ok_or(Unreadable::new(Flaw::Malformed, message))?
+        }
+    };
+    match context.offset {
+        _ if shape::has_structure(&bytes) => Ok(Some(bytes)),
+        0 => layers::unwrap(bytes, context).map(Some),
+        // What stands before an offset may look like anything.
+        _ => Ok(Some(layers::unwrap(bytes.clone(), context).unwrap_or(bytes))),
+    }
+}
+
+struct Unchanged;
+
+impl Decoder for Unchanged {
+    fn is_framed(&self) -> bool {
+        false
+    }
+
+    fn push(&mut self, block: &[u8], _: Option<Ahead>, out: &mut Piece) -> io::Result<()> {
+        memory::append(&mut out.bytes, block, usize::MAX)
+    }
+
+    fn finish(&mut self, _: &mut Piece) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// What the strings hold, as the first of them tells.
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    Items,
+    /// They are given as one CAR file, with the roots of the first.
+    CarFiles,
+}
+
+struct Inside {
+    outer: Box<dyn Decoder>,
+    /// What that has given.
+    pending: Piece,
+    /// Finds the records, if it gives no frames.
+    items: Items,
+    plan: Arc<Plan>,
+    context: Context,
+    records: u64,
+    holds: Option<Holds>,
+}
+
+impl Inside {
+    /// Opens the records that are pending.
+    fn open_pending(&mut self, out: &mut Piece) -> io::Result<()> {
+        let (mut piece, mut framed) = (std::mem::take(&mut self.pending), Ok(()));
+        if !self.outer.is_framed() {
+            let block = std::mem::take(&mut piece.bytes);
+            framed = self.items.push(&block, &mut piece);
+        }
+        let plan = self.plan.clone();
+        let mut machine = Machine::<One>::new(&plan, Tier::best());
+        for Frame { range, line, refusal, .. } in piece.frames {
+            let record = &piece.bytes[range];
+            let found = match refusal {
+                Some(reason) => Err(Unreadable::new(Flaw::Malformed, reason).into()),
+                None => match machine.search(record, Root::Document, Extent::Whole) {
+                    Ok(()) => machine
+                        .sink
+                        .0
+                        .as_ref()
+                        .map_or(Ok(None), |found| content(found.bytes(record), &self.context)),
+                    Err(fault) => Err(Unreadable::in_frame(fault).into()),
+                },
+            };
+            match found
+                .and_then(|content| content.map_or(Ok(()), |content| self.add(&content, line, out)))
+            {
+                Ok(()) => {}
+                Err(error) if self.holds == Some(Holds::CarFiles) || ends_input(&error) => {
+                    return Err(self.in_record(error));
+                }
+                Err(error) => {
+                    self.holds = Some(Holds::Items);
+                    out.refuse(error.to_string(), line);
+                }
+            }
+            self.records += 1;
+        }
+        framed
+    }
+
+    fn in_record(&self, error: io::Error) -> io::Error {
+        match error.downcast::<Unreadable>() {
+            Ok(flaw) => Unreadable {
+                message: format!("inside record {}: {}", self.records, flaw.message),
+                ..flaw
+            }
+            .into(),
+            Err(error) => {
+                io::Error::new(error.kind(), format!("inside record {}: {error}", self.records))
+            }
+        }
+    }
+
+    fn add(&mut self, content: &[u8], line: Option<u64>, out: &mut Piece) -> io::Result<()> {
+        let (offset, limit) = (self.context.offset, self.context.room());
+        let input = content
+            .get(offset..)
+            .ok_or_else(|| past_the_end("string", content.len() as u64, &self.context))?;
+        if input.is_empty() {
+            return Ok(());
+        }
+        if self.holds != Some(Holds::Items) && car::is_car(input, true) == Some(true) {
+            let is_first = self.holds.replace(Holds::CarFiles).is_none();
+            return car::append(input, is_first, limit, &mut out.bytes);
+        }
+        if *self.holds.get_or_insert(Holds::Items) == Holds::CarFiles
+            || car::is_car(input, true) == Some(true)
+        {
+            return Err(Unreadable::new(
+                Flaw::Malformed,
+                "some strings hold a CAR file, and some do not",
+            )
+            .into());
+        }
+        let mut start = out.bytes.len() + offset;
+        memory::append(&mut out.bytes, content, limit)?;
+        while start < out.bytes.len() {
+            let end = skip(&out.bytes, start).unwrap_or(out.bytes.len());
+            out.frames.push(Frame { range: start..end, line, refusal: None, is_loose: true });
+            start = end;
+        }
+        Ok(())
+    }
+}
+
+fn ends_input(error: &io::Error) -> bool {
+    Unreadable::within(error).is_some_and(|error| error.flaw.ends_input())
+}
+
+impl Decoder for Inside {
+    fn is_framed(&self) -> bool {
+        self.holds != Some(Holds::CarFiles)
+    }
+
+    fn ahead(&self) -> Option<WorkAhead> {
+        self.outer.ahead()
+    }
+
+    fn push(&mut self, block: &[u8], ahead: Option<Ahead>, out: &mut Piece) -> io::Result<()> {
+        let pushed = self.outer.push(block, ahead, &mut self.pending);
+        self.open_pending(out).and(pushed)
+    }
+
+    fn finish(&mut self, out: &mut Piece) -> io::Result<()> {
+        let finished = self.outer.finish(&mut self.pending);
+        self.open_pending(out).and(finished)?;
+        self.items.finish()?;
+        if self.holds.is_none() && std::mem::take(&mut self.records) > 0 {
+            let message = format!(
+                "{} finds no string with anything in it, in any record",
+                self.context.voice.inside()
+            );
+            return Err(Unreadable::new(Flaw::Malformed, message).into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! What can be saved of a damaged item.
+
+use cbor_pointer_wire::{BREAK, Head, Major, limits, skip, write_head};
+
+/// An array, map or tag that the damage lies in.
+struct Open {
+    head: Head,
+    /// How many of its children are whole, and where they end.
+    whole: u64,
+    end: usize,
+    /// Where the last of them begins.
+    last: usize,
+}
+
+/// The damaged item at the front of `data`, without the parts that are not whole.
+///
+/// `None` if nothing in it is. A container left with nothing goes too, since it was not empty.
+pub fn intact_part(data: &[u8]) -> Option<Vec<u8>> {
+    let mut open = around_damage(data);
+    // Half of a key tells nothing.
+    let in_key = open.iter().position(|open| open.head.major == Major::Map && open.whole % 2 == 0);
+    open.truncate(in_key.map_or(open.len(), |map| map + 1));
+    let innermost = loop {
+        let mut last = open.pop()?;
+        if last.head.major == Major::Map && last.whole % 2 == 1 {
+            (last.whole, last.end) = (last.whole - 1, last.last);
+        }
+        if last.whole > 0 {
+            break last;
+        }
+    };
+    let (mut out, mut breaks) = (Vec::new(), 0);
+    for (open, has_part) in open.iter().map(|open| (open, true)).chain([(&innermost, false)]) {
+        let children = open.whole + u64::from(has_part);
+        match open.head.major {
+            major if open.head.is_indefinite() => {
+                out.push(major.initial(Head::INDEFINITE));
+                breaks += 1;
+            }
+            Major::Tag => write_head(&mut out, Major::Tag, open.head.arg),
+            Major::Map => write_head(&mut out, Major::Map, children / 2),
+            major => write_head(&mut out, major, children),
+        }
+        out.extend_from_slice(&data[open.head.end..open.end]);
+    }
+    out.extend(std::iter::repeat_n(BREAK, breaks));
+    Some(out)
+}
+
+/// The containers that are open where reading fails, outermost first. None if it does not.
+fn around_damage(data: &[u8]) -> Vec<Open> {
+    let (mut open, mut pos) = (Vec::<Open>::new(), 0);
+    loop {
+        let is_complete = open.last().is_some_and(|Open { head, whole, .. }| match head.major {
+            _ if head.is_indefinite() => {
+                data.get(pos) == Some(&BREAK) && (head.major == Major::Array || whole % 2 == 0)
+            }
+            Major::Tag => *whole == 1,
+            Major::Map => whole / 2 == head.arg,
+            _ => *whole == head.arg,
+        });
+        if is_complete {
+            pos += open.pop().map_or(0, |done| usize::from(done.head.is_indefinite()));
+        } else {
+            match (Head::read(data, pos), open.len() < limits::NESTING) {
+                (Ok(head), true)
+                    if matches!(head.major, Major::Array | Major::Map | Major::Tag) =>
+                {
+                    open.push(Open { head, whole: 0, end: head.end, last: head.end });
+                    pos = head.end;
+                    continue;
+                }
+                _ => match skip(data, pos) {
+                    Ok(end) => pos = end,
+                    Err(_) => return open,
+                },
+            }
+        }
+        let Some(parent) = open.last_mut() else { return open };
+        (parent.whole, parent.last, parent.end) = (parent.whole + 1, parent.end, pos);
+    }
+}

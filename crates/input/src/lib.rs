@@ -1,0 +1,31 @@
+//! Input as people have it, turned into CBOR by layers: a source, wrappers, text forms, framing.
+//!
+//! This crate is a part of `cbor-pointer` and has no stable interface of its own.
+
+#![forbid(unsafe_code)]
+
+mod car;
+mod compression;
+mod framing;
+mod inside;
+mod intact;
+mod layers;
+mod locate;
+mod memory;
+mod open;
+mod settings;
+mod shape;
+mod source;
+mod text;
+mod voice;
+mod whole;
+
+pub use crate::inside::holds_input;
+pub use crate::intact::intact_part;
+pub use crate::locate::{Located, locate, offset_of_last_item};
+pub use crate::open::{Opened, decompressed, open, read_text};
+pub use crate::settings::{Form, Framing, Notes, Settings};
+pub use crate::source::{Bytes, Source};
+pub use crate::text::{decode_text, looks_like_dag_json};
+pub use crate::voice::Voice;
+pub use crate::whole::Whole;

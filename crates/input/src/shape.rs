@@ -1,0 +1,56 @@
+//! What bytes look like, for choosing between two readings of an input.
+
+use cbor_pointer_wire::{Major, Tier, Walker, skip, skip_document};
+
+use crate::{car, compression};
+
+pub(crate) fn is_item(bytes: &[u8]) -> bool {
+    skip_document(bytes).is_ok()
+}
+
+pub(crate) fn is_sequence(bytes: &[u8]) -> bool {
+    Walker::new(Tier::best()).skip_rest(bytes, 0).is_ok()
+}
+
+/// Whether the bytes begin as an array, a map or a tag does.
+pub(crate) fn has_structure(bytes: &[u8]) -> bool {
+    matches!(
+        bytes.first().map(|&byte| Major::of(byte)),
+        Some(Major::Array | Major::Map | Major::Tag)
+    )
+}
+
+/// Whether they are exactly one array, map or tag.
+pub(crate) fn is_structure(bytes: &[u8]) -> bool {
+    has_structure(bytes) && is_item(bytes)
+}
+
+/// Whether they begin with a whole array, map or tag.
+pub(crate) fn begins_with_structure(bytes: &[u8]) -> bool {
+    has_structure(bytes) && skip(bytes, 0).is_ok()
+}
+
+/// Whether a whole input is unlikely to look as it does by chance.
+pub(crate) fn is_convincing(bytes: &[u8]) -> bool {
+    has_structure(bytes) && is_sequence(bytes)
+        || compression::is_compressed(bytes)
+        || car::is_car(bytes, true) == Some(true)
+}
+
+pub(crate) fn is_text_byte(byte: u8) -> bool {
+    !byte.is_ascii_control() || matches!(byte, b'\t' | b'\n' | b'\r')
+}
+
+/// How many of the bytes are whole characters of text, unless some cannot be text.
+pub(crate) fn text_size(bytes: &[u8]) -> Option<usize> {
+    bytes.iter().all(|&byte| is_text_byte(byte)).then_some(())?;
+    match str::from_utf8(bytes) {
+        Ok(text) => Some(text.len()),
+        Err(error) => error.error_len().is_none().then_some(error.valid_up_to()),
+    }
+}
+
+/// The bytes as text, if that is all they are.
+pub(crate) fn as_text(bytes: &[u8]) -> Option<&str> {
+    bytes.iter().all(|&byte| is_text_byte(byte)).then(|| str::from_utf8(bytes).ok())?
+}

@@ -1,0 +1,206 @@
+//! Byte values as programs print them and source code holds them.
+
+use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_wire::{Head, Major};
+
+use super::spelling::wrong;
+use super::unicode::is_blank;
+use super::{escapes, hex, notation};
+use crate::shape;
+
+/// Words in a declaration that say its numbers are bytes.
+const BYTE_TYPES: [&str; 8] = ["byte", "u8", "i8", "int8", "char", "buffer", "vec", "="];
+
+pub(super) struct List {
+    pub(super) bytes: Vec<u8>,
+    /// Something in the text says that these are bytes. Otherwise it may be notation with a mistake.
+    is_declared: bool,
+}
+
+impl List {
+    /// The bytes, if a reader who was not told the form would take them for that.
+    pub(super) fn if_plain(self) -> Option<Vec<u8>> {
+        let is_meant = self.is_declared
+            || shape::is_convincing(&self.bytes)
+            || crate::framing::apparent(&self.bytes).is_some();
+        is_meant.then_some(self.bytes)
+    }
+}
+
+fn refusal(reason: &str) -> Unreadable {
+    wrong(format!("not a list of bytes: {reason}"))
+}
+
+pub(super) fn read(text: &str) -> Result<List, Unreadable> {
+    let declared = |bytes| List { bytes, is_declared: true };
+    let text = text.trim_matches(is_blank);
+    if [" more byte", " more item"].iter().any(|words| text.contains(words))
+        && text.contains("... ")
+        && !text.contains(['"', '\''])
+    {
+        let message = "the list of bytes is cut short where it says `... more`; print it whole, as with toString('hex')";
+        return Err(Unreadable::new(Flaw::Truncated, message));
+    }
+    if text.starts_with("<Buffer") {
+        let digits = text.replace("<Buffer", "").replace('>', ",");
+        return hex::read_from(&digits, 1).map(|reading| declared(reading.bytes));
+    }
+    if text.contains("\":") || text.contains("\" :") {
+        if let Some(bytes) = notation::read(text).ok().and_then(|items| listed_bytes(&items)) {
+            return Ok(List { bytes, is_declared: false });
+        }
+    }
+    if let Some(bytes) = escapes::read(text) {
+        return bytes.map(declared).map_err(|reason| refusal(&reason));
+    }
+    let code = without_comments(text);
+    if code.contains(['[', '{']) {
+        return literals(&code);
+    }
+    let bytes = values(code.trim().trim_end_matches(';').trim_matches(['(', ')', '"']), false)?;
+    Ok(List { is_declared: bytes.len() > 1, bytes })
+}
+
+/// The text with a blank for each comment of C, Rust, Go, Java or Python, and for `#include` lines.
+pub(super) fn without_comments(mut text: &str) -> String {
+    let mut code = String::with_capacity(text.len());
+    while let Some(start) = text.find(['/', '#']) {
+        let (before, rest) = text.split_at(start);
+        code += before;
+        let size = match rest.as_bytes() {
+            [b'/', b'*', ..] => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            [b'/', b'/', ..] | [b'#', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+            _ => 0,
+        };
+        code.push(if size == 0 { '/' } else { ' ' });
+        text = &rest[size.max(1)..];
+    }
+    code + text
+}
+
+/// The array literals in some code, joined.
+fn literals(code: &str) -> Result<List, Unreadable> {
+    let (mut bytes, mut around, mut rest, mut has_literal) =
+        (Vec::new(), String::new(), code, false);
+    while let Some(start) = rest.find(['[', '{']) {
+        let is_braced = rest[start..].starts_with('{');
+        let (inner, after) = rest[start + 1..]
+            .split_once(if is_braced { '}' } else { ']' })
+            .ok_or_else(|| refusal("a bracket is never closed"))?;
+        // What stands in the brackets of a type is its size: `reply[4] =`, `[u8; 4]`, `[...]byte{`.
+        let goes_on = after
+            .trim_start_matches([' ', '\t'])
+            .starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '=' | '{' | '_'));
+        if is_braced || inner.contains(',') || !goes_on {
+            bytes.extend(values(inner, is_braced)?);
+            has_literal = true;
+            around += if inner.contains("0x") || inner.contains("0X") { "=" } else { "" };
+        }
+        around += &rest[..start];
+        rest = after;
+    }
+    around += rest;
+    if !has_literal || around.contains(['"', ']', '}']) {
+        return Err(refusal("it is no array of numbers"));
+    }
+    let around = around.to_ascii_lowercase();
+    Ok(List { bytes, is_declared: BYTE_TYPES.iter().any(|word| around.contains(word)) })
+}
+
+/// Numbers apart by commas or blanks. In braces a leading 0 makes octal, as in C, Go and Java.
+fn values(list: &str, has_octal: bool) -> Result<Vec<u8>, Unreadable> {
+    let list = ["(byte)", "(char)", "(uint8_t)", "(unsigned char)", " as u8"]
+        .iter()
+        .fold(list.to_owned(), |list, cast| list.replace(cast, " "));
+    let words = list.split(|c| c == ',' || is_blank(c)).filter(|word| !word.is_empty());
+    words
+        .map(|word| {
+            value(word, has_octal).ok_or_else(|| {
+                refusal(&format!(
+                    "{:?} is not a number from -128 to 255",
+                    word.chars().take(20).collect::<String>()
+                ))
+            })
+        })
+        .collect()
+}
+
+fn value(word: &str, has_octal: bool) -> Option<u8> {
+    if let [b'\'', character, b'\''] | [b'b', b'\'', character, b'\''] = *word.as_bytes() {
+        return Some(character);
+    }
+    let (is_negative, word) = word.strip_prefix('-').map_or((false, word), |word| (true, word));
+    let word = ["u8", "i8", "u", "U"]
+        .iter()
+        .find_map(|suffix| word.strip_suffix(suffix))
+        .unwrap_or(word)
+        .trim_end_matches('_');
+    let (radix, digits) = match word.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &word[2..]),
+        [b'0', b'o', ..] => (8, &word[2..]),
+        [b'0', b'b', ..] => (2, &word[2..]),
+        [b'0', _, ..] if has_octal => (8, word),
+        // More digits are hex, or an offset.
+        _ if word.len() > 3 => return None,
+        _ => (10, word),
+    };
+    let magnitude = u8::from_str_radix(&digits.replace('_', ""), radix)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))?;
+    if is_negative { (magnitude <= 128).then(|| magnitude.wrapping_neg()) } else { Some(magnitude) }
+}
+
+/// The bytes that items from JSON list: numbers, arrays of them, a `Uint8Array` or a Node `Buffer`.
+pub(crate) fn listed_bytes(items: &[u8]) -> Option<Vec<u8>> {
+    const BUFFER: [&[u8]; 2] = [b"\x64type\x66Buffer", b"\x64data"];
+    let (mut bytes, mut pos) = (Vec::new(), 0);
+    let next = |pos: &mut usize| {
+        Head::read(items, *pos)
+            .ok()
+            .filter(|head| !head.is_indefinite())
+            .inspect(|head| *pos = head.end)
+    };
+    let byte = |head: Head| {
+        head.integer().filter(|value| (-128..=255).contains(value)).map(|value| value as u8)
+    };
+    let eat = |pos: &mut usize, token: &[u8]| {
+        items[*pos..].starts_with(token).then(|| *pos += token.len())
+    };
+    while pos < items.len() {
+        let mut head = next(&mut pos)?;
+        let is_pair = head.major == Major::Map && head.arg == 2;
+        let has_type = is_pair && eat(&mut pos, BUFFER[0]).is_some();
+        let is_buffer = is_pair && eat(&mut pos, BUFFER[1]).is_some();
+        if has_type || is_buffer {
+            head = next(&mut pos).filter(|head| is_buffer && head.major == Major::Array)?;
+        }
+        match head.major {
+            Major::Array => {
+                (0..head.arg).try_for_each(|_| Some(bytes.push(byte(next(&mut pos)?)?)))?
+            }
+            Major::Map => {
+                let mut entries = Vec::new();
+                for _ in 0..head.arg {
+                    let key = next(&mut pos)
+                        .filter(|key| key.major == Major::Text)?
+                        .content(items)
+                        .ok()?;
+                    pos += key.len();
+                    entries.push((
+                        str::from_utf8(key).ok()?.parse::<usize>().ok()?,
+                        byte(next(&mut pos)?)?,
+                    ));
+                }
+                // Tools that sort keys put "10" before "2".
+                entries.sort_unstable();
+                entries.iter().enumerate().all(|(index, entry)| entry.0 == index).then_some(())?;
+                bytes.extend(entries.iter().map(|entry| entry.1));
+            }
+            _ => bytes.push(byte(head)?),
+        }
+        if is_buffer && !has_type {
+            eat(&mut pos, BUFFER[0])?;
+        }
+    }
+    Some(bytes)
+}

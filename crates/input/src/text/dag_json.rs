@@ -1,0 +1,72 @@
+//! DAG-JSON: JSON in which maps of the one key "/" stand for links and bytes.
+
+use cbor_pointer_parse::{Items, Notation, SyntaxError};
+use cbor_pointer_scan::Unreadable;
+use cbor_pointer_wire::{Cid, Head, Major, tag, write_head, write_string};
+
+use super::{base64, notation};
+
+const SLASH: &[u8] = b"\x61/";
+const BYTES: &[u8] = b"\x65bytes";
+
+pub(super) fn read(text: &str) -> Result<Vec<u8>, Unreadable> {
+    rewrite(&notation::read(text)?).map_err(|(offset, message)| {
+        let span = Notation::new(text, Items::Sequence).locate(offset);
+        notation::refusal(&SyntaxError::new(span, message).within(text))
+    })
+}
+
+/// Whether items that came from JSON hold links or bytes as DAG-JSON writes them.
+pub fn looks_like_dag_json(items: &[u8]) -> bool {
+    memchr::memmem::find(items, b"\xa1\x61/").is_some()
+        && rewrite(items).is_ok_and(|rewritten| rewritten != items)
+}
+
+/// The map at `pos` if its first key is `key`, and the head of that key's value.
+fn first_value(data: &[u8], pos: usize, key: &[u8]) -> Option<(Head, Head)> {
+    let map = Head::read(data, pos).ok().filter(|head| head.major == Major::Map && head.arg > 0)?;
+    data[map.end..]
+        .starts_with(key)
+        .then(|| Some((map, Head::read(data, map.end + key.len()).ok()?)))?
+}
+
+/// Replaces the reserved forms in well-formed items. An error has the offset of the map.
+fn rewrite(data: &[u8]) -> Result<Vec<u8>, (usize, &'static str)> {
+    let (mut out, mut pos) = (Vec::with_capacity(data.len()), 0);
+    let is_text = |head: &Head| head.major == Major::Text && !head.is_indefinite();
+    while pos < data.len() {
+        let outer = first_value(data, pos, SLASH);
+        let inner = outer.and_then(|(map, _)| first_value(data, map.end + SLASH.len(), BYTES));
+        let reserved = outer.zip(inner.or(outer).filter(|(_, value)| is_text(value)));
+        let Some(((outer, _), (map, value))) = reserved else {
+            let head = Head::read(data, pos).ok();
+            let content = head
+                .filter(|head| head.major.is_string() && !head.is_indefinite())
+                .map_or(0, |head| head.arg as usize);
+            let end = head.map_or(pos + 1, |head| head.end + content);
+            out.extend_from_slice(&data[pos..end]);
+            pos = end;
+            continue;
+        };
+        if outer.arg > 1 || map.arg > 1 {
+            return Err((
+                pos,
+                "in DAG-JSON, a map that begins as a link or bytes has no other key",
+            ));
+        }
+        let text = str::from_utf8(value.content(data).unwrap_or_default()).unwrap_or_default();
+        if inner.is_some() {
+            write_string(
+                &mut out,
+                Major::Bytes,
+                &base64::joined(text, 1).map_err(|_| (pos, "these bytes are not base64"))?,
+            );
+        } else {
+            let cid = Cid::decode_text(text).ok_or((pos, "this link is not a CID"))?;
+            write_head(&mut out, Major::Tag, tag::CID);
+            write_string(&mut out, Major::Bytes, &[&[0], &cid[..]].concat());
+        }
+        pos = value.end + text.len();
+    }
+    Ok(out)
+}

@@ -1,0 +1,157 @@
+//! Text turned into CBOR as its lines arrive. Lines that stand alone are decoded on any thread.
+
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use cbor_pointer_scan::{Ahead, Decoder, Flaw, Piece, Unreadable, WorkAhead};
+use cbor_pointer_wire::{Tier, Walker};
+
+use super::spelling::{Remark, Spelling};
+use super::unicode::split_lines;
+use super::{base64, dag_json, hex, notation};
+use crate::settings::Context;
+use crate::{Framing, memory};
+
+/// One form of text, read in order.
+pub(super) trait LineReader: Send {
+    /// Takes whole lines, of which the first has this number. Only the last of all may lack its break.
+    fn take(&mut self, lines: &[u8], first: u64, out: &mut Vec<u8>) -> Result<(), Unreadable>;
+
+    fn finish(&mut self, out: &mut Vec<u8>) -> Result<(), Unreadable>;
+
+    /// Whether lines that stand alone would come out as they do alone.
+    fn is_between_items(&self) -> bool;
+
+    /// Notes that this many bytes of such lines were decoded elsewhere.
+    fn pass(&mut self, _size: usize) {}
+
+    /// How much text it holds back.
+    fn held(&self) -> usize {
+        0
+    }
+
+    /// A doubt that has come up since it was last asked.
+    fn remark(&mut self) -> Option<Remark>;
+}
+
+/// The lines of a block that are whole whatever went before it.
+pub(super) fn middle(block: &[u8]) -> Option<Range<usize>> {
+    Some(memchr::memchr(b'\n', block)? + 1..memchr::memrchr(b'\n', block)? + 1)
+}
+
+pub(super) struct Lines {
+    spelling: Spelling,
+    reader: Box<dyn LineReader>,
+    context: Context,
+    /// What has come of the line with the number `next`.
+    partial: Vec<u8>,
+    next: u64,
+}
+
+impl Lines {
+    pub(super) fn new(spelling: Spelling, is_guess: bool, context: &Context) -> Self {
+        let reader: Box<dyn LineReader> = match spelling {
+            Spelling::Hex => Box::<hex::Hex>::default(),
+            Spelling::Base64 => Box::<base64::Base64>::default(),
+            Spelling::DagJson => {
+                Box::new(notation::Stream::new(dag_json::read, false, context.voice))
+            }
+            _ => Box::new(notation::Stream::new(notation::read, is_guess, context.voice)),
+        };
+        Self { spelling, reader, context: context.clone(), partial: Vec::new(), next: 1 }
+    }
+
+    fn take(&mut self, lines: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+        if self.reader.held() > self.context.room() {
+            return Err(memory::too_large(self.context.room()).into());
+        }
+        let taken = self.reader.take(lines, self.next, out);
+        self.next += memchr::memchr_iter(b'\n', lines).count() as u64;
+        self.report(taken)
+    }
+
+    fn report(&mut self, outcome: Result<(), Unreadable>) -> io::Result<()> {
+        let voice = self.context.voice;
+        self.reader
+            .remark()
+            .into_iter()
+            .for_each(|remark| self.context.note(&remark.worded(voice)));
+        outcome.map_err(|mut refusal| {
+            let is_log = self.next > 2 && matches!(self.spelling, Spelling::Hex | Spelling::Base64);
+            if is_log && matches!(refusal.flaw, Flaw::Malformed | Flaw::Truncated) {
+                refusal.message += &format!(
+                    "\nhelp: if each line is one record, {} goes on after a bad one",
+                    voice.framing(Framing::Line)
+                );
+            }
+            refusal.into()
+        })
+    }
+}
+
+/// Decodes lines that are each one item.
+fn items_in(lines: &[u8], spelling: Spelling) -> Option<Ahead> {
+    let (mut bytes, mut walker) =
+        (Vec::with_capacity(lines.len() * 3 / 4), Walker::new(Tier::best()));
+    for line in split_lines(lines).filter(|line| !line.is_empty()) {
+        let start = bytes.len();
+        spelling.read_plain(line, &mut bytes).then_some(())?;
+        (walker.skip_one(&bytes, start).ok()? == bytes.len()).then_some(())?;
+    }
+    Some(counted(bytes, lines))
+}
+
+fn notation_in(lines: &[u8], read: notation::Read) -> Option<Ahead> {
+    Some(counted(read(notation::without_leading_comma(str::from_utf8(lines).ok()?)).ok()?, lines))
+}
+
+fn counted(bytes: Vec<u8>, lines: &[u8]) -> Ahead {
+    Ahead {
+        piece: Piece { bytes, frames: Vec::new() },
+        lines: memchr::memchr_iter(b'\n', lines).count() as u64,
+    }
+}
+
+impl Decoder for Lines {
+    fn is_framed(&self) -> bool {
+        false
+    }
+
+    fn ahead(&self) -> Option<WorkAhead> {
+        let spelling = self.spelling;
+        Some(Arc::new(move |block| {
+            let lines = &block[middle(block)?];
+            match spelling {
+                Spelling::Notation => notation_in(lines, notation::read),
+                Spelling::DagJson => notation_in(lines, dag_json::read),
+                _ => items_in(lines, spelling),
+            }
+        }))
+    }
+
+    fn push(&mut self, block: &[u8], ahead: Option<Ahead>, out: &mut Piece) -> io::Result<()> {
+        let limit = self.context.room();
+        let Some(middle) = middle(block) else {
+            return memory::append(&mut self.partial, block, limit);
+        };
+        let mut first = std::mem::replace(&mut self.partial, block[middle.end..].to_vec());
+        memory::append(&mut first, &block[..middle.start], limit)?;
+        self.take(&first, &mut out.bytes)?;
+        match ahead.filter(|_| self.reader.is_between_items()) {
+            Some(Ahead { piece, lines }) => {
+                self.reader.pass(middle.len());
+                self.next += lines;
+                memory::append(&mut out.bytes, &piece.bytes, usize::MAX)
+            }
+            None => self.take(&block[middle], &mut out.bytes),
+        }
+    }
+
+    fn finish(&mut self, out: &mut Piece) -> io::Result<()> {
+        let last = std::mem::take(&mut self.partial);
+        self.take(&last, &mut out.bytes)?;
+        let finished = self.reader.finish(&mut out.bytes);
+        self.report(finished)
+    }
+}

@@ -1,0 +1,85 @@
+//! Faults in the layers around CBOR.
+
+use alloc::{format, string::String};
+use core::fmt;
+use std::io;
+
+use cbor_pointer_wire::limits::Limit;
+use cbor_pointer_wire::{Fault, FaultKind};
+
+/// Input that a decoder refuses. It travels inside an [`io::Error`], through any readers above it.
+#[derive(Debug)]
+pub struct Unreadable {
+    /// What kind of fault it is.
+    pub flaw: Flaw,
+    /// What is wrong, and on which line.
+    pub message: String,
+    /// Where in the decoded bytes.
+    pub offset: Option<usize>,
+}
+
+/// Why input is [`Unreadable`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// It is not in the form that it was read in.
+    Malformed,
+    /// It ends too soon.
+    Truncated,
+    /// It is wrong as diagnostic notation or JSON.
+    Notation,
+    /// It exceeds a limit.
+    Limit(Limit),
+}
+
+impl Flaw {
+    /// Whether it ends even input whose other records could be read.
+    pub fn ends_input(self) -> bool {
+        matches!(self, Self::Limit(Limit::Record | Limit::Layers))
+    }
+}
+
+impl Unreadable {
+    /// A fault without an offset.
+    pub fn new(flaw: Flaw, message: impl Into<String>) -> Self {
+        Self { flaw, message: message.into(), offset: None }
+    }
+
+    /// A fault of the CBOR in a frame.
+    pub fn in_frame(fault: Fault) -> Self {
+        let (flaw, message) = match fault.kind {
+            FaultKind::Truncated => {
+                (Flaw::Truncated, "truncated CBOR: the frame ends before the item does".into())
+            }
+            kind => (kind.limit().map_or(Flaw::Malformed, Flaw::Limit), format!("{kind}")),
+        };
+        Self { flaw, message, offset: Some(fault.offset) }
+    }
+
+    /// The same, naming the line if there is one.
+    pub fn on_line(self, line: Option<u64>) -> Self {
+        match line {
+            Some(line) => Self { message: format!("line {line}: {}", self.message), ..self },
+            None => self,
+        }
+    }
+
+    /// The fault that `error` carries, if it is one of these.
+    pub fn within(error: &io::Error) -> Option<&Self> {
+        error.get_ref()?.downcast_ref()
+    }
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.offset.iter().try_for_each(|offset| write!(f, ", at offset {offset}"))
+    }
+}
+
+impl core::error::Error for Unreadable {}
+
+impl From<Unreadable> for io::Error {
+    fn from(unreadable: Unreadable) -> Self {
+        Self::new(io::ErrorKind::InvalidData, unreadable)
+    }
+}
