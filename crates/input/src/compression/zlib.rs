@@ -12,6 +12,8 @@ use crate::{Form, Source, shape};
 /// Bytes that are looked at, and bytes that they may inflate to, before the trial counts as passed.
 const EVIDENCE: usize = 64 << 10;
 const MOST_OUTPUT: u64 = 4 << 20;
+/// Fewer bytes of zlib data can be text by chance.
+const TELLING_TEXT: usize = 32;
 /// The first byte that nearly every writer gives: deflate, with the largest window.
 const USUAL_METHOD: u8 = 0x78;
 
@@ -73,7 +75,7 @@ pub(super) fn is_zlib(source: &mut Source, context: &Context) -> io::Result<bool
     loop {
         let seen = source.seen();
         let (trial, is_text) = (inflate(seen), shape::text_size(seen).is_some());
-        if trial == Trial::Failed || is_text {
+        if trial == Trial::Failed || is_text && (seen.len() >= TELLING_TEXT || source.has_ended()) {
             return Ok(false);
         }
         if is_valid(seen) == Some(true) {
@@ -96,11 +98,11 @@ pub(super) fn is_zlib(source: &mut Source, context: &Context) -> io::Result<bool
         // A stream that is flushed as it goes has no end to wait for.
         let is_likely = seen[0] == USUAL_METHOD && trial != Trial::Unfinished(0);
         let is_sequence = shape::is_sequence(seen);
-        if is_likely && is_valid(seen) == Some(false) && !is_sequence {
+        if is_likely && !is_text && is_valid(seen) == Some(false) && !is_sequence {
             return Ok(true);
         }
         if !source.read_more(context)? {
-            return Ok(is_likely && !is_sequence);
+            return Ok(is_likely && !is_text && !is_sequence);
         }
     }
 }

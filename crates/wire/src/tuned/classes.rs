@@ -7,6 +7,7 @@ pub use portable::{control_or, unprintable_or};
 
 /// The tests have no branches, so the compiler makes vector code of them on any processor.
 #[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg_attr(target_arch = "x86_64", expect(unreachable_pub, reason = "here only the tests use it"))]
 mod portable {
     /// Controls, bytes that are not ASCII, and the two `others`.
     #[inline(always)]

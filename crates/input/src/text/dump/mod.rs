@@ -12,8 +12,8 @@ use crate::{memory, shape};
 
 /// Lines that may stand before a dump, such as the command that made it.
 pub(super) const MOST_HEADING: usize = 8;
-/// A line with fewer bytes agrees with the next too easily by chance.
-const TELLING_SIZE: usize = 8;
+/// Bytes on a line, as tools print them. Other lines agree with the next too easily by chance.
+const USUAL_SIZES: [usize; 7] = [8, 10, 16, 20, 24, 32, 64];
 
 const HEX: (u32, &str) = (16, "hexadecimal");
 const DECIMAL: (u32, &str) = (10, "decimal");
@@ -57,7 +57,7 @@ fn is_marked(row: &Row<'_>) -> bool {
 /// Whether a first line is a dump's if the next agrees.
 fn is_possible(row: &Row<'_>) -> bool {
     row.has_colon && row.size() > 0
-        || row.size() >= TELLING_SIZE && (row.offset.len() >= 4 || is_zero(row))
+        || USUAL_SIZES.contains(&row.size()) && (row.offset.len() >= 4 || is_zero(row))
         || row.size() > 0 && row.offset.len() >= 6 && is_zero(row)
 }
 
