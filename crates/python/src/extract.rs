@@ -144,21 +144,34 @@ fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result
 }
 
 /// The rows, and the bytes in which they stand one after another.
-fn with_offsets<O: OffsetSizeTrait>(piece: &GenericBinaryArray<O>) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
+fn with_offsets<O: OffsetSizeTrait>(
+    piece: &GenericBinaryArray<O>,
+) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
     let offsets = piece.value_offsets();
-    (piece.iter().collect(), Some(&piece.value_data()[offsets[0].as_usize()..offsets[piece.len()].as_usize()]))
+    (
+        piece.iter().collect(),
+        Some(&piece.value_data()[offsets[0].as_usize()..offsets[piece.len()].as_usize()]),
+    )
 }
 
 /// Searches the rows as one sequence, for as long as its records are the rows. Gives how many it did.
-fn search_together(set: &QuerySet, sequence: &[u8], rows: &[Option<&[u8]>], output: &mut Builder<'_>) -> Result<usize, Failure> {
+fn search_together(
+    set: &QuerySet,
+    sequence: &[u8],
+    rows: &[Option<&[u8]>],
+    output: &mut Builder<'_>,
+) -> Result<usize, Failure> {
     let mut batches = set.each(sequence);
     let mut done = 0;
     while let Ok(Some(batch)) = batches.next_batch() {
-        let mut present = (done..).zip(&rows[done..]).filter_map(|(index, row)| Some((index, (*row)?)));
+        let mut present =
+            (done..).zip(&rows[done..]).filter_map(|(index, row)| Some((index, (*row)?)));
         let mut end = done;
         for record in batch.rows() {
             match present.next() {
-                Some((index, row)) if row.len() == record.record().encoded().len() => end = index + 1,
+                Some((index, row)) if row.len() == record.record().encoded().len() => {
+                    end = index + 1
+                }
                 _ => return Ok(done),
             }
         }
@@ -169,7 +182,12 @@ fn search_together(set: &QuerySet, sequence: &[u8], rows: &[Option<&[u8]>], outp
 }
 
 /// Adds `rows`, of which `batch` has those that are not null.
-fn push_around_nulls(set: &QuerySet, batch: &Batch<'_>, rows: &[Option<&[u8]>], output: &mut Builder<'_>) -> Result<(), Failure> {
+fn push_around_nulls(
+    set: &QuerySet,
+    batch: &Batch<'_>,
+    rows: &[Option<&[u8]>],
+    output: &mut Builder<'_>,
+) -> Result<(), Failure> {
     let mut taken = 0;
     for stretch in rows.chunk_by(|a, b| a.is_some() == b.is_some()) {
         if stretch[0].is_none() {

@@ -36,7 +36,14 @@ enum Kind {
 
 impl Failure {
     fn of(kind: Kind, message: String, offset: Option<usize>) -> Self {
-        Self(Box::new(Details { kind, message, offset, shows_offset: true, row: None, column: None }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            offset,
+            shows_offset: true,
+            row: None,
+            column: None,
+        }))
     }
 
     /// A fault that this package finds itself, worded as the library words its own.

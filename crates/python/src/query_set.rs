@@ -87,7 +87,9 @@ impl QuerySet {
                 .metadata()
                 .and_then(|_| std::path::absolute(&path))
                 .map_err(|error| Failure::from(error).in_file(&path))?;
-            let opener = opener(format, frame, inside, &pointer::options(&self.tags)?)?.offset(offset).max_record(max_record);
+            let opener = opener(format, frame, inside, &pointer::options(&self.tags)?)?
+                .offset(offset)
+                .max_record(max_record);
             Ok(Scan(Arc::new(Job { set: self.compiled.clone(), layout, path, opener, threads })))
         })
     }

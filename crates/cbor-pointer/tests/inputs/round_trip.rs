@@ -64,11 +64,11 @@ fn through_layers_in_any_order() {
         let mut input = items.concat();
         for _ in 0..rng.usize(1..4) {
             let writer = &WRITERS[rng.usize(..WRITERS.len())];
-            input = if writer.is_told && rng.bool() {
-                (writer.write)(&input, rng).into_bytes()
-            } else {
-                compressed(&input, rng)
-            };
+            let text = (writer.is_told && rng.bool()).then(|| (writer.write)(&input, rng));
+            // Numbers that all have two digits are hex.
+            let is_hex = |text: &String| text.split(' ').all(|word| word.len() <= 2);
+            let text = text.filter(|text| writer.form == Form::Hex || !is_hex(text));
+            input = text.map_or_else(|| compressed(&input, rng), String::into_bytes);
         }
         assert_gives(&Opener::new(), &input, &items, rng);
     });

@@ -33,7 +33,11 @@ struct Chunk<'l> {
 }
 
 impl<'l> Chunk<'l> {
-    fn push(&mut self, batch: Result<Batch<'_>, cbor_pointer::Error>, new: impl FnOnce() -> Builder<'l>) {
+    fn push(
+        &mut self,
+        batch: Result<Batch<'_>, cbor_pointer::Error>,
+        new: impl FnOnce() -> Builder<'l>,
+    ) {
         if self.failure.is_some() {
             return;
         }
@@ -55,7 +59,11 @@ struct Gatherer<'l, F> {
 }
 
 impl<'l, F: FnMut(RecordBatch)> Gatherer<'l, F> {
-    fn take(&mut self, rows: Option<&Builder<'l>>, failure: Option<Failure>) -> Result<(), Failure> {
+    fn take(
+        &mut self,
+        rows: Option<&Builder<'l>>,
+        failure: Option<Failure>,
+    ) -> Result<(), Failure> {
         if let Some(rows) = rows {
             self.pending.append(rows);
             self.rows_seen += rows.rows() as u64;
@@ -93,7 +101,13 @@ impl Job {
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
         let spare = Mutex::new(Vec::new());
-        let new_builder = || spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_else(|| Builder::new(layout));
+        let new_builder = || {
+            spare
+                .lock()
+                .ok()
+                .and_then(|mut spare| spare.pop())
+                .unwrap_or_else(|| Builder::new(layout))
+        };
         let scan = self.set.scan().threads(self.threads);
         let scanned = scan.run_batches(
             input,

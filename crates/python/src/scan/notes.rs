@@ -22,7 +22,12 @@ impl Notes {
 
     pub fn warn(&self, py: Python<'_>) -> PyResult<()> {
         self.take().iter().try_for_each(|note| {
-            PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(note.replace('\0', "\\0"))?, 1)
+            PyErr::warn(
+                py,
+                &py.get_type::<PyUserWarning>(),
+                &CString::new(note.replace('\0', "\\0"))?,
+                1,
+            )
         })
     }
 
@@ -33,13 +38,18 @@ impl Notes {
         extern "C" fn warn(notes: *mut c_void) -> c_int {
             // SAFETY: this is the box made below, and Python makes each pending call once.
             let notes = unsafe { Box::from_raw(notes.cast::<Notes>()) };
-            Python::attach(|py| notes.warn(py).map_err(|error| error.restore(py)).map_or(-1, |()| 0))
+            Python::attach(|py| {
+                notes.warn(py).map_err(|error| error.restore(py)).map_or(-1, |()| 0)
+            })
         }
         let notes = self.take();
         // SAFETY: both functions may be called without the GIL. If the queue is full, the box leaks.
         unsafe {
             if !notes.is_empty() && pyo3::ffi::Py_IsInitialized() != 0 {
-                pyo3::ffi::Py_AddPendingCall(Some(warn), Box::into_raw(Box::new(Self(Arc::new(notes.into())))).cast());
+                pyo3::ffi::Py_AddPendingCall(
+                    Some(warn),
+                    Box::into_raw(Box::new(Self(Arc::new(notes.into())))).cast(),
+                );
             }
         }
     }

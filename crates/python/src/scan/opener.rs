@@ -14,14 +14,27 @@ pub enum Inside {
     Several(Vec<String>),
 }
 
-fn named<T: Copy>(argument: &str, name: &str, all: &[T], name_of: fn(T) -> &'static str) -> PyResult<T> {
+fn named<T: Copy>(
+    argument: &str,
+    name: &str,
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+) -> PyResult<T> {
     all.iter().copied().find(|&value| name_of(value) == name).ok_or_else(|| {
         let names: Vec<_> = all.iter().map(|&value| format!("{:?}", name_of(value))).collect();
-        PyValueError::new_err(format!("{argument} must be one of {}, not {name:?}", names.join(", ")))
+        PyValueError::new_err(format!(
+            "{argument} must be one of {}, not {name:?}",
+            names.join(", ")
+        ))
     })
 }
 
-pub fn opener(format: &str, frame: Option<&str>, inside: Option<Inside>, options: &Options) -> PyResult<Opener> {
+pub fn opener(
+    format: &str,
+    frame: Option<&str>,
+    inside: Option<Inside>,
+    options: &Options,
+) -> PyResult<Opener> {
     let format = if format == "json" { Form::Diag.__name() } else { format };
     let mut opener = Opener::new().form(named("format", format, &Form::__ALL, Form::__name)?);
     if let Some(frame) = frame {

@@ -36,8 +36,9 @@ impl Reader {
     /// The next batch or the end, if either comes within `patience`.
     pub fn poll(&self, patience: Duration) -> Poll<Option<Message>> {
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
-        let batches =
-            batches.get_or_insert_with(|| start(self.job.clone(), Arc::downgrade(&self.wanted), self.notes.clone()));
+        let batches = batches.get_or_insert_with(|| {
+            start(self.job.clone(), Arc::downgrade(&self.wanted), self.notes.clone())
+        });
         match batches.recv_timeout(patience) {
             Ok(message) => Poll::Ready(Some(message)),
             Err(RecvTimeoutError::Disconnected) => Poll::Ready(None),
@@ -66,7 +67,8 @@ fn start(job: Arc<Job>, wanted: Weak<()>, notes: Notes) -> Receiver<Message> {
     let work = move || {
         let path = job.path.clone();
         let note = move |note: &str| notes.add(format!("{}: {note}", path.display()));
-        let run = || job.run(|batch| _ = sender.send(Ok(batch)), || wanted.strong_count() > 0, note);
+        let run =
+            || job.run(|batch| _ = sender.send(Ok(batch)), || wanted.strong_count() > 0, note);
         if let Err(failure) = guarded(run) {
             _ = sender.send(Err(failure.in_file(&job.path)));
         }

@@ -26,7 +26,11 @@ impl<'l> Builder<'l> {
 
     /// A builder with room for a little more than this one holds.
     pub fn empty_like(&self) -> Self {
-        Self { layout: self.layout, columns: self.columns.iter().map(Column::empty_like).collect(), rows: 0 }
+        Self {
+            layout: self.layout,
+            columns: self.columns.iter().map(Column::empty_like).collect(),
+            rows: 0,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -45,7 +49,8 @@ impl<'l> Builder<'l> {
     /// Adds a batch a column at a time. If an item does not fit it adds nothing, and says so.
     pub fn push_columns(&mut self, batch: &Batch<'_>) -> bool {
         let mut columns = self.columns.iter_mut().zip(&self.layout.sources);
-        let fits = columns.all(|(column, source)| column.push_answers(batch, source.pointer, source.reading));
+        let fits = columns
+            .all(|(column, source)| column.push_answers(batch, source.pointer, source.reading));
         match fits {
             true => (0..batch.rows().len()).for_each(|_| self.end_row(None)),
             false => self.columns.iter_mut().for_each(|column| column.truncate(self.rows)),

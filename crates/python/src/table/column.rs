@@ -62,7 +62,11 @@ impl Column {
     /// Adds the answers of one pointer, unless one does not fit: then some may have been added.
     pub fn push_answers(&mut self, batch: &Batch<'_>, pointer: usize, reading: Reading) -> bool {
         let rows = self.valid.len();
-        let buffers = Buffers { values: &mut self.values, offsets: &mut self.offsets, valid: &mut self.valid };
+        let buffers = Buffers {
+            values: &mut self.values,
+            offsets: &mut self.offsets,
+            valid: &mut self.valid,
+        };
         if fill(buffers, &batch.__cells(), pointer, reading).is_some() {
             return true;
         }
@@ -73,7 +77,11 @@ impl Column {
 
     /// Adds a cell for a match or a miss, or nothing on an error.
     #[inline]
-    pub fn push_answer(&mut self, found: Option<Item<'_>>, reading: Reading) -> Result<(), Failure> {
+    pub fn push_answer(
+        &mut self,
+        found: Option<Item<'_>>,
+        reading: Reading,
+    ) -> Result<(), Failure> {
         match found.filter(|item| !reading.is_null(item)) {
             Some(item) => self.push_item(&item, reading),
             None => {

@@ -29,10 +29,17 @@ struct Front {
 }
 
 /// Appends the answers of one pointer. After `None`, what has been appended must be dropped.
-pub fn fill(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, reading: Reading) -> Option<()> {
+pub fn fill(
+    column: Buffers<'_>,
+    batch: &Batch<'_>,
+    pointer: usize,
+    reading: Reading,
+) -> Option<()> {
     macro_rules! integers {
         ($type:ty) => {
-            fixed(column, batch, pointer, |front| <$type>::try_from(integer(front)?).ok().map(<$type>::to_ne_bytes))
+            fixed(column, batch, pointer, |front| {
+                <$type>::try_from(integer(front)?).ok().map(<$type>::to_ne_bytes)
+            })
         };
     }
     match reading {
@@ -44,12 +51,16 @@ pub fn fill(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, reading: Rea
         Reading::UInt16 => integers!(u16),
         Reading::UInt32 => integers!(u32),
         Reading::UInt64 => integers!(u64),
-        Reading::Float64 => fixed(column, batch, pointer, |front| float(front).map(f64::to_ne_bytes)),
+        Reading::Float64 => {
+            fixed(column, batch, pointer, |front| float(front).map(f64::to_ne_bytes))
+        }
         Reading::Number => fixed(column, batch, pointer, |front| {
             let exact = integer(front).filter(|_| front.argument < 1 << f64::MANTISSA_DIGITS);
             exact.map(|value| value as i64 as f64).or_else(|| float(front)).map(f64::to_ne_bytes)
         }),
-        Reading::Bool => fixed(column, batch, pointer, |front| (front.initial & !1 == 0xf4).then_some([front.initial & 1])),
+        Reading::Bool => fixed(column, batch, pointer, |front| {
+            (front.initial & !1 == 0xf4).then_some([front.initial & 1])
+        }),
         Reading::Bytes => strings(column, batch, pointer, 0x40),
         Reading::Text => texts(column, batch, pointer),
         _ => None,
@@ -91,7 +102,12 @@ fn extended<T: Clone + Default>(values: &mut Vec<T>, count: usize) -> &mut [T] {
 }
 
 #[inline(always)]
-fn fixed<const N: usize>(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, read: impl Fn(Front) -> Option<[u8; N]>) -> Option<()> {
+fn fixed<const N: usize>(
+    column: Buffers<'_>,
+    batch: &Batch<'_>,
+    pointer: usize,
+    read: impl Fn(Front) -> Option<[u8; N]>,
+) -> Option<()> {
     let (values, _) = extended(column.values, N * batch.len()).as_chunks_mut();
     let places = values.iter_mut().zip(extended(column.valid, batch.len()));
     for (cell, (value, valid)) in batch.column(pointer).zip(places) {
@@ -108,14 +124,18 @@ fn fixed<const N: usize>(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize,
 #[inline(always)]
 fn strings(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, kind: u8) -> Option<()> {
     let mut out = Output::new(column.values);
-    let places = extended(column.offsets, batch.len()).iter_mut().zip(extended(column.valid, batch.len()));
+    let places =
+        extended(column.offsets, batch.len()).iter_mut().zip(extended(column.valid, batch.len()));
     for (cell, (end, valid)) in batch.column(pointer).zip(places) {
         let front = front(batch.data, cell)?;
         if front.initial != NULL {
             // Up to 64 KiB, so that no value can be too large for its column.
             (front.initial.wrapping_sub(kind) <= 25).then_some(())?;
             let length = front.argument as usize;
-            match (window::<BLOCK>(batch.data, front.end), window::<{ 4 * BLOCK }>(batch.data, front.end)) {
+            match (
+                window::<BLOCK>(batch.data, front.end),
+                window::<{ 4 * BLOCK }>(batch.data, front.end),
+            ) {
                 (Some(block), _) if length <= BLOCK => out.put(block, length),
                 (_, Some(blocks)) if length <= 4 * BLOCK => out.put(blocks, length),
                 _ => out.extend(&batch.data[front.end..][..length]),
@@ -128,7 +148,11 @@ fn strings(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, kind: u8) -> 
 }
 
 /// Texts are each UTF-8 if they are so when joined, and each begins a character.
-fn texts(Buffers { values, offsets, valid }: Buffers<'_>, batch: &Batch<'_>, pointer: usize) -> Option<()> {
+fn texts(
+    Buffers { values, offsets, valid }: Buffers<'_>,
+    batch: &Batch<'_>,
+    pointer: usize,
+) -> Option<()> {
     let start = values.len();
     let first = offsets.len();
     strings(Buffers { values, offsets, valid }, batch, pointer, 0x60)?;
