@@ -8,6 +8,7 @@ use cbor_pointer_render::pointer_to;
 use cbor_pointer_wire::FaultKind;
 
 use crate::error::broken_rule;
+use crate::resolve::check_meaning;
 use crate::{Error, ErrorKind};
 
 /// Checks that `document` is exactly one item that conforms to `profile`, in one pass.
@@ -54,7 +55,7 @@ pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64, Error> {
 pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>, Error> {
     let mut out = Vec::with_capacity(data.len());
     match each_item(data, |start| profile::encode(data, start, profile, &mut out)) {
-        Ok(_) => Ok(out),
+        Ok(_) => check_meaning(data, out, |data| encoded(data, profile)),
         Err((0, start, violation)) => Err(located(data, start, profile, violation)),
         Err((index, start, violation)) => {
             Err(located(data, start, profile, violation).in_record(index, start))
@@ -80,7 +81,7 @@ pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>, Error> 
     let Err((_, start, violation)) =
         each_item(&data, |start| profile::encode(&data, start, profile, &mut out))
     else {
-        return Ok(out);
+        return check_meaning(&data, out, |data| encoded(data, profile));
     };
     let pointer = pointer_to(&data[start..], violation.offset - start);
     let span = Notation::new(text, Items::Sequence).locate(violation.offset);
@@ -99,6 +100,11 @@ fn each_item(
         count += 1;
     }
     Ok(count)
+}
+
+fn encoded(data: &[u8], profile: Profile) -> Option<Vec<u8>> {
+    let mut out = Vec::new();
+    each_item(data, |start| profile::encode(data, start, profile, &mut out)).ok().map(|_| out)
 }
 
 #[cold]

@@ -7,7 +7,8 @@ use cbor_pointer_profile::Violation;
 use cbor_pointer_vm::Root;
 use cbor_pointer_wire::skip_document;
 
-use crate::{Error, ErrorKind, Profile, Query, check, check_sequence};
+use crate::resolve::changed_meaning;
+use crate::{Error, ErrorKind, Profile, Query, check, check_sequence, resolve};
 
 /// A change to make with [`Query::edit`]. A value is one encoded item.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +68,8 @@ impl Query {
             let profile = change.profile.unwrap_or(Profile::WellFormed);
             if sequence { check_sequence(data, profile).map(drop) } else { check(data, profile) }
         };
+        let plain = self.plan.0.rewrites().then(|| resolve(data)).transpose()?;
+        let data = plain.as_deref().unwrap_or(data);
         conforms(data)?;
         if let Action::Set(value) | Action::Insert(value) = change.action {
             skip_document(value).map_err(|fault| {
@@ -105,6 +108,7 @@ fn refused(refusal: Refusal, change: Edit<'_>) -> Error {
         Refusal::NotAChild => refuse(
             "the pointer must end on an array element or a map value; use set to replace anything else",
         ),
+        Refusal::Reference(offset) => changed_meaning("this edit", offset),
         Refusal::Name => {
             Error::new(ErrorKind::Pointer, "a pointer that ends in `#` names no item to edit", None)
         }

@@ -48,6 +48,8 @@ pub enum ErrorKind {
     UnsupportedHash,
     /// A link leads to a block that the CAR file lacks.
     MissingBlock,
+    /// A string reference, a shared value or a record cannot be resolved, or would change its meaning.
+    Reference,
 }
 
 /// An error, with its kind and position.
@@ -180,6 +182,11 @@ impl Error {
         Self(Repr::Cbor(fault))
     }
 
+    #[doc(hidden)]
+    pub fn __fault(fault: Fault) -> Self {
+        Self::cbor(fault)
+    }
+
     /// A fault in bytes that begin at `base` in the input, or have no place there.
     pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
         base.map_or_else(
@@ -310,7 +317,15 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
         FaultKind::Truncated => ErrorKind::Truncated,
         FaultKind::Trailing => ErrorKind::Trailing,
         FaultKind::Utf8 => ErrorKind::Utf8,
-        FaultKind::TooDeep | FaultKind::TooManyChunks => ErrorKind::Limit,
+        FaultKind::TooDeep
+        | FaultKind::TooManyChunks
+        | FaultKind::TooExpanded
+        | FaultKind::TooManyDigits => ErrorKind::Limit,
+        FaultKind::Dangling
+        | FaultKind::UndefinedRecord
+        | FaultKind::BadRecord
+        | FaultKind::Cycle
+        | FaultKind::Unresolved => ErrorKind::Reference,
         FaultKind::BrokenLink => ErrorKind::MissingBlock,
         FaultKind::Reserved
         | FaultKind::StrayBreak

@@ -3,12 +3,14 @@
 use alloc::{format, string::String, vec::Vec};
 
 use cbor_pointer_render::quick::{self, Output, Piece};
-use cbor_pointer_render::{self as render, DagJsonError, Style, Table};
-use cbor_pointer_wire::{Fault, Head, Major, read_string, read_text};
+use cbor_pointer_render::{self as render, DagJsonError, Style, Table, Wording};
+use cbor_pointer_resolve::{Definitions, Expansion, Index};
+use cbor_pointer_vm::Found;
+use cbor_pointer_wire::{Fault, FaultKind, Tags, tag};
 
-use crate::{Error, ErrorKind, Item};
+use crate::{ByteStrings, Error, ErrorKind, Item};
 
-/// A way to print an [`Item`]. Only [`Format::RAW`] lets control characters through.
+/// A way to print an [`Item`]. Only [`Format::RAW`] and readable cells let control characters through.
 ///
 /// ```
 /// use cbor_pointer::{Format, Item};
@@ -25,6 +27,9 @@ pub struct Format {
     syntax: Syntax,
     style: Style,
     verbatim: bool,
+    readable: bool,
+    /// The item is a whole record, or came from a pointer that resolves references.
+    is_self_contained: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +46,9 @@ impl Format {
     /// Diagnostic notation that parses back to an equivalent item.
     pub const DIAG: Self = Self::of(Syntax::Diag);
     /// Compact JSON. Bytes become base64url, other keys their notation, and most tags are dropped.
+    ///
+    /// References are resolved. Those that an item cannot resolve by itself are an error, and so are
+    /// shared values in one that does not begin its input, whose numbers may count from before it.
     pub const JSON: Self = Self::of(Syntax::Json);
     /// The DAG-JSON codec. What the IPLD data model lacks is an error.
     pub const DAG_JSON: Self = Self::of(Syntax::DagJson);
@@ -56,8 +64,10 @@ impl Format {
     const fn of(syntax: Syntax) -> Self {
         Self {
             syntax,
-            style: Style { indent: false, color: false, embedded: false },
+            style: Style { indent: false, color: false, embedded: false, bytes: None },
             verbatim: false,
+            readable: false,
+            is_self_contained: false,
         }
     }
 
@@ -84,6 +94,52 @@ impl Format {
         self.verbatim = verbatim;
         self
     }
+
+    /// In [`Self::JSON`], cells and [`Self::RAW`], prints times, decimals, UUIDs, addresses, typed arrays
+    /// and embedded data as what they mean. Cells then leave null empty, have arrays and maps as JSON,
+    /// and are quoted as RFC 4180 has it, with control characters as they are.
+    pub const fn readable(mut self, readable: bool) -> Self {
+        self.readable = readable;
+        self
+    }
+
+    /// Sets how byte strings print, keys too, in all but [`Self::DAG_JSON`] and [`Self::HEX`].
+    pub const fn bytes(mut self, bytes: ByteStrings) -> Self {
+        self.style.bytes = Some(bytes);
+        self
+    }
+
+    #[doc(hidden)]
+    pub const fn __self_contained(mut self, is_self_contained: bool) -> Self {
+        self.is_self_contained = is_self_contained;
+        self
+    }
+
+    #[inline]
+    fn write(self, out: &mut Vec<u8>, item: &[u8]) -> Result<(), DagJsonError> {
+        let wording = Wording { readable: self.readable, bytes: self.style.bytes };
+        let is_plain = wording == Wording::default();
+        Ok(match self.syntax {
+            Syntax::Diag if self.style == Style::default() => {
+                write_quickly(out, item, quick::Syntax::Diag)
+            }
+            Syntax::Diag => render::write_diag(out, item, self.style),
+            Syntax::Json if is_plain => write_quickly(out, item, quick::Syntax::Json),
+            Syntax::Json => render::write_json_as(out, item, wording),
+            Syntax::DagJson => return render::write_dag_json(out, item),
+            Syntax::Cell { tabs } if is_plain => {
+                render::write_cell(out, item, Table { tabs, verbatim: self.verbatim })
+            }
+            Syntax::Cell { tabs } => {
+                render::write_cell_as(out, item, Table { tabs, verbatim: self.verbatim }, wording)
+            }
+            Syntax::Raw => render::write_raw(out, item, wording),
+            Syntax::Hex => {
+                render::write_hex(out, item);
+                Ok(())
+            }
+        }?)
+    }
 }
 
 impl Item<'_> {
@@ -92,30 +148,43 @@ impl Item<'_> {
     /// Printing fails on text that is not UTF-8, and on nesting deeper than 1,024.
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>, format: Format) -> Result<(), Error> {
-        let (start, item) = (out.len(), self.encoded());
-        let written = match format.syntax {
-            Syntax::Diag if format.style == Style::default() => {
-                write_quickly(out, item, quick::Syntax::Diag)
-            }
-            Syntax::Diag => {
-                render::write_diag(out, item, format.style).map_err(DagJsonError::Fault)
-            }
-            Syntax::Json => write_quickly(out, item, quick::Syntax::Json),
-            Syntax::DagJson => render::write_dag_json(out, item),
-            Syntax::Cell { tabs } => {
-                render::write_cell(out, item, Table { tabs, verbatim: format.verbatim })
-                    .map_err(DagJsonError::Fault)
-            }
-            Syntax::Raw => write_raw(out, item).map_err(DagJsonError::Fault),
-            Syntax::Hex => {
-                render::write_hex(out, item);
-                Ok(())
-            }
-        };
-        written.map_err(|error| {
+        let start = out.len();
+        format.write(out, self.encoded()).or_else(|error| {
             out.truncate(start);
-            self.unprintable(error)
+            self.write_resolved(out, format, error).inspect_err(|_| out.truncate(start))
         })
+    }
+
+    /// Prints the item once more, made plain, if a reference was what stopped the printer.
+    #[cold]
+    fn write_resolved(
+        &self,
+        out: &mut Vec<u8>,
+        format: Format,
+        error: DagJsonError,
+    ) -> Result<(), Error> {
+        let DagJsonError::Fault(unresolved @ Fault { kind: FaultKind::Unresolved, .. }) = error
+        else {
+            return Err(self.unprintable(error));
+        };
+        let (item, is_whole) =
+            (self.encoded(), format.is_self_contained || self.offset() == Some(0));
+        let plain = match Tags::new(item).find(|(_, head)| head.arg == tag::SHARED && !is_whole) {
+            Some((pos, _)) => Err(FaultKind::Unresolved.at(pos)),
+            None => Index::new(item, 0, Definitions::NONE)
+                .and_then(|index| index.expand(0, Expansion::References)),
+        };
+        let plain = plain.map_err(|fault| match fault.kind {
+            FaultKind::Dangling | FaultKind::UndefinedRecord if !is_whole => {
+                Fault { offset: fault.offset, ..unresolved }
+            }
+            _ => fault,
+        });
+        let plain = Item::found(
+            Found::Assembled(plain.map_err(|fault| self.unprintable(fault.into()))?),
+            &[],
+        );
+        format.write(out, plain.encoded()).map_err(|error| plain.unprintable(error))
     }
 
     /// The item as a string. [`Format::RAW`] fails here on bytes that are not UTF-8.
@@ -141,20 +210,6 @@ impl Item<'_> {
 }
 
 #[inline]
-fn write_quickly(
-    out: &mut Vec<u8>,
-    item: &[u8],
-    syntax: quick::Syntax,
-) -> Result<(), DagJsonError> {
-    Ok(quick::write(&mut Output::new(out), &Piece::EMPTY, item, 0, syntax)?)
-}
-
-fn write_raw(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
-    let head = Head::read(item, 0)?;
-    match head.major {
-        Major::Bytes => out.extend_from_slice(&read_string(item, head)?.0),
-        Major::Text => out.extend_from_slice(read_text(item, head)?.0.as_bytes()),
-        _ => render::write_diag(out, item, Style::default())?,
-    }
-    Ok(())
+fn write_quickly(out: &mut Vec<u8>, item: &[u8], syntax: quick::Syntax) -> Result<(), Fault> {
+    quick::write(&mut Output::new(out), &Piece::EMPTY, item, 0, syntax)
 }

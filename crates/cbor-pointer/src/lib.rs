@@ -28,6 +28,7 @@
 //! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
 //! | find the way | [`Query::explain_miss`], [`paths`] |
 //! | validate, encode deterministically, edit | [`check`], [`canonicalize`], [`Query::edit`] |
+//! | make string references, shared values, records and typed arrays plain | [`resolve`], [`Options::resolve`] |
 //! | follow links between blocks | [`Car`] |
 //!
 //! # Features
@@ -72,6 +73,7 @@ mod options;
 mod paths;
 mod pointer;
 mod query;
+mod resolve;
 mod row;
 #[cfg(feature = "std")]
 mod scan;
@@ -82,6 +84,7 @@ mod stream;
 pub use cbor_pointer_input::{Form, Framing};
 pub use cbor_pointer_parse::Operator;
 pub use cbor_pointer_profile::Profile;
+pub use cbor_pointer_render::ByteStrings;
 pub use cbor_pointer_wire::limits::Limit;
 /// The version of minicbor whose traits [`Item::decode`] and [`PointerBuilder`] take.
 pub use minicbor;
@@ -108,9 +111,10 @@ pub use crate::miss::Miss;
 #[cfg(feature = "input")]
 pub use crate::opener::Opener;
 pub use crate::options::{CodePoints, Options, Scope, Syntax, Tags};
-pub use crate::paths::{PathRoot, paths};
+pub use crate::paths::{__paths_as, PathRoot, paths};
 pub use crate::pointer::{Condition, Pointer};
 pub use crate::query::{Plan, Query};
+pub use crate::resolve::resolve;
 pub use crate::row::{Answers, Row};
 #[cfg(feature = "std")]
 pub use crate::scan::Scan;

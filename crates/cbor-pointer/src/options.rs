@@ -82,6 +82,7 @@ pub struct Options {
     pub(crate) tags: Tags,
     pub(crate) syntax: Syntax,
     pub(crate) code_points: CodePoints,
+    pub(crate) resolve: bool,
 }
 
 impl Options {
@@ -98,6 +99,13 @@ impl Options {
     /// Sets the syntax of pointer text.
     pub fn syntax(self, syntax: Syntax) -> Self {
         Self { syntax, ..self }
+    }
+
+    /// Has each record rewritten as plain CBOR before it is searched, as by [`resolve`](crate::resolve).
+    ///
+    /// Answers in a record that this changes are assembled, and a scan keeps to one thread.
+    pub fn resolve(self, resolve: bool) -> Self {
+        Self { resolve, ..self }
     }
 
     /// Replaces the provisional code points.

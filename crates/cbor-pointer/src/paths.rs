@@ -4,10 +4,10 @@ use alloc::{format, vec::Vec};
 use core::ops::ControlFlow;
 
 use cbor_pointer_profile::Links;
-use cbor_pointer_render::{Root, Route, Stop, tour};
+use cbor_pointer_render::{Root, Route, Stop, Style, tour};
 use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
 
-use crate::{Cid, Error, ErrorKind, Item};
+use crate::{ByteStrings, Cid, Error, ErrorKind, Item};
 
 /// What the input of [`paths`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,17 @@ pub enum PathRoot {
 pub fn paths(
     data: &[u8],
     root: PathRoot,
+    visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+) -> Result<u64, Error> {
+    __paths_as(data, root, None, visit)
+}
+
+/// As [`paths`], with keys that are byte strings printed in this way.
+#[doc(hidden)]
+pub fn __paths_as(
+    data: &[u8],
+    root: PathRoot,
+    bytes: Option<ByteStrings>,
     mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
 ) -> Result<u64, Error> {
     let root = match root {
@@ -54,14 +65,19 @@ pub fn paths(
         _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
     }
     let (mut text, mut unreachable) = (PointerText::for_input(data, 64 << 20), 0);
-    let toured = tour(data, root, true, &mut |route, stop, buffer, base| match stop {
-        Stop::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
-        Stop::Unreachable(_) => {
-            unreachable += 1;
-            ControlFlow::Continue(())
-        }
-        _ => ControlFlow::Continue(()),
-    });
+    let toured = tour(
+        data,
+        root,
+        Style { embedded: true, bytes, ..Style::default() },
+        &mut |route, stop, buffer, base| match stop {
+            Stop::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
+            Stop::Unreachable(_) => {
+                unreachable += 1;
+                ControlFlow::Continue(())
+            }
+            _ => ControlFlow::Continue(()),
+        },
+    );
     text.finish(toured, Some(0)).map(|()| unreachable)
 }
 
@@ -75,12 +91,13 @@ impl Item<'_> {
             PointerText::for_input(self.encoded(), 4 << 10),
             Links::new(self.encoded()).flatten().peekable(),
         );
-        let toured = tour(self.encoded(), Root::Document, false, &mut |route, stop, _, _| {
-            while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < stop.end()) {
-                visit(text.of(route)?, Cid::checked(cid));
-            }
-            links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
-        });
+        let toured =
+            tour(self.encoded(), Root::Document, Style::default(), &mut |route, stop, _, _| {
+                while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < stop.end()) {
+                    visit(text.of(route)?, Cid::checked(cid));
+                }
+                links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+            });
         text.finish(toured, self.offset())
     }
 }

@@ -190,3 +190,10 @@ impl Condition {
             .map_err(pointer_error)
     }
 }
+
+#[doc(hidden)]
+impl Condition {
+    pub fn __pointer(&self) -> Pointer {
+        Pointer { parsed: self.0.pointer.clone(), code_points: CodePoints::default() }
+    }
+}

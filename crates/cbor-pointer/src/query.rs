@@ -4,6 +4,7 @@ use alloc::sync::Arc;
 use core::{fmt, str::FromStr};
 
 use cbor_pointer_compile::{self as compile, compile};
+use cbor_pointer_resolve::Definitions;
 use cbor_pointer_vm::{Machine, One};
 use cbor_pointer_wire::Tier;
 
@@ -32,6 +33,18 @@ impl Plan {
     }
 }
 
+#[doc(hidden)]
+impl Plan {
+    pub fn __inner(&self) -> &compile::Plan {
+        &self.0
+    }
+
+    /// Whether the pointer with this number resolves references, so that its answers need nothing else.
+    pub fn __resolves(&self, pointer: usize) -> bool {
+        self.0.routes().iter().any(|route| route.0 == self.0.outputs()[pointer])
+    }
+}
+
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
@@ -49,7 +62,6 @@ impl fmt::Debug for Plan {
 #[derive(Clone, Debug)]
 pub struct Query {
     pub(crate) pointer: Pointer,
-    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only a scan needs it"))]
     pub(crate) tags: Tags,
     pub(crate) plan: Plan,
 }
@@ -67,7 +79,9 @@ impl Query {
 
     /// Compiles a parsed pointer with the tag mode of `options`.
     pub fn compile(pointer: Pointer, options: &Options) -> Self {
-        let plan = Plan(Arc::new(compile(&[&pointer.parsed], &[], options.tags.via())));
+        let plan = Plan(Arc::new(
+            compile(&[&pointer.parsed], &[], options.tags.via()).rewriting(options.resolve),
+        ));
         Self { pointer, tags: options.tags, plan }
     }
 
@@ -157,6 +171,21 @@ impl Query {
     #[cfg(feature = "std")]
     pub fn each_from<R: std::io::Read>(&self, reader: R) -> crate::EachFrom<'_, R> {
         crate::EachFrom::new(&self.plan.0, reader)
+    }
+
+    /// As [`Self::get_first`], with the records that earlier items have defined.
+    #[doc(hidden)]
+    pub fn __get_next<'a>(
+        &self,
+        data: &'a [u8],
+        definitions: &mut Definitions,
+    ) -> Result<(Option<Item<'a>>, &'a [u8]), Error> {
+        let mut machine = self.machine();
+        core::mem::swap(&mut machine.definitions, definitions);
+        let end = machine.record(data, 0);
+        core::mem::swap(&mut machine.definitions, definitions);
+        let end = end.map_err(Error::cbor)?;
+        Ok((Item::take(&mut machine.sink, data), &data[end..]))
     }
 
     #[inline]

@@ -110,6 +110,13 @@ impl<'q> Scan<'q> {
         self
     }
 
+    /// Has each array that [`Self::at`] leaves out because of a tag give a batch that says so.
+    #[doc(hidden)]
+    pub fn __report_left_out(mut self) -> Self {
+        self.settings.reports_left_out = true;
+        self
+    }
+
     /// Folds each stretch of neighbouring records into a `T` with `fold`, and passes these to
     /// `take`, in order, until that breaks. Every record before an error has been passed on.
     ///

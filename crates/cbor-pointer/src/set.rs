@@ -56,7 +56,11 @@ impl QuerySet {
     pub fn compile(pointers: &[Pointer], conditions: &[Condition], options: &Options) -> Self {
         let pointers: Vec<_> = pointers.iter().map(|pointer| &pointer.parsed).collect();
         let conditions: Vec<_> = conditions.iter().map(|condition| condition.0.clone()).collect();
-        Self { plan: Plan(Arc::new(compile(&pointers, &conditions, options.tags.via()))) }
+        Self {
+            plan: Plan(Arc::new(
+                compile(&pointers, &conditions, options.tags.via()).rewriting(options.resolve),
+            )),
+        }
     }
 
     /// The one plan for all the pointers.

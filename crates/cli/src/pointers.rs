@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use cbor_pointer::{Condition, Options, Pointer, Query, QuerySet, Syntax};
+use cbor_pointer::{Condition, Options, Pointer, Query, QuerySet, Syntax, Tags};
 
 use crate::args::{Dialect, Pointers, SyntaxName};
 use crate::failure::{Failure, Result};
@@ -39,6 +39,31 @@ impl Reader {
         };
         let origin = dialect.origin.as_deref().map(|text| reader.absolute(text)).transpose()?;
         Ok(Self { origin, ..reader })
+    }
+
+    /// The same, for data that is made plain first or not.
+    pub(crate) fn resolving(self, resolve: bool) -> Self {
+        Self { options: self.options.resolve(resolve), ..self }
+    }
+
+    /// The column of whole records.
+    pub(crate) fn whole() -> Column {
+        Column { name: None, pointer: Pointer::json("").expect("it is a pointer") }
+    }
+
+    /// A set of nothing but `condition`, in which steps and comparisons pass every tag.
+    pub(crate) fn through_tags(&self, condition: &String) -> Result<QuerySet> {
+        let reader = Self {
+            options: self.options.clone().tags(Tags::Any),
+            syntax: self.syntax,
+            origin: self.origin.clone(),
+        };
+        reader.set(&[], std::slice::from_ref(condition))
+    }
+
+    pub(crate) fn condition(&self, text: &str) -> Result<Condition> {
+        Condition::with_options(text, &self.options_for(self.absolute_syntax(text)))
+            .map_err(Failure::usage)
     }
 
     fn absolute_syntax(&self, text: &str) -> Syntax {
@@ -79,14 +104,8 @@ impl Reader {
     }
 
     pub(crate) fn set(&self, columns: &[Column], conditions: &[String]) -> Result<QuerySet> {
-        let condition = |text: &String| {
-            Condition::with_options(text, &self.options_for(self.absolute_syntax(text)))
-        };
-        let conditions = conditions
-            .iter()
-            .map(condition)
-            .collect::<std::result::Result<Vec<_>, _>>()
-            .map_err(Failure::usage)?;
+        let conditions =
+            conditions.iter().map(|text| self.condition(text)).collect::<Result<Vec<_>>>()?;
         let pointers: Vec<_> = columns.iter().map(|column| column.pointer.clone()).collect();
         Ok(QuerySet::compile(&pointers, &conditions, &self.options))
     }

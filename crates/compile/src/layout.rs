@@ -2,11 +2,11 @@
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
-use cbor_pointer_parse::{Condition, Pointer};
+use cbor_pointer_parse::{Condition, Operator, Pointer};
 use cbor_pointer_wire::Number;
 
 use crate::key_table::first_word;
-use crate::lower::{Op, lower, normal_form};
+use crate::lower::{Op, lower, normal_form, route};
 use crate::{Comparison, Constant, Fork, Instr, Key, Pc, Plan, RootUse, Select, Test, Via};
 
 /// Running a fork recurses. Below this many, pointers stop sharing and each goes its own way.
@@ -15,12 +15,17 @@ const DEEPEST_FORK: usize = 64;
 /// Compiles `pointers` and `conditions` into one plan. Steps pass through the tags in `tags`.
 pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Plan {
     let all = pointers.iter().copied().chain(conditions.iter().map(|condition| &condition.pointer));
-    let lowered: Vec<Vec<Op>> = all.map(|pointer| lower(pointer, tags)).collect();
+    let lowered: Vec<Vec<Op>> = all.clone().map(|pointer| lower(pointer, tags)).collect();
     let mut first_equal = BTreeMap::new();
     let slots: Vec<usize> =
         lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
     let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
     let strands: Vec<Strand<'_>> = distinct.map(|(slot, ops)| Strand { slot, ops }).collect();
+
+    let mut routes: Vec<_> =
+        all.zip(&slots).filter_map(|(pointer, &slot)| Some((slot, route(pointer)?))).collect();
+    routes.sort_by_key(|(slot, _)| *slot);
+    routes.dedup_by_key(|(slot, _)| *slot);
 
     let root_use =
         match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
@@ -37,6 +42,8 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
         answers: strands.len(),
         tests: Vec::new(),
         root_use,
+        routes,
+        rewrites: false,
     };
     plan.lay_out(strands, 0);
     for (index, condition) in conditions.iter().enumerate() {
@@ -44,6 +51,9 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
             operator: *operator,
             value: plan.add_constant(&normal_form(value)),
             number: Number::read(value),
+            reads_tags: !matches!(operator, Operator::Equal | Operator::NotEqual)
+                || tags == Via::ANY_TAG
+                || route(&condition.pointer).is_some(),
         });
         plan.tests.push(Test { slot: plan.slots[pointers.len() + index], comparison });
     }

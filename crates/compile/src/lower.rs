@@ -3,6 +3,7 @@
 use alloc::{string::ToString, vec, vec::Vec};
 
 use cbor_pointer_parse::{Form, Path, Pointer, Step, Tail};
+use cbor_pointer_resolve::{Route, Token};
 use cbor_pointer_wire::{Head, Major, normalize, write_string};
 
 use crate::{Cases, Via};
@@ -113,7 +114,7 @@ fn select(literal: &[u8], allowed: Cases, via: Via) -> Op {
 fn json_token(token: &str, via: Via) -> Op {
     let mut key = Vec::new();
     write_string(&mut key, Major::Text, token.as_bytes());
-    let value = token.parse::<i128>().ok().filter(|value| value.to_string() == token);
+    let value = integer(token);
     let number = value.and_then(|value| u64::try_from(if value < 0 { !value } else { value }).ok());
     let negative = number.is_some() && token.starts_with('-');
     let index = number.is_some() && !negative;
@@ -127,4 +128,35 @@ fn json_token(token: &str, via: Via) -> Op {
         token: true,
     };
     Op::Select { cases, via, number: number.unwrap_or(0), key }
+}
+
+fn integer(token: &str) -> Option<i128> {
+    token.parse::<i128>().ok().filter(|value| value.to_string() == token)
+}
+
+/// The pointer as the resolver follows it, if all its steps are those of a JSON Pointer.
+pub(crate) fn route(pointer: &Pointer) -> Option<Route> {
+    let tokens = |path: &Path| {
+        let token = |step: &Step| match step {
+            Step::Token(text) => {
+                Some(Token { text: text.as_bytes().to_vec(), integer: integer(text) })
+            }
+            _ => None,
+        };
+        (path.form == Form::Json)
+            .then(|| path.steps.iter().map(token).collect::<Option<Vec<_>>>())?
+    };
+    Some(match pointer {
+        Pointer::Absolute(path) => {
+            Route { tokens: tokens(path)?, up: (0, 0), tail: Some(Vec::new()) }
+        }
+        Pointer::Relative(relative) => Route {
+            tokens: tokens(&relative.origin)?,
+            up: (relative.up, relative.shift),
+            tail: match &relative.tail {
+                Tail::Name => None,
+                Tail::Path(path) => Some(tokens(path)?),
+            },
+        },
+    })
 }

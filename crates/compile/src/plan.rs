@@ -5,6 +5,7 @@ use core::cmp::Ordering;
 use core::ops::{BitOr, Range};
 
 use cbor_pointer_parse::{Operator, holds};
+use cbor_pointer_resolve::Route;
 use cbor_pointer_wire::{Number, tag};
 
 use crate::Fork;
@@ -193,6 +194,8 @@ pub struct Comparison {
     pub value: Constant,
     /// The value again, if it is a number.
     pub number: Option<Number>,
+    /// Whether a tagged match stands for what it means.
+    pub reads_tags: bool,
 }
 
 impl Comparison {
@@ -215,6 +218,9 @@ pub struct Plan {
     pub(crate) answers: usize,
     pub(crate) tests: Vec<Test>,
     pub(crate) root_use: RootUse,
+    /// The JSON Pointers again, in the order of their slots, for records with references.
+    pub(crate) routes: Vec<(usize, Route)>,
+    pub(crate) rewrites: bool,
 }
 
 impl Plan {
@@ -256,6 +262,30 @@ impl Plan {
     #[inline]
     pub fn answers(&self) -> usize {
         self.answers
+    }
+
+    /// Each slot whose pointer resolves references, and that pointer.
+    #[inline]
+    pub fn routes(&self) -> &[(usize, Route)] {
+        &self.routes
+    }
+
+    /// Whether any pointer resolves references.
+    #[inline]
+    pub fn resolves(&self) -> bool {
+        !self.routes.is_empty()
+    }
+
+    /// Whether each record is made plain before it is searched.
+    #[inline]
+    pub fn rewrites(&self) -> bool {
+        self.rewrites
+    }
+
+    /// The same plan, which does that or not.
+    pub fn rewriting(mut self, rewrites: bool) -> Self {
+        self.rewrites = rewrites;
+        self
     }
 
     /// The conditions.

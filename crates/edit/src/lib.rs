@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod change;
+mod references;
 mod splice;
 
 use alloc::vec::Vec;
@@ -15,7 +16,7 @@ use alloc::vec::Vec;
 use cbor_pointer_compile::Plan;
 use cbor_pointer_profile::{Profile, Violation, check, is_deterministic};
 use cbor_pointer_vm::{Hop, Machine, One, Outcome, Root};
-use cbor_pointer_wire::{Fault, Tier};
+use cbor_pointer_wire::{Fault, Head, Tier};
 
 /// What to do at the pointer. A value is one well-formed item.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +42,8 @@ pub enum Refusal {
     NotAChild,
     /// The pointer ends in `#`.
     Name,
+    /// It would change what the reference at this offset means, or the pointer leads through one.
+    Reference(Option<usize>),
 }
 
 impl From<Fault> for Refusal {
@@ -57,6 +60,7 @@ pub fn edit(
     action: Action<'_>,
     profile: Option<Profile>,
 ) -> Result<Option<Vec<u8>>, Refusal> {
+    references::check_route(plan, data, root)?;
     let (trail, outcome) = Machine::<One>::new(plan, Tier::best()).trail(data, root)?;
     let place = match outcome {
         Outcome::Found(place) => place,
@@ -77,10 +81,25 @@ pub fn edit(
     });
     let change = change::Change { plan, trail: &trail, data: trail.buffer(place), action, profile };
     let Some(mut splices) = change.splices(outcome)? else { return Ok(None) };
+    // Embedded CBOR has references of its own, and is itself a string that others may refer to.
+    let mut inside = place;
     for hop in trail.hops.iter().rev() {
         if let Hop::Door(door) = *hop {
+            let start = if inside.buffer == door.buffer {
+                Head::read(trail.buffer(door), door.pos)?.end
+            } else {
+                0
+            };
+            references::check_splices(trail.buffer(inside), start, &splices).map_err(
+                |refusal| match refusal {
+                    Refusal::Reference(_) if inside.buffer > 0 => Refusal::Reference(None),
+                    other => other,
+                },
+            )?;
             splices.through_byte_string(trail.buffer(door), door.pos)?;
+            inside = door;
         }
     }
+    references::check_splices(data, 0, &splices)?;
     Ok(Some(splices.apply(data)))
 }

@@ -86,8 +86,23 @@ impl Splices {
         Ok(())
     }
 
-    pub(crate) fn apply(mut self, data: &[u8]) -> Vec<u8> {
-        take_share(&mut self.list, data, 0).unwrap_or_else(|| data.to_vec())
+    /// Where the byte at `pos` will be, unless it is replaced.
+    pub(crate) fn moved(&self, pos: usize) -> Option<usize> {
+        self.list
+            .iter()
+            .take_while(|(range, _)| range.start <= pos)
+            .try_fold(pos, |moved, (range, bytes)| {
+                (range.end <= pos).then(|| moved + bytes.len() - range.len())
+            })
+    }
+
+    /// Whether any changes the item in `part`, or what is in it.
+    pub(crate) fn touch(&self, part: Range<usize>) -> bool {
+        self.list.iter().any(|(range, _)| range.start < part.end && range.end > part.start)
+    }
+
+    pub(crate) fn apply(&self, data: &[u8]) -> Vec<u8> {
+        take_share(&mut self.list.clone(), data, 0).unwrap_or_else(|| data.to_vec())
     }
 }
 

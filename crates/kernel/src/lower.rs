@@ -49,7 +49,7 @@ struct Lowering<'p> {
 pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     let size = plan.instr_count();
     let mut instrs = (0..size).map(|pc| plan.instr(Pc(pc)));
-    if size > MOST_INSTRUCTIONS || !instrs.all(is_supported) {
+    if size > MOST_INSTRUCTIONS || plan.rewrites() || !instrs.all(is_supported) {
         return None;
     }
     let graph = Graph {
@@ -58,6 +58,7 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
         edges: Vec::with_capacity(8 * size),
         key_indexes: Vec::with_capacity(size.min(16) * 2),
         origins: 0,
+        resolves: plan.resolves(),
     };
     let mut lowering = Lowering {
         plan,

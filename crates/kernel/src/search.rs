@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use cbor_pointer_compile::Plan;
+use cbor_pointer_resolve::{has_references, is_scheme_tag};
 use cbor_pointer_vm::{Cell, RECORD, column};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
 
@@ -58,7 +59,7 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'p> Kernel<'p> {
-    /// Lowers `plan`, unless it has a filter, reads a sequence, or is very large. Of relative
+    /// Lowers `plan`, unless it has a filter, reads a sequence, rewrites records, or is very large. Of relative
     /// pointers it takes those that go up to a known step, and from there down again.
     pub fn new(plan: &'p Plan, tier: Tier) -> Option<Self> {
         let walker = Walker::new(tier).nesting_limit(DEEPEST);
@@ -193,6 +194,15 @@ impl Search<'_> {
         if self.depth <= DEEPEST { Ok(()) } else { Err(Stop::Declined) }
     }
 
+    /// Declines an answer that may refer to something outside itself.
+    #[inline(always)]
+    pub(crate) fn admit(&self, data: &[u8], start: usize, end: usize) -> Result<(), Stop> {
+        match self.graph.resolves.then(|| data.get(start..end)) {
+            Some(Some(answer @ [0x80..0xe0, ..])) if has_references(answer) => Err(Stop::Declined),
+            _ => Ok(()),
+        }
+    }
+
     /// Passes the item at `pos`.
     #[inline(always)]
     pub(crate) fn skip<const DENSE: bool>(&mut self, data: &[u8], pos: usize) -> End {
@@ -217,6 +227,9 @@ impl Search<'_> {
                 }
             }
             Major::Array => self.elements::<DENSE>(node, data, head)?,
+            Major::Tag if self.graph.resolves && is_scheme_tag(head.arg) => {
+                return Err(Stop::Declined);
+            }
             Major::Tag => {
                 let tags = &self.graph.edges[node.tags.clone()];
                 let named = tags.iter().find(|edge| edge.label.number == head.arg);
@@ -234,6 +247,9 @@ impl Search<'_> {
         };
         self.depth -= 1;
         self.origins += node.origins;
+        if self.depth > 0 && !node.emits.is_empty() {
+            self.admit(data, pos, end)?;
+        }
         for emit in &self.graph.edges[node.emits.clone()] {
             let cell = &mut self.row[emit.label.number as usize];
             if *cell != Cell::MISS {

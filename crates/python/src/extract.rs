@@ -161,6 +161,10 @@ fn search_together(
     rows: &[Option<&[u8]>],
     output: &mut Builder<'_>,
 ) -> Result<usize, Failure> {
+    // A sequence would carry the definitions of records from row to row.
+    if set.plan().__inner().rewrites() {
+        return Ok(0);
+    }
     let mut batches = set.each(sequence);
     let mut done = 0;
     while let Ok(Some(batch)) = batches.next_batch() {

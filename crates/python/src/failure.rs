@@ -112,6 +112,7 @@ fn name_of(kind: ErrorKind) -> &'static str {
         ErrorKind::Utf8 => "utf8",
         ErrorKind::Type => "type",
         ErrorKind::Range => "range",
+        ErrorKind::Reference => "reference",
         ErrorKind::CarFraming => "car",
         _ => "other",
     }

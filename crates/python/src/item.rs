@@ -1,27 +1,43 @@
 //! A match, as Python sees it.
 
+use std::hash::{Hash, Hasher};
+
+use cbor_pointer_resolve::{plain, uses_schemes};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::failure::guarded;
+use crate::failure::{Failure, guarded};
 use crate::value;
 
 /// One match.
 // It copies its own bytes, so it neither pins a large input nor changes with a mutable one.
 #[pyclass(frozen, eq, hash, module = "cbor_pointer")]
-#[derive(PartialEq, Eq, Hash)]
 pub struct Item {
     encoded: Vec<u8>,
     /// Its start and end in the input. `None` for an item that had to be assembled.
     #[pyo3(get)]
     span: Option<(usize, usize)>,
+    /// Its pointer addresses the data and not the encoding, so its value has no references.
+    is_data: bool,
+}
+
+impl PartialEq for Item {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.encoded, self.span) == (&other.encoded, other.span)
+    }
+}
+
+impl Hash for Item {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.encoded, self.span).hash(state);
+    }
 }
 
 impl Item {
     /// A match in bytes that begin at `base` in the input.
-    pub fn new(found: cbor_pointer::Item<'_>, base: usize) -> Self {
+    pub fn new(found: cbor_pointer::Item<'_>, base: usize, query: &cbor_pointer::Query) -> Self {
         let span = found.span().map(|span| (base + span.start, base + span.end));
-        Self { encoded: found.into_encoded().into_owned(), span }
+        Self { encoded: found.into_encoded().into_owned(), span, is_data: query.plan().__resolves(0) }
     }
 }
 
@@ -30,7 +46,12 @@ impl Item {
     /// The item as Python objects, decoded at each access.
     #[getter]
     fn value<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        guarded(|| value::decode(py, &self.encoded, self.span.map(|(start, _)| start)))
+        let start = self.span.map(|(start, _)| start);
+        guarded(|| match (self.is_data && uses_schemes(&self.encoded)).then(|| plain(&self.encoded)) {
+            None => value::decode(py, &self.encoded, start),
+            Some(Ok(plain)) => value::decode(py, &plain, None),
+            Some(Err(fault)) => Err(Failure::from(cbor_pointer::Error::__fault(fault)).shifted(start).into()),
+        })
     }
 
     /// The original bytes, never a re-encoding.

@@ -1,5 +1,6 @@
 //! One pointer over bytes in memory.
 
+use cbor_pointer_resolve::Definitions;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
@@ -14,38 +15,39 @@ pub struct Query {
     compiled: cbor_pointer::Query,
     text: String,
     tags: String,
+    resolve: bool,
 }
 
 #[pymethods]
 impl Query {
     #[new]
-    #[pyo3(signature = (pointer, *, tags = "self-described"))]
-    fn new(pointer: String, tags: &str) -> PyResult<Self> {
+    #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false))]
+    fn new(pointer: String, tags: &str, resolve: bool) -> PyResult<Self> {
         guarded(|| {
-            let options = pointer::options(tags)?;
+            let options = pointer::options(tags, resolve)?;
             let compiled = cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options);
-            Ok(Self { compiled, text: pointer, tags: tags.to_owned() })
+            Ok(Self { compiled, text: pointer, tags: tags.to_owned(), resolve })
         })
     }
 
     /// Searches the item at the front of `data`, and stops at the end of the answer.
     fn get(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<Item>> {
         Ok(Buffer::new(data)?.read(data.py(), |bytes| {
-            Ok(self.compiled.get(bytes)?.map(|found| Item::new(found, 0)))
+            Ok(self.compiled.get(bytes)?.map(|found| Item::new(found, 0, &self.compiled)))
         })?)
     }
 
     /// Searches every record of a sequence, checking each one whole.
     fn each(this: Py<Self>, data: &Bound<'_, PyAny>) -> PyResult<Each> {
-        Ok(Each { query: this, data: Some(Buffer::new(data)?), pos: 0, records: 0 })
+        Ok(Each { query: this, data: Some(Buffer::new(data)?), pos: 0, records: 0, definitions: Definitions::default() })
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<NewArguments<'py, &str>> {
-        pointer::new_arguments(py, &self.text, &self.tags)
+        pointer::new_arguments(py, &self.text, &self.tags, self.resolve)
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!("Query({}, tags='{}')", PyString::new(py, &self.text).repr()?, self.tags))
+        Ok(format!("Query({}, {})", PyString::new(py, &self.text).repr()?, pointer::keywords(&self.tags, self.resolve)))
     }
 }
 
@@ -58,6 +60,7 @@ pub struct Each {
     data: Option<Buffer>,
     pos: usize,
     records: usize,
+    definitions: Definitions,
 }
 
 #[pymethods]
@@ -80,7 +83,7 @@ impl Each {
         if start == bytes.len() {
             return Ok(None);
         }
-        let (found, rest) = query.get_first(&bytes[start..]).map_err(|error| {
+        let (found, rest) = query.__get_next(&bytes[start..], &mut self.definitions).map_err(|error| {
             // Going over the records once more gets the library's own account of the place.
             match query.each(bytes).nth(self.records) {
                 Some(Err(located)) => located.into(),
@@ -88,6 +91,6 @@ impl Each {
             }
         })?;
         (self.pos, self.records) = (bytes.len() - rest.len(), self.records + 1);
-        Ok(Some(found.map(|found| Item::new(found, start))))
+        Ok(Some(found.map(|found| Item::new(found, start, query))))
     }
 }

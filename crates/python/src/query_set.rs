@@ -21,18 +21,19 @@ pub struct QuerySet {
     names: Vec<String>,
     texts: Vec<String>,
     tags: String,
+    resolve: bool,
 }
 
 #[pymethods]
 impl QuerySet {
     #[new]
-    #[pyo3(signature = (pointers, *, tags = "self-described"))]
-    fn new(pointers: &Bound<'_, PyMapping>, tags: &str) -> PyResult<Self> {
+    #[pyo3(signature = (pointers, *, tags = "self-described", resolve = false))]
+    fn new(pointers: &Bound<'_, PyMapping>, tags: &str, resolve: bool) -> PyResult<Self> {
         let pairs: Vec<(String, String)> = pointers.items()?.extract()?;
         if pairs.is_empty() {
             return Err(PyValueError::new_err("a QuerySet needs at least one pointer"));
         }
-        let options = pointer::options(tags)?;
+        let options = pointer::options(tags, resolve)?;
         let compiled = guarded(|| {
             let parsed = pairs
                 .iter()
@@ -41,7 +42,7 @@ impl QuerySet {
             Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &[], &options))
         })?;
         let (names, texts) = pairs.into_iter().unzip();
-        Ok(Self { compiled, names, texts, tags: tags.to_owned() })
+        Ok(Self { compiled, names, texts, tags: tags.to_owned(), resolve })
     }
 
     /// Makes typed columns of an Arrow binary column with one CBOR item in each row.
@@ -55,7 +56,7 @@ impl QuerySet {
     ) -> PyResult<Bound<'py, PyAny>> {
         guarded(|| {
             let py = column.py();
-            let layout = Layout::new(&self.names, schema, error_column)?;
+            let layout = Layout::new(&self.names, self.compiled.plan(), schema, error_column)?;
             let column = BinaryColumn::import(column)?;
             let batches = py.detach(|| extract(&self.compiled, column, &layout, threads))?;
             Table::wrap(py, layout.schema, batches)
@@ -81,13 +82,13 @@ impl QuerySet {
         max_record: usize,
     ) -> PyResult<Scan> {
         guarded(|| {
-            let layout = Layout::new(&self.names, schema, error_column)?;
+            let layout = Layout::new(&self.names, self.compiled.plan(), schema, error_column)?;
             // Reading begins later, perhaps in another directory, but a wrong path fails now.
             let path = path
                 .metadata()
                 .and_then(|_| std::path::absolute(&path))
                 .map_err(|error| Failure::from(error).in_file(&path))?;
-            let opener = opener(format, frame, inside, &pointer::options(&self.tags)?)?
+            let opener = opener(format, frame, inside, &pointer::options(&self.tags, self.resolve)?)?
                 .offset(offset)
                 .max_record(max_record);
             Ok(Scan(Arc::new(Job { set: self.compiled.clone(), layout, path, opener, threads })))
@@ -98,11 +99,11 @@ impl QuerySet {
         &self,
         py: Python<'py>,
     ) -> PyResult<NewArguments<'py, Bound<'py, PyDict>>> {
-        pointer::new_arguments(py, self.pointers(py)?, &self.tags)
+        pointer::new_arguments(py, self.pointers(py)?, &self.tags, self.resolve)
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!("QuerySet({}, tags='{}')", self.pointers(py)?.repr()?, self.tags))
+        Ok(format!("QuerySet({}, {})", self.pointers(py)?.repr()?, pointer::keywords(&self.tags, self.resolve)))
     }
 }
 

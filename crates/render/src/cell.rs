@@ -1,11 +1,15 @@
-//! One cell of a CSV or TSV table.
+//! One cell of a CSV or TSV table, or one value bare.
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Fault, Head, Major, read_text};
+use cbor_pointer_wire::{Fault, Head, Major, read_string, read_text};
 
+use crate::bare::{Bare, bare};
+use crate::json::spelled;
 use crate::text::write_escaped;
-use crate::{Style, write_diag};
+use crate::{Style, Wording, write_diag};
+
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// The kind of table that a cell is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,10 +33,77 @@ pub fn write_cell(out: &mut Vec<u8>, item: &[u8], table: Table) -> Result<(), Fa
     Ok(())
 }
 
+/// The same, worded otherwise. Readable cells are quoted as RFC 4180 has it, and nothing is escaped.
+pub fn write_cell_as(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    table: Table,
+    wording: Wording,
+) -> Result<(), Fault> {
+    let (text, is_text) = match bare(item, wording)? {
+        Bare::Null => return Ok(()),
+        Bare::Text(text) => (text, true),
+        Bare::Bytes(bytes) => {
+            (alloc::format!("h'{}'", spelled(&bytes, crate::ByteStrings::Hex)), false)
+        }
+        Bare::Other(text) => (text, false),
+    };
+    let start = out.len();
+    if wording.readable {
+        let separator = if table.tabs { '\t' } else { ',' };
+        // Readers drop a line of blanks, and take a mark at the start of a file for its encoding.
+        let is_quoted = text.contains([separator, '"', '\n', '\r'])
+            || text.trim_matches([' ', '\t']).is_empty()
+            || text.starts_with(['\u{feff}', '#']);
+        let mark = if is_quoted { "\"" } else { "" };
+        let guard =
+            if is_text && !table.verbatim && text.starts_with(FORMULA_STARTS) { "'" } else { "" };
+        [mark, guard, &text.replace('"', "\"\""), mark]
+            .iter()
+            .for_each(|part| out.extend_from_slice(part.as_bytes()));
+    } else if is_text {
+        write_text_cell(out, &text, table);
+    } else {
+        out.extend_from_slice(text.as_bytes());
+        quote(out, start, table);
+    }
+    Ok(())
+}
+
+/// Appends a string's content, and anything else as a cell has it.
+pub fn write_raw(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result<(), Fault> {
+    let head = Head::read(item, 0)?;
+    match head.major {
+        Major::Bytes if wording.bytes.is_none() => {
+            out.extend_from_slice(&read_string(item, head)?.0)
+        }
+        Major::Text => out.extend_from_slice(read_text(item, head)?.0.as_bytes()),
+        _ if wording == Wording::default() => write_diag(out, item, Style::default())?,
+        _ => match bare(item, wording)? {
+            Bare::Null => out.extend_from_slice(b"null"),
+            Bare::Text(text) | Bare::Other(text) => out.extend_from_slice(text.as_bytes()),
+            Bare::Bytes(bytes) => out.extend(bytes),
+        },
+    }
+    Ok(())
+}
+
+/// Whether data frames would read other text than `item` holds, from a cell that is not readable.
+pub fn is_misread(item: &[u8], table: Table) -> bool {
+    let text = Head::read(item, 0)
+        .ok()
+        .filter(|head| head.major == Major::Text)
+        .and_then(|head| read_text(item, head).ok());
+    text.is_some_and(|(text, _)| {
+        text.contains(char::is_control)
+            || table.tabs && (text.contains('\\') || text.starts_with('"'))
+    })
+}
+
 /// Appends text, with its control characters escaped.
 fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
     let start = out.len();
-    if !table.verbatim && text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+    if !table.verbatim && text.starts_with(FORMULA_STARTS) {
         out.push(b'\'');
     }
     if table.tabs || text.contains(char::is_control) {

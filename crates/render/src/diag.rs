@@ -8,7 +8,7 @@ use cbor_pointer_wire::{
 
 use crate::deeper;
 use crate::number::{write_bignum, write_finite, write_integer};
-use crate::text::{into_string, write_hex, write_text_item};
+use crate::text::{into_string, write_encoded, write_hex, write_text_item};
 
 /// Containers that encode in this many bytes stay on one line.
 const ONE_LINE_SIZE: usize = 32;
@@ -34,6 +34,20 @@ pub struct Style {
     pub color: bool,
     /// `<<…>>` for byte strings that hold an array, a map or a tag.
     pub embedded: bool,
+    /// How byte strings print, if not in hexadecimal.
+    pub bytes: Option<ByteStrings>,
+}
+
+/// How byte strings are printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ByteStrings {
+    /// As the text that they hold, where that is UTF-8; in notation, `'kind'`.
+    Text,
+    /// In lowercase hexadecimal.
+    Hex,
+    /// In base64url, without padding.
+    Base64Url,
 }
 
 /// Appends the item at the front of `item`.
@@ -52,13 +66,26 @@ pub(crate) fn write_diag_part(
         .item(data, pos, depth)
 }
 
+fn printable(bytes: &[u8]) -> Option<&str> {
+    str::from_utf8(bytes).ok().filter(|text| !text.contains(char::is_control))
+}
+
 /// A short form of an item for messages: cut when long, in hexadecimal when it cannot be printed.
 pub fn describe(item: &[u8]) -> String {
+    describe_as(item, Style::default())
+}
+
+/// The same for a key, which as a byte string is likely to be a word.
+pub fn describe_key(key: &[u8]) -> String {
+    describe_as(key, Style { bytes: Some(ByteStrings::Text), ..Style::default() })
+}
+
+fn describe_as(item: &[u8], style: Style) -> String {
     const MOST_CHARACTERS: usize = 48;
     let mut out = Vec::new();
     // A cut item fails to print, but leaves its beginning behind.
     let shown = &item[..item.len().min(4096)];
-    if write_diag(&mut out, shown, Style::default()).is_err() && out.len() < MOST_CHARACTERS {
+    if write_diag(&mut out, shown, style).is_err() && out.len() < MOST_CHARACTERS {
         out.clear();
         out.extend_from_slice(b"the item encoded as ");
         write_hex(&mut out, shown);
@@ -200,8 +227,20 @@ impl Printer<'_> {
             write_text_item(self.out, data, head)?;
         } else {
             self.paint(BYTES);
-            self.put(b"h'");
-            write_hex(self.out, content);
+            match (self.style.bytes, printable(content)) {
+                (Some(ByteStrings::Text), Some(text)) => {
+                    self.out.push(b'\'');
+                    self.put(text.replace('\\', "\\\\").replace('\'', "\\'").as_bytes());
+                }
+                (Some(ByteStrings::Base64Url), _) => {
+                    self.put(b"b64'");
+                    write_encoded(self.out, &data_encoding::BASE64URL_NOPAD, content);
+                }
+                _ => {
+                    self.put(b"h'");
+                    write_hex(self.out, content);
+                }
+            }
             self.out.push(b'\'');
         }
         self.indicator(head);

@@ -1,17 +1,38 @@
 //! Any CBOR as compact JSON, after RFC 8949, section 6.1.
+//!
+//! A reference is no data, so it stops the printer with [`FaultKind::Unresolved`].
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
-use cbor_pointer_wire::{Cid, Fault, Head, Integer, Major, read_string, skip, tag};
-use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXUPPER};
+use cbor_pointer_resolve::{is_reference, plain, uses_schemes};
+use cbor_pointer_wire::{Cid, Fault, FaultKind, Head, Integer, Major, read_string, skip, tag};
+use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXLOWER, HEXUPPER};
 
 use crate::number::{write_bignum, write_finite, write_integer};
+use crate::readable::{Meaning, meaning};
 use crate::text::{into_string, write_encoded, write_quoted, write_text_item};
-use crate::{Style, deeper, write_diag};
+use crate::{ByteStrings, Style, Wording, deeper, write_diag};
+
+/// The levels of nesting that embedded CBOR counts for.
+const EMBEDDING_COST: usize = 31;
 
 /// Appends the item at the front of `item`.
 pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
     write_json_part(out, item, 0, 0).map(drop)
+}
+
+/// The same, worded otherwise.
+pub fn write_json_as(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result<(), Fault> {
+    Printer { out, data: item, wording }.item(0, 0, &BASE64URL_NOPAD).map(drop)
+}
+
+/// A byte string as the text that was asked for.
+pub(crate) fn spelled(bytes: &[u8], how: ByteStrings) -> Cow<'_, str> {
+    match (how, str::from_utf8(bytes)) {
+        (ByteStrings::Text, Ok(text)) => text.into(),
+        (ByteStrings::Hex, _) => HEXLOWER.encode(bytes).into(),
+        _ => BASE64URL_NOPAD.encode(bytes).into(),
+    }
 }
 
 /// Appends the item at `pos`, which lies `depth` levels down but in no tag, and returns its end.
@@ -21,12 +42,12 @@ pub(crate) fn write_json_part(
     pos: usize,
     depth: usize,
 ) -> Result<usize, Fault> {
-    Printer { out, data }.item(pos, depth, &BASE64URL_NOPAD)
+    Printer { out, data, wording: Wording::default() }.item(pos, depth, &BASE64URL_NOPAD)
 }
 
 /// Appends the map key at `pos`, and returns its end.
 pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize, Fault> {
-    Printer { out, data }.key(pos)
+    Printer { out, data, wording: Wording::default() }.key(pos)
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.
@@ -51,6 +72,7 @@ pub(crate) fn write_link(
 struct Printer<'a> {
     out: &'a mut Vec<u8>,
     data: &'a [u8],
+    wording: Wording,
 }
 
 impl Printer<'_> {
@@ -60,11 +82,12 @@ impl Printer<'_> {
             Major::Unsigned => write_integer(self.out, head.arg.into()),
             Major::Negative => write_integer(self.out, -1 - i128::from(head.arg)),
             Major::Text => return write_text_item(self.out, self.data, head),
+            Major::Bytes if self.wording.bytes.is_some() => return self.spelled(head),
             Major::Bytes => return self.bytes(head, b"\"", bytes_as),
             Major::Array | Major::Map => {
                 return self.container(head, deeper(depth, pos)?, bytes_as);
             }
-            Major::Tag => return self.tag(head, deeper(depth, pos)?, bytes_as),
+            Major::Tag => return self.tag(pos, head, deeper(depth, pos)?, bytes_as),
             Major::Simple => match (head.info, head.float()) {
                 (_, Some(value)) if value.is_finite() => write_finite(self.out, value, false),
                 (20, _) => self.out.extend_from_slice(b"false"),
@@ -99,11 +122,65 @@ impl Printer<'_> {
         if head.major == Major::Text {
             return write_text_item(self.out, self.data, head);
         }
-        let mut notation = Vec::new();
-        write_diag(&mut notation, &self.data[pos..], Style::default())
-            .map_err(|f| f.shifted(pos))?;
+        if head.major == Major::Bytes && self.wording.bytes.is_some() {
+            return self.spelled(head);
+        }
+        let (mut notation, end) = (Vec::new(), skip(self.data, pos)?);
+        if head.major > Major::Text
+            && uses_schemes(&self.data[pos..end])
+            && plain(&self.data[pos..end]).as_deref() != Ok(&self.data[pos..end])
+        {
+            return Err(FaultKind::Unresolved.at(pos));
+        }
+        if self.wording.readable
+            && head.major == Major::Tag
+            && let Some(text) = crate::bare::readable_text(&self.data[pos..end], self.wording)
+        {
+            write_quoted(self.out, &text);
+            return Ok(end);
+        }
+        write_diag(
+            &mut notation,
+            &self.data[pos..],
+            Style { bytes: self.wording.bytes, ..Style::default() },
+        )
+        .map_err(|f| f.shifted(pos))?;
         write_quoted(self.out, &into_string(notation));
-        skip(self.data, pos)
+        Ok(end)
+    }
+
+    #[inline(never)]
+    fn spelled(&mut self, head: Head) -> Result<usize, Fault> {
+        let (content, end) = read_string(self.data, head)?;
+        write_quoted(
+            self.out,
+            &spelled(&content, self.wording.bytes.unwrap_or(ByteStrings::Base64Url)),
+        );
+        Ok(end)
+    }
+
+    /// Writes what the tag at `pos` means, and gives its end, unless that is only its content.
+    #[inline(never)]
+    fn readable(&mut self, pos: usize, head: Head, depth: usize) -> Result<Option<usize>, Fault> {
+        match meaning(self.data, pos, head)? {
+            None => return Ok(None),
+            Some(Meaning::Text(text)) => write_quoted(self.out, &text),
+            Some(Meaning::Json(json)) => self.out.extend(json),
+            Some(Meaning::Item(item)) => {
+                // Embedded CBOR has references of its own. Each level may be a copy, so few are opened.
+                let item =
+                    if uses_schemes(&item) { plain(&item).map(Cow::Owned) } else { Ok(item) };
+                let written = item.and_then(|item| {
+                    Printer { out: self.out, data: &item, wording: self.wording }.item(
+                        0,
+                        depth + EMBEDDING_COST,
+                        &BASE64URL_NOPAD,
+                    )
+                });
+                written.map_err(|fault| fault.kind.at(pos))?;
+            }
+        }
+        skip(self.data, pos).map(Some)
     }
 
     fn bytes(&mut self, head: Head, opening: &[u8], encoding: &Encoding) -> Result<usize, Fault> {
@@ -114,7 +191,21 @@ impl Printer<'_> {
         Ok(end)
     }
 
-    fn tag(&mut self, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize, Fault> {
+    fn tag(
+        &mut self,
+        pos: usize,
+        head: Head,
+        depth: usize,
+        bytes_as: &Encoding,
+    ) -> Result<usize, Fault> {
+        if is_reference(self.data, head) {
+            return Err(FaultKind::Unresolved.at(pos));
+        }
+        if self.wording.readable
+            && let Some(end) = self.readable(pos, head, depth)?
+        {
+            return Ok(end);
+        }
         if let Some((value, end)) = Integer::read(self.data, head)? {
             if write_bignum(self.out, &value) {
                 return Ok(end);

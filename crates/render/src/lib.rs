@@ -9,21 +9,25 @@
 
 extern crate alloc;
 
+mod bare;
 mod cell;
 mod dag_json;
 mod diag;
+mod embedded_json;
 mod json;
 mod number;
 pub mod quick;
+mod readable;
 mod route;
 mod text;
 mod tour;
 
-pub use cell::{Table, write_cell};
+pub use cell::{Table, is_misread, write_cell, write_cell_as, write_raw};
 pub use dag_json::{DagJsonError, write_dag_json};
-pub use diag::{Style, describe, write_diag};
-pub use json::write_json;
+pub use diag::{ByteStrings, Style, describe, describe_key, write_diag};
+pub use json::{write_json, write_json_as};
 pub use number::write_bignum;
+pub use readable::Wording;
 pub use route::{Root, Route};
 pub use text::{into_string, write_hex};
 pub use tour::{Stop, pointer_to, tour};

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use cbor_pointer_wire::{Head, Major, check_depth, limits, tag};
 
 use crate::number::write_integer;
-use crate::{Style, write_diag};
+use crate::{ByteStrings, Style, write_diag};
 
 /// What the input of a tour is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub struct Route {
     implicit: Vec<u8>,
     explicit: Vec<u8>,
     needs_explicit: bool,
+    /// For keys.
+    style: Style,
 }
 
 /// A state of a [`Route`] to go back to.
@@ -32,6 +34,10 @@ pub struct Route {
 pub(crate) struct Mark(usize, usize, bool);
 
 impl Route {
+    pub(crate) fn new(bytes: Option<ByteStrings>) -> Self {
+        Self { style: Style { bytes, ..Style::default() }, ..Self::default() }
+    }
+
     /// Appends the pointer's text.
     pub fn write(&self, out: &mut Vec<u8>) {
         let (opening, steps, closing): (&[u8], _, &[u8]) = match self.needs_explicit {
@@ -65,7 +71,7 @@ impl Route {
     pub(crate) fn push_key(&mut self, key: &[u8]) -> bool {
         self.implicit.extend_from_slice(b", ");
         let start = self.implicit.len();
-        let printed = write_diag(&mut self.implicit, key, Style::default()).is_ok();
+        let printed = write_diag(&mut self.implicit, key, self.style).is_ok();
         let reads_as_a_step = Head::read(key, 0).is_ok_and(|head| match head.major {
             Major::Tag => tag::POINTER_TAGS.contains(&head.arg),
             Major::Simple => !head.is_float() && head.arg == tag::POINTER_SIMPLE.into(),

@@ -9,7 +9,7 @@ use cbor_pointer_wire::{
 };
 use hashbrown::HashSet;
 
-use crate::{Root, Route, deeper, into_string};
+use crate::{Root, Route, Style, deeper, into_string};
 
 /// What a tour has come to. Offsets are into the buffer that comes with the stop.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,9 +36,10 @@ impl Stop {
 /// Calls `visit` at every part of `data`, in order, until it breaks.
 ///
 /// With the route and the stop come the buffer that the stop lies in, and that buffer's offset in
-/// `data` unless it was joined from chunks. `embedded` opens byte strings that hold structure.
-pub fn tour(data: &[u8], root: Root, embedded: bool, visit: &mut Visit<'_>) -> Result<(), Fault> {
-    let mut tour = Tour { route: Route::default(), embedded, joined: 0, visit };
+/// `data` unless it was joined from chunks. `style` says whether byte strings are opened, and how keys print.
+pub fn tour(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<(), Fault> {
+    let mut tour =
+        Tour { route: Route::new(style.bytes), embedded: style.embedded, joined: 0, visit };
     match tour.root(data, root) {
         Err(End::Fault(fault)) => Err(fault),
         _ => Ok(()),

@@ -24,6 +24,8 @@ pub struct Batch<'a> {
     pub cids: &'a [Range<usize>],
     /// The bytes that hold the CIDs.
     pub cid_data: &'a [u8],
+    /// In a batch without rows, the tag that kept the elements of an array from being records.
+    pub left_out: Option<u64>,
 }
 
 impl<'a> Batch<'a> {
@@ -31,7 +33,17 @@ impl<'a> Batch<'a> {
     #[inline]
     pub fn new(plan: &'a Plan, sink: &'a Many, data: &'a [u8], base: Option<usize>) -> Self {
         let (width, aside) = (sink.width(), sink.aside());
-        Self { plan, cells: sink.finished(), width, aside, data, base, cids: &[], cid_data: &[] }
+        Self {
+            plan,
+            cells: sink.finished(),
+            width,
+            aside,
+            data,
+            base,
+            cids: &[],
+            cid_data: &[],
+            left_out: None,
+        }
     }
 
     /// The number of rows.

@@ -8,8 +8,9 @@ use std::sync::Mutex;
 use cbor_pointer_compile::Via;
 use cbor_pointer_profile::{Profile, Violation, check};
 use cbor_pointer_render::pointer_to;
+use cbor_pointer_resolve::{Definitions, Expansion, Index, has_references};
 use cbor_pointer_vm::{Found, Machine, One};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Walker, skip_document};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, Walker, skip_document};
 
 use crate::car::{self, CarError, Section};
 use crate::pipeline::{self, Emit, Input, Progress, Work};
@@ -177,7 +178,7 @@ where
             progress.records += 1;
             let done = match (&mut worker.at, framed.state) {
                 (_, State::Bad(fault)) => Err(fault),
-                (Some(at), _) => self.elements(at, data, &framed, base).map(|elements| {
+                (Some(at), _) => self.elements(at, data, &framed, base, out).map(|elements| {
                     let Some(Elements { data, start, origin }) = elements else { return };
                     _ = self.unframed(&mut worker.records, data, start, origin, out);
                     worker.records.begin_batch();
@@ -296,6 +297,7 @@ where
         data: &'e [u8],
         framed: &Framed<'_>,
         base: usize,
+        out: &mut T,
     ) -> Result<Option<Elements<'e>>, Fault> {
         if framed.state == State::Unchecked {
             skip_document(&data[framed.item.clone()])
@@ -303,13 +305,41 @@ where
         }
         at.checked_record(data, framed.item.clone())?;
         let cid = framed.cid.clone().map(|cid| &data[cid]);
+        // An element may refer to what stands before it, so they are made plain together, and once.
+        if let Some(Found::At(array)) = &at.sink.0
+            && (at.plan().resolves() || self.scan.plan.resolves())
+            && has_references(&data[array.clone()])
+        {
+            let index = Index::new(data, framed.item.start, Definitions::NONE)?;
+            at.sink.0 = Some(Found::Assembled(index.expand(array.start, Expansion::References)?));
+        }
         let (data, array, base) = match &at.sink.0 {
             None => return Ok(None),
             Some(Found::At(range)) => (data, range.clone(), Some(base)),
             Some(Found::Assembled(bytes)) => (&bytes[..], 0..bytes.len(), None),
         };
         let tags = self.scan.at.map_or(Via::NOTHING, |(_, tags)| tags);
-        Ok(array_body(data, array, tags).map(|body| Elements {
+        let body = array_body(data, array.clone(), tags);
+        if body.is_none()
+            && self.scan.reports_left_out
+            && array_body(data, array.clone(), Via::ANY_TAG).is_some()
+        {
+            let mut numbers = Tags::new(&data[array]).map(|(_, head)| head.arg);
+            let left_out = numbers.find(|&number| !tags.allows(Via::of_tag(number)));
+            let empty = Batch {
+                plan: self.scan.plan,
+                cells: &[],
+                width: 1,
+                aside: &[],
+                data: &[],
+                base: None,
+                cids: &[],
+                cid_data: &[],
+                left_out,
+            };
+            (self.map)(out, Ok(empty));
+        }
+        Ok(body.map(|body| Elements {
             data: &data[..body.end],
             start: body.start,
             origin: Origin { base, cid },
@@ -451,10 +481,10 @@ where
             }
         };
         let is_record = framed.state != State::NotCbor;
-        let flow = match is_record.then(|| self.elements(at, item, &framed, base)) {
-            None | Some(Ok(None)) => ControlFlow::Continue(()),
+        let mut out = T::default();
+        let flow = match is_record.then(|| self.elements(at, item, &framed, base, &mut out)) {
+            None | Some(Ok(None)) => emit(out),
             Some(Err(fault)) => {
-                let mut out = T::default();
                 (self.map)(&mut out, Err(framed.rejected(fault, item, base)));
                 emit(out)
             }

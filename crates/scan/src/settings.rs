@@ -49,6 +49,8 @@ pub struct Scan<'p> {
     pub max_record: usize,
     /// The ways that may be taken.
     pub paths: Paths,
+    /// An array that `at` leaves out because of a tag gives a batch that says so.
+    pub reports_left_out: bool,
     /// The offset of the input's first byte.
     pub base: usize,
     /// Takes what there is of a record that ends the scan by being malformed or cut short.
@@ -69,6 +71,7 @@ impl<'p> Scan<'p> {
             chunk_size: 256 << 10,
             max_record: usize::MAX,
             paths: Paths::all(),
+            reports_left_out: false,
             base: 0,
             damaged: None,
         }
@@ -125,6 +128,12 @@ impl<'p> Scan<'p> {
     }
 
     pub(crate) fn shape(&self) -> Shape {
-        Shape { threads: self.threads, chunk_size: self.chunk_size, max_record: self.max_record }
+        // Rewriting carries definitions from each item to the next.
+        let is_serial = self.at.map_or(self.plan, |(at, _)| at).rewrites();
+        Shape {
+            threads: if is_serial { 1 } else { self.threads },
+            chunk_size: self.chunk_size,
+            max_record: self.max_record,
+        }
     }
 }

@@ -37,6 +37,8 @@ pub trait Sink {
     fn count(&self) -> usize;
     /// Drops all but the first `count` answers recorded.
     fn keep(&mut self, count: usize);
+    /// Drops the answers of the slots for which `is_dropped` holds.
+    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool);
     /// Whether a fork has yet to take this branch.
     fn is_open(&self, branch: Pc) -> bool;
     /// Notes that a fork takes this branch.
@@ -71,6 +73,10 @@ impl Sink for One {
 
     fn keep(&mut self, count: usize) {
         self.0.take_if(|_| count == 0);
+    }
+
+    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
+        self.0.take_if(|_| is_dropped(0));
     }
 
     fn is_open(&self, _: Pc) -> bool {

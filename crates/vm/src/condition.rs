@@ -1,30 +1,55 @@
 //! The `require` instructions, tested on the answers of a run.
 
+use alloc::{format, string::String};
 use core::cmp::Ordering;
 
-use cbor_pointer_compile::{Comparison, Plan};
-use cbor_pointer_wire::{Head, Number, equivalent, read_string};
+use cbor_pointer_compile::{Comparison, Plan, Test};
+use cbor_pointer_wire::{
+    Head, Major, Number, equivalent, parse_rfc3339, read_string, read_text, tag,
+};
 
+use crate::exact::Exact;
 use crate::{Cell, Found, column};
 
 /// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
 #[inline]
 pub fn passes(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
     plan.tests().iter().all(|test| {
-        let Some(item) = row[column(test.slot)].bytes(data, aside) else { return false };
-        test.comparison.as_ref().is_none_or(|comparison| {
-            comparison.accepts(order(item, comparison, plan.constant(comparison.value)))
-        })
+        row[column(test.slot)].bytes(data, aside).is_some_and(|item| holds(plan, test, item))
     })
+}
+
+/// Whether one condition holds for its match.
+#[inline]
+pub fn holds(plan: &Plan, test: &Test, item: &[u8]) -> bool {
+    test.comparison.as_ref().is_none_or(|comparison| {
+        comparison.accepts(order(item, comparison, plan.constant(comparison.value)))
+    })
+}
+
+/// Whether anything can be less or greater than `value`.
+pub fn has_order(value: &[u8]) -> bool {
+    let is_number = Number::read(value).is_some_and(|number| number.compare(&number).is_some());
+    is_number
+        || Major::of(value[0]).is_string()
+        || Instant::read(value).is_some()
+        || Exact::read(value).is_some()
 }
 
 /// Numbers are ordered by value and strings of one type by their bytes. Others are only equal.
 fn order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
-    if let Some(Number::Small(wanted)) = comparison.number
-        && let Some(found) = Head::read(item, 0).ok()?.integer()
-    {
-        return Some(found.cmp(&wanted));
+    let head = Head::read(item, 0).ok()?;
+    if let (Some(Number::Small(wanted)), Some(found)) = (&comparison.number, head.integer()) {
+        return Some(found.cmp(wanted));
     }
+    if comparison.reads_tags && (head.major == Major::Tag || Major::of(value[0]) == Major::Tag) {
+        return order_by_meaning(item, comparison, value);
+    }
+    plain_order(item, comparison, value)
+}
+
+#[inline(always)]
+fn plain_order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
     if let Some(number) = &comparison.number {
         return Number::read(item)?.compare(number);
     }
@@ -33,4 +58,83 @@ fn order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering>
         return Some((*read_string(item, head).ok()?.0).cmp(&value[wanted.end..]));
     }
     equivalent(item, value).then_some(Ordering::Equal)
+}
+
+/// Takes tags off the match until it is something that `value` can be compared with.
+#[inline(never)]
+fn order_by_meaning(whole: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
+    let (instant, exact, mut item) = (Instant::read(value), Exact::read(value), whole);
+    let is_tagged = Major::of(value[0]) == Major::Tag && comparison.number.is_none();
+    loop {
+        if let Some((found, wanted)) =
+            instant.as_ref().and_then(|wanted| Some((Instant::read(item)?, wanted)))
+        {
+            return found.compare(wanted);
+        }
+        let number = Number::read(item);
+        match (Exact::read(item), &number, &exact, &comparison.number) {
+            (Some(found), _, Some(wanted), _) => return found.compare(wanted),
+            (Some(found), _, _, Some(wanted)) => return found.compare_number(wanted),
+            (_, Some(found), Some(wanted), _) => {
+                return wanted.compare_number(found).map(Ordering::reverse);
+            }
+            (Some(_), ..) => return None,
+            _ => {}
+        }
+        match Head::read(item, 0).ok()? {
+            head if head.major == Major::Tag && number.is_none() => item = &item[head.end..],
+            _ => return plain_order(if is_tagged { whole } else { item }, comparison, value),
+        }
+    }
+}
+
+/// A time, in seconds since 1970.
+enum Instant {
+    /// Whole ones, and the digits that add to them, without zeros at their end.
+    Decimal(i128, String),
+    Float(f64),
+}
+
+impl Instant {
+    fn read(item: &[u8]) -> Option<Self> {
+        let head = Head::read(item, 0).ok().filter(|head| head.major == Major::Tag)?;
+        let content = Head::read(item, head.end).ok()?;
+        match (head.arg, content.integer()) {
+            (tag::EPOCH_TIME, Some(seconds)) => Some(Self::Decimal(seconds, String::new())),
+            (tag::EPOCH_TIME, None) => content.float().map(Self::Float),
+            (tag::DATE_TIME, _) if content.major == Major::Text => {
+                let (text, _) = read_text(item, content).ok()?;
+                parse_rfc3339(&text).map(|moment| {
+                    Self::Decimal(
+                        moment.seconds.into(),
+                        moment.fraction.trim_end_matches('0').into(),
+                    )
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn compare(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Decimal(a, fraction), Self::Decimal(b, others)) => {
+                Some((a, fraction).cmp(&(b, others)))
+            }
+            _ => self.as_number()?.compare(&other.as_number()?),
+        }
+    }
+
+    /// A fraction in text is rounded as it would have been to write it as a float.
+    fn as_number(&self) -> Option<Number> {
+        Some(match self {
+            Self::Float(seconds) => Number::Float(*seconds),
+            Self::Decimal(seconds, fraction) if fraction.is_empty() => Number::Small(*seconds),
+            Self::Decimal(seconds, fraction) => {
+                let digits = &fraction[..fraction.len().min(26)];
+                let scaled =
+                    seconds * 10i128.pow(digits.len() as u32) + digits.parse::<i128>().ok()?;
+                Number::Float(format!("{scaled}e-{}", digits.len()).parse().ok()?)
+            }
+        })
+    }
 }

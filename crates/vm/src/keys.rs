@@ -63,7 +63,10 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(never)]
-    fn is_key(&self, item: &[u8], key: &Key) -> bool {
+    fn is_key(&mut self, item: &[u8], key: &Key) -> bool {
+        if let Ok(head @ Head { major: Major::Tag, .. }) = Head::read(item, 0) {
+            self.note_tag(head);
+        }
         Major::of(item[0]) == Major::of(key.word as u8)
             && equivalent(item, self.plan.constant(key.constant))
     }

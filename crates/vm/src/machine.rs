@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan, RootUse};
+use cbor_pointer_resolve::Definitions;
 use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
 
 use crate::chain::Entry;
@@ -53,6 +54,12 @@ pub struct Machine<'p, S> {
     pub(crate) joined: usize,
     /// Room for the normal form of an unusually spelled key.
     pub(crate) key: Vec<u8>,
+    /// Whether the run has met a reference, or a mark for one, that may bear on an answer.
+    pub(crate) met_reference: bool,
+    /// Where the item begins that is being searched.
+    pub(crate) root: usize,
+    /// The records that earlier items have defined, for a plan that rewrites them.
+    pub definitions: Definitions,
 }
 
 impl<'p, S: Sink> Machine<'p, S> {
@@ -75,6 +82,9 @@ impl<'p, S: Sink> Machine<'p, S> {
             in_copy: false,
             joined: 0,
             key: Vec::new(),
+            met_reference: false,
+            root: 0,
+            definitions: Definitions::default(),
         }
     }
 
@@ -92,10 +102,26 @@ impl<'p, S: Sink> Machine<'p, S> {
     /// Searches `data`.
     #[inline(always)]
     pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<(), Fault> {
-        if root == Root::Sequence || self.plan.root_use() == RootUse::Sequence {
-            return self.search_sequence(data, extent);
+        let is_sequence = root == Root::Sequence || self.plan.root_use() == RootUse::Sequence;
+        if self.plan.rewrites() {
+            return self.search_rewritten(data, is_sequence, extent);
         }
         self.reset();
+        self.search_encoding(data, is_sequence, extent)?;
+        if self.met_reference { self.resolve_answers(data, 0, is_sequence) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn search_encoding(
+        &mut self,
+        data: &[u8],
+        is_sequence: bool,
+        extent: Extent,
+    ) -> Result<(), Fault> {
+        self.root = 0;
+        if is_sequence {
+            return self.search_sequence(data, extent);
+        }
         let end = self.run(data, Entry::item(Pc(0), 0), extent == Extent::Whole)?;
         let end = match end.known() {
             Some(end) => end,
@@ -112,7 +138,6 @@ impl<'p, S: Sink> Machine<'p, S> {
     }
 
     fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<(), Fault> {
-        self.reset();
         let end = self.run(data, Entry::sequence(Pc(0), 0), extent == Extent::Whole)?;
         if end.known().is_none() && self.sink.count() < self.plan.answers() {
             self.walker.skip_rest(data, 0)?;
@@ -124,16 +149,21 @@ impl<'p, S: Sink> Machine<'p, S> {
     #[inline(always)]
     pub fn record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
         self.reset();
-        if self.plan.root_use() != RootUse::Document {
-            return self.record_as_sequence(data, start);
+        if self.plan.root_use() != RootUse::Document || self.plan.rewrites() {
+            return self.measured_record(data, start);
         }
+        self.root = start;
         let end = self.run(data, Entry::item(Pc(0), start), true)?;
-        self.end_of(data, start, end)
+        let end = self.end_of(data, start, end)?;
+        if self.met_reference {
+            self.resolve_answers(data, start, false)?;
+        }
+        Ok(end)
     }
 
-    /// A pointer that sees the record as a sequence must know its end first.
+    /// A pointer that sees the record as a sequence, or rewritten, must know its end first.
     #[inline(never)]
-    fn record_as_sequence(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
+    fn measured_record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
         let end = self.walker.skip_one(data, start)?;
         self.checked_record(data, start..end).map(|()| end)
     }
@@ -142,18 +172,26 @@ impl<'p, S: Sink> Machine<'p, S> {
     #[inline(always)]
     pub fn checked_record(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
         self.reset();
-        self.run(&data[..record.end], Entry::item(Pc(0), record.start), false).map(drop)
+        if self.plan.rewrites() {
+            return self.rewritten_record(data, record);
+        }
+        self.root = record.start;
+        self.run(&data[..record.end], Entry::item(Pc(0), record.start), false)?;
+        if self.met_reference { self.resolve_answers(data, record.start, false) } else { Ok(()) }
     }
 
     #[inline]
     pub(crate) fn reset(&mut self) {
         self.sink.reset();
         self.walker.unwind(0);
-        (self.door, self.in_copy, self.joined) = (None, false, 0);
+        (self.door, self.in_copy, self.joined, self.met_reference) = (None, false, 0, false);
     }
 
     #[inline(always)]
     pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
+        if self.plan.resolves() {
+            self.note_answer(data, item.clone());
+        }
         match self.in_copy {
             true => self.emit_copy(slot, &data[item]),
             false => self.sink.put(slot, Found::At(item)),

@@ -166,6 +166,14 @@ impl Sink for Many {
         self.filled.truncate(count);
     }
 
+    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
+        for index in
+            self.filled.extract_if(.., |&mut index| is_dropped(index - self.open - column(0)))
+        {
+            self.cells[index] = Cell::MISS;
+        }
+    }
+
     #[inline]
     fn is_open(&self, branch: Pc) -> bool {
         self.taken[branch.0] != self.run

@@ -52,7 +52,7 @@ impl<S: Sink> Machine<'_, S> {
     /// Moves `pos` through the tags that `via` allows, but not through a link or the tag `wanted`.
     #[inline(always)]
     fn under_tags(
-        &self,
+        &mut self,
         data: &[u8],
         pos: &mut usize,
         via: Via,
@@ -67,6 +67,7 @@ impl<S: Sink> Machine<'_, S> {
             {
                 return Ok(head);
             }
+            self.note_tag(head);
             *pos = head.end;
         }
     }

@@ -38,6 +38,20 @@ pub enum FaultKind {
     TooManyChunks,
     /// A link could not be followed. Whoever was asked for the block knows why.
     BrokenLink,
+    /// A reference to a string or a shared value that there is none of.
+    Dangling,
+    /// A record that the item does not define.
+    UndefinedRecord,
+    /// A record or a definition of the wrong shape.
+    BadRecord,
+    /// A shared value that holds itself.
+    Cycle,
+    /// A reference to something outside the bytes at hand.
+    Unresolved,
+    /// [`limits::EXPANSION`] was exceeded.
+    TooExpanded,
+    /// [`limits::EXPONENT`] or [`limits::DECIMAL_BIGNUM`] was exceeded.
+    TooManyDigits,
 }
 
 impl FaultKind {
@@ -52,13 +66,27 @@ impl FaultKind {
         match self {
             Self::TooDeep => Some(Limit::Nesting),
             Self::TooManyChunks => Some(Limit::Chunks),
+            Self::TooExpanded => Some(Limit::Expansion),
+            Self::TooManyDigits => Some(Limit::Bignum),
             _ => None,
         }
     }
 
     /// Whether reading gave up, so that the bytes may yet be well-formed.
     pub fn is_inconclusive(self) -> bool {
-        matches!(self, Self::TooDeep | Self::TooManyChunks | Self::BrokenLink)
+        self.limit().is_some() || self.is_of_reference() || self == Self::BrokenLink
+    }
+
+    /// Whether a reference cannot be resolved.
+    pub fn is_of_reference(self) -> bool {
+        matches!(
+            self,
+            Self::Dangling
+                | Self::UndefinedRecord
+                | Self::BadRecord
+                | Self::Cycle
+                | Self::Unresolved
+        )
     }
 }
 
@@ -86,6 +114,27 @@ impl fmt::Display for FaultKind {
             Self::Trailing => f.write_str("more bytes follow the first item"),
             Self::Utf8 => f.write_str("text that is not valid UTF-8"),
             Self::BrokenLink => f.write_str("a link cannot be followed"),
+            Self::Dangling => f.write_str("a dangling reference: no string or shared value has its number"),
+            Self::UndefinedRecord => f.write_str(
+                "a dangling reference: the item does not define this record; `--resolve` (Options::resolve) takes definitions from earlier items",
+            ),
+            Self::BadRecord => f.write_str("a record whose names or values are not as its tag demands"),
+            Self::Cycle => f.write_str("a cycle of shared values, which has no plain form"),
+            Self::Unresolved => f.write_str(
+                "a reference that only the whole record can resolve; use `--resolve` (Options::resolve), and no steps for its tags",
+            ),
+            Self::TooExpanded => write!(
+                f,
+                "the limit on what references expand to is exceeded: {} MiB, and {} times the item",
+                limits::EXPANSION >> 20,
+                limits::EXPANSION_RATIO
+            ),
+            Self::TooManyDigits => write!(
+                f,
+                "the limit on the digits of a number is exceeded: an exponent of {}, or a mantissa of {} KiB",
+                limits::EXPONENT,
+                limits::DECIMAL_BIGNUM >> 10
+            ),
             Self::TooDeep => write!(f, "the nesting limit of {} is exceeded", limits::NESTING),
             Self::TooManyChunks => write!(
                 f,

@@ -23,6 +23,15 @@ pub const PATH_TEXT_RATIO: usize = 64;
 /// Layers of compression and of text forms around one input.
 pub const LAYERS: usize = 8;
 
+/// Bytes that an item may have once its references are resolved, beside those of the next.
+pub const EXPANSION: usize = 16 << 20;
+
+/// And how many more for each byte that it had before.
+pub const EXPANSION_RATIO: usize = 64;
+
+/// The exponent of a decimal fraction or a bigfloat that is printed as a number.
+pub const EXPONENT: u64 = 4096;
+
 /// A limit that an error reports. `docs/limits.md` gives their values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -33,7 +42,7 @@ pub enum Limit {
     PointerSize,
     /// On the size of a record, which the caller can set; or on memory, if that ran out first.
     Record,
-    /// On a bignum in decimal.
+    /// On a bignum, a decimal fraction or a bigfloat in decimal.
     Bignum,
     /// On chunked byte strings inside others.
     Chunks,
@@ -43,4 +52,6 @@ pub enum Limit {
     Links,
     /// On the layers around an input: their number, or the work that they cause.
     Layers,
+    /// On what references expand to.
+    Expansion,
 }

@@ -41,3 +41,9 @@ fn has_shape(text: &str, shape: &str) -> bool {
     };
     text.len() == shape.len() && text.bytes().zip(shape.bytes()).all(fits)
 }
+
+/// The UTC date and time of day that many seconds after 1970, if RFC 3339 can spell its year.
+pub fn civil_time(seconds: i64) -> Option<impl core::fmt::Display> {
+    let epoch = DateTime::from(date(1970, 1, 1));
+    epoch.checked_add(jiff::SignedDuration::from_secs(seconds)).ok().filter(|time| time.year() >= 0)
+}

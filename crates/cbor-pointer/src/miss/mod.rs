@@ -7,10 +7,11 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse::{Pointer, Tail};
-use cbor_pointer_vm::{Outcome, Trail};
-use cbor_pointer_wire::Fault;
+use cbor_pointer_resolve::{has_references, plain};
+use cbor_pointer_vm::{Outcome, Root, Trail};
+use cbor_pointer_wire::{Fault, limits, skip};
 
-use crate::{Error, Query, Scope};
+use crate::{Error, Options, Query, Scope, Tags};
 
 /// The explanation of a miss: which step failed, what stood there, and what might be meant.
 ///
@@ -107,7 +108,61 @@ impl Query {
         if self.search(data, scope)?.is_some() {
             return Ok(None);
         }
-        let (trail, outcome) = self.machine().trail(data, scope.root()).map_err(Error::cbor)?;
-        Miss::new(self, &trail, outcome).map_err(Error::cbor)
+        let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
+        // A setting is offered only if the pointer gets further with it.
+        let options = Options::new().tags(self.tags).resolve(self.plan.0.rewrites());
+        let helps = |options: Options| match Self::compile(self.pointer.clone(), &options) {
+            query if matches!(query.search(data, scope), Ok(Some(_))) => true,
+            query => {
+                matches!(query.first_miss(data, scope), Ok(Some(later)) if later.index > miss.index)
+            }
+        };
+        let offers = [
+            (self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)))
+                .then_some("`--tags any` (Tags::Any) passes every tag"),
+            (!options.resolve && helps(options.resolve(true)))
+                .then_some("`--resolve` (Options::resolve) makes the data plain first"),
+        ];
+        miss.hints.extend(offers.into_iter().flatten().map(String::from));
+        Ok(Some(miss))
+    }
+
+    /// Follows the pointer through what it addresses: the encoding, or the data that this stands for.
+    fn first_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>, Error> {
+        let is_sequence = scope.root() == Root::Sequence || self.plan.declares_sequence();
+        let items = if is_sequence { data } else { &data[..skip(data, 0).map_err(Error::cbor)?] };
+        let plain = match self.plan.0.rewrites() {
+            true => crate::resolve(items).ok(),
+            false => (self.plan.0.resolves() && has_references(items))
+                .then(|| without_references(items))
+                .flatten(),
+        };
+        let plain = plain.filter(|plain| plain != items);
+        let (trail, outcome) = self
+            .machine()
+            .trail(plain.as_deref().unwrap_or(data), scope.root())
+            .map_err(Error::cbor)?;
+        let miss = Miss::new(self, &trail, outcome).map_err(Error::cbor)?;
+        Ok(miss.map(|miss| Miss { offset: miss.offset.filter(|_| plain.is_none()), ..miss }))
+    }
+}
+
+fn without_references(mut items: &[u8]) -> Option<Vec<u8>> {
+    let (mut out, limit) = (
+        Vec::new(),
+        items.len().saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION),
+    );
+    while !items.is_empty() && out.len() <= limit {
+        out.extend(plain(items).ok()?);
+        items = &items[skip(items, 0).ok()?..];
+    }
+    items.is_empty().then_some(out)
+}
+
+#[doc(hidden)]
+impl Miss {
+    /// The same in a record that begins at `base`, or has no place in the input.
+    pub fn __placed(self, base: Option<usize>) -> Self {
+        Self { offset: self.offset.zip(base).map(|(offset, base)| offset + base), ..self }
     }
 }

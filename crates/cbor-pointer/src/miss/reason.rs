@@ -2,10 +2,11 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use cbor_pointer_compile::{Instr, Plan, Via};
-use cbor_pointer_render::describe;
+use cbor_pointer_compile::{Instr, Plan, Select, Via};
+use cbor_pointer_render::{describe, describe_key};
+use cbor_pointer_resolve::{TypedArray, is_reference};
 use cbor_pointer_vm::{Hop, Miss, Trail};
-use cbor_pointer_wire::{Fault, Tags, Tier, Walker, skip, skip_document, tag};
+use cbor_pointer_wire::{Fault, Head, Tags, Tier, Walker, skip, skip_document, tag};
 
 use super::near::{appearance, distance};
 use crate::{Item, Kind};
@@ -45,6 +46,10 @@ pub(super) fn explain(
         None => 0,
         _ => miss.at.pos,
     };
+    // The tables of Packed CBOR stand around the whole item.
+    reason.references(Head::read(data, 0).map_or(&[], |head| {
+        if matches!(head.arg, 51 | 113 | 1113) { &data[..head.end] } else { &[] }
+    }));
     let is_filter = matches!(instr, Instr::FilterLoop { .. });
     reason.references(&data[way..if is_filter { end } else { miss.at.pos }]);
     Ok((text, reason.hints))
@@ -68,6 +73,15 @@ impl Reason<'_> {
         }
     }
 
+    fn is_explicit(&self) -> bool {
+        match *self.instr {
+            Instr::Select(Select { via, .. })
+            | Instr::Unwrap { via, .. }
+            | Instr::FilterLoop { via, .. } => !via.allows(Via::BYTES),
+            _ => false,
+        }
+    }
+
     fn item(&mut self, item: &Item<'_>, passing: u64) -> String {
         if let Ok(elements) = item.elements() {
             return self.elements("an array", "element", elements.count() as u64, passing);
@@ -79,8 +93,10 @@ impl Reason<'_> {
             self.references(&item.encoded()[..item.encoded().len() - content.encoded().len()]);
             match number {
                 tag::CID => self.hint("a step follows a link only within a CAR file, and only if the block is CBOR; the step 42 gives the CID's bytes"),
-                25 | 29 => {}
-                _ => self.hint(format!("add the step {number} before this one, or pass every tag with `--tags any` (Tags::Any)")),
+                _ if TypedArray::of(number).is_some() || is_reference(item.encoded(), Head::read(item.encoded(), 0).expect("an item has a head")) => {}
+                _ if matches!(self.instr, Instr::Select(select) if select.cases.token) => {}
+                _ if self.is_explicit() => self.hint(format!("add the step TBD4({number}) before this one")),
+                _ => self.hint(format!("add the step {number} before this one")),
             }
             return format!("found tag {number} around {}", content.kind().described());
         }
@@ -127,11 +143,12 @@ impl Reason<'_> {
             }
             _ => None,
         };
+        let is_token = matches!(self.instr, Instr::Select(select) if select.cases.token);
         let (mut listed, mut count, mut nearest) = (Vec::new(), 0, None::<(usize, String)>);
         for key in keys {
             count += 1;
             if listed.len() < LISTED_KEYS {
-                listed.push(describe(key.encoded()));
+                listed.push(describe_key(key.encoded()));
             }
             if count > COMPARED_KEYS {
                 continue;
@@ -142,7 +159,12 @@ impl Reason<'_> {
             if let Some(slips) =
                 slips.filter(|&slips| nearest.as_ref().is_none_or(|(best, _)| slips < *best))
             {
-                nearest = Some((slips, describe(key.encoded())));
+                let note = if is_token && !matches!(key.kind(), Kind::Text | Kind::Integer) {
+                    ", which only a CBOR Pointer can name"
+                } else {
+                    ""
+                };
+                nearest = Some((slips, describe_key(key.encoded()) + note));
             }
         }
         if let Some((_, key)) = nearest {
@@ -178,12 +200,18 @@ impl Reason<'_> {
     fn references(&mut self, encoded: &[u8]) {
         for (_, head) in Tags::new(encoded) {
             match head.arg {
-                25 | 256 => self.hint(
-                    "this data uses string references (tags 25 and 256), which are not resolved",
-                ),
-                28 | 29 => self.hint(
-                    "this data uses shared references (tags 28 and 29), which are not resolved",
-                ),
+                25 | 256 => self.hint("this data uses string references (tags 25 and 256)"),
+                28 | 29 => self.hint("this data uses shared references (tags 28 and 29)"),
+                tag::RECORD_DEFINITIONS..=tag::LAST_RECORD => {
+                    self.hint("this data uses the records of cbor-x (tags 57342 to 57599)")
+                }
+                51 | 113 | 1113 => self.hint(format!(
+                    "this data is Packed CBOR (tag {}), which is not unpacked",
+                    head.arg
+                )),
+                number if TypedArray::of(number).is_some() => {
+                    self.hint(format!("this data has a typed array (tag {number})"))
+                }
                 _ => {}
             }
         }

@@ -154,7 +154,7 @@ pub(crate) struct Get {
 
 #[derive(Args)]
 pub(crate) struct Each {
-    /// A CBOR Pointer such as '["a", 0]', or a JSON Pointer such as /a/0; left out with -p or -f
+    /// A CBOR Pointer such as '["a", 0]', or a JSON Pointer such as /a/0; left out with -p or -f, or for whole records
     pub(crate) pointer: Option<OsString>,
     /// The inputs
     #[arg(value_name = "FILE")]
@@ -168,6 +168,9 @@ pub(crate) struct Each {
     /// Leave out records in which nothing matched
     #[arg(long)]
     pub(crate) matches: bool,
+    /// Explain a pointer or a condition that no record meets, even when standard error is not a terminal
+    #[arg(long)]
+    pub(crate) why: bool,
     /// Print only how many records pass and match
     #[arg(long)]
     pub(crate) count: bool,
@@ -203,6 +206,7 @@ pub(crate) struct Explain {
 }
 
 #[derive(Args)]
+#[command(mut_arg("to", |to| to.default_value("diag").help("How to print items")))]
 pub(crate) struct Show {
     /// The input
     pub(crate) file: Option<PathBuf>,
@@ -219,6 +223,8 @@ pub(crate) struct Show {
     pub(crate) threads: Threads,
     #[command(flatten)]
     pub(crate) reading: Reading,
+    #[command(flatten)]
+    pub(crate) printing: Printing,
 }
 
 #[derive(Args)]
@@ -228,6 +234,9 @@ pub(crate) struct Paths {
     /// Make the root a sequence, and print pointers for get --seq
     #[arg(long)]
     pub(crate) seq: bool,
+    /// How to print byte strings, keys too
+    #[arg(long, value_name = "HOW")]
+    pub(crate) bytes: Option<BytesName>,
     /// List the first item only, leaving later bytes unchecked
     #[arg(long)]
     pub(crate) lazy: bool,

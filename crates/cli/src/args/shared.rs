@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use cbor_pointer::Framing;
 use clap::{ArgMatches, Args};
 
-use super::{Encoding, From, ProfileName, SyntaxName, TagsName, To, framings, parse_size};
+use super::{
+    BytesName, Encoding, From, ProfileName, SyntaxName, TagsName, To, framings, parse_size,
+};
 
 #[derive(Args)]
 #[command(next_help_heading = "Pointers")]
@@ -64,6 +66,9 @@ pub(crate) struct Reading {
     /// Start N bytes into the CBOR
     #[arg(long, value_name = "N", default_value = "0", value_parser = parse_size, hide_default_value = true)]
     pub(crate) offset: usize,
+    /// First rewrite each record as plain CBOR: no string references, shared values, records or typed arrays
+    #[arg(long)]
+    pub(crate) resolve: bool,
     /// The largest record accepted, such as 64M [default: 1G from a pipe or a decompressor]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) max_record: Option<usize>,
@@ -85,6 +90,12 @@ pub(crate) struct Printing {
     /// In csv and tsv, put no ' before text that a spreadsheet would run as a formula
     #[arg(long)]
     pub(crate) verbatim: bool,
+    /// In json, csv, tsv and raw, print times, decimals and other tagged values as what they mean, and tables for data frames
+    #[arg(long)]
+    pub(crate) readable: bool,
+    /// How to print byte strings, keys too
+    #[arg(long, value_name = "HOW")]
+    pub(crate) bytes: Option<BytesName>,
 }
 
 #[derive(Args)]

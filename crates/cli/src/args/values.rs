@@ -1,6 +1,6 @@
 //! The values that options take.
 
-use cbor_pointer::{Form, Framing, Profile, Tags};
+use cbor_pointer::{ByteStrings, Form, Framing, Profile, Tags};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -69,6 +69,24 @@ pub(crate) enum To {
     Raw,
     /// The offset and length in the input
     Span,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum BytesName {
+    /// As text where they are UTF-8
+    Text,
+    Hex,
+    Base64url,
+}
+
+impl BytesName {
+    pub(crate) fn byte_strings(self) -> ByteStrings {
+        match self {
+            Self::Text => ByteStrings::Text,
+            Self::Hex => ByteStrings::Hex,
+            Self::Base64url => ByteStrings::Base64Url,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

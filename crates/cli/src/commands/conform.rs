@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use cbor_pointer::{ErrorKind, Item, Profile};
 use cbor_pointer_input::{Bytes, looks_like_dag_json};
 
-use super::records::{Run, no_pointers};
+use super::records::{Run, by_row, whole_records};
 use crate::args::{Check, Encode, From};
 use crate::failure::{Result, Status};
 use crate::input::{self, Input, Label};
@@ -23,12 +23,21 @@ pub(crate) fn check(args: &Check) -> Result {
                 rest.insert(Shared(Arc::new(Mutex::new(input.opened.bytes.into_reader()))));
             input.opened.bytes = Bytes::Stream(Box::new(shared.clone()));
         }
-        let (set, mut run) = (no_pointers(), Run::new(None, false));
-        run.scan(
-            set.scan().threads(args.threads.threads).profile(profile).verify_hashes(true),
-            input,
-            |_, _| {},
-        )?;
+        let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, false));
+        let scan = set.scan().threads(args.threads.threads).verify_hashes(true);
+        if args.reading.resolve {
+            run.scan(
+                scan,
+                input,
+                by_row(|stretch, _, record| {
+                    cbor_pointer::check(record.encoded(), profile).unwrap_or_else(|error| {
+                        stretch.tally.report(format!("once it is plain: {error}"))
+                    });
+                }),
+            )?;
+        } else {
+            run.scan(scan.profile(profile), input, |_, _| {})?;
+        }
         // An index may follow the blocks, and a checksum of the compressed data comes after that.
         return match (run.finish(Status::Success), rest) {
             (Status::Success, Some(mut rest)) => io::copy(&mut rest, &mut io::sink())
@@ -38,9 +47,18 @@ pub(crate) fn check(args: &Check) -> Result {
         };
     }
     let (data, label) = input.read_until(false, |beginning| is_no_document(beginning))?;
+    let data = plain_if(args.reading.resolve, data, &label)?;
     cbor_pointer::check(&data, profile)
         .map_err(|error| label.document_error(error, "use --seq"))?;
     Ok(Status::Success)
+}
+
+fn plain_if(resolve: bool, data: Vec<u8>, label: &Label) -> Result<Vec<u8>> {
+    if resolve {
+        cbor_pointer::resolve(&data).map_err(|error| label.error(error))
+    } else {
+        Ok(data)
+    }
 }
 
 /// A reader that can still be read after a scan has taken it.
@@ -62,7 +80,10 @@ pub(crate) fn encode(args: &Encode) -> Result {
     let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
     let (path, profile) = (args.file.as_deref(), args.profile.map(|name| name.profile()));
     let reading = &args.reading;
-    let is_whole = reading.offset == 0 && reading.frame.is_none() && reading.inside.is_empty();
+    let is_whole = reading.offset == 0
+        && reading.frame.is_none()
+        && reading.inside.is_empty()
+        && !reading.resolve;
     let encoded = if reading.from == From::Diag && is_whole {
         let (text, label) = (input::read_text(path, reading.max_record)?, Label::of(path));
         let encoded = profile.map_or_else(
@@ -78,6 +99,7 @@ pub(crate) fn encode(args: &Encode) -> Result {
         encoded
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
+        let data = plain_if(reading.resolve, data, &label)?;
         let encoded = match profile {
             Some(profile) => cbor_pointer::canonicalize(&data, profile),
             None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),

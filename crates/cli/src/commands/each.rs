@@ -1,25 +1,31 @@
 //! `each`: pointers over every record.
 
-use std::path::PathBuf;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
 
 use cbor_pointer::Batch;
 use cbor_pointer_render::quick::Output;
 use cbor_pointer_scan::Row;
 
 use super::records::{Run, Stretch, Tally};
-use crate::args::Each;
-use crate::failure::{Failure, Result, Status};
+use super::remarks::{Explainer, note_unordered};
+use crate::args::{Each, Printing};
+use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input};
 use crate::output::{Table, print};
-use crate::pointers::Reader;
+use crate::pointers::{Column, Reader};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
 
 pub(crate) fn each(args: &Each) -> Result {
-    let reader = Reader::new(&args.pointers.dialect)?;
-    let (columns, first_file) = reader.columns(&args.pointers, args.pointer.as_ref())?;
+    let reader = Reader::new(&args.pointers.dialect)?.resolving(args.reading.resolve);
+    let (columns, first_file) = columns(args, &reader)?;
     let set = reader.set(&columns, &args.conditions)?;
+    note_unordered(&set, &args.conditions);
+    let explainer = (args.why || io::stderr().is_terminal())
+        .then(|| Explainer::new(&reader, &columns, &args.conditions))
+        .transpose()?;
     let at = args
         .at
         .as_deref()
@@ -32,7 +38,7 @@ pub(crate) fn each(args: &Each) -> Result {
         .transpose()?;
 
     let mut scan = set.scan().threads(args.threads.threads);
-    scan = at.as_ref().map_or(scan, |at| scan.at(at));
+    scan = at.as_ref().map_or(scan, |at| scan.at(at).__report_left_out());
     scan = args.profile.map_or(scan, |name| scan.profile(name.profile()));
     // A record of one byte still prints a whole line, and a chunk's lines are held until its turn.
     if let Some(size) = table
@@ -51,6 +57,7 @@ pub(crate) fn each(args: &Each) -> Result {
     let mut run = Run::new(args.limit, !args.count);
     let lines = Lines {
         table: table.as_ref(),
+        explainer: explainer.as_ref(),
         has_conditions: !args.conditions.is_empty(),
         needs_match: args.matches || args.count,
     };
@@ -68,21 +75,66 @@ pub(crate) fn each(args: &Each) -> Result {
     if args.count {
         print(format!("{}\n", run.results).as_bytes())?;
     }
+    run.remarks.tell();
+    explainer
+        .iter()
+        .for_each(|explainer| explainer.tell(&run.remarks, at.is_some() && !run.is_at_limit()));
     let status = Status::of_match(run.matched);
     Ok(run.finish(status))
+}
+
+/// The columns, and the first operand if that is a file. Without a pointer, records are taken whole.
+fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>)> {
+    let operand = args.pointer.as_ref().map(PathBuf::from);
+    let is_input = operand
+        .as_ref()
+        .is_none_or(|path| path == Path::new("-") || path.exists() && !path.is_dir());
+    match reader.columns(&args.pointers, args.pointer.as_ref()) {
+        Err(_) if is_input && args.pointers.order.is_empty() => {
+            Ok((vec![Reader::whole()], operand))
+        }
+        Ok((columns, None))
+            if is_input && args.pointers.order.is_empty() && args.files.is_empty() =>
+        {
+            tell(
+                "note",
+                "the operand is read as a pointer, although it names a file too; for whole records, put '' before it",
+            );
+            Ok((columns, None))
+        }
+        columns => columns,
+    }
 }
 
 /// Which records get a line, and what it looks like.
 struct Lines<'a> {
     /// `None` when they are only counted.
     table: Option<&'a Table>,
+    explainer: Option<&'a Explainer>,
     has_conditions: bool,
     needs_match: bool,
 }
 
 impl Lines<'_> {
-    fn write(&self, Stretch { text, tally }: &mut Stretch, batch: Option<Batch<'_>>) {
+    fn write(&self, Stretch { text, tally, remarks }: &mut Stretch, batch: Option<Batch<'_>>) {
         let Some(batch) = batch else { return self.write_failed(text, tally) };
+        if let Some(tag) = batch.__cells().left_out {
+            return remarks.leave_out(tag, 1);
+        }
+        self.explainer.iter().for_each(|explainer| explainer.watch(&batch, remarks));
+        let start = text.len();
+        self.write_wanted(text, tally, batch);
+        if let Some(table) = self.table.filter(|_| !remarks.is_misread) {
+            let columns = batch.__cells().plan.outputs().len();
+            let answers = batch
+                .rows()
+                .filter(|row| row.passes())
+                .flat_map(|row| (0..columns).map(move |column| row.get(column)));
+            remarks.is_misread = table.is_misread(&text[start..], answers);
+        }
+    }
+
+    fn write_wanted(&self, text: &mut Vec<u8>, tally: &mut Tally, batch: Batch<'_>) {
         let mut out = Output::new(text);
         let cells = batch.__cells();
         let is_wanted = |row: &Row<'_>| {
@@ -142,6 +194,18 @@ impl Lines<'_> {
             None => tally.leave_out(),
         }
     }
+}
+
+/// Prints every record of one input whole, for `show` in another format than notation.
+pub(super) fn whole(input: Input, printing: &Printing, threads: usize, resolve: bool) -> Result {
+    let (columns, reader) = ([Reader::whole()], Reader::default().resolving(resolve));
+    let (set, mut run) = (reader.set(&columns, &[])?, Run::new(None, true));
+    let table = Table::new(&columns, &set, false, printing, 0)?;
+    let lines =
+        Lines { table: Some(&table), explainer: None, has_conditions: false, needs_match: false };
+    run.scan(set.scan().threads(threads), input, |stretch, batch| lines.write(stretch, batch))?;
+    run.remarks.tell();
+    Ok(run.finish(Status::Success))
 }
 
 pub(super) fn cid_needs_car() -> Failure {

@@ -33,7 +33,7 @@ fn value(text: &str) -> Result<Vec<u8>> {
 }
 
 fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
-    let reader = Reader::new(&args.dialect)?;
+    let reader = Reader::new(&args.dialect)?.resolving(args.reading.resolve);
     let query = reader.query(reader.pointer(pointer)?);
     let change =
         args.profile.map_or(change, |name| change.profile(name.profile())).sequence(args.seq);

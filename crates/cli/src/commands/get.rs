@@ -9,7 +9,7 @@ use super::hints;
 use crate::args::{Get, To};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input, Label};
-use crate::output::{Table, print};
+use crate::output::{MISREAD, Table, print};
 use crate::pointers::{Column, Reader};
 
 const FOR_SEQUENCES: &str =
@@ -23,7 +23,7 @@ struct Job<'a> {
 }
 
 pub(crate) fn get(args: &Get) -> Result {
-    let reader = Reader::new(&args.pointers.dialect)?;
+    let reader = Reader::new(&args.pointers.dialect)?.resolving(args.reading.resolve);
     let (columns, first_file) = reader.columns(&args.pointers, args.pointer.as_ref())?;
     if first_file.is_some() && args.file.is_some() {
         return Err(Failure::usage("with -p or -f the only operand is the file")
@@ -91,9 +91,11 @@ impl Job<'_> {
             hint.into_iter().fold(label.document_error(error, FOR_SEQUENCES), Failure::help)
         };
         if let Some(profile) = profile.map(|name| name.profile()) {
-            let checked = match is_sequence {
-                true => cbor_pointer::check_sequence(&data, profile).map(drop),
-                false => cbor_pointer::check(&data, profile),
+            let plain =
+                self.args.reading.resolve.then(|| cbor_pointer::resolve(&data).ok()).flatten();
+            let checked = match (is_sequence, plain.as_ref().unwrap_or(&data)) {
+                (true, data) => cbor_pointer::check_sequence(data, profile).map(drop),
+                (false, data) => cbor_pointer::check(data, profile),
             };
             checked.or_else(|error| {
                 if lazy && error.kind() == ErrorKind::Trailing {
@@ -160,8 +162,12 @@ impl Job<'_> {
             return Err(label.failure(problem));
         }
         let is_bare_bytes = matches!(answers, [Some(item)] if item.kind() == Kind::Bytes)
+            && self.args.printing.bytes.is_none()
             && self.args.printing.to == To::Raw;
         print(&text[..text.len() - usize::from(is_bare_bytes)])?;
+        if table.is_misread(&text[table.header().len()..], answers.iter().cloned()) {
+            tell("note", MISREAD);
+        }
         if self.args.why || io::stderr().is_terminal() {
             for (column, _) in
                 self.columns.iter().zip(answers).filter(|(_, answer)| answer.is_none())

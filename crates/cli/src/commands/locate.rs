@@ -27,7 +27,7 @@ pub(crate) fn locate(args: &Locate) -> Result {
             "{}\t{}\t{}",
             label.offset + range.start,
             range.len(),
-            preview(&whole.data[range.clone()])
+            preview(&whole.data[range.clone()], args.reading.resolve)
         );
     }
     print(&text)?;
@@ -42,7 +42,9 @@ pub(crate) fn locate(args: &Locate) -> Result {
         .map_or(Ok(Status::of_match(!located.found.is_empty())), |error| Err(label.io_error(error)))
 }
 
-fn preview(item: &[u8]) -> String {
+fn preview(item: &[u8], resolve: bool) -> String {
+    let plain = resolve.then(|| cbor_pointer::resolve(item).ok()).flatten();
+    let item = plain.as_deref().unwrap_or(item);
     let part = item.get(..PREVIEW_BYTES).and_then(intact_part);
     let text =
         Item::new(part.as_deref().unwrap_or(item)).map(|item| item.to_string()).unwrap_or_default();

@@ -6,21 +6,26 @@ use std::sync::Mutex;
 use cbor_pointer::{Cid, Format, Item};
 use cbor_pointer_input::intact_part;
 
-use super::each::cid_needs_car;
-use super::records::{Run, by_row, no_pointers};
-use crate::args::{Explain, Links, Show};
+use super::each::{self, cid_needs_car};
+use super::records::{Run, by_row, whole_records};
+use crate::args::{Explain, Links, Show, To};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
 use crate::output::print;
 use crate::pointers::{Column, Reader};
 
 pub(crate) fn show(args: &Show) -> Result {
+    if args.printing.to != To::Diag || args.printing.readable {
+        let input = Input::open(args.file.as_deref(), &args.reading)?;
+        return each::whole(input, &args.printing, args.threads.threads, args.reading.resolve);
+    }
     let colors_by_itself =
         anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
     let format = Format::DIAG
         .indented(args.indent.holds(io::stdout().is_terminal()))
         .colored(args.color.holds(colors_by_itself))
         .embedded(args.embedded);
+    let format = args.printing.bytes.map_or(format, |bytes| format.bytes(bytes.byte_strings()));
     let damaged = Mutex::new(Vec::new());
     let intact = || {
         let (part, mut text) =
@@ -30,12 +35,12 @@ pub(crate) fn show(args: &Show) -> Result {
         });
         if written { [&text, &b" / only what is intact /\n"[..]].concat() } else { Vec::new() }
     };
-    let (set, mut run) = (no_pointers(), Run::new(None, true));
+    let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, true));
     run.last_words = Some(&intact);
     run.scan(
         set.scan().threads(args.threads.threads).__keep_damaged(&damaged),
         Input::open(args.file.as_deref(), &args.reading)?,
-        by_row(|stretch, row| match row.record().write(&mut stretch.text, format) {
+        by_row(|stretch, _, record| match record.write(&mut stretch.text, format) {
             Ok(()) => stretch.text.push(b'\n'),
             Err(error) => stretch.tally.report(format!("cannot print the item: {error}")),
         }),
@@ -48,12 +53,11 @@ pub(crate) fn links(args: &Links) -> Result {
     if args.cid && !input.opened.is_car {
         return Err(cid_needs_car());
     }
-    let (set, mut run) = (no_pointers(), Run::new(None, true));
+    let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, true));
     run.scan(
         set.scan().threads(args.threads.threads),
         input,
-        by_row(|stretch, row| {
-            let record = row.record();
+        by_row(|stretch, row, record| {
             let block =
                 row.cid().filter(|_| args.cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
             let mut write = |pointer: &str, cid: Cid<'_>| {

@@ -10,6 +10,7 @@ mod look;
 mod manual;
 mod paths;
 mod records;
+mod remarks;
 
 pub(crate) use self::conform::{check, encode};
 pub(crate) use self::each::each;

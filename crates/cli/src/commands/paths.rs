@@ -7,7 +7,7 @@ use cbor_pointer::{Error, ErrorKind, Format, Item, PathRoot};
 use cbor_pointer_input::intact_part;
 use cbor_pointer_scan::Unreadable;
 
-use crate::args::Paths;
+use crate::args::{BytesName, Paths};
 use crate::failure::{Result, Status, tell};
 use crate::input::{Input, Label};
 use crate::output::print;
@@ -36,7 +36,10 @@ pub(crate) fn paths(args: &Paths) -> Result {
         0 | 1 => PathRoot::Document,
         _ => PathRoot::DeclaredSequence,
     };
-    let listed = if items > 0 { list(&data, root, &label) } else { Ok(Status::Success) };
+    if args.reading.resolve {
+        data = cbor_pointer::resolve(&data).map_err(|error| label.error(error))?;
+    }
+    let listed = if items > 0 { list(&data, root, args, &label) } else { Ok(Status::Success) };
     match (whole.error, damage) {
         (Some(error), _) => listed.and(Err(label.io_error(error))),
         (None, Some(error)) if is_first_whole && !args.seq => listed.and(Err(label
@@ -67,12 +70,14 @@ fn keep_intact(data: &mut Vec<u8>, args: &Paths) -> (usize, Option<Error>) {
     (items + usize::from(part.is_some()), damage)
 }
 
-fn list(data: &[u8], root: PathRoot, label: &Label) -> Result {
+fn list(data: &[u8], root: PathRoot, args: &Paths, label: &Label) -> Result {
+    let bytes = args.bytes.map(BytesName::byte_strings);
+    let format = bytes.map_or(Format::DIAG, |bytes| Format::DIAG.bytes(bytes));
     let (mut text, mut printed, mut unprintable) = (Vec::new(), Ok(()), None);
-    let listed = cbor_pointer::paths(data, root, |pointer, leaf| {
+    let listed = cbor_pointer::__paths_as(data, root, bytes, |pointer, leaf| {
         let start = text.len();
         let _ = write!(text, "{pointer}\t");
-        match leaf.write(&mut text, Format::DIAG) {
+        match leaf.write(&mut text, format) {
             Ok(()) => text.push(b'\n'),
             Err(error) => {
                 text.truncate(start);

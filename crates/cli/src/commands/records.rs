@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use cbor_pointer::{Batch, Error, Options, QuerySet, Row, Scan};
+use cbor_pointer::{Batch, Error, Item, Options, QuerySet, Row, Scan};
 use cbor_pointer_input::Bytes;
 
+use super::remarks::Remarks;
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{Input, Label};
 use crate::output::{Progress, print};
+use crate::pointers::Reader;
 
 /// Records that fail alone are reported up to this many, and then only counted.
 const MOST_REPORTS: u64 = 100;
@@ -16,9 +18,10 @@ const MOST_REPORTS: u64 = 100;
 /// Larger buffers of text are not kept for reuse.
 const LARGEST_SPARE: usize = 8 << 20;
 
-/// A set that asks nothing, for commands that look at whole records.
-pub(super) fn no_pointers() -> QuerySet {
-    QuerySet::compile(&[], &[], &Options::new())
+/// A set for commands that look at whole records. With `resolve`, its one answer is the plain record.
+pub(super) fn whole_records(resolve: bool) -> QuerySet {
+    let pointers: Vec<_> = resolve.then(|| Reader::whole().pointer).into_iter().collect();
+    QuerySet::compile(&pointers, &[], &Options::new().resolve(resolve))
 }
 
 /// What a stretch of neighbouring records gave.
@@ -26,6 +29,7 @@ pub(super) fn no_pointers() -> QuerySet {
 pub(super) struct Stretch {
     pub(super) text: Vec<u8>,
     pub(super) tally: Tally,
+    pub(super) remarks: Remarks,
 }
 
 #[derive(Default)]
@@ -85,12 +89,12 @@ impl Tally {
 
 /// Adapts `write` to [`Run::scan`], for a command that looks at whole records.
 pub(super) fn by_row(
-    write: impl Fn(&mut Stretch, &Row<'_>) + Sync,
+    write: impl Fn(&mut Stretch, &Row<'_>, Item<'_>) + Sync,
 ) -> impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync {
     move |stretch, batch| {
         let Some(batch) = batch else { return stretch.tally.leave_out() };
         for row in batch.rows() {
-            write(stretch, &row);
+            write(stretch, &row, row.get(0).unwrap_or_else(|| row.record()));
             stretch.tally.results(1, stretch.text.len(), || Some(0));
         }
     }
@@ -103,6 +107,7 @@ pub(super) struct Run<'a> {
     prints: bool,
     pub(super) results: u64,
     pub(super) matched: bool,
+    pub(super) remarks: Remarks,
     reports: u64,
     failed: bool,
     /// Gives the text to print before an error that ends an input.
@@ -116,6 +121,7 @@ impl Run<'_> {
             prints,
             results: 0,
             matched: false,
+            remarks: Remarks::default(),
             reports: 0,
             failed: false,
             last_words: None,
@@ -152,7 +158,7 @@ impl Run<'_> {
         let spare_texts = Mutex::new(Vec::new());
         let fold = |stretch: &mut Stretch, batch: std::result::Result<Batch<'_>, Error>| {
             let tally = &mut stretch.tally;
-            if tally.records == 0 {
+            if tally.records == 0 && stretch.text.capacity() == 0 {
                 stretch.text =
                     spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
                 tally.ends = is_limited.then(Vec::new);
@@ -164,7 +170,8 @@ impl Run<'_> {
         let mut progress = Progress::new(total, self.prints);
         let mut records = 0;
         let mut printed = Ok(());
-        let scanned = scan.run_batches(source, fold, |Stretch { mut text, tally }| {
+        let scanned = scan.run_batches(source, fold, |Stretch { mut text, tally, remarks }| {
+            self.remarks.add(remarks);
             tally.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
             printed = self.take(&text, &tally, records, &label, &progress);
             records += tally.records;

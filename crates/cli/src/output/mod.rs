@@ -11,7 +11,7 @@ use std::path::Path;
 use cbor_pointer::{Format, Item};
 
 pub(crate) use self::progress::Progress;
-pub(crate) use self::table::Table;
+pub(crate) use self::table::{MISREAD, Table};
 use crate::args::Encoding;
 use crate::failure::{Failure, Result};
 

@@ -34,6 +34,7 @@ impl QuickLine {
         ending: &[u8],
     ) -> Option<Self> {
         let syntax = match printing.to {
+            _ if printing.readable || printing.bytes.is_some() => return None,
             To::Result | To::Diag => Syntax::Diag,
             To::Json => Syntax::Json,
             To::Csv | To::Tsv => {

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use cbor_pointer::{Cid, Format, Item, Kind, QuerySet};
 use cbor_pointer_render::quick::Output;
+use cbor_pointer_render::{Table as Cell, is_misread};
 use minicbor::Encoder;
 use minicbor::data::Tag;
 
@@ -13,6 +14,9 @@ use super::refuse_binary_on_terminal;
 use crate::args::{Printing, To};
 use crate::failure::{Failure, Result};
 use crate::pointers::Column;
+
+/// The note for when [`Table::is_misread`] holds.
+pub(crate) const MISREAD: &str = "some cells are escaped or left bare in a way that pandas, Polars and DuckDB misread; --readable quotes them as RFC 4180 does";
 
 /// The layout of a line: what stands before each field and after the last.
 pub(crate) struct Table {
@@ -30,6 +34,10 @@ pub(crate) struct Table {
     on_terminal: bool,
     /// The same layout again, if the quick writers have the format.
     quick: Option<QuickLine>,
+    /// For each column, whether its answers refer to nothing outside themselves.
+    are_self_contained: Vec<bool>,
+    /// The kind of cells, if they are escaped rather than quoted.
+    cell: Option<Cell>,
 }
 
 /// Prints text that is not from the input, by way of an item.
@@ -57,6 +65,13 @@ impl Table {
             To::Hex => Format::HEX,
             To::Raw => Format::RAW,
         };
+        if printing.readable && !matches!(to, To::Json | To::Csv | To::Tsv | To::Raw) {
+            return Err(Failure::usage("--readable needs --to json, csv, tsv or raw"));
+        }
+        let format = printing
+            .bytes
+            .map_or(format, |bytes| format.bytes(bytes.byte_strings()))
+            .readable(printing.readable);
 
         let cid = with_cid.then(|| (None, "cid".to_string()));
         let mut names: Vec<_> = cid
@@ -99,6 +114,7 @@ impl Table {
             To::Cbor if several => ([b"\x81", b""], b"\xf6"),
             // CSV readers drop a line with nothing on it.
             To::Csv if !several => ([b"", b""], b"\"\""),
+            To::Tsv if !several && printing.readable => ([b"", b""], b"\"\""),
             _ => ([b"", b""], if is_json { b"null" } else { b"" }),
         };
         let (mut fields, mut header) = (Vec::new(), Vec::new());
@@ -116,6 +132,12 @@ impl Table {
         let quick = QuickLine::new(set, printing, &fields, around, miss, ending);
         Ok(Self {
             quick,
+            are_self_contained: (0..columns.len())
+                .map(|column| set.plan().__resolves(column))
+                .collect(),
+            cell: matches!(to, To::Csv | To::Tsv)
+                .then_some(Cell { tabs: to == To::Tsv, verbatim: printing.verbatim })
+                .filter(|_| !printing.readable),
             to,
             format,
             fields,
@@ -148,6 +170,26 @@ impl Table {
         self.quick.as_ref().map_or(0, |line| line.write(out, rows))
     }
 
+    /// Whether data frames would misread `lines`, which were written for these answers.
+    pub(crate) fn is_misread<'a>(
+        &self,
+        lines: &[u8],
+        mut answers: impl Iterator<Item = Option<Item<'a>>>,
+    ) -> bool {
+        let Some(cell) = self.cell else { return false };
+        let has_blank_line = cell.tabs
+            && self.fields.len() == 1
+            && (lines.starts_with(b"\n") || memchr::memmem::find(lines, b"\n\n").is_some());
+        let may_be = if cell.tabs {
+            memchr::memchr2(b'\\', b'"', lines)
+        } else {
+            memchr::memchr(b'\\', lines)
+        };
+        has_blank_line
+            || may_be.is_some()
+                && answers.any(|answer| answer.is_some_and(|item| is_misread(item.encoded(), cell)))
+    }
+
     /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.
     #[inline]
     pub(crate) fn write_line<'a>(
@@ -162,10 +204,15 @@ impl Table {
             let start = out.len();
             put(out, self.around[0]);
             let written = match *column {
-                Some(column) => answer(column).map(|item| self.write_item(out, &item)),
+                Some(column) => answer(column)
+                    .map(|item| self.write_item(out, &item, self.are_self_contained[column])),
                 None => cid.map(|cid| self.write_cid(out, cid)),
             };
             match written {
+                // A readable null is an empty cell, as a miss is.
+                Some(Ok(())) if out.len() == start && matches!(self.to, To::Csv | To::Tsv) => {
+                    put(out, self.miss)
+                }
                 Some(Ok(())) => put(out, self.around[1]),
                 failed => {
                     out.truncate(start);
@@ -178,7 +225,12 @@ impl Table {
     }
 
     #[inline]
-    fn write_item(&self, out: &mut Vec<u8>, item: &Item<'_>) -> std::result::Result<(), String> {
+    fn write_item(
+        &self,
+        out: &mut Vec<u8>,
+        item: &Item<'_>,
+        is_self_contained: bool,
+    ) -> std::result::Result<(), String> {
         match self.to {
             To::Cbor => out.extend_from_slice(item.encoded()),
             To::Span => {
@@ -190,16 +242,16 @@ impl Table {
             To::Raw
                 if self.on_terminal
                     && item.kind() == Kind::Bytes
-                    && item.to_text(Format::RAW).is_err() =>
+                    && item.to_text(self.format).is_err() =>
             {
                 return Err(
                     "binary is not written to a terminal; redirect the output, or use --to hex"
                         .into(),
                 );
             }
-            _ => item.write(out, self.format).map_err(|error| {
-                format!("cannot print the match: {}", error.offset_by(self.offset))
-            })?,
+            _ => item.write(out, self.format.__self_contained(is_self_contained)).map_err(
+                |error| format!("cannot print the match: {}", error.offset_by(self.offset)),
+            )?,
         }
         Ok(())
     }
@@ -212,7 +264,11 @@ impl Table {
                 let _ = Encoder::new(&mut link)
                     .tag(Tag::new(42))
                     .and_then(|link| link.bytes(&[&[0], cid.as_bytes()].concat()));
-                return self.write_item(out, &Item::new(&link).map_err(|error| error.to_string())?);
+                return self.write_item(
+                    out,
+                    &Item::new(&link).map_err(|error| error.to_string())?,
+                    true,
+                );
             }
             To::Result | To::Diag => write_text(out, &cid.to_string(), self.format),
             _ => _ = write!(out, "{cid}"),

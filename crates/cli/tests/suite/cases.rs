@@ -30,9 +30,16 @@ fn pointers() {
 
 #[test]
 fn commands() {
-    for row in ["commands.jsonl", "more-commands.jsonl", "inputs.jsonl", "more-inputs.jsonl"]
-        .into_iter()
-        .flat_map(|name| rows(fixture(name)))
+    for row in [
+        "commands.jsonl",
+        "more-commands.jsonl",
+        "inputs.jsonl",
+        "more-inputs.jsonl",
+        "values.jsonl",
+        "more-values.jsonl",
+    ]
+    .into_iter()
+    .flat_map(|name| rows(fixture(name)))
     {
         let input =
             row["input_hex"].as_str().map_or_else(|| text(&row, "input_text").into(), unhex);

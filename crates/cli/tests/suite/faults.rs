@@ -201,3 +201,53 @@ fn in_place_keeps_extended_attributes() {
     .assert(0, "[8]\n", "");
     assert_eq!(xattr::get(&path, "user.origin").unwrap().unwrap(), b"shop");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_references_and_exponents_that_explode_are_refused() {
+    let folder = folder();
+    let levels: Vec<_> = (0..200).map(|level| format!("28([29({level}), 29({level})])")).collect();
+    let strings = format!("256([\"{}\"{}])", "x".repeat(100_000), ", 25(0)".repeat(50_000));
+    let inputs = [
+        (format!("[28(\"abc\"), {}]", levels.join(", ")), "limit"),
+        (strings, "limit"),
+        ("28([1, 28([29(0)])])".into(), "cycle"),
+    ];
+    for (text, wanted) in inputs {
+        fs::write(folder.path().join("input"), cbor_pointer::from_notation(&text).unwrap())
+            .unwrap();
+        for command in [
+            "get '' --to json",
+            "each --at '' /0",
+            "show --resolve",
+            "paths --resolve",
+            "encode --from cbor --resolve",
+        ] {
+            shell(&folder, &format!("ulimit -v 1048576; cborptr {command} input"))
+                .assert(3, "", wanted);
+        }
+    }
+    for number in ["4([999999999999, 1])", "5([-999999999999, 1])"] {
+        shell(
+            &folder,
+            &format!("ulimit -v 1048576; echo '{number}' | cborptr show --to json --readable"),
+        )
+        .assert(3, "null\n", "limit");
+    }
+}
+
+#[test]
+fn each_takes_a_file_in_place_of_a_pointer() {
+    shell(&folder(), "cborptr each logs.cborseq order.cbor --count").assert(0, "5\n", "");
+}
+
+#[test]
+fn a_hint_is_offered_only_if_it_works() {
+    let offers = |document: &str| {
+        shell(&folder(), &format!("echo '{document}' | cborptr get '[0, 1]' --why"))
+            .stderr
+            .contains("--tags any")
+    };
+    assert!(offers("[7({1: 2})]"));
+    assert!(!offers("[<<24(<<{1: 2}>>)>>]"));
+}

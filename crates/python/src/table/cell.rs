@@ -30,7 +30,10 @@ pub enum Reading {
     Timestamp(TimeUnit),
     Text,
     Bytes,
-    Json,
+    Json {
+        /// The answers refer to nothing outside themselves.
+        is_self_contained: bool,
+    },
     Cbor,
 }
 
@@ -63,7 +66,7 @@ impl Reading {
         match (plain, field.extension_type_name().or(asked)) {
             (_, None) => Ok(plain),
             (Self::Float64, Some("number")) => Ok(Self::Number),
-            (Self::Text, Some("json" | "arrow.json")) => Ok(Self::Json),
+            (Self::Text, Some("json" | "arrow.json")) => Ok(Self::Json { is_self_contained: false }),
             (Self::Bytes, Some("cbor")) => Ok(Self::Cbor),
             (_, Some(other)) => Err(format!("{other:?} stored as {data_type} is not supported")),
         }
@@ -72,7 +75,7 @@ impl Reading {
     /// Whether `item` makes a null cell. The columns that hold any item keep null apart from a miss.
     #[inline]
     pub fn is_null(self, item: &Item<'_>) -> bool {
-        item.is_null() && !matches!(self, Self::Json | Self::Cbor)
+        item.is_null() && !matches!(self, Self::Json { .. } | Self::Cbor)
     }
 
     /// Appends the value to `out`, or nothing on an error. A boolean takes one byte.
@@ -95,7 +98,7 @@ impl Reading {
             Self::Timestamp(unit) => out.extend(timestamp::ticks(item, unit)?.to_ne_bytes()),
             Self::Text => out.extend_from_slice(item.as_str()?.as_bytes()),
             Self::Bytes => out.extend_from_slice(&item.as_bytes()?),
-            Self::Json => item.write(out, Format::JSON)?,
+            Self::Json { is_self_contained } => item.write(out, Format::JSON.__self_contained(is_self_contained))?,
             Self::Cbor => out.extend_from_slice(item.encoded()),
         }
         Ok(())

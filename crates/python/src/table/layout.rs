@@ -29,6 +29,7 @@ pub(super) struct Source {
 impl Layout {
     pub fn new(
         names: &[String],
+        plan: &cbor_pointer::Plan,
         schema: &Bound<'_, PyAny>,
         error_column: Option<&str>,
     ) -> PyResult<Self> {
@@ -46,6 +47,8 @@ impl Layout {
             })?;
             let reading = Reading::of(field)
                 .map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?;
+            let is_self_contained = plan.__resolves(pointer);
+            let reading = if let Reading::Json { .. } = reading { Reading::Json { is_self_contained } } else { reading };
             sources.push(Source { pointer, reading });
         }
         if let Some(name) = names.iter().find(|name| unused.contains_key(name)) {

@@ -71,7 +71,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     pub(super) fn starts_for(&self, index: u64) -> Option<Starts> {
         let pays = self.wrong_guesses < PATIENCE + 2 * self.shape.threads as u32
             || index.is_multiple_of(8);
-        (pays && !self.starts.is_empty()).then_some(self.starts)
+        (pays && self.shape.threads > 1 && !self.starts.is_empty()).then_some(self.starts)
     }
 
     pub(super) fn commit(

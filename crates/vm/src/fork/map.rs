@@ -128,6 +128,9 @@ impl<S: Sink> Machine<'_, S> {
         if head.major <= Major::Text && head.is_shortest() {
             return Ok((end, fork.keys.get(&data[pos..], end - pos)));
         }
+        if head.major == Major::Tag {
+            self.note_tag(head);
+        }
         let fits = normalize_within(&data[pos..end], fork.keys.longest(), &mut self.key);
         Ok((end, if fits { fork.keys.get(&self.key, self.key.len()) } else { &[] }))
     }

@@ -5,33 +5,51 @@ pub use super::x86::{control_or, unprintable_or};
 #[cfg(not(target_arch = "x86_64"))]
 pub use portable::{control_or, unprintable_or};
 
-/// The tests have no branches, so the compiler makes vector code of them on any processor.
+/// Eight bytes at a time in a word, which needs no vector instructions.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[cfg_attr(target_arch = "x86_64", expect(unreachable_pub, reason = "here only the tests use it"))]
 mod portable {
+    const ONES: u64 = u64::MAX / 0xff;
+    const HIGH: u64 = ONES * 0x80;
+
     /// Controls, bytes that are not ASCII, and the two `others`.
     #[inline(always)]
-    pub fn unprintable_or(bytes: &[u8; 16], others: [u8; 2]) -> u16 {
-        // Adding one puts all but printable ASCII at or below the space, as signed numbers.
-        bits(bytes, others, |byte| byte.wrapping_add(1) as i8 <= b' ' as i8)
+    pub fn unprintable_or(bytes: &[u8; 16], [first, second]: [u8; 2]) -> u16 {
+        bits(bytes, |word| {
+            let low = word & !HIGH;
+            word | (low + ONES) | !(low + ONES * 0x60) | equal(word, first) | equal(word, second)
+        })
     }
 
     /// Controls, the `c2` that begins the C1 controls among other characters, and the two `others`.
     #[inline(always)]
-    pub fn control_or(bytes: &[u8; 16], others: [u8; 2]) -> u16 {
-        bits(bytes, others, |byte| (byte < b' ') | (byte == 0x7f) | (byte == 0xc2))
+    pub fn control_or(bytes: &[u8; 16], [first, second]: [u8; 2]) -> u16 {
+        bits(bytes, |word| {
+            let low = word & !HIGH;
+            !word & ((low + ONES) | !(low + ONES * 0x60))
+                | equal(word, 0xc2)
+                | equal(word, first)
+                | equal(word, second)
+        })
     }
 
+    /// Sets the high bit of each byte that is `byte`. No sum here carries into the next byte.
     #[inline(always)]
-    fn bits(bytes: &[u8; 16], others: [u8; 2], is_member: impl Fn(u8) -> bool) -> u16 {
-        let mut flags = [0; 16];
-        for (flag, &byte) in flags.iter_mut().zip(bytes) {
-            *flag = u8::from(is_member(byte) | (byte == others[0]) | (byte == others[1]));
+    fn equal(word: u64, byte: u8) -> u64 {
+        let difference = word ^ (ONES * u64::from(byte));
+        !(((difference & !HIGH) + !HIGH) | difference)
+    }
+
+    /// One multiplication gathers the high bits that `test` sets in eight bytes.
+    #[inline(always)]
+    fn bits(bytes: &[u8; 16], test: impl Fn(u64) -> u64) -> u16 {
+        let whole = u128::from_le_bytes(*bytes);
+        let (first, second) = (test(whole as u64) & HIGH, test((whole >> 64) as u64) & HIGH);
+        if first | second == 0 {
+            return 0;
         }
-        // One multiplication gathers the low bits of eight bytes.
-        let gather = |half: u64| half.wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let whole = u128::from_le_bytes(flags);
-        (gather(whole as u64) | gather((whole >> 64) as u64) << 8) as u16
+        let gather = |half: u64| half.wrapping_mul(0x0002_0408_1020_4081) >> 56;
+        (gather(first) | gather(second) << 8) as u16
     }
 }
 

@@ -1,0 +1,62 @@
+//! Making references and typed arrays plain.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_resolve::{Definitions, has_references, rewrite};
+use cbor_pointer_wire::{FaultKind, limits, skip};
+
+use crate::{Error, ErrorKind};
+
+/// Rewrites an item or a sequence as plain CBOR.
+///
+/// String references (tags 256 and 25), shared values (28 and 29) and the records of cbor-x (57342 to
+/// 57599) become what they stand for, and typed arrays (RFC 8746) become arrays, but for those of
+/// unsigned bytes. A record that one item defines holds in the later ones. All else keeps its bytes.
+///
+/// ```
+/// use cbor_pointer::{from_notation, resolve};
+///
+/// let packed = from_notation(r#"256(["Oslo", 25(0)])"#)?;
+/// assert_eq!(resolve(&packed)?, from_notation(r#"["Oslo", "Oslo"]"#)?);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
+pub fn resolve(data: &[u8]) -> Result<Vec<u8>, Error> {
+    let (mut plain, mut definitions, mut pos) =
+        (Vec::with_capacity(data.len()), Definitions::default(), 0);
+    while pos < data.len() {
+        let end = skip(data, pos).map_err(Error::cbor)?;
+        let item = rewrite(data, pos..end, &mut definitions).map_err(Error::cbor)?;
+        // Many small bombs must not add up to a large one.
+        let is_too_large = plain.len() + item.len()
+            > data.len().saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION);
+        if is_too_large || plain.try_reserve(item.len()).is_err() {
+            return Err(Error::cbor(FaultKind::TooExpanded.at(pos)));
+        }
+        plain.extend_from_slice(&item);
+        pos = end;
+    }
+    Ok(plain)
+}
+
+/// Refuses what `encode` has made of `data`, if a reference in it now means something else.
+pub(crate) fn check_meaning(
+    data: &[u8],
+    encoded: Vec<u8>,
+    encode: impl Fn(&[u8]) -> Option<Vec<u8>>,
+) -> Result<Vec<u8>, Error> {
+    let meaning = |items: &[u8]| encode(&resolve(items).ok()?);
+    if !has_references(data)
+        || encoded == data
+        || meaning(data).is_some_and(|before| Some(before) == meaning(&encoded))
+    {
+        return Ok(encoded);
+    }
+    Err(changed_meaning("this encoding", None))
+}
+
+pub(crate) fn changed_meaning(what: &str, offset: Option<usize>) -> Error {
+    let message = alloc::format!(
+        "{what} would change what a reference means; `--resolve` (cbor_pointer::resolve) makes the data plain first"
+    );
+    Error::new(ErrorKind::Reference, message, offset)
+}

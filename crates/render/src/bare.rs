@@ -1,0 +1,111 @@
+//! A value without the quotes or the tags around it, as cells and raw output have it.
+
+use alloc::{borrow::Cow, string::String, vec::Vec};
+
+use cbor_pointer_resolve::{is_reference, plain, uses_schemes};
+use cbor_pointer_wire::{Cid, Fault, FaultKind, Head, Integer, Major, read_string, read_text, tag};
+
+use crate::json::spelled;
+use crate::readable::{Meaning, meaning};
+use crate::{Style, Wording, into_string, write_diag, write_json_as};
+
+/// Layers of embedded CBOR that are opened.
+const MOST_EMBEDDING: usize = 32;
+
+pub(crate) enum Bare {
+    Null,
+    Text(String),
+    Bytes(Vec<u8>),
+    Other(String),
+}
+
+/// The text or the number that a tagged item means, if it means either.
+pub(crate) fn readable_text(item: &[u8], wording: Wording) -> Option<String> {
+    match scalar(item, wording).ok()? {
+        Ok(Bare::Text(text) | Bare::Other(text)) => Some(text),
+        _ => None,
+    }
+}
+
+pub(crate) fn bare(item: &[u8], wording: Wording) -> Result<Bare, Fault> {
+    scalar(item, wording)?.or_else(|container| {
+        let mut json = Vec::new();
+        write_json_as(&mut json, &container, wording)?;
+        Ok(Bare::Other(into_string(json)))
+    })
+}
+
+/// The inner error is an array or a map that a readable value has turned out to be.
+fn scalar(item: &[u8], wording: Wording) -> Result<Result<Bare, Cow<'_, [u8]>>, Fault> {
+    let (mut item, mut pos, mut embedding) = (Cow::Borrowed(item), 0, 0);
+    loop {
+        let head = Head::read(&item, pos)?;
+        let bare = match (head.major, wording.bytes) {
+            (Major::Text, _) => Bare::Text(read_text(&item, head)?.0.into()),
+            (Major::Bytes, Some(how)) => {
+                Bare::Text(spelled(&read_string(&item, head)?.0, how).into())
+            }
+            (Major::Bytes, None) => Bare::Bytes(read_string(&item, head)?.0.into()),
+            (Major::Array | Major::Map, _) if wording.readable => {
+                return Ok(Err(if pos == 0 { item } else { item[pos..].to_vec().into() }));
+            }
+            (Major::Simple, _) if wording.readable && head.info == 22 => Bare::Null,
+            // A mark on the way counts for the references under it.
+            (Major::Tag, _)
+                if wording.readable
+                    && (is_reference(&item, head)
+                        || matches!(head.arg, tag::STRING_TABLE | tag::SHAREABLE)) =>
+            {
+                return Err(FaultKind::Unresolved.at(pos));
+            }
+            (Major::Tag, _) if wording.readable && Integer::read(&item, head)?.is_none() => {
+                match meaning(&item, pos, head)? {
+                    Some(Meaning::Text(text)) => Bare::Text(text),
+                    Some(Meaning::Json(json)) => match &json[..] {
+                        b"null" => Bare::Null,
+                        [b'"', text @ .., b'"'] if !text.contains(&b'\\') => {
+                            Bare::Text(into_string(text.to_vec()))
+                        }
+                        _ => Bare::Other(into_string(json)),
+                    },
+                    Some(Meaning::Item(_)) if embedding == MOST_EMBEDDING => {
+                        return Err(FaultKind::TooDeep.at(0));
+                    }
+                    Some(Meaning::Item(inner)) => {
+                        let inner = if uses_schemes(&inner) {
+                            plain(&inner).map_err(|fault| fault.kind.at(0))?
+                        } else {
+                            inner.into_owned()
+                        };
+                        (item, pos, embedding) = (inner.into(), 0, embedding + 1);
+                        continue;
+                    }
+                    None => match link(&item, head) {
+                        Some(cid) => Bare::Text(cid),
+                        None => {
+                            pos = head.end;
+                            continue;
+                        }
+                    },
+                }
+            }
+            _ => {
+                let mut notation = Vec::new();
+                write_diag(
+                    &mut notation,
+                    &item[pos..],
+                    Style { bytes: wording.bytes, ..Style::default() },
+                )?;
+                Bare::Other(into_string(notation))
+            }
+        };
+        return Ok(Ok(bare));
+    }
+}
+
+fn link(data: &[u8], head: Head) -> Option<String> {
+    let content = Head::read(data, head.end)
+        .ok()
+        .filter(|content| head.arg == tag::CID && content.major == Major::Bytes)?;
+    Some(alloc::format!("{}", Cid::from_link(&read_string(data, content).ok()?.0)?))
+}

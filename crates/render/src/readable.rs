@@ -1,0 +1,186 @@
+//! What tagged values mean to a person: times, exact numbers, identifiers and addresses.
+
+use alloc::{borrow::Cow, format, string::String, string::ToString, vec::Vec};
+use core::net::IpAddr;
+
+use cbor_pointer_resolve::TypedArray;
+use cbor_pointer_wire::{
+    Fault, FaultKind, Head, Integer, Major, civil_time, limits, read_string, skip, skip_document,
+    tag, write_head, write_sized_head,
+};
+use num_bigint::BigUint;
+
+use crate::{ByteStrings, embedded_json, into_string, write_hex};
+
+const EMBEDDED_CBOR: u64 = 24;
+const UUID: u64 = 37;
+const EPOCH_DATE: u64 = 100;
+const NETWORK_ADDRESS: u64 = 260;
+const EMBEDDED_JSON: u64 = 262;
+/// More zeros than this are written as an exponent.
+const MOST_ZEROS: usize = 40;
+
+/// How values are put, beside the syntax.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wording {
+    /// Tagged values print as what they mean.
+    pub readable: bool,
+    /// How byte strings print, if not as the syntax has them.
+    pub bytes: Option<ByteStrings>,
+}
+
+pub(crate) enum Meaning<'a> {
+    Text(String),
+    /// A number, or embedded JSON.
+    Json(Vec<u8>),
+    Item(Cow<'a, [u8]>),
+}
+
+/// What the tag at `pos` means, unless that is only its content.
+#[inline(never)]
+pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Meaning<'_>>, Fault> {
+    let content = Head::read(data, head.end)?;
+    let text = match (head.arg, content.major) {
+        (tag::EPOCH_TIME, _) => time(content),
+        (EPOCH_DATE, _) => content.integer().and_then(|days| {
+            Some(civil_time(i64::try_from(days * 86_400).ok()?)?.to_string()[..10].into())
+        }),
+        (tag::DECIMAL | tag::BIGFLOAT, Major::Array) => {
+            return Ok(
+                number(data, pos, head.arg, content)?.map(|digits| Meaning::Json(digits.into()))
+            );
+        }
+        (tag::IPV4 | tag::IPV6, Major::Array) => network(data, head.arg, content),
+        (number, Major::Bytes) => return Ok(of_bytes(number, read_string(data, content)?.0)),
+        _ => None,
+    };
+    Ok(text.map(Meaning::Text))
+}
+
+fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Meaning<'_>> {
+    let groups = |sizes: &[usize], separator: &str| {
+        let mut rest = &bytes[..];
+        let group = |&size: &usize| {
+            let mut digits = Vec::new();
+            write_hex(&mut digits, rest.split_off(..size).unwrap_or_default());
+            into_string(digits)
+        };
+        Some(Meaning::Text(sizes.iter().map(group).collect::<Vec<_>>().join(separator)))
+    };
+    match (number, bytes.len()) {
+        (EMBEDDED_CBOR, _) => skip_document(&bytes).is_ok().then_some(Meaning::Item(bytes)),
+        (EMBEDDED_JSON, _) => embedded_json::compact(&bytes).map(Meaning::Json),
+        (UUID, 16) => groups(&[4, 2, 2, 2, 6], "-"),
+        (tag::IPV4 | NETWORK_ADDRESS, size @ 4) | (tag::IPV6 | NETWORK_ADDRESS, size @ 16) => {
+            Some(Meaning::Text(address(&bytes, size)?.to_string()))
+        }
+        (NETWORK_ADDRESS, size @ (6 | 8)) => groups(&[1; 8][..size], ":"),
+        _ => {
+            let (elements, mut array) = (TypedArray::of(number)?.elements(&bytes)?, Vec::new());
+            write_head(&mut array, Major::Array, elements.len() as u64);
+            elements.for_each(|element| {
+                write_sized_head(&mut array, element.major, element.info, element.arg)
+            });
+            Some(Meaning::Item(array.into()))
+        }
+    }
+}
+
+/// An address of `size` bytes, of which those left out at the end are zero.
+fn address(bytes: &[u8], size: usize) -> Option<IpAddr> {
+    let mut octets = [0; 16];
+    octets[..size].get_mut(..bytes.len())?.copy_from_slice(bytes);
+    Some(if size == 4 { (*octets.first_chunk::<4>()?).into() } else { octets.into() })
+}
+
+/// The heads of an array's elements, if it has exactly two.
+fn pair(data: &[u8], array: Head) -> Option<[Head; 2]> {
+    let (mut pos, mut elements) = (array.end, array.children());
+    let mut next = || {
+        let head = elements.more(data, &mut pos).then(|| Head::read(data, pos).ok())??;
+        pos = skip(data, pos).ok()?;
+        Some(head)
+    };
+    Some([next()?, next()?]).filter(|_| next().is_none())
+}
+
+/// A prefix or an interface of RFC 9164.
+fn network(data: &[u8], number: u64, array: Head) -> Option<String> {
+    let size = if number == tag::IPV4 { 4 } else { 16 };
+    let (length, bytes) = match pair(data, array)? {
+        [length, bytes] if bytes.major == Major::Bytes => (length, bytes),
+        [bytes, length] if bytes.major == Major::Bytes && bytes.arg == size as u64 => {
+            (length, bytes)
+        }
+        _ => return None,
+    };
+    let length = length.integer().filter(|length| (0..=8 * size as i128).contains(length))?;
+    Some(format!("{}/{length}", address(&read_string(data, bytes).ok()?.0, size)?))
+}
+
+/// A float has the fewest digits that tell it from its neighbours.
+fn time(seconds: Head) -> Option<String> {
+    const MOST_PLACES: usize = 24;
+    let Some(float) = seconds.float() else {
+        return Some(format!("{}Z", civil_time(seconds.integer()?.try_into().ok()?)?));
+    };
+    let shortest = (float.abs() < 1e12).then(|| float.to_string())?;
+    let (whole, fraction) = shortest.split_once('.').unwrap_or((&shortest, ""));
+    let places = fraction.len().min(MOST_PLACES);
+    let (scaled, unit) = (
+        format!("{whole}{}", &fraction[..places]).parse::<i128>().ok()?,
+        10i128.pow(places as u32),
+    );
+    let (civil, rest) = (civil_time(scaled.div_euclid(unit) as i64)?, scaled.rem_euclid(unit));
+    Some(if rest == 0 { format!("{civil}Z") } else { format!("{civil}.{rest:0places$}Z") })
+}
+
+/// A decimal fraction, which keeps its places, or a bigfloat.
+fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<String>, Fault> {
+    let Some((Some(exponent), mantissa)) =
+        pair(data, array).map(|[exponent, mantissa]| (exponent.integer(), mantissa))
+    else {
+        return Ok(None);
+    };
+    let mantissa = match mantissa.major {
+        Major::Unsigned | Major::Negative => {
+            Integer::new(mantissa.major == Major::Negative, &mantissa.arg.to_be_bytes())
+        }
+        _ => match Integer::read(data, mantissa)? {
+            Some((value, _)) => value,
+            None => return Ok(None),
+        },
+    };
+    if exponent.unsigned_abs() > limits::EXPONENT.into()
+        || mantissa.argument().len() > limits::DECIMAL_BIGNUM
+    {
+        return Err(FaultKind::TooManyDigits.at(pos));
+    }
+    let (mut magnitude, mut exponent) = (
+        BigUint::from_bytes_be(mantissa.argument()) + u8::from(mantissa.is_negative()),
+        exponent as i64,
+    );
+    if kind == tag::BIGFLOAT {
+        let twos =
+            magnitude.trailing_zeros().map_or(-exponent, |zeros| (zeros as i64).min(-exponent));
+        magnitude = if twos < 0 { magnitude << -twos } else { magnitude >> twos };
+        exponent += twos;
+        magnitude *= BigUint::from(5u8).pow(-exponent as u32);
+    }
+    let (sign, digits, places) = (
+        if mantissa.is_negative() { "-" } else { "" },
+        magnitude.to_string(),
+        exponent.unsigned_abs() as usize,
+    );
+    Ok(Some(match exponent {
+        0.. if digits == "0" => digits,
+        0.. if places <= MOST_ZEROS => format!("{sign}{digits}{:0<places$}", ""),
+        ..0 if places < digits.len() => format!(
+            "{sign}{}.{}",
+            &digits[..digits.len() - places],
+            &digits[digits.len() - places..]
+        ),
+        ..0 if places <= digits.len() + MOST_ZEROS => format!("{sign}0.{digits:0>places$}"),
+        _ => format!("{sign}{digits}e{exponent:+}"),
+    }))
+}

@@ -1,0 +1,158 @@
+//! What the machine does about references, which is nothing until it meets one.
+//!
+//! A run notes any tag of the schemes on its way, in a key, or inside an answer. Only then are the
+//! JSON Pointers followed once more, by the resolver.
+
+use alloc::{borrow::Cow, vec::Vec};
+use core::ops::Range;
+
+use cbor_pointer_compile::{Pc, RootUse};
+use cbor_pointer_resolve::{
+    Definitions, Expansion, Index, Landing, Route, Token, has_references, is_scheme_tag, rewrite,
+};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, skip, write_head};
+
+use crate::chain::Entry;
+use crate::{Extent, Found, Machine, Sink};
+
+impl<S: Sink> Machine<'_, S> {
+    /// Notes a tag that a step passes, or that a key has.
+    #[inline(always)]
+    pub(crate) fn note_tag(&mut self, head: Head) {
+        self.met_reference |= self.plan.resolves() && !self.in_copy && is_scheme_tag(head.arg);
+    }
+
+    /// Notes an answer that may refer to something outside itself. A whole item cannot.
+    #[inline(always)]
+    pub(crate) fn note_answer(&mut self, data: &[u8], item: Range<usize>) {
+        if matches!(Major::of(data[item.start]), Major::Array | Major::Map | Major::Tag)
+            && item.start != self.root
+        {
+            self.met_reference = self.met_reference || !self.in_copy && has_references(&data[item]);
+        }
+    }
+
+    /// Answers the JSON Pointers again, for the item or the sequence at `start`.
+    #[cold]
+    pub(crate) fn resolve_answers(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        is_sequence: bool,
+    ) -> Result<(), Fault> {
+        let routes = self.plan.routes();
+        self.sink.withdraw(|slot| routes.binary_search_by_key(&slot, |route| route.0).is_ok());
+        let index =
+            (!is_sequence).then(|| Index::new(data, start, Definitions::NONE)).transpose()?;
+        for (slot, route) in routes {
+            let landing = match &index {
+                Some(index) => index.follow(route, 0)?,
+                None => follow_in_sequence(data, route)?,
+            };
+            match landing {
+                Landing::At(pos) => self.sink.put(*slot, Found::At(pos..skip(data, pos)?)),
+                Landing::Assembled(bytes) => self.sink.put(*slot, Found::Assembled(bytes)),
+                Landing::Missed => {}
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(crate) fn rewritten_record(
+        &mut self,
+        data: &[u8],
+        record: Range<usize>,
+    ) -> Result<(), Fault> {
+        let Cow::Owned(plain) = rewrite(data, record.clone(), &mut self.definitions)? else {
+            return self
+                .run(&data[..record.end], Entry::item(Pc(0), record.start), false)
+                .map(drop);
+        };
+        self.in_copy = true;
+        self.run(&plain, Entry::item(Pc(0), 0), false)
+            .map(drop)
+            .map_err(|fault| fault.kind.at(record.start))
+    }
+
+    #[inline(never)]
+    pub(crate) fn search_rewritten(
+        &mut self,
+        data: &[u8],
+        is_sequence: bool,
+        extent: Extent,
+    ) -> Result<(), Fault> {
+        let has_items = is_sequence || self.plan.root_use() == RootUse::Mixed;
+        let (mut plain, mut definitions, mut pos) = (None::<Vec<u8>>, Definitions::default(), 0);
+        while if has_items { pos < data.len() } else { pos == 0 } {
+            let end = match skip(data, pos) {
+                // A lazy search may be done before it gets here.
+                Err(fault) if has_items && extent == Extent::Lazy => {
+                    let searched =
+                        self.search_plain(plain.as_deref(), &data[..pos], is_sequence, true);
+                    return searched.map_err(|_| fault);
+                }
+                end => end?,
+            };
+            match (rewrite(data, pos..end, &mut definitions)?, &mut plain) {
+                (Cow::Borrowed(_), None) => {}
+                (item, plain) => {
+                    plain.get_or_insert_with(|| data[..pos].to_vec()).extend_from_slice(&item)
+                }
+            }
+            pos = end;
+        }
+        if pos < data.len() && extent == Extent::Whole {
+            return Err(FaultKind::Trailing.at(pos));
+        }
+        self.search_plain(plain.as_deref(), &data[..pos], is_sequence, false)
+    }
+
+    /// Searches what rewriting gave, or `data` if it changed nothing. With `is_cut`, more should follow.
+    fn search_plain(
+        &mut self,
+        plain: Option<&[u8]>,
+        data: &[u8],
+        is_sequence: bool,
+        is_cut: bool,
+    ) -> Result<(), Fault> {
+        /// Begins an item, so that a search that depends on the end fails.
+        const UNFINISHED: u8 = 0x81;
+        self.reset();
+        self.in_copy = plain.is_some();
+        let items = plain.unwrap_or(data);
+        let items =
+            if is_cut { Cow::Owned([items, &[UNFINISHED]].concat()) } else { Cow::Borrowed(items) };
+        self.search_encoding(&items, is_sequence, Extent::Lazy)
+    }
+}
+
+/// Each item of a sequence has references of its own.
+fn follow_in_sequence(data: &[u8], route: &Route) -> Result<Landing, Fault> {
+    let stays_in_item = route.tokens.len() as u64
+        > route.up.0.saturating_add(u64::from(route.up.1 != 0 || route.tail.is_none()));
+    let (mut pos, mut count) = (0, 0);
+    if let (true, [Token { integer, .. }, ..]) = (stays_in_item, &route.tokens[..]) {
+        while pos < data.len() && Some(count) != *integer {
+            (pos, count) = (skip(data, pos)?, count + 1);
+        }
+        return if pos < data.len() {
+            Index::new(data, pos, Definitions::NONE)?.follow(route, 1)
+        } else {
+            Ok(Landing::Missed)
+        };
+    }
+    let mut items = Vec::new();
+    while pos < data.len() {
+        let index = Index::new(data, pos, Definitions::NONE)?;
+        items.extend(index.expand(pos, Expansion::References)?);
+        (pos, count) = (index.item.end, count + 1);
+    }
+    let mut array = Vec::new();
+    write_head(&mut array, Major::Array, count as u64);
+    array.extend(items);
+    Ok(match Index::new(&array, 0, Definitions::NONE)?.follow(route, 0)? {
+        Landing::At(pos) => Landing::Assembled(array[pos..skip(&array, pos)?].to_vec()),
+        other => other,
+    })
+}
