@@ -6,6 +6,7 @@ mod cli;
 mod each;
 mod ipld;
 mod process;
+mod references;
 mod single;
 mod tables;
 mod worst;
@@ -19,7 +20,7 @@ use cbor_pointer_benches::workloads::{self, Workload};
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 9] = [
+pub(crate) const SECTIONS: [Section; 10] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -27,6 +28,7 @@ pub(crate) const SECTIONS: [Section; 9] = [
     ("single", single::print),
     ("ipld", ipld::print),
     ("others", tables::print_others),
+    ("references", references::print),
     ("cli", cli::print),
     ("worst", worst::print),
 ];

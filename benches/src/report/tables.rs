@@ -81,6 +81,13 @@ pub(super) fn print_others(settings: &Settings) {
         ("`check --seq`", "check --seq", logs.clone()),
         ("one field from hex lines", "each /user/id", as_lines(&logs, &HEXLOWER)),
         ("one field from base64 lines", "each /user/id", as_lines(&logs, &BASE64)),
+        ("one field by JSON Pointer", "each /user/id", logs.clone()),
+        ("one map by JSON Pointer, as JSON", "each /user --to json", logs.clone()),
+        (
+            "one field of each element, by `--at`",
+            "each /user/id --at /0",
+            [&[0x81, 0x9f][..], &logs, &[0xff]].concat(),
+        ),
     ] {
         let file = file_of(&data);
         let on_two: Vec<_> = arguments.split(' ').chain(["--threads", "2"]).collect();

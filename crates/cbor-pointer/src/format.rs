@@ -10,7 +10,8 @@ use cbor_pointer_wire::{Fault, FaultKind, Tags, tag};
 
 use crate::{ByteStrings, Error, ErrorKind, Item};
 
-/// A way to print an [`Item`]. Only [`Format::RAW`] and readable cells let control characters through.
+/// A way to print an [`Item`]. Only [`Format::RAW`] and readable cells let all control characters
+/// through, and [`Format::DAG_JSON`] those from U+007F on.
 ///
 /// ```
 /// use cbor_pointer::{Format, Item};

@@ -10,7 +10,7 @@ use cbor_pointer_compile::{Pc, RootUse};
 use cbor_pointer_resolve::{
     Definitions, Expansion, Index, Landing, Route, Token, has_references, is_scheme_tag, rewrite,
 };
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, skip, write_head};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, skip, tag, write_head};
 
 use crate::chain::Entry;
 use crate::{Extent, Found, Machine, Sink};
@@ -40,6 +40,13 @@ impl<S: Sink> Machine<'_, S> {
         start: usize,
         is_sequence: bool,
     ) -> Result<(), Fault> {
+        // The resolver follows no links, so it would miss what lies behind one.
+        if let Some((link, _)) = self
+            .links
+            .and_then(|_| Tags::new(&data[start..]).find(|(_, head)| head.arg == tag::CID))
+        {
+            return Err(FaultKind::Unresolved.at(start + link));
+        }
         let routes = self.plan.routes();
         self.sink.withdraw(|slot| routes.binary_search_by_key(&slot, |route| route.0).is_ok());
         let index =

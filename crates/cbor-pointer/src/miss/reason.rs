@@ -200,8 +200,8 @@ impl Reason<'_> {
     fn references(&mut self, encoded: &[u8]) {
         for (_, head) in Tags::new(encoded) {
             match head.arg {
-                25 | 256 => self.hint("this data uses string references (tags 25 and 256)"),
-                28 | 29 => self.hint("this data uses shared references (tags 28 and 29)"),
+                25 | 256 => self.hint("this data uses string references (tags 25 and 256), which only JSON Pointers resolve on their way"),
+                28 | 29 => self.hint("this data uses shared references (tags 28 and 29), which only JSON Pointers resolve on their way"),
                 tag::RECORD_DEFINITIONS..=tag::LAST_RECORD => {
                     self.hint("this data uses the records of cbor-x (tags 57342 to 57599)")
                 }

@@ -137,7 +137,7 @@ fn each_fault_has_its_own_error() {
             (Err(ErrorKind::UnsupportedHash), Err(ErrorKind::UnsupportedHash))
         );
     }
-    let padded = [&file[..], &[0]].concat();
+    let padded = [&file[..], &[0, 0, 1]].concat();
     let no_cid = [&file[..], &[2, 7, 7]].concat();
     let short = version_2(&file)[..60 + file.len() - 40].to_vec();
     for damaged in [&file[..file.len() - 1], &file[..20], &file[1..], &[], &padded, &no_cid, &short]

@@ -178,3 +178,14 @@ fn paths_do_not_grow_as_a_square() {
             .concat();
     assert_limit(paths(&data, PathRoot::Document, |_, _| ControlFlow::Continue(())), "paths");
 }
+
+#[test]
+fn the_deepest_references_fit_a_stack() {
+    let nested = |opening: &[u8], levels| [opening.repeat(levels), vec![0]].concat();
+    let record = b"\xd9\xdf\xff\x83\x19\xe0\x00\x81\x61a";
+    for (opening, levels) in [(&b"\xd8\x1c"[..], 1024), (b"\xd8\x1c\x81", 512), (record, 511)] {
+        assert!(cbor_pointer::resolve(&nested(opening, levels)).is_ok());
+        let error = cbor_pointer::resolve(&nested(opening, 2 * levels)).unwrap_err();
+        assert_eq!(error.limit(), Some(cbor_pointer::Limit::Nesting));
+    }
+}

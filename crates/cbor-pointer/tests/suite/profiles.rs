@@ -80,11 +80,10 @@ fn each_rule_is_reported_with_its_offset_and_pointer() {
         );
         assert!(error.to_string().contains(word), "{error}");
     }
-    check(
-        &cbor(&format!("[42(h'000171{sha256}'), 42(h'0001551e20{}')]", "cd".repeat(32))),
-        Profile::Drisl,
-    )
-    .unwrap();
+    check(&cbor(&format!("[42(h'000171{sha256}'), 42(h'000155{sha256}')]")), Profile::Drisl)
+        .unwrap();
+    let blake3 = cbor(&format!("42(h'0001551e20{}')", "cd".repeat(32)));
+    assert!(check(&blake3, Profile::DagCbor).is_ok() && check(&blake3, Profile::Drisl).is_err());
     // A character may not straddle two chunks.
     assert_eq!(check(&unhex("817f61c361bcff"), Profile::Valid).unwrap_err().offset(), Some(3));
     assert_eq!(

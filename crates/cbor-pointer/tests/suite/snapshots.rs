@@ -144,8 +144,8 @@ fn misses() {
         (r#"TBD1([TBD2("x")])"#, "[1]"),
         ("[TBD6([[], [1]])]", "[1, 1]"),
         ("[0]", "256([1])"),
-        ("/1/name", r#"256([{"name": 1}, {25(0): 2}])"#),
-        ("/1/a", r#"[28({"a": 1}), 29(0)]"#),
+        (r#"[256, 1, "name"]"#, r#"256([{"name": 1}, {25(0): 2}])"#),
+        (r#"[1, "a"]"#, r#"[28({"a": 1}), 29(0)]"#),
     ];
     let explain = |query: Query, data: &str| {
         query.explain_miss(&cbor(data), Scope::Document).unwrap().unwrap().to_string()

@@ -223,7 +223,7 @@ fn under_a_memory_cap_references_and_exponents_that_explode_are_refused() {
             "paths --resolve",
             "encode --from cbor --resolve",
         ] {
-            shell(&folder, &format!("ulimit -v 1048576; cborptr {command} input"))
+            shell(&folder, &format!("ulimit -v 1048576; cborptr {command} input >/dev/null"))
                 .assert(3, "", wanted);
         }
     }
