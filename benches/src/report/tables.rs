@@ -12,6 +12,9 @@ const LOG_COLUMNS: &str = "each --to csv -p ts=/ts -p level=/level -p service=/s
 const SENML_COLUMNS: &str = "each --to csv -p name=[0] -p value=[2] -p time=[6]";
 const WHOLE_RECORDS: &str = "each [] --to json";
 
+/// Its name, the arguments of the program by hand and of ours, and what makes its input.
+type Job<'a> = (&'static str, &'a str, &'a str, &'a dyn Fn() -> Vec<u8>);
+
 fn on_one_thread(arguments: &str) -> Vec<&str> {
     arguments.split(' ').chain(["--threads", "1"]).collect()
 }
@@ -19,7 +22,7 @@ fn on_one_thread(arguments: &str) -> Vec<&str> {
 pub(super) fn print(settings: &Settings) {
     print_header(&["Whole process, one thread, ms", "By hand", "cborptr", "Ratio"]);
     let named = |name| settings.workload(name).data;
-    let jobs: [(&str, &str, &str, &dyn Fn() -> Vec<u8>); 6] = [
+    let jobs: [Job<'_>; 6] = [
         ("logs to CSV", "logs", LOG_COLUMNS, &|| generate(settings.size, timed_log_line)),
         ("indefinite logs to CSV", "logs", LOG_COLUMNS, &|| {
             generate(settings.size, streamed_log_line)

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_resolve::{has_references, is_scheme_tag};
+use cbor_pointer_resolve::{has_references_in, is_scheme_tag};
 use cbor_pointer_vm::{Cell, RECORD, column};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
 
@@ -197,10 +197,9 @@ impl Search<'_> {
     /// Declines an answer that may refer to something outside itself.
     #[inline(always)]
     pub(crate) fn admit(&self, data: &[u8], start: usize, end: usize) -> Result<(), Stop> {
-        match self.graph.resolves.then(|| data.get(start..end)) {
-            Some(Some(answer @ [0x80..0xe0, ..])) if has_references(answer) => Err(Stop::Declined),
-            _ => Ok(()),
-        }
+        let may_refer =
+            self.graph.resolves && end <= data.len() && matches!(data[start], 0x80..0xe0);
+        if may_refer && has_references_in(data, start..end) { Err(Stop::Declined) } else { Ok(()) }
     }
 
     /// Passes the item at `pos`.

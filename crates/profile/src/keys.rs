@@ -9,6 +9,9 @@ use smallvec::SmallVec;
 
 use crate::{Rule, Violation};
 
+/// The hash and the number of each key.
+type Table = HashTable<(u64, usize)>;
+
 /// Up to this many keys in a map are compared one by one when a print repeats, which is faster than a table.
 const FEW_KEYS: usize = 64;
 
@@ -33,8 +36,8 @@ pub(crate) struct Map {
     normalized: usize,
     /// A bit for each print that has been seen, which rules most repeats out.
     prints: [u64; 4],
-    /// The hash and the number of each key, once there are many.
-    table: Option<Box<(DefaultHashBuilder, HashTable<(u64, usize)>)>>,
+    /// Made once there are many keys.
+    table: Option<Box<(DefaultHashBuilder, Table)>>,
 }
 
 /// A digest of a few of the bytes.

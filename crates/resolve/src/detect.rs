@@ -1,9 +1,11 @@
 //! Telling cheaply whether there is anything to resolve.
 
-use cbor_pointer_wire::{Head, Major, Tags, tag};
+use core::ops::Range;
+
+use cbor_pointer_wire::{Head, Major, Tags, prefetch, tag, window};
 
 /// Bytes that are tested at once.
-const BLOCK: usize = 64;
+const BLOCK: usize = 32;
 
 /// Whether a tag belongs to one of the schemes, as a reference or as a mark for one.
 #[inline]
@@ -36,36 +38,51 @@ pub fn uses_schemes(items: &[u8]) -> bool {
     Tags::new(items).any(|(_, head)| is_scheme_tag(head.arg))
 }
 
-/// Whether well-formed items hold a reference. Bytes that cannot be the head of one are not walked.
-#[inline(never)]
+/// Whether well-formed items hold a reference.
 pub fn has_references(items: &[u8]) -> bool {
-    let may_have =
-        |block: &[u8]| (0..block.len().saturating_sub(1)).any(|pos| may_end_head(&block[pos..]));
-    let mut rest = items;
-    while let Some(block) = rest.first_chunk::<{ BLOCK + 3 }>() {
-        // A fold with no early end, so that the compiler uses vector instructions.
-        let has_pair =
-            (0..BLOCK).fold(false, |found, pos| found | is_pair(block[pos], block[pos + 1]));
-        if has_pair && may_have(block) {
-            break;
-        }
-        rest = &rest[BLOCK..];
+    has_references_in(items, 0..items.len())
+}
+
+/// The same for a part of `data`. It is walked only if some bytes in it look like the head of one.
+#[inline(always)]
+pub fn has_references_in(data: &[u8], items: Range<usize>) -> bool {
+    // Most answers are short, and testing the bytes after one costs less than stopping before them.
+    match window(data, items.start) {
+        Some(block) if items.len() <= BLOCK && !has_pair(block) => false,
+        _ => search(data, items),
     }
-    (rest.len() >= BLOCK + 3 || may_have(rest))
-        && Tags::new(items).any(|(_, head)| is_reference(items, head))
 }
 
-/// The first byte of the number of a reference's tag, after its head or the zeros of a wide one.
-#[inline(always)]
-fn is_pair(before: u8, byte: u8) -> bool {
-    (((before == 0xd8) | (before == 0)) & (byte | 4 == 0x1d))
-        | (((before == 0xd9) | (before == 0)) & (byte.wrapping_sub(0xdf) < 2))
+#[inline(never)]
+fn search(data: &[u8], items: Range<usize>) -> bool {
+    let mut start = items.start;
+    while start < items.end {
+        prefetch(data, start);
+        if window(data, start).is_none_or(has_pair)
+            && has_head(data, start..items.end.min(start + BLOCK))
+        {
+            let items = &data[items];
+            return Tags::new(items).any(|(_, head)| is_reference(items, head));
+        }
+        start += BLOCK;
+    }
+    false
 }
 
+/// Whether any two bytes begin the head of a reference, in any width. With no early end, the
+/// compiler uses vector instructions.
 #[inline(always)]
-fn may_end_head(bytes: &[u8]) -> bool {
-    matches!(
-        bytes,
-        [0xd8 | 0, 0x19 | 0x1d, ..=0x1b, ..] | [0xd9 | 0, 0xdf | 0xe0, _, 0x80..=0x9f, ..]
-    )
+fn has_pair(block: &[u8; BLOCK + 1]) -> bool {
+    let is_pair = |initial: u8, next: u8| {
+        (initial & 0xfc == 0xd8)
+            & ((next | 4 == 0x1d) | (next == 0) | (next.wrapping_sub(0xdf) < 2))
+    };
+    (0..BLOCK).fold(false, |found, pos| found | is_pair(block[pos], block[pos + 1]))
+}
+
+#[inline(never)]
+fn has_head(data: &[u8], mut starts: Range<usize>) -> bool {
+    starts.any(|pos| {
+        data[pos] & 0xfc == 0xd8 && Head::read(data, pos).is_ok_and(|head| is_reference(data, head))
+    })
 }

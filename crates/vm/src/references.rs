@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, RootUse};
 use cbor_pointer_resolve::{
-    Definitions, Expansion, Index, Landing, Route, Token, has_references, is_scheme_tag, rewrite,
+    Definitions, Expansion, Index, Landing, Route, Token, has_references_in, is_scheme_tag, rewrite,
 };
 use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, skip, tag, write_head};
 
@@ -28,7 +28,8 @@ impl<S: Sink> Machine<'_, S> {
         if matches!(Major::of(data[item.start]), Major::Array | Major::Map | Major::Tag)
             && item.start != self.root
         {
-            self.met_reference = self.met_reference || !self.in_copy && has_references(&data[item]);
+            self.met_reference =
+                self.met_reference || !self.in_copy && has_references_in(data, item);
         }
     }
 

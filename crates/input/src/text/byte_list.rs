@@ -45,10 +45,9 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
         let digits = text.replace("<Buffer", "").replace('>', ",");
         return hex::read_from(&digits, 1).map(|reading| declared(reading.bytes));
     }
-    if text.contains("\":") || text.contains("\" :") {
-        if let Some(bytes) = notation::read(text).ok().and_then(|items| listed_bytes(&items)) {
-            return Ok(List { bytes, is_declared: false });
-        }
+    let has_keys = text.contains("\":") || text.contains("\" :");
+    if let Some(bytes) = has_keys.then(|| listed_bytes(&notation::read(text).ok()?)).flatten() {
+        return Ok(List { bytes, is_declared: false });
     }
     if let Some(bytes) = escapes::read(text) {
         return bytes.map(declared).map_err(|reason| refusal(&reason));
@@ -176,7 +175,9 @@ pub(crate) fn listed_bytes(items: &[u8]) -> Option<Vec<u8>> {
         }
         match head.major {
             Major::Array => {
-                (0..head.arg).try_for_each(|_| Some(bytes.push(byte(next(&mut pos)?)?)))?
+                for _ in 0..head.arg {
+                    bytes.push(byte(next(&mut pos)?)?);
+                }
             }
             Major::Map => {
                 let mut entries = Vec::new();

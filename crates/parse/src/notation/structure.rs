@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
                 lexer.blanks()?;
             } else if !lexer.rest().is_empty()
                 && !lexer.rest().starts_with(closing)
-                && !(open.bracket != Bracket::Tag && breaks_line_before_item(lexer, end))
+                && (open.bracket == Bracket::Tag || !breaks_line_before_item(lexer, end))
             {
                 return Err(match open.bracket {
                     Bracket::Tag => lexer.expected("`)`").help("a tag holds one item"),
