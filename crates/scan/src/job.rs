@@ -308,6 +308,7 @@ where
         // An element may refer to what stands before it, so they are made plain together, and once.
         if let Some(Found::At(array)) = &at.sink.0
             && (at.plan().resolves() || self.scan.plan.resolves())
+            && !at.has_cleared(array.start)
             && has_references(&data[array.clone()])
         {
             let index = Index::new(data, framed.item.start, Definitions::NONE)?;

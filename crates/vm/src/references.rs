@@ -16,6 +16,11 @@ use crate::chain::Entry;
 use crate::{Extent, Found, Machine, Sink};
 
 impl<S: Sink> Machine<'_, S> {
+    /// Whether the last run has shown that its answer at `start` holds no reference.
+    pub fn has_cleared(&self, start: usize) -> bool {
+        self.plan.resolves() && !self.plan.rewrites() && !self.met_reference && start != self.root
+    }
+
     /// Notes a tag that a step passes, or that a key has.
     #[inline(always)]
     pub(crate) fn note_tag(&mut self, head: Head) {

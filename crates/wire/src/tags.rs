@@ -1,7 +1,7 @@
 //! Finding every tag, at any depth.
 
-use crate::steps::is_short_text;
-use crate::{BREAK, Head, Major};
+use crate::steps::{STEPS, is_short_text};
+use crate::{BREAK, Head, Major, prefetch};
 
 /// The offset and head of each tag in well-formed CBOR.
 ///
@@ -26,9 +26,17 @@ impl Iterator for Tags<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let pos = self.pos;
+            prefetch(self.data, pos);
             match *self.data.get(pos)? {
                 initial if is_short_text(initial) => self.pos += usize::from(initial) - 0x5f,
                 BREAK => self.pos += 1,
+                initial
+                    if Major::of(initial) != Major::Tag && STEPS[usize::from(initial)].size > 0 =>
+                {
+                    let (step, next) =
+                        (&STEPS[usize::from(initial)], self.data.get(pos + 1).unwrap_or(&0));
+                    self.pos += usize::from(step.size) + usize::from(next & step.length_mask);
+                }
                 _ => {
                     let head = Head::read(self.data, pos).ok()?;
                     self.pos = head.end
