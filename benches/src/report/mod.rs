@@ -14,9 +14,12 @@ mod worst;
 use std::cell::RefCell;
 use std::hint::black_box;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cbor_pointer_benches::workloads::{self, Workload};
+
+/// A contender runs again until its turn has lasted this long, or a short run could fall wholly in a bad moment.
+const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
@@ -65,10 +68,13 @@ impl Settings {
         let (wanted, mut best) = (contenders[0](), vec![f64::INFINITY; contenders.len()]);
         for _ in 0..self.rounds {
             for (index, run) in contenders.iter().enumerate() {
-                let start = Instant::now();
-                let result = black_box(run());
-                best[index] = best[index].min(start.elapsed().as_secs_f64());
-                assert!(result == wanted, "contender {index} gives other answers");
+                let turn = Instant::now();
+                while turn.elapsed() < TURN {
+                    let start = Instant::now();
+                    let result = black_box(run());
+                    best[index] = best[index].min(start.elapsed().as_secs_f64());
+                    assert!(result == wanted, "contender {index} gives other answers");
+                }
             }
         }
         best

@@ -37,7 +37,11 @@ impl Item {
     /// A match in bytes that begin at `base` in the input.
     pub fn new(found: cbor_pointer::Item<'_>, base: usize, query: &cbor_pointer::Query) -> Self {
         let span = found.span().map(|span| (base + span.start, base + span.end));
-        Self { encoded: found.into_encoded().into_owned(), span, is_data: query.plan().__resolves(0) }
+        Self {
+            encoded: found.into_encoded().into_owned(),
+            span,
+            is_data: query.plan().__resolves(0),
+        }
     }
 }
 
@@ -47,10 +51,14 @@ impl Item {
     #[getter]
     fn value<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let start = self.span.map(|(start, _)| start);
-        guarded(|| match (self.is_data && uses_schemes(&self.encoded)).then(|| plain(&self.encoded)) {
-            None => value::decode(py, &self.encoded, start),
-            Some(Ok(plain)) => value::decode(py, &plain, None),
-            Some(Err(fault)) => Err(Failure::from(cbor_pointer::Error::__fault(fault)).shifted(start).into()),
+        guarded(|| {
+            match (self.is_data && uses_schemes(&self.encoded)).then(|| plain(&self.encoded)) {
+                None => value::decode(py, &self.encoded, start),
+                Some(Ok(plain)) => value::decode(py, &plain, None),
+                Some(Err(fault)) => {
+                    Err(Failure::from(cbor_pointer::Error::__fault(fault)).shifted(start).into())
+                }
+            }
         })
     }
 

@@ -27,7 +27,12 @@ pub fn options(tags: &str, resolve: bool) -> PyResult<Options> {
 /// What `__getnewargs_ex__` returns: a pickle holds the text, and loading it compiles again.
 pub type NewArguments<'py, T> = ((T,), Bound<'py, PyDict>);
 
-pub fn new_arguments<'py, T>(py: Python<'py>, text: T, tags: &str, resolve: bool) -> PyResult<NewArguments<'py, T>> {
+pub fn new_arguments<'py, T>(
+    py: Python<'py>,
+    text: T,
+    tags: &str,
+    resolve: bool,
+) -> PyResult<NewArguments<'py, T>> {
     let keywords = [("tags", tags)].into_py_dict(py)?;
     if resolve {
         keywords.set_item("resolve", true)?;

@@ -39,7 +39,13 @@ impl Query {
 
     /// Searches every record of a sequence, checking each one whole.
     fn each(this: Py<Self>, data: &Bound<'_, PyAny>) -> PyResult<Each> {
-        Ok(Each { query: this, data: Some(Buffer::new(data)?), pos: 0, records: 0, definitions: Definitions::default() })
+        Ok(Each {
+            query: this,
+            data: Some(Buffer::new(data)?),
+            pos: 0,
+            records: 0,
+            definitions: Definitions::default(),
+        })
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<NewArguments<'py, &str>> {
@@ -47,7 +53,11 @@ impl Query {
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!("Query({}, {})", PyString::new(py, &self.text).repr()?, pointer::keywords(&self.tags, self.resolve)))
+        Ok(format!(
+            "Query({}, {})",
+            PyString::new(py, &self.text).repr()?,
+            pointer::keywords(&self.tags, self.resolve)
+        ))
     }
 }
 
@@ -83,13 +93,14 @@ impl Each {
         if start == bytes.len() {
             return Ok(None);
         }
-        let (found, rest) = query.__get_next(&bytes[start..], &mut self.definitions).map_err(|error| {
-            // Going over the records once more gets the library's own account of the place.
-            match query.each(bytes).nth(self.records) {
-                Some(Err(located)) => located.into(),
-                _ => Failure::from(error).shifted(Some(start)),
-            }
-        })?;
+        let (found, rest) =
+            query.__get_next(&bytes[start..], &mut self.definitions).map_err(|error| {
+                // Going over the records once more gets the library's own account of the place.
+                match query.each(bytes).nth(self.records) {
+                    Some(Err(located)) => located.into(),
+                    _ => Failure::from(error).shifted(Some(start)),
+                }
+            })?;
         (self.pos, self.records) = (bytes.len() - rest.len(), self.records + 1);
         Ok(Some(found.map(|found| Item::new(found, start, query))))
     }

@@ -88,9 +88,10 @@ impl QuerySet {
                 .metadata()
                 .and_then(|_| std::path::absolute(&path))
                 .map_err(|error| Failure::from(error).in_file(&path))?;
-            let opener = opener(format, frame, inside, &pointer::options(&self.tags, self.resolve)?)?
-                .offset(offset)
-                .max_record(max_record);
+            let opener =
+                opener(format, frame, inside, &pointer::options(&self.tags, self.resolve)?)?
+                    .offset(offset)
+                    .max_record(max_record);
             Ok(Scan(Arc::new(Job { set: self.compiled.clone(), layout, path, opener, threads })))
         })
     }
@@ -103,7 +104,11 @@ impl QuerySet {
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!("QuerySet({}, {})", self.pointers(py)?.repr()?, pointer::keywords(&self.tags, self.resolve)))
+        Ok(format!(
+            "QuerySet({}, {})",
+            self.pointers(py)?.repr()?,
+            pointer::keywords(&self.tags, self.resolve)
+        ))
     }
 }
 

@@ -85,7 +85,9 @@ def test_cbor_x_records_and_streams(tmp_path):
     # More shapes than there are tags, so that tags are defined anew.
     documents.append([{f"k{number % 300}": number} for number in range(700)])
     written = cbor_x(documents)
-    for value, records, cloned in zip(documents, written["records"], written["cloned"], strict=True):
+    for value, records, cloned in zip(
+        documents, written["records"], written["cloned"], strict=True
+    ):
         assert_answers(bytes.fromhex(records), value)
         assert Query("/1").get(bytes.fromhex(cloned)).value == value
 

@@ -100,7 +100,17 @@ impl<S: Sink> Machine<'_, S> {
                     self.note_door(moved);
                 }
                 Instr::Emit(slot) => {
-                    let end = self.walker.skip_one(data, cursor.pos)?;
+                    // What comes last in a checked record ends with it, however large it is.
+                    let is_last = self.is_checked
+                        && pos == self.root
+                        && !self.in_copy
+                        && cursor.pending == 0
+                        && self.walker.depth() == depth;
+                    let end = if is_last {
+                        data.len()
+                    } else {
+                        self.walker.skip_one(data, cursor.pos)?
+                    };
                     self.emit(slot, data, cursor.pos..end);
                     cursor.pos = end;
                 }

@@ -58,6 +58,8 @@ pub struct Machine<'p, S> {
     pub(crate) met_reference: bool,
     /// Where the item begins that is being searched.
     pub(crate) root: usize,
+    /// Whether it is known to be well-formed, and to end where the bytes do.
+    pub(crate) is_checked: bool,
     /// The records that earlier items have defined, for a plan that rewrites them.
     pub definitions: Definitions,
 }
@@ -84,6 +86,7 @@ impl<'p, S: Sink> Machine<'p, S> {
             key: Vec::new(),
             met_reference: false,
             root: 0,
+            is_checked: false,
             definitions: Definitions::default(),
         }
     }
@@ -175,7 +178,7 @@ impl<'p, S: Sink> Machine<'p, S> {
         if self.plan.rewrites() {
             return self.rewritten_record(data, record);
         }
-        self.root = record.start;
+        (self.root, self.is_checked) = (record.start, true);
         self.run(&data[..record.end], Entry::item(Pc(0), record.start), false)?;
         if self.met_reference { self.resolve_answers(data, record.start, false) } else { Ok(()) }
     }
@@ -184,6 +187,7 @@ impl<'p, S: Sink> Machine<'p, S> {
     pub(crate) fn reset(&mut self) {
         self.sink.reset();
         self.walker.unwind(0);
+        self.is_checked = false;
         (self.door, self.in_copy, self.joined, self.met_reference) = (None, false, 0, false);
     }
 

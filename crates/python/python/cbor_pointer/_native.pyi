@@ -30,7 +30,9 @@ class Item:
 class Query:
     """A pointer, compiled once. One that is empty or starts with `/` is a JSON Pointer."""
 
-    def __new__(cls, pointer: str, *, tags: Tags = "self-described", resolve: bool = False) -> Self: ...
+    def __new__(
+        cls, pointer: str, *, tags: Tags = "self-described", resolve: bool = False
+    ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, str]]: ...
     def get(self, data: Buffer) -> Item | None:
         """Searches the item at the front of `data`, and stops at the end of the answer."""
@@ -42,7 +44,9 @@ class Query:
 class QuerySet:
     """Named pointers, compiled together so that one pass answers them all."""
 
-    def __new__(cls, pointers: Mapping[str, str], *, tags: Tags = "self-described", resolve: bool = False) -> Self: ...
+    def __new__(
+        cls, pointers: Mapping[str, str], *, tags: Tags = "self-described", resolve: bool = False
+    ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[dict[str, str]], dict[str, str]]: ...
     def extract(
         self,

@@ -66,7 +66,9 @@ impl Reading {
         match (plain, field.extension_type_name().or(asked)) {
             (_, None) => Ok(plain),
             (Self::Float64, Some("number")) => Ok(Self::Number),
-            (Self::Text, Some("json" | "arrow.json")) => Ok(Self::Json { is_self_contained: false }),
+            (Self::Text, Some("json" | "arrow.json")) => {
+                Ok(Self::Json { is_self_contained: false })
+            }
             (Self::Bytes, Some("cbor")) => Ok(Self::Cbor),
             (_, Some(other)) => Err(format!("{other:?} stored as {data_type} is not supported")),
         }
@@ -98,7 +100,9 @@ impl Reading {
             Self::Timestamp(unit) => out.extend(timestamp::ticks(item, unit)?.to_ne_bytes()),
             Self::Text => out.extend_from_slice(item.as_str()?.as_bytes()),
             Self::Bytes => out.extend_from_slice(&item.as_bytes()?),
-            Self::Json { is_self_contained } => item.write(out, Format::JSON.__self_contained(is_self_contained))?,
+            Self::Json { is_self_contained } => {
+                item.write(out, Format::JSON.__self_contained(is_self_contained))?
+            }
             Self::Cbor => out.extend_from_slice(item.encoded()),
         }
         Ok(())

@@ -48,7 +48,11 @@ impl Layout {
             let reading = Reading::of(field)
                 .map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?;
             let is_self_contained = plan.__resolves(pointer);
-            let reading = if let Reading::Json { .. } = reading { Reading::Json { is_self_contained } } else { reading };
+            let reading = if let Reading::Json { .. } = reading {
+                Reading::Json { is_self_contained }
+            } else {
+                reading
+            };
             sources.push(Source { pointer, reading });
         }
         if let Some(name) = names.iter().find(|name| unused.contains_key(name)) {
