@@ -230,6 +230,7 @@ impl Error {
         self.with(|details| details.pointer = Some(pointer))
     }
 
+    #[cfg(feature = "std")]
     pub(crate) fn in_block(self, cid: impl fmt::Display) -> Self {
         self.with(|details| details.message = format!("block {cid:.200}: {}", details.message))
     }

@@ -110,10 +110,14 @@ def test_a_bad_frame_is_one_row(path):
 @pytest.mark.parametrize("read", [list, pa.table, lambda scan: duckdb.sql("from scan").fetchall()])
 def test_notes_are_warnings_that_name_the_argument(path, read):
     scan = QuerySet({"n": "[0]"}).scan(path(b"\0\0\0\x02\x81\x01"), {"n": "int64"})
-    with pytest.warns(UserWarning, match='frame="u32"'):
+
+    def read_and_go_on():
         read(scan)
         # A warning from another thread comes when Python next runs code.
         sum(n for n in range(100))
+
+    with pytest.warns(UserWarning, match='frame="u32"'):
+        read_and_go_on()
 
 
 def test_printable_cbor_stays_binary(path):
