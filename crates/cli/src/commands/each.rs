@@ -35,7 +35,8 @@ pub(crate) fn each(args: &Each) -> Result {
     let settings = input::settings(&args.reading, &reader)?;
     let table = (!args.count)
         .then(|| Table::new(&columns, &set, args.cid, &args.printing, 0))
-        .transpose()?;
+        .transpose()?
+        .map(|table| if at.is_none() { table.of_whole_items(&columns) } else { table });
 
     let mut scan = set.scan().threads(args.threads.threads);
     scan = at.as_ref().map_or(scan, |at| scan.at(at).__report_left_out());

@@ -150,6 +150,14 @@ impl Table {
         })
     }
 
+    /// For rows that are whole items of the input, in which the pointer `[]` misses no reference.
+    pub(crate) fn of_whole_items(mut self, columns: &[Column]) -> Self {
+        for (is_self_contained, column) in self.are_self_contained.iter_mut().zip(columns) {
+            *is_self_contained |= column.pointer.to_string() == "[]";
+        }
+        self
+    }
+
     /// The header row, which only tables have.
     pub(crate) fn header(&self) -> &[u8] {
         &self.header

@@ -1,18 +1,19 @@
 //! What a scan does with each record, whatever it comes from.
 
+mod framed;
+
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_profile::{Profile, Violation, check};
-use cbor_pointer_render::pointer_to;
 use cbor_pointer_resolve::{Definitions, Expansion, Index, has_references};
 use cbor_pointer_vm::{Found, Machine, One};
 use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, Walker, skip_document};
 
-use crate::car::{self, CarError, Section};
+use self::framed::{Framed, State};
+use crate::car::{CarError, Section};
 use crate::pipeline::{self, Emit, Input, Progress, Work};
 use crate::{Batch, Frame, Problem, Records, Rejected, Scan};
 
@@ -37,27 +38,6 @@ pub(crate) struct Worker<'p> {
     walker: Walker,
     /// The CID of each row in a batch of blocks.
     cids: Vec<Range<usize>>,
-}
-
-/// An item whose end is known, in bytes that begin with the first of its batch.
-struct Framed<'f> {
-    /// The item, which ends its frame.
-    item: Range<usize>,
-    cid: Option<Range<usize>>,
-    state: State,
-    /// The frame that a decoder gave it.
-    given: Option<&'f Frame>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    WellFormed,
-    /// Only its frame has been read.
-    Unchecked,
-    /// It is a block of another codec, and no record.
-    NotCbor,
-    /// Its frame does not hold exactly one item.
-    Bad(Fault),
 }
 
 /// The elements of the array that `--at` selects: well-formed items from `start` to the end.
@@ -201,95 +181,6 @@ where
         goes_on
     }
 
-    /// Measures the item or section at `pos`, and holds it to the profile. `None` if it is incomplete.
-    #[inline(always)]
-    fn frame(
-        &self,
-        walker: &mut Walker,
-        data: &[u8],
-        pos: usize,
-        base: usize,
-    ) -> Result<Option<Framed<'static>>, Problem> {
-        if self.scan.car && car::is_padding(&data[pos..]) {
-            return Ok(None);
-        }
-        let window = &data[..data.len().min(pos.saturating_add(self.scan.max_record))];
-        // An item that conforms is well-formed too, so the usual one takes a single pass.
-        if let Some(profile) = self.scan.profile.filter(|_| !self.scan.car)
-            && let Ok(end) = check(window, pos, profile)
-        {
-            return Ok(Some(Framed {
-                item: pos..end,
-                cid: None,
-                state: State::WellFormed,
-                given: None,
-            }));
-        }
-        walker.rewind();
-        let Some(size) = self.measure(walker, &window[pos..], base.saturating_add(pos))? else {
-            let is_too_large = window.len() < data.len();
-            return if is_too_large {
-                Err(Problem::TooLarge(self.scan.max_record))
-            } else {
-                Ok(None)
-            };
-        };
-        self.examine(data, pos..pos + size, base).map(Some)
-    }
-
-    /// Holds a frame from a decoder to the settings. `data` begins `start` bytes into its piece.
-    fn admit<'f>(
-        &self,
-        frame: &'f Frame,
-        data: &[u8],
-        start: usize,
-        base: usize,
-    ) -> Result<Framed<'f>, Problem> {
-        let item = frame.range.start - start..frame.range.end - start;
-        let bytes = &data[item.clone()];
-        let state = match self.scan.profile {
-            _ if bytes.len() > self.scan.max_record => {
-                return Err(Problem::TooLarge(self.scan.max_record));
-            }
-            _ if bytes.is_empty() || frame.refusal.is_some() => {
-                State::Bad(FaultKind::Truncated.at(item.end))
-            }
-            None => State::Unchecked,
-            Some(profile) => match skip_document(bytes) {
-                Ok(()) => conform(bytes, base.saturating_add(item.start), profile)
-                    .map(|()| State::WellFormed)?,
-                Err(fault) => State::Bad(fault.shifted(item.start)),
-            },
-        };
-        Ok(Framed { item, cid: None, state, given: Some(frame) })
-    }
-
-    /// Reads the CID of a whole section, and checks what the settings ask for.
-    #[inline(always)]
-    fn examine(
-        &self,
-        data: &[u8],
-        frame: Range<usize>,
-        base: usize,
-    ) -> Result<Framed<'static>, Problem> {
-        let mut framed =
-            Framed { item: frame.clone(), cid: None, state: State::WellFormed, given: None };
-        if self.scan.car {
-            let section = Section::read(&data[frame.clone()], base.saturating_add(frame.start))?;
-            framed.item.start += section.block;
-            framed.cid = Some(framed.item.start - section.cid.bytes.len()..framed.item.start);
-            framed.state = if section.cid.is_cbor() { State::Unchecked } else { State::NotCbor };
-            if self.scan.verify_hashes {
-                car::verify(section.cid, &data[framed.item.clone()])?;
-            }
-        }
-        if let Some(profile) = self.scan.profile.filter(|_| framed.state != State::NotCbor) {
-            conform(&data[framed.item.clone()], base.saturating_add(framed.item.start), profile)?;
-            framed.state = State::WellFormed;
-        }
-        Ok(framed)
-    }
-
     /// The records that `at` finds in an item, or the fault that costs that item alone.
     fn elements<'e>(
         &self,
@@ -346,27 +237,6 @@ where
             origin: Origin { base, cid },
         }))
     }
-}
-
-impl<'a> Framed<'a> {
-    #[cold]
-    fn rejected(&self, fault: Fault, data: &'a [u8], base: usize) -> Rejected<'a> {
-        let cid = self.cid.clone().map(|cid| &data[cid]);
-        Rejected { fault, start: self.item.start, base: Some(base), cid, frame: self.given }
-    }
-}
-
-/// Checks that `item`, at `base` in the input, is one item that conforms. A fault of form comes first.
-#[inline]
-fn conform(item: &[u8], base: usize, profile: Profile) -> Result<(), Problem> {
-    let violation = match check(item, 0, profile) {
-        Ok(end) if end == item.len() => return Ok(()),
-        checked => skip_document(item).map_err(Violation::from).and(checked).err(),
-    };
-    violation.map_or(Ok(()), |Violation { rule, offset }| {
-        let violation = Violation { rule, offset: base.saturating_add(offset) };
-        Err(Problem::Nonconforming(profile, violation, pointer_to(item, offset)))
-    })
 }
 
 /// The bytes of the elements, if a well-formed item is an array under tags that may be passed.
