@@ -119,3 +119,12 @@ def test_a_cbor_pointer_gives_the_encoding():
     data = cbor2.dumps(["Oslo", "Oslo"], string_referencing=True)
     assert Query("[256, 1]").get(data).value == Tag(25, 0)
     assert pickle.loads(pickle.dumps(Query("[1]", resolve=True))).get(data).value == "Oslo"
+
+
+def test_json_columns_can_be_readable():
+    rows = pa.array([cbor2.dumps([cbor2.CBORTag(1, 100), b"\xab"])])
+    queries = QuerySet({"a": ""})
+    table = pa.table(queries.extract(rows, {"a": "json[readable, bytes=hex]"}))
+    assert table["a"].to_pylist() == ['["1970-01-01T00:01:40Z","ab"]']
+    with pytest.raises(TypeError, match="readable"):
+        queries.extract(rows, {"a": "json[pretty]"})

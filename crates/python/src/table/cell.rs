@@ -1,7 +1,7 @@
 //! An item as the bytes of one Arrow value. What would not come back the same is an error.
 
 use arrow_schema::{DataType, Field, TimeUnit};
-use cbor_pointer::{ErrorKind, Format, Item, Kind};
+use cbor_pointer::{ByteStrings, ErrorKind, Format, Item, Kind};
 use half::f16;
 
 use super::timestamp;
@@ -30,10 +30,7 @@ pub enum Reading {
     Timestamp(TimeUnit),
     Text,
     Bytes,
-    Json {
-        /// The answers refer to nothing outside themselves.
-        is_self_contained: bool,
-    },
+    Json(Format),
     Cbor,
 }
 
@@ -67,8 +64,10 @@ impl Reading {
             (_, None) => Ok(plain),
             (Self::Float64, Some("number")) => Ok(Self::Number),
             (Self::Text, Some("json" | "arrow.json")) => {
-                Ok(Self::Json { is_self_contained: false })
+                Ok(Self::Json(Format::JSON))
             }
+            (Self::Text, Some(name)) if name.starts_with("json[") => json_format(name).map(Self::Json).ok_or_else(|| {
+ format!("{name:?} is not supported; json takes readable, and bytes=text, hex or base64url") }),
             (Self::Bytes, Some("cbor")) => Ok(Self::Cbor),
             (_, Some(other)) => Err(format!("{other:?} stored as {data_type} is not supported")),
         }
@@ -77,7 +76,7 @@ impl Reading {
     /// Whether `item` makes a null cell. The columns that hold any item keep null apart from a miss.
     #[inline]
     pub fn is_null(self, item: &Item<'_>) -> bool {
-        item.is_null() && !matches!(self, Self::Json { .. } | Self::Cbor)
+        item.is_null() && !matches!(self, Self::Json(_) | Self::Cbor)
     }
 
     /// Appends the value to `out`, or nothing on an error. A boolean takes one byte.
@@ -100,9 +99,7 @@ impl Reading {
             Self::Timestamp(unit) => out.extend(timestamp::ticks(item, unit)?.to_ne_bytes()),
             Self::Text => out.extend_from_slice(item.as_str()?.as_bytes()),
             Self::Bytes => out.extend_from_slice(&item.as_bytes()?),
-            Self::Json { is_self_contained } => {
-                item.write(out, Format::JSON.__self_contained(is_self_contained))?
-            }
+            Self::Json(format) => item.write(out, format)?,
             Self::Cbor => out.extend_from_slice(item.encoded()),
         }
         Ok(())
@@ -132,4 +129,16 @@ fn number(item: &Item<'_>) -> Result<f64, Failure> {
 pub fn does_not_fit(item: &Item<'_>, wanted: &str) -> Failure {
     let message = format!("the value does not fit {wanted}");
     Failure::new(ErrorKind::Range, &message, item.span().map(|span| span.start))
+}
+
+/// Reads a name such as `json[readable, bytes=hex]`.
+fn json_format(name: &str) -> Option<Format> {
+    let options = name.strip_prefix("json[")?.strip_suffix(']')?;
+    options.split(',').try_fold(Format::JSON, |format, option| match option.trim() {
+        "readable" => Some(format.readable(true)),
+        "bytes=text" => Some(format.bytes(ByteStrings::Text)),
+        "bytes=hex" => Some(format.bytes(ByteStrings::Hex)),
+        "bytes=base64url" => Some(format.bytes(ByteStrings::Base64Url)),
+        _ => None,
+    })
 }

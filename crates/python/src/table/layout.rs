@@ -47,11 +47,11 @@ impl Layout {
             })?;
             let reading = Reading::of(field)
                 .map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?;
-            let is_self_contained = plan.__resolves(pointer);
-            let reading = if let Reading::Json { .. } = reading {
-                Reading::Json { is_self_contained }
-            } else {
-                reading
+            let reading = match reading {
+                Reading::Json(format) => {
+                    Reading::Json(format.__self_contained(plan.__resolves(pointer)))
+                }
+                other => other,
             };
             sources.push(Source { pointer, reading });
         }

@@ -39,7 +39,7 @@ pub fn field(name: &str) -> Option<Field> {
         "timestamp[us]" | "timestamp" => utc(TimeUnit::Microsecond),
         "timestamp[ns]" => utc(TimeUnit::Nanosecond),
         "number" => return read_as_named(DataType::Float64),
-        "json" => return read_as_named(DataType::Utf8),
+        _ if name == "json" || name.starts_with("json[") => return read_as_named(DataType::Utf8),
         "cbor" => return read_as_named(DataType::Binary),
         _ => return None,
     };
