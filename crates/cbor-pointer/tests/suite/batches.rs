@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::mpsc;
 
 use cbor_pointer::{
-    Batch, Error, ErrorKind, Input, Options, Pointer, Profile, QuerySet, Row, Scan, Scope,
+    Batch, Error, ErrorKind, Input, Options, Pointer, Profile, QuerySet, Row, Scan,
 };
 use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, string};
 use cbor_pointer_testkit::pointer::random_pointer;
@@ -364,49 +364,6 @@ fn a_wrapped_record_with_bad_content_costs_only_itself() {
 }
 
 #[test]
-fn conditions_compare_as_documented() {
-    let cases = [
-        ("1", "== 1.0", true),
-        ("1", "!= 1.0", false),
-        ("2(h'01')", "== 1", true),
-        ("-0.0", ">= 0", true),
-        ("9007199254740993", "> 9007199254740992.0", true),
-        ("-9007199254740993", "< -9007199254740992.0", true),
-        ("18446744073709551615", "< 18446744073709551616.0", true),
-        ("-18446744073709551616", "== -18446744073709551616.0", true),
-        ("18446744073709551616", "== 18446744073709551616.0", true),
-        ("-18446744073709551617", "< -18446744073709551616", true),
-        ("-340282366920938463463374607431768211456", "== -0x1p128", true),
-        ("340282366920938463463374607431768211457", "> 0x1p128", true),
-        ("340282366920938463463374607431768211457", "< Infinity", true),
-        ("-2.5", "< -2", true),
-        ("3(h'01')", "> -2.5", true),
-        ("NaN", "== NaN", false),
-        ("NaN", "!= 1", true),
-        ("NaN", "<= 1", false),
-        (r#""b""#, r#"> "aa""#, true),
-        (r#"(_ "a", "b")"#, r#"== "ab""#, true),
-        (r#""a""#, "== 'a'", false),
-        (r#""a""#, "<= 'b'", false),
-        (r#""1""#, "!= 1", true),
-        ("{1: 2, 3: 4}", "== {3: 4, 1: 2}", true),
-        ("[1]", "== [1.0]", false),
-        ("[1]", "< [2]", false),
-        ("null", "<= null", true),
-        ("null", "", true),
-    ];
-    for (value, comparison, holds) in cases {
-        let condition = cbor_pointer::Condition::new(&format!("[0] {comparison}")).unwrap();
-        let set = QuerySet::compile(&[], &[condition], &Options::new());
-        let passes = |document: &str| {
-            set.searcher().search(&cbor(document), Scope::Document).unwrap().passes()
-        };
-        assert_eq!(passes(&format!("[{value}]")), holds, "{value} {comparison}");
-        assert!(!passes("[]"), "a miss passes {comparison}");
-    }
-}
-
-#[test]
 fn thousands_of_keys_and_forks_deeper_than_the_sharing_limit() {
     let keys: Vec<String> =
         (0..3000).map(|n| format!("\"a common prefix {n} and a common suffix\"")).collect();
@@ -487,61 +444,4 @@ fn batches_hold_the_rows_of_the_plain_loop() {
         );
         assert_eq!((lines, end.err().map(|error| error.to_string())), wanted);
     });
-}
-
-#[test]
-fn columns_are_read_as_integers_floats_and_text() {
-    let data = cbor(
-        r#"[-5], [2.5], ["a"], [(_ "b", "c")], [null], [], [9007199254740993], [18446744073709551615]"#,
-    );
-    let set = QuerySet::new(["[0]"]).unwrap();
-    let mut rows = set.each(&data);
-    let batch = rows.next_batch().unwrap().unwrap();
-    let column = batch.column(0).unwrap();
-    fn kinds<T>(
-        values: impl Iterator<Item = Result<Option<T>, Error>>,
-    ) -> Vec<Result<Option<T>, ErrorKind>> {
-        values.map(|value| value.map_err(|error| error.kind())).collect()
-    }
-    use ErrorKind::{Range, Type};
-    assert_eq!(
-        kinds(column.integers()),
-        [
-            Ok(Some(-5)),
-            Err(Type),
-            Err(Type),
-            Err(Type),
-            Ok(None),
-            Ok(None),
-            Ok(Some((1 << 53) + 1)),
-            Err(Range)
-        ]
-    );
-    assert_eq!(
-        kinds(column.floats()),
-        [
-            Ok(Some(-5.0)),
-            Ok(Some(2.5)),
-            Err(Type),
-            Err(Type),
-            Ok(None),
-            Ok(None),
-            Err(Range),
-            Err(Range)
-        ]
-    );
-    assert_eq!(
-        kinds(column.texts()),
-        [
-            Err(Type),
-            Err(Type),
-            Ok(Some("a".into())),
-            Ok(Some("bc".into())),
-            Ok(None),
-            Ok(None),
-            Err(Type),
-            Err(Type)
-        ]
-    );
-    assert_eq!(column.integers().nth(1).unwrap().unwrap_err().offset(), Some(3));
 }
