@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_resolve::{Definitions, has_references, rewrite};
-use cbor_pointer_wire::{FaultKind, limits, skip};
+use cbor_pointer_resolve::{Definitions, expansion_limit, has_references, rewrite};
+use cbor_pointer_wire::{FaultKind, skip};
 
 use crate::{Error, ErrorKind};
 
@@ -27,8 +27,7 @@ pub fn resolve(data: &[u8]) -> Result<Vec<u8>, Error> {
         let end = skip(data, pos).map_err(Error::cbor)?;
         let item = rewrite(data, pos..end, &mut definitions).map_err(Error::cbor)?;
         // Many small bombs must not add up to a large one.
-        let is_too_large = plain.len() + item.len()
-            > data.len().saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION);
+        let is_too_large = plain.len() + item.len() > expansion_limit(data.len());
         if is_too_large || plain.try_reserve(item.len()).is_err() {
             return Err(Error::cbor(FaultKind::TooExpanded.at(pos)));
         }

@@ -24,6 +24,11 @@ pub enum Expansion {
     Everything,
 }
 
+/// The most that `size` bytes may expand to.
+pub fn expansion_limit(size: usize) -> usize {
+    size.saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION)
+}
+
 /// The item at the front of `item`, with the references that it can resolve by itself resolved.
 pub fn plain(item: &[u8]) -> Result<Vec<u8>, Fault> {
     Index::new(item, 0, Definitions::NONE)?.expand(0, Expansion::References)
@@ -64,11 +69,7 @@ impl Index<'_> {
             self.references.iter().filter_map(|reference| reference.1.filter(is_shared)).collect();
         shared.sort_unstable();
         shared.dedup();
-        let limit = self
-            .item
-            .len()
-            .saturating_mul(limits::EXPANSION_RATIO)
-            .saturating_add(limits::EXPANSION);
+        let limit = expansion_limit(self.item.len());
         let mut writer = Writer {
             index: self,
             what,

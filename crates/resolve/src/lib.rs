@@ -17,7 +17,7 @@ mod route;
 mod typed;
 
 pub use detect::{has_references, has_references_in, is_reference, is_scheme_tag, uses_schemes};
-pub use expand::{Expansion, plain, rewrite};
+pub use expand::{Expansion, expansion_limit, plain, rewrite};
 pub use index::{Definitions, Index};
 pub use route::{Landing, Route, Token};
 pub use typed::TypedArray;

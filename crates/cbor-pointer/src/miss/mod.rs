@@ -7,9 +7,9 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse::{Pointer, Tail};
-use cbor_pointer_resolve::{has_references, plain};
+use cbor_pointer_resolve::{expansion_limit, has_references, plain};
 use cbor_pointer_vm::{Outcome, Root, Trail};
-use cbor_pointer_wire::{Fault, limits, skip};
+use cbor_pointer_wire::{Fault, skip};
 
 use crate::{Error, Options, Query, Scope, Tags};
 
@@ -148,10 +148,7 @@ impl Query {
 }
 
 fn without_references(mut items: &[u8]) -> Option<Vec<u8>> {
-    let (mut out, limit) = (
-        Vec::new(),
-        items.len().saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION),
-    );
+    let (mut out, limit) = (Vec::new(), expansion_limit(items.len()));
     while !items.is_empty() && out.len() <= limit {
         out.extend(plain(items).ok()?);
         items = &items[skip(items, 0).ok()?..];
