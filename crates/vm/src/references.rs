@@ -8,7 +8,8 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, RootUse};
 use cbor_pointer_resolve::{
-    Definitions, Expansion, Index, Landing, Route, Token, has_references_in, is_scheme_tag, rewrite,
+    Definitions, Expansion, Index, Landing, Route, Token, expansion_limit, has_references_in,
+    is_scheme_tag, rewrite,
 };
 use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, skip, tag, write_head};
 
@@ -113,6 +114,9 @@ impl<S: Sink> Machine<'_, S> {
                     plain.get_or_insert_with(|| data[..pos].to_vec()).extend_from_slice(&item)
                 }
             }
+            if plain.as_ref().is_some_and(|plain| plain.len() > expansion_limit(data.len())) {
+                return Err(FaultKind::TooExpanded.at(pos));
+            }
             pos = end;
         }
         if pos < data.len() && extent == Extent::Whole {
@@ -159,6 +163,9 @@ fn follow_in_sequence(data: &[u8], route: &Route) -> Result<Landing, Fault> {
     while pos < data.len() {
         let index = Index::new(data, pos, Definitions::NONE)?;
         items.extend(index.expand(pos, Expansion::References)?);
+        if items.len() > expansion_limit(data.len()) {
+            return Err(FaultKind::TooExpanded.at(pos));
+        }
         (pos, count) = (index.item.end, count + 1);
     }
     let mut array = Vec::new();

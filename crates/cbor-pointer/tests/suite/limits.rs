@@ -189,3 +189,16 @@ fn the_deepest_references_fit_a_stack() {
         assert_eq!(error.limit(), Some(cbor_pointer::Limit::Nesting));
     }
 }
+
+#[test]
+fn small_bombs_in_a_sequence_do_not_add_up() {
+    use cbor_pointer::{Limit, Options, Pointer, Query, Scope};
+    let levels: Vec<_> = (0..19).map(|level| format!("28([29({level}), 29({level})])")).collect();
+    let item = cbor_pointer::from_notation(&format!("[28(1), {}]", levels.join(", "))).unwrap();
+    for resolve in [false, true] {
+        let query = Query::compile(Pointer::json("").unwrap(), &Options::new().resolve(resolve));
+        assert!(query.search(&item, Scope::Sequence).is_ok());
+        let error = query.search(&item.repeat(20), Scope::Sequence).unwrap_err();
+        assert_eq!(error.limit(), Some(Limit::Expansion));
+    }
+}
