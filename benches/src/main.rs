@@ -6,8 +6,8 @@ mod report;
 
 use report::Settings;
 
-const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|references|cli|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
-CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli` and `worst` need cborptr beside this program, and `cli` needs jaq on the PATH.";
+const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|references|cli|jsonpath|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
+CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli`, `jsonpath` and `worst` need cborptr beside this program, and `cli` and `jsonpath` need jaq on the PATH.";
 
 fn main() {
     let mut settings = Settings {
@@ -42,7 +42,7 @@ fn main() {
         sections.extend(
             report::SECTIONS
                 .iter()
-                .filter(|section| !matches!(section.0, "others" | "cli" | "worst")),
+                .filter(|section| !matches!(section.0, "others" | "cli" | "jsonpath" | "worst")),
         );
     }
     for (_, print) in sections {

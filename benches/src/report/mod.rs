@@ -5,6 +5,7 @@ pub(crate) mod chart;
 mod cli;
 mod each;
 mod ipld;
+mod json_path;
 mod process;
 mod references;
 mod single;
@@ -23,7 +24,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 10] = [
+pub(crate) const SECTIONS: [Section; 11] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -33,6 +34,7 @@ pub(crate) const SECTIONS: [Section; 10] = [
     ("others", tables::print_others),
     ("references", references::print),
     ("cli", cli::print),
+    ("jsonpath", json_path::print),
     ("worst", worst::print),
 ];
 

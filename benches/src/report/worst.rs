@@ -11,12 +11,19 @@ use super::{Settings, print_header};
 
 const SIZES: [usize; 2] = [3 << 20, 30 << 20];
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 20] = [
     "get [-1]",
     "get [] --to json",
     "get /0/0/0/0/0/0/0/0 --to cbor",
     "get [{[0]:1}]",
     "each [0] --to diag",
+    "get $..*..*..*",
+    "get $..[?count($..*)>1]",
+    "get $..[?count(@..*)>1] --paths",
+    "each $..* --to json",
+    "each [] --at $..* --count",
+    "remove $..[0] --embedded --to hex",
+    "paths --summary",
     "show --embedded",
     "paths",
     "links --paths",

@@ -1,6 +1,6 @@
 //! Queries across the blocks of a CAR file.
 
-use alloc::{string::ToString, vec::Vec};
+use alloc::{string::String, string::ToString, vec::Vec};
 use std::io::{Read, Seek};
 
 use cbor_pointer_profile::check;
@@ -69,12 +69,40 @@ impl<R: Read + Seek + Send> Car<R> {
         root: &Cid<'_>,
         set: &QuerySet,
     ) -> Result<Vec<Option<Item<'static>>>, Error> {
+        let first = |matches: Vec<Item<'static>>| matches.into_iter().next();
+        Ok(self.__matches(root, set)?.into_iter().map(first).collect())
+    }
+
+    /// As [`Self::get`], with every match of a JSONPath query. Descendant segments stay in their block.
+    pub fn all(&mut self, root: &Cid<'_>, query: &Query) -> Result<Vec<Item<'static>>, Error> {
+        Ok(self.__matches(root, &query.clone().into())?.pop().unwrap_or_default())
+    }
+
+    #[doc(hidden)]
+    pub fn __matches(
+        &mut self,
+        root: &Cid<'_>,
+        set: &QuerySet,
+    ) -> Result<Vec<Vec<Item<'static>>>, Error> {
         self.following(root, set.plan.0.answers(), |block, links| {
             let mut machine = Machine::<Many>::new(&set.plan.0, Tier::best()).following(links);
             machine.search(block, Root::Document, Extent::Lazy)?;
-            Ok(Answers::new(&machine, block, None)
-                .iter()
-                .map(|found| found.map(Item::into_owned))
+            let answers = Answers::new(&machine, block, None);
+            let matches = |pointer| answers.all(pointer).map(Item::into_owned).collect();
+            Ok((0..set.plan.0.outputs().len()).map(matches).collect())
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn __all_with_paths(
+        &mut self,
+        root: &Cid<'_>,
+        query: &Query,
+    ) -> Result<Vec<(String, Item<'static>)>, Error> {
+        self.following(root, 1, |block, links| {
+            let located = query.locate(block, Root::Document, Some(links))?.into_iter();
+            Ok(located
+                .map(|(path, found)| (path, Item::in_found(&found, block, None).into_owned()))
                 .collect())
         })
     }
@@ -82,6 +110,9 @@ impl<R: Read + Seek + Send> Car<R> {
     /// As [`Query::explain_miss`], from the block `root` and across links.
     pub fn explain_miss(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Miss>, Error> {
         self.following(root, 1, |block, links| {
+            if !query.plan.0.paths().is_empty() {
+                return Miss::of_path(query, block, Root::Document, Some(links));
+            }
             let (trail, outcome) = query.machine().following(links).trail(block, Root::Document)?;
             Miss::new(query, &trail, outcome)
         })

@@ -24,16 +24,15 @@ pub struct Each<'q, 'a> {
     /// The next answer's cell in the batch, and how many cells that has.
     next: usize,
     cells: usize,
+    /// The cells in a row.
+    width: usize,
 }
-
-/// The cells in a row of one pointer.
-const WIDTH: usize = column(1);
 
 impl<'q, 'a> Each<'q, 'a> {
     #[inline]
     pub(crate) fn new(plan: &'q Plan, data: &'a [u8]) -> Self {
         let sequence = Box::new(Sequence::new(plan, data, Paths::all()));
-        Self { sequence, batch: data, base: 0, next: 0, cells: 0 }
+        Self { sequence, batch: data, base: 0, next: 0, cells: 0, width: column(plan.slot_count()) }
     }
 }
 
@@ -53,7 +52,7 @@ impl<'a> Iterator for Each<'_, 'a> {
             self.cells = batch.cells.len();
         }
         let (cell, aside) = self.sequence.cell(self.next);
-        self.next += WIDTH;
+        self.next += self.width;
         Some(Ok(Item::out_of_cell(cell, aside, self.batch, self.base)))
     }
 }
@@ -62,7 +61,7 @@ impl FusedIterator for Each<'_, '_> {}
 
 impl fmt::Debug for Each<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pending = self.cells.saturating_sub(self.next).div_ceil(WIDTH) as u64;
+        let pending = self.cells.saturating_sub(self.next).div_ceil(self.width) as u64;
         f.debug_struct("Each")
             .field("records", &(self.sequence.count() - pending))
             .finish_non_exhaustive()

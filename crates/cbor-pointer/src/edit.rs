@@ -51,6 +51,8 @@ impl<'a> Edit<'a> {
 impl Query {
     /// Returns `data` with an edit made at this pointer, or `None` on a miss.
     ///
+    /// With JSONPath, [`Edit::set`] and [`Edit::remove`] change every match; of nested ones, the outer.
+    ///
     /// Every byte outside the changed item stays as it was, but for the counts and lengths around
     /// it, also through embedded and chunked byte strings.
     ///
@@ -109,6 +111,11 @@ fn refused(refusal: Refusal, change: Edit<'_>) -> Error {
             "the pointer must end on an array element or a map value; use set to replace anything else",
         ),
         Refusal::Reference(offset) => changed_meaning("this edit", offset),
+        Refusal::NotSingular => Error::new(
+            ErrorKind::Pointer,
+            "insert needs one place, and this query can select several; set and remove take any query",
+            None,
+        ),
         Refusal::Name => {
             Error::new(ErrorKind::Pointer, "a pointer that ends in `#` names no item to edit", None)
         }

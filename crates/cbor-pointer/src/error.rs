@@ -321,7 +321,10 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
         FaultKind::TooDeep
         | FaultKind::TooManyChunks
         | FaultKind::TooExpanded
-        | FaultKind::TooManyDigits => ErrorKind::Limit,
+        | FaultKind::TooManyDigits
+        | FaultKind::TooManyMatches
+        | FaultKind::TooMuchWork
+        | FaultKind::PatternTooLarge => ErrorKind::Limit,
         FaultKind::Dangling
         | FaultKind::UndefinedRecord
         | FaultKind::BadRecord

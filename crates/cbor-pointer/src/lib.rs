@@ -20,6 +20,7 @@
 //! | To | Use |
 //! |---|---|
 //! | read one field of a document, or of each record | [`Query::get`], [`Query::each`] |
+//! | find every match of a JSONPath query | [`Query::all`] |
 //! | read many fields in one pass, with conditions | [`QuerySet`] |
 //! | read those fields by column, as integers, floats or text | [`Batch`] |
 //! | take records from a reader or as bytes arrive | [`Query::each_from`], [`QuerySet::stream`] |
@@ -37,6 +38,7 @@
 //!   time. Without it the crate is `no_std` and needs `alloc`.
 //! - `macros` (default): [`pointer!`].
 //! - `input`: `Opener`, which reads whatever `cborptr` does.
+//! - `regex`: the functions `match` and `search` of JSONPath.
 //! - `serde`: `Item::deserialize`.
 //!
 //! [CBOR Pointer]: https://datatracker.ietf.org/doc/draft-mahy-cbor-pointer/
@@ -49,6 +51,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod all;
 mod batch;
 mod builder;
 #[cfg(feature = "std")]

@@ -1,6 +1,6 @@
 //! Pointers checked when the program is built.
 
-/// A `&'static` [`Query`](crate::Query) from a CBOR Pointer that is checked at build time.
+/// A `&'static` [`Query`](crate::Query) from a CBOR Pointer or a JSONPath query that is checked at build time.
 ///
 /// It is compiled the first time this expression runs, and is a plain reference after that.
 ///

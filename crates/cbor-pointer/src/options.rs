@@ -1,9 +1,12 @@
 //! Choices about how pointers are read and run.
 
-use cbor_pointer_compile::Via;
+use alloc::sync::Arc;
+
+use cbor_pointer_compile::{Via, compile};
+use cbor_pointer_parse::{self as parse, is_json_path};
 use cbor_pointer_vm::{Extent, Root};
 
-use crate::{Error, ErrorKind, Pointer};
+use crate::{Error, ErrorKind, Plan, Pointer};
 
 /// Which tags a step passes through when it does not name them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,9 +44,12 @@ pub enum Syntax {
     JsonFragment,
     /// A Relative JSON Pointer such as `1/name`, starting from what this pointer selects.
     RelativeTo(Pointer),
-    /// A JSON Pointer if the text is empty or starts with `/`, and otherwise a CBOR Pointer, as
-    /// `cborptr` and the Python package read them. A list is read as CBOR Pointers.
+    /// A JSON Pointer if the text is empty or starts with `/`, JSONPath if it starts with `$` or `.`, and
+    /// otherwise a CBOR Pointer, as `cborptr` and the Python package read them. A list is never read
+    /// as JSON Pointers.
     Auto,
+    /// JSONPath (RFC 9535): `$.users[*].name`. A leading `.` is short for `$.`.
+    JsonPath,
 }
 
 /// The numbers that stand for the draft's code points, which IANA has not assigned.
@@ -80,9 +86,11 @@ impl CodePoints {
 #[must_use]
 pub struct Options {
     pub(crate) tags: Tags,
-    pub(crate) syntax: Syntax,
+    /// Unless one is set, text is a CBOR Pointer or JSONPath.
+    pub(crate) syntax: Option<Syntax>,
     pub(crate) code_points: CodePoints,
     pub(crate) resolve: bool,
+    pub(crate) embedded: bool,
 }
 
 impl Options {
@@ -91,14 +99,15 @@ impl Options {
         Self::default()
     }
 
-    /// Sets which tags the steps of a CBOR Pointer pass through. JSON Pointers pass all.
+    /// Sets which tags the steps of a CBOR Pointer pass through. JSON Pointers and JSONPath pass all.
     pub fn tags(self, tags: Tags) -> Self {
         Self { tags, ..self }
     }
 
-    /// Sets the syntax of pointer text.
+    /// Sets the syntax of pointer text. Without this, text that starts with `$` or `.` is JSONPath, and
+    /// any other is a CBOR Pointer.
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self { syntax, ..self }
+        Self { syntax: Some(syntax), ..self }
     }
 
     /// Has each record rewritten as plain CBOR before it is searched, as by [`resolve`](crate::resolve).
@@ -106,6 +115,21 @@ impl Options {
     /// Answers in a record that this changes are assembled, and a scan keeps to one thread.
     pub fn resolve(self, resolve: bool) -> Self {
         Self { resolve, ..self }
+    }
+
+    /// Has descendant segments of JSONPath open every byte string that holds an array, a map or a tag,
+    /// and not only those in tag 24.
+    pub fn embedded(self, embedded: bool) -> Self {
+        Self { embedded, ..self }
+    }
+
+    pub(crate) fn plan(
+        &self,
+        pointers: &[&parse::Pointer],
+        conditions: &[parse::Condition],
+    ) -> Plan {
+        let plan = compile(pointers, conditions, self.tags.via());
+        Plan(Arc::new(plan.rewriting(self.resolve).opening_embedded(self.embedded)))
     }
 
     /// Replaces the provisional code points.
@@ -118,13 +142,25 @@ impl Options {
         text: &str,
     ) -> Result<cbor_pointer_parse::Syntax<'_>, Error> {
         use cbor_pointer_parse::Syntax as Parser;
-        Ok(match &self.syntax {
+        Ok(match self.syntax.as_ref().unwrap_or(&Syntax::Cbor) {
+            Syntax::Cbor if self.syntax.is_none() && is_json_path(text) => Parser::JsonPath,
+            Syntax::Auto if is_json_path(text) => Parser::JsonPath,
+            Syntax::JsonPath => Parser::JsonPath,
             Syntax::Auto if text.is_empty() || text.starts_with('/') => Parser::Json,
             Syntax::Cbor | Syntax::Auto => Parser::Cbor,
             Syntax::Json => Parser::Json,
             Syntax::JsonFragment => Parser::Fragment,
             Syntax::RelativeTo(origin) => {
-                Parser::Relative(origin.absolute("an origin cannot itself be relative")?)
+                match origin.absolute("an origin cannot itself be relative")? {
+                    origin if origin.is_singular() => Parser::Relative(origin),
+                    _ => {
+                        return Err(Error::new(
+                            ErrorKind::Pointer,
+                            "an origin is one item, and this query can select several",
+                            None,
+                        ));
+                    }
+                }
             }
         })
     }

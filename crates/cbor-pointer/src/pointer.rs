@@ -7,7 +7,7 @@ use cbor_pointer_parse::{self as parse, Path, SyntaxError};
 
 use crate::{CodePoints, Error, ErrorKind, Operator, Options, PointerBuilder, Syntax};
 
-/// A CBOR Pointer, a JSON Pointer or a relative pointer, parsed and ready to compile.
+/// A CBOR Pointer, a JSON Pointer, a relative pointer or a JSONPath query, parsed and ready to compile.
 ///
 /// It prints as text that parses back; a relative pointer prints without its origin.
 ///
@@ -36,7 +36,7 @@ fn pointer_error(error: SyntaxError) -> Error {
 }
 
 impl Pointer {
-    /// Parses a CBOR Pointer in diagnostic notation.
+    /// Parses a CBOR Pointer in diagnostic notation, or JSONPath if the text starts with `$` or `.`.
     pub fn new(text: &str) -> Result<Self, Error> {
         Self::with_options(text, &Options::new())
     }
@@ -68,10 +68,9 @@ impl Pointer {
     /// syntaxes each line that is not blank is one pointer.
     pub fn list(text: &str, options: &Options) -> Result<Vec<Self>, Error> {
         // A list may open with a comment between slashes.
-        let syntax = if options.syntax == Syntax::Auto {
-            parse::Syntax::Cbor
-        } else {
-            options.parser_syntax(text)?
+        let syntax = match options.parser_syntax(text.trim_start())? {
+            parse::Syntax::Json if options.syntax == Some(Syntax::Auto) => parse::Syntax::Cbor,
+            syntax => syntax,
         };
         let parsed = parse::Pointer::parse_list(text, syntax, options.code_points.0)
             .map_err(pointer_error)?;
@@ -79,6 +78,16 @@ impl Pointer {
             .into_iter()
             .map(|parsed| Self { parsed, code_points: options.code_points })
             .collect())
+    }
+
+    /// Whether it selects at most one item. All do, but for JSONPath queries with more than names and indexes.
+    pub fn is_singular(&self) -> bool {
+        self.parsed.json_path().is_none_or(Path::is_singular)
+    }
+
+    #[doc(hidden)]
+    pub fn __parsed(&self) -> &parse::Pointer {
+        &self.parsed
     }
 
     /// Starts a pointer made of typed steps.
@@ -103,8 +112,7 @@ impl Pointer {
     }
 
     pub(crate) fn to_cbor_with(&self, code_points: CodePoints) -> Result<Vec<u8>, Error> {
-        const REFUSAL: &str =
-            "only a CBOR Pointer has a form in CBOR, and this is a JSON or relative pointer";
+        const REFUSAL: &str = "only a CBOR Pointer has a form in CBOR, and this is a JSON Pointer, a relative pointer or JSONPath";
         self.absolute(REFUSAL)?
             .to_cbor(code_points.0)
             .ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
@@ -147,7 +155,8 @@ impl fmt::Debug for Pointer {
 ///
 /// The operators are `==`, `!=`, `<`, `<=`, `>` and `>=`. Numbers compare by value across
 /// integers and floats, and strings of one type bytewise. Anything else is equal or not, as map
-/// keys are. A miss fails every comparison, `!=` included. See [`QuerySet::compile`].
+/// keys are. A miss fails every comparison, `!=` included. Of several matches, any may pass.
+/// See [`QuerySet::compile`].
 ///
 /// [`QuerySet::compile`]: crate::QuerySet::compile
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 use core::{fmt, str::FromStr};
 
-use cbor_pointer_compile::{self as compile, compile};
+use cbor_pointer_compile as compile;
 use cbor_pointer_resolve::Definitions;
 use cbor_pointer_vm::{Machine, One};
 use cbor_pointer_wire::Tier;
@@ -41,7 +41,9 @@ impl Plan {
 
     /// Whether the pointer with this number resolves references, so that its answers need nothing else.
     pub fn __resolves(&self, pointer: usize) -> bool {
-        self.0.routes().iter().any(|route| route.0 == self.0.outputs()[pointer])
+        let slot = self.0.outputs()[pointer];
+        self.0.routes().iter().any(|route| route.0 == slot)
+            || self.0.paths().iter().any(|path| path.slot == slot)
     }
 }
 
@@ -67,7 +69,7 @@ pub struct Query {
 }
 
 impl Query {
-    /// Compiles a CBOR Pointer written in diagnostic notation.
+    /// Compiles a CBOR Pointer written in diagnostic notation, or JSONPath if the text starts with `$` or `.`.
     pub fn new(text: &str) -> Result<Self, Error> {
         Pointer::new(text).map(Self::from)
     }
@@ -79,9 +81,7 @@ impl Query {
 
     /// Compiles a parsed pointer with the tag mode of `options`.
     pub fn compile(pointer: Pointer, options: &Options) -> Self {
-        let plan = Plan(Arc::new(
-            compile(&[&pointer.parsed], &[], options.tags.via()).rewriting(options.resolve),
-        ));
+        let plan = options.plan(&[&pointer.parsed], &[]);
         Self { pointer, tags: options.tags, plan }
     }
 
@@ -100,6 +100,8 @@ impl Query {
     /// Every byte up to there is checked, and nothing is assumed about later ones. A miss is
     /// reported only for an item that is well-formed to its end. Nothing is allocated on
     /// definite-length input. To check the whole input, use [`Self::search`].
+    ///
+    /// A JSONPath query that is not singular checks the whole item, and gives the first of [`Self::all`].
     ///
     /// ```
     /// let query = cbor_pointer::Query::new("[1]")?;

@@ -6,7 +6,7 @@ use core::ops::Deref;
 use cbor_pointer_scan as scan;
 use cbor_pointer_vm::{Cell, Machine, Many, RECORD, column};
 
-use crate::{Cid, Item};
+use crate::{Cid, Error, Item};
 
 /// One answer for each pointer of a [`QuerySet`](crate::QuerySet).
 #[derive(Clone, Copy)]
@@ -26,10 +26,26 @@ impl<'a> Answers<'a> {
         })
     }
 
-    /// The match of the pointer at `index`. `None` for a miss, or if there is no such pointer.
+    /// The match of the pointer at `index`, or its first. `None` for a miss, or if there is no such pointer.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Item<'a>> {
         self.in_slot(*self.0.plan.outputs().get(index)?)
+    }
+
+    /// Every match of the pointer at `index`, in order. Only JSONPath can have more than one.
+    pub fn all(&self, index: usize) -> impl Iterator<Item = Item<'a>> + use<'a> {
+        let scan::Row { data, base, .. } = self.0;
+        let later = self.0.matches(index).unwrap_or_default().iter().skip(1);
+        self.get(index).into_iter().chain(later.map(move |found| Item::in_found(found, data, base)))
+    }
+
+    /// The answer of a pointer as one cell of a table: an array of the matches, unless it is singular.
+    #[doc(hidden)]
+    pub fn __cell(&self, index: usize) -> Result<Option<Item<'a>>, Error> {
+        match self.0.matches(index) {
+            Some(_) => Item::__array(self.all(index)).map(Some),
+            None => Ok(self.get(index)),
+        }
     }
 
     /// Every pointer's answer, in order.

@@ -5,6 +5,7 @@ use core::{num::NonZero, ops::ControlFlow};
 use std::sync::Mutex;
 
 use cbor_pointer_compile::Plan;
+use cbor_pointer_parse::Form;
 use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Flaw, Frame, Rejected, Unreadable};
 
 use crate::{Batch, Cid, Error, Input, Profile, Query, Row};
@@ -74,12 +75,13 @@ impl<'q> Scan<'q> {
 
     /// Makes the records the elements of the array that `array` selects in each item.
     ///
-    /// An item in which it selects no array has no records.
+    /// An item in which it selects no array has no records. With a JSONPath query that is not
+    /// singular, each match is a record.
     pub fn at(mut self, array: &'q Query) -> Self {
         let is_json = array
             .pointer
             .absolute("")
-            .is_ok_and(|path| path.form == cbor_pointer_parse::Form::Json);
+            .is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
         self.settings.at =
             Some((&array.plan.0, if is_json { crate::Tags::Any } else { array.tags }.via()));
         self

@@ -1,11 +1,10 @@
 //! Many pointers in one plan.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::vec::Vec;
 use core::fmt;
 
-use cbor_pointer_compile::compile;
-use cbor_pointer_scan::{Paths, Sequence};
-use cbor_pointer_vm::{Machine, Many, column};
+use cbor_pointer_scan::{Paths, Records, Sequence};
+use cbor_pointer_vm::{Machine, Many, column, matches};
 use cbor_pointer_wire::Tier;
 
 use crate::{
@@ -33,7 +32,7 @@ pub struct QuerySet {
 }
 
 impl QuerySet {
-    /// Compiles CBOR Pointers written in diagnostic notation.
+    /// Compiles CBOR Pointers written in diagnostic notation, and JSONPath queries.
     pub fn new<T: AsRef<str>>(pointers: impl IntoIterator<Item = T>) -> Result<Self, Error> {
         let pointers = pointers
             .into_iter()
@@ -56,11 +55,7 @@ impl QuerySet {
     pub fn compile(pointers: &[Pointer], conditions: &[Condition], options: &Options) -> Self {
         let pointers: Vec<_> = pointers.iter().map(|pointer| &pointer.parsed).collect();
         let conditions: Vec<_> = conditions.iter().map(|condition| condition.0.clone()).collect();
-        Self {
-            plan: Plan(Arc::new(
-                compile(&pointers, &conditions, options.tags.via()).rewriting(options.resolve),
-            )),
-        }
+        Self { plan: options.plan(&pointers, &conditions) }
     }
 
     /// The one plan for all the pointers.
@@ -104,6 +99,32 @@ impl QuerySet {
 /// For the command, whose writers read cells. Not a part of the interface.
 #[doc(hidden)]
 impl QuerySet {
+    /// Every match of each pointer.
+    pub fn __matches<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Vec<Vec<Item<'a>>>, Error> {
+        let plan = &*self.plan.0;
+        let mut records = Records::for_one(plan, Paths::all(), data.len());
+        // Only JSONPath gains from a kernel on one record.
+        let is_whole = scope == Scope::Document
+            && !plan.paths().is_empty()
+            && !self.plan.declares_sequence()
+            && records.search_first(data).is_ok_and(|end| end == data.len());
+        let machine = &mut records.machine;
+        if !is_whole {
+            machine.sink.clear();
+            machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
+        }
+        let row = if is_whole { machine.sink.finished() } else { machine.sink.current() };
+        let aside = machine.sink.aside();
+        let of_pointer = |(pointer, &slot): (usize, &usize)| match plan.list_of(pointer) {
+            Some(list) => matches(row[column(list)], aside)
+                .iter()
+                .map(|found| Item::found(found.clone(), data))
+                .collect(),
+            None => Item::out_of_cell(row[column(slot)], aside, data, 0).into_iter().collect(),
+        };
+        Ok(plan.outputs().iter().enumerate().map(of_pointer).collect())
+    }
+
     pub fn __column(&self, pointer: usize) -> usize {
         column(self.plan.0.outputs()[pointer])
     }

@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use cbor_pointer::{Condition, Options, Pointer, Query, QuerySet, Syntax, Tags};
+use cbor_pointer::{Condition, Options, Plan, Pointer, Query, QuerySet, Syntax, Tags};
 
 use crate::args::{Dialect, Pointers, SyntaxName};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, tell};
 use crate::input;
 
 /// A pointer, and the name given to its column.
@@ -33,7 +33,7 @@ pub(crate) struct Reader {
 impl Reader {
     pub(crate) fn new(dialect: &Dialect) -> Result<Self> {
         let reader = Self {
-            options: Options::new().tags(dialect.tags.tags()),
+            options: Options::new().tags(dialect.tags.tags()).embedded(dialect.embedded),
             syntax: dialect.syntax,
             origin: None,
         };
@@ -71,6 +71,7 @@ impl Reader {
             Some(SyntaxName::Json) if text.starts_with('#') => Syntax::JsonFragment,
             Some(SyntaxName::Json) => Syntax::Json,
             Some(SyntaxName::Cbor) => Syntax::Cbor,
+            Some(SyntaxName::Jsonpath) => Syntax::JsonPath,
             None => Syntax::Auto,
         }
     }
@@ -93,6 +94,15 @@ impl Reader {
                 }
                 failure if text.starts_with("#/") => {
                     failure.help("for a JSON Pointer in its fragment form, add --syntax json")
+                }
+                failure
+                    if self.syntax.is_none()
+                        && self.origin.is_none()
+                        && text.starts_with(char::is_alphabetic)
+                        && !text.starts_with("TBD")
+                        && Pointer::new(&format!(".{text}")).is_ok() =>
+                {
+                    failure.help(format!("as JSONPath, that is written $.{text}"))
                 }
                 failure => failure,
             },
@@ -161,6 +171,27 @@ impl Reader {
             return Err(in_file(&"the file holds no pointer"));
         }
         Ok(pointers.into_iter().map(|pointer| Column { name: None, pointer }).collect())
+    }
+}
+
+/// Notes a pattern that RFC 9535 has match nothing, rather than be an error.
+pub(crate) fn note_patterns(plan: &Plan) {
+    if plan.__inner().patterns().iter().any(|(_, pattern)| pattern.is_none()) {
+        tell(
+            "note",
+            r"a pattern is no I-Regexp (RFC 9485), so it matches nothing; there is no \d, \w, \s, (?…) or lazy *?, so write [0-9] and the like",
+        );
+    }
+}
+
+/// The query for `--paths`.
+pub(crate) fn located_query(reader: &Reader, columns: &[Column]) -> Result<Query> {
+    match columns {
+        [only] if only.pointer.__parsed().json_path().is_some() => {
+            Ok(reader.query(only.pointer.clone()))
+        }
+        _ => Err(Failure::usage("--paths needs one JSONPath query, such as '$..name'")
+            .help("`paths` lists the pointer to every value")),
     }
 }
 

@@ -7,7 +7,9 @@ use cbor_pointer_wire::Number;
 
 use crate::key_table::first_word;
 use crate::lower::{Op, lower, normal_form, route};
-use crate::{Comparison, Constant, Fork, Instr, Key, Pc, Plan, RootUse, Select, Test, Via};
+use crate::{
+    Cases, Comparison, Constant, Fork, Instr, JsonPath, Key, Pc, Plan, RootUse, Select, Test, Via,
+};
 
 /// Running a fork recurses. Below this many, pointers stop sharing and each goes its own way.
 const DEEPEST_FORK: usize = 64;
@@ -20,7 +22,8 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
     let slots: Vec<usize> =
         lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
     let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
-    let strands: Vec<Strand<'_>> = distinct.map(|(slot, ops)| Strand { slot, ops }).collect();
+    let strands: Vec<Strand<'_>> =
+        distinct.map(|(slot, ops)| Strand { slot, ops, is_path: is_path(ops) }).collect();
 
     let mut routes: Vec<_> =
         all.zip(&slots).filter_map(|(pointer, &slot)| Some((slot, route(pointer)?))).collect();
@@ -43,9 +46,21 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
         tests: Vec::new(),
         root_use,
         routes,
+        resolves: false,
         rewrites: false,
+        paths: Vec::new(),
+        lists: Vec::new(),
+        extra_slots: 0,
+        patterns: Vec::new(),
+        opens_embedded: false,
     };
     plan.lay_out(strands, 0);
+    plan.resolves = !plan.routes.is_empty() || !plan.paths.is_empty();
+    let lists: BTreeMap<usize, usize> =
+        plan.paths.iter().filter_map(|path| Some((path.slot, path.list?.1))).collect();
+    if !lists.is_empty() {
+        plan.lists = plan.outputs().iter().map(|slot| lists.get(slot).copied()).collect();
+    }
     for (index, condition) in conditions.iter().enumerate() {
         let comparison = condition.comparison.as_ref().map(|(operator, value)| Comparison {
             operator: *operator,
@@ -53,9 +68,11 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
             number: Number::read(value),
             reads_tags: !matches!(operator, Operator::Equal | Operator::NotEqual)
                 || tags == Via::ANY_TAG
+                || condition.pointer.json_path().is_some()
                 || route(&condition.pointer).is_some(),
         });
-        plan.tests.push(Test { slot: plan.slots[pointers.len() + index], comparison });
+        let slot = plan.slots[pointers.len() + index];
+        plan.tests.push(Test { slot, list: lists.get(&slot).copied(), comparison });
     }
     plan
 }
@@ -65,15 +82,28 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
 struct Strand<'a> {
     slot: usize,
     ops: &'a [Op],
+    is_path: bool,
+}
+
+/// Whether these are the operations of a JSONPath query.
+fn is_path(ops: &[Op]) -> bool {
+    matches!(
+        ops.first(),
+        Some(Op::Nodes(_) | Op::Select { cases: Cases { is_of_path: true, .. }, .. })
+    )
 }
 
 impl Plan {
     fn lay_out(&mut self, mut strands: Vec<Strand<'_>>, forks: usize) {
-        let Some(&Strand { slot, mut ops }) = strands.first() else {
+        let Some(&Strand { slot, mut ops, is_path }) = strands.first() else {
             return self.instrs.push(Instr::Fail);
         };
+        let start = Pc(self.instrs.len());
         while strands.iter().all(|strand| strand.ops.first() == ops.first()) {
             let Some((op, rest)) = ops.split_first() else {
+                if is_path {
+                    self.note_path(slot, start);
+                }
                 return self.instrs.push(Instr::Emit(slot));
             };
             self.add(op, strands.len());
@@ -93,8 +123,20 @@ impl Plan {
         self.forks.push(Fork::new(self, branches));
     }
 
+    /// Records the query whose `emit` comes next, and whose own instructions begin at `start`.
+    fn note_path(&mut self, slot: usize, start: Pc) {
+        let is_list = matches!(self.instrs.get(start.0), Some(Instr::Path { .. }));
+        let list = is_list.then(|| (start, self.add_slot()));
+        self.paths.push(JsonPath { slot, emit: Pc(self.instrs.len()), list });
+    }
+
+    pub(crate) fn add_slot(&mut self) -> usize {
+        self.extra_slots += 1;
+        self.slot_count() - 1
+    }
+
     /// Adds an operation that `answers` pointers share.
-    fn add(&mut self, op: &Op, answers: usize) {
+    pub(crate) fn add(&mut self, op: &Op, answers: usize) {
         let instr = match *op {
             Op::Select { cases, via, number, ref key } => {
                 let (word, mask) = first_word(key);
@@ -120,6 +162,7 @@ impl Plan {
             Op::Unwrap { via, sequence } => Instr::Unwrap { via, sequence },
             Op::AsSequence => Instr::AsSequence { answers },
             Op::Up { levels, shift } => Instr::Up { levels, shift },
+            Op::Nodes(ref nodes) => return self.add_nodes(&nodes.path),
             Op::Name => Instr::Name,
             Op::Fail => Instr::Fail,
         };
@@ -134,7 +177,7 @@ impl Plan {
         self.instrs[at] = opening(Pc(self.instrs.len()));
     }
 
-    fn add_constant(&mut self, normal: &[u8]) -> Constant {
+    pub(crate) fn add_constant(&mut self, normal: &[u8]) -> Constant {
         self.pool.extend_from_slice(normal);
         Constant { start: self.pool.len() - normal.len(), len: normal.len() }
     }

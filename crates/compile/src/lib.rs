@@ -12,9 +12,12 @@ mod key_table;
 mod layout;
 mod listing;
 mod lower;
+mod path_instr;
+mod path_layout;
 mod plan;
 
 pub use fork::Fork;
 pub use key_table::{KeyTable, Wanted};
 pub use layout::compile;
+pub use path_instr::{JsonPath, PathInstr};
 pub use plan::{Cases, Comparison, Constant, Instr, Key, Pc, Plan, RootUse, Select, Test, Via};

@@ -1,11 +1,11 @@
 //! The numbered listing. People keep snapshots of it, so its wording is part of the interface.
 
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
 use core::fmt::{self, Display, Formatter};
 
 use cbor_pointer_render::{Style, into_string, write_diag};
 
-use crate::{Constant, Instr, Plan, Select, Via};
+use crate::{Constant, Instr, PathInstr, Pc, Plan, Select, Via};
 
 impl Display for Plan {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -13,6 +13,9 @@ impl Display for Plan {
         self.slots.iter().enumerate().for_each(|(number, &slot)| answered[slot].push(number));
         // Whatever leads to an instruction comes before it, and sets its indentation.
         let mut indents = vec![0; self.instrs.len() + 1];
+        let mut block_ends = BTreeSet::new();
+        let mut under_descend = BTreeSet::new();
+
         for (pc, instr) in self.instrs.iter().enumerate() {
             let indent = indents[pc];
             match *instr {
@@ -23,6 +26,15 @@ impl Display for Plan {
                 Instr::FilterLoop { next, .. } | Instr::Origin { next } => {
                     (indents[pc + 1], indents[next.0]) = (indent + 1, indent)
                 }
+                Instr::Path { end, .. } if end.0 > pc + 1 => {
+                    indents[pc + 1] = indent + 1;
+                    // Where several bodies end together, the outermost has come first.
+                    if !block_ends.contains(&end) {
+                        indents[end.0] = indent;
+                    }
+                    block_ends.insert(end);
+                }
+                _ if block_ends.contains(&Pc(pc + 1)) => {}
                 Instr::Judge(_) | Instr::EndOrigin | Instr::Emit(_) => {}
                 Instr::Fail
                     if !matches!(
@@ -31,14 +43,24 @@ impl Display for Plan {
                     ) => {}
                 _ => indents[pc + 1] = indent,
             }
+            let mut text = self.describe(instr, &answered);
+            if matches!(instr, Instr::Emit(_)) && block_ends.contains(&Pc(pc)) {
+                text.insert_str("emit".len(), "-all");
+            }
+            if under_descend.contains(&Pc(pc))
+                && let Some(via) = text.rfind("  (via")
+            {
+                text.truncate(via);
+            }
+            // What `descend` passes and opens holds for its selectors too.
+            if matches!(instr, Instr::Path { instr: PathInstr::Descend, .. })
+                || matches!(instr, Instr::Path { instr: PathInstr::Union, .. })
+                    && under_descend.contains(&Pc(pc))
+            {
+                under_descend.extend(self.operands(Pc(pc)));
+            }
             let line_break = if pc > 0 { "\n" } else { "" };
-            write!(
-                f,
-                "{line_break}{pc:03}  {:1$}{2}",
-                "",
-                2 * indent,
-                self.describe(instr, &answered)
-            )?;
+            write!(f, "{line_break}{pc:03}  {:1$}{2}", "", 2 * indent, text)?;
         }
         let answers = self.tests.iter().zip(self.pointers..);
         for ((test, answer), number) in answers.zip(self.instrs.len()..) {
@@ -87,6 +109,30 @@ impl Plan {
                 joined(answered[slot].iter().map(|number| format!("${number}")), ", ")
             ),
             Instr::Fail => "fail".into(),
+            Instr::Path { instr, .. } => self.describe_path(instr),
+        }
+    }
+
+    fn describe_path(&self, instr: PathInstr) -> String {
+        let via = wrappers(Via::ANY_TAG | Via::BYTES);
+        match instr {
+            PathInstr::Nodes => "nodes".into(),
+            PathInstr::Wildcard => format!("wildcard{via}"),
+            PathInstr::Slice(slice) => format!("slice {slice}{via}"),
+            PathInstr::Filter => format!("filter{via}"),
+            PathInstr::Union => "union".into(),
+            PathInstr::Descend if self.opens_embedded => format!("descend{via}"),
+            PathInstr::Descend => "descend  (via any tag, unwrap-bstr in tag 24)".into(),
+            PathInstr::Or => "or".into(),
+            PathInstr::And => "and".into(),
+            PathInstr::Not => "not".into(),
+            PathInstr::Compare(operator) => format!("compare {operator}"),
+            PathInstr::Call(function) => format!("call {}", function.name()),
+            PathInstr::Literal(value) => format!("literal {}", self.value(value)),
+            PathInstr::Query { from_root: true, .. } => "query $".into(),
+            PathInstr::Query { .. } => "query @".into(),
+            PathInstr::EndQuery(_) => "end-query".into(),
+            PathInstr::Once => "once".into(),
         }
     }
 

@@ -1,31 +1,79 @@
 //! A pointer's steps into operations, keeping only the cases that can match.
 
-use alloc::{string::ToString, vec, vec::Vec};
+use alloc::{string::String, string::ToString, vec, vec::Vec};
+use core::cmp::Ordering;
 
-use cbor_pointer_parse::{Form, Path, Pointer, Step, Tail};
+use cbor_pointer_parse::{Form, Path, Pointer, Selector, Step, Tail};
 use cbor_pointer_resolve::{Route, Token};
-use cbor_pointer_wire::{Head, Major, normalize, write_string};
+use cbor_pointer_wire::{Head, Major, normalize, write_head, write_string};
 
 use crate::{Cases, Via};
 
 /// An instruction before it has a place in the plan. Equal operations can be shared.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Op {
-    Select { cases: Cases, via: Via, number: u64, key: Vec<u8> },
-    Unwrap { via: Via, sequence: bool },
-    Filter { via: Via, body: Vec<Op>, expected: Option<Vec<u8>> },
+    Select {
+        cases: Cases,
+        via: Via,
+        number: u64,
+        key: Vec<u8>,
+    },
+    Unwrap {
+        via: Via,
+        sequence: bool,
+    },
+    Filter {
+        via: Via,
+        body: Vec<Op>,
+        expected: Option<Vec<u8>>,
+    },
     AsSequence,
     Origin(Vec<Op>),
-    Up { levels: u64, shift: i64 },
+    Up {
+        levels: u64,
+        shift: i64,
+    },
     Name,
     Fail,
+    /// A whole JSONPath query that is not singular.
+    Nodes(Nodes),
 }
+
+/// Queries are the same when they print the same.
+#[derive(Clone, Debug)]
+pub(crate) struct Nodes {
+    text: String,
+    pub(crate) path: Path,
+}
+
+impl Ord for Nodes {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.text.cmp(&other.text)
+    }
+}
+
+impl PartialOrd for Nodes {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Nodes {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Nodes {}
 
 pub(crate) fn lower(pointer: &Pointer, tags: Via) -> Vec<Op> {
     let from_root = match pointer {
         Pointer::Absolute(path) => path,
         Pointer::Relative(relative) => &relative.origin,
     };
+    if !from_root.is_singular() {
+        return vec![Op::Nodes(Nodes { text: from_root.to_string(), path: from_root.clone() })];
+    }
     let declares_sequence = matches!(from_root.steps.first(), Some(Step::SequenceIndex(_)));
     let mut ops = if declares_sequence { vec![Op::AsSequence] } else { Vec::new() };
     let steps = lower_path(from_root, tags, true);
@@ -55,6 +103,7 @@ fn lower_path(path: &Path, tags: Via, mut may_be_sequence: bool) -> Vec<Op> {
         Form::Implicit => tags | Via::BYTES,
         Form::Explicit => tags,
         Form::Json => Via::ANY_TAG,
+        Form::JsonPath => Via::ANY_TAG | Via::BYTES,
     };
     let none = Cases::default();
     let mut ops = Vec::with_capacity(path.steps.len());
@@ -81,6 +130,7 @@ fn lower_path(path: &Path, tags: Via, mut may_be_sequence: bool) -> Vec<Op> {
                 expected: filter.expected.as_deref().map(normal_form),
             },
             Step::Token(token) => json_token(token, via),
+            Step::Segment(segment) => select_child(&segment.selectors[0]),
         });
         if ops.last() == Some(&Op::Fail) {
             break;
@@ -111,6 +161,25 @@ fn select(literal: &[u8], allowed: Cases, via: Via) -> Op {
     }
 }
 
+/// A name or an index of JSONPath. On a map, an index is an integer key.
+pub(crate) fn select_child(selector: &Selector) -> Op {
+    let mut key = Vec::new();
+    match *selector {
+        Selector::Key(ref literal) => key.extend(literal),
+        Selector::Index(index @ 0..) => write_head(&mut key, Major::Unsigned, index as u64),
+        Selector::Index(index) => write_head(&mut key, Major::Negative, !index as u64),
+        _ => return Op::Fail,
+    }
+    let cases = Cases {
+        index: true,
+        sequence_index: true,
+        key: true,
+        is_of_path: true,
+        ..Cases::default()
+    };
+    select(&key, cases, Via::ANY_TAG | Via::BYTES)
+}
+
 fn json_token(token: &str, via: Via) -> Op {
     let mut key = Vec::new();
     write_string(&mut key, Major::Text, token.as_bytes());
@@ -126,6 +195,7 @@ fn json_token(token: &str, via: Via) -> Op {
         tag: false,
         negative,
         token: true,
+        is_of_path: false,
     };
     Op::Select { cases, via, number: number.unwrap_or(0), key }
 }
@@ -143,7 +213,7 @@ pub(crate) fn route(pointer: &Pointer) -> Option<Route> {
             }
             _ => None,
         };
-        (path.form == Form::Json)
+        (path.form == Form::Json || path.form == Form::JsonPath && path.steps.is_empty())
             .then(|| path.steps.iter().map(token).collect::<Option<Vec<_>>>())?
     };
     Some(match pointer {

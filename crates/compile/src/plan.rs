@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::ops::{BitOr, Range};
 
-use cbor_pointer_parse::{Operator, holds};
+use cbor_pointer_parse::{Operator, Pattern, holds};
 use cbor_pointer_resolve::Route;
 use cbor_pointer_wire::{Number, tag};
 
-use crate::Fork;
+use crate::{Fork, JsonPath, PathInstr};
 
 /// The number of an instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,6 +96,8 @@ pub struct Cases {
     pub negative: bool,
     /// The step is a JSON Pointer's token.
     pub token: bool,
+    /// The step is a selector of JSONPath.
+    pub is_of_path: bool,
 }
 
 /// Moves to a child of the current item.
@@ -163,6 +165,13 @@ pub enum Instr {
     Emit(usize),
     /// `fail`: stands for a step that can match nothing.
     Fail,
+    /// An instruction of JSONPath.
+    Path {
+        /// Which.
+        instr: PathInstr,
+        /// The instruction after its operands.
+        end: Pc,
+    },
 }
 
 /// Whether the pointers of a plan declare the root a sequence.
@@ -181,6 +190,8 @@ pub enum RootUse {
 pub struct Test {
     /// The slot of the answer, which must be a match.
     pub slot: usize,
+    /// For a query that is not singular, the slot of its list. Any of its matches may pass.
+    pub list: Option<usize>,
     /// What else must hold of it.
     pub comparison: Option<Comparison>,
 }
@@ -220,7 +231,17 @@ pub struct Plan {
     pub(crate) root_use: RootUse,
     /// The JSON Pointers again, in the order of their slots, for records with references.
     pub(crate) routes: Vec<(usize, Route)>,
+    pub(crate) resolves: bool,
     pub(crate) rewrites: bool,
+    /// The JSONPath queries, in the order of their instructions.
+    pub(crate) paths: Vec<JsonPath>,
+    /// For each pointer, the slot of its list, if it has one.
+    pub(crate) lists: Vec<Option<usize>>,
+    /// Slots after those of the pointers and conditions.
+    pub(crate) extra_slots: usize,
+    /// For each call with a literal as its pattern, that pattern, unless it is no I-Regexp.
+    pub(crate) patterns: Vec<(Pc, Option<Pattern>)>,
+    pub(crate) opens_embedded: bool,
 }
 
 impl Plan {
@@ -255,7 +276,60 @@ impl Plan {
 
     /// One more than the highest possible slot.
     pub fn slot_count(&self) -> usize {
-        self.slots.len()
+        self.slots.len() + self.extra_slots
+    }
+
+    /// The instruction after the one at `pc` and its operands.
+    #[inline]
+    pub fn after(&self, pc: Pc) -> Pc {
+        match *self.instr(pc) {
+            Instr::Path { end, .. } => end,
+            _ => pc.next(),
+        }
+    }
+
+    /// The operands of the instruction at `pc`.
+    #[inline]
+    pub fn operands(&self, pc: Pc) -> impl Iterator<Item = Pc> + Clone {
+        let end = self.after(pc);
+        let within = move |pc: Pc| (pc < end).then_some(pc);
+        core::iter::successors(within(pc.next()), move |&operand| within(self.after(operand)))
+    }
+
+    /// The JSONPath queries, but for `$` alone, which is the empty JSON Pointer.
+    #[inline]
+    pub fn paths(&self) -> &[JsonPath] {
+        &self.paths
+    }
+
+    /// The slot that tells where all the matches of a pointer are, unless it is singular.
+    #[inline]
+    pub fn list_of(&self, pointer: usize) -> Option<usize> {
+        *self.lists.get(pointer)?
+    }
+
+    /// How many instructions can match the same bytes more than once.
+    pub fn repetition(&self) -> usize {
+        let repeats = |instr: &&Instr| {
+            matches!(instr, Instr::Path { instr: PathInstr::Descend | PathInstr::Union, .. })
+        };
+        if self.lists.is_empty() { 0 } else { self.instrs.iter().filter(repeats).count() }
+    }
+
+    /// The literal patterns, by their calls. `None` is one that is no I-Regexp, and so matches nothing.
+    pub fn patterns(&self) -> &[(Pc, Option<Pattern>)] {
+        &self.patterns
+    }
+
+    /// Whether descendant segments open every byte string that holds a structure.
+    pub fn opens_embedded(&self) -> bool {
+        self.opens_embedded
+    }
+
+    /// The same plan, which does that or not.
+    pub fn opening_embedded(mut self, opens_embedded: bool) -> Self {
+        self.opens_embedded = opens_embedded;
+        self
     }
 
     /// How many slots a run fills when everything matches.
@@ -273,7 +347,7 @@ impl Plan {
     /// Whether any pointer resolves references.
     #[inline]
     pub fn resolves(&self) -> bool {
-        !self.routes.is_empty()
+        self.resolves
     }
 
     /// Whether each record is made plain before it is searched.

@@ -138,9 +138,14 @@ impl Change<'_> {
     }
 
     fn encoded(&self, item: &[u8]) -> Result<Vec<u8>, Refusal> {
-        let Some(profile) = self.profile else { return Ok(item.to_vec()) };
-        let mut out = Vec::new();
-        encode(item, 0, profile, &mut out).map_err(Refusal::Value)?;
-        Ok(out)
+        encoded(item, self.profile)
     }
+}
+
+/// A new item, in the one encoding of `profile` if there is one.
+pub(crate) fn encoded(item: &[u8], profile: Option<Profile>) -> Result<Vec<u8>, Refusal> {
+    let Some(profile) = profile else { return Ok(item.to_vec()) };
+    let mut out = Vec::new();
+    encode(item, 0, profile, &mut out).map_err(Refusal::Value)?;
+    Ok(out)
 }

@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod change;
+mod matches;
 mod references;
 mod splice;
 
@@ -42,6 +43,8 @@ pub enum Refusal {
     NotAChild,
     /// The pointer ends in `#`.
     Name,
+    /// A query that is not singular names no one place to insert at.
+    NotSingular,
     /// It would change what the reference at this offset means, or the pointer leads through one.
     Reference(Option<usize>),
 }
@@ -52,7 +55,7 @@ impl From<Fault> for Refusal {
     }
 }
 
-/// Edits well-formed `data` at the one pointer of `plan`. Gives `None` on a miss.
+/// Edits well-formed `data` at the one pointer of `plan`, or at every match of its one query. Gives `None` on a miss.
 pub fn edit(
     plan: &Plan,
     data: &[u8],
@@ -60,6 +63,10 @@ pub fn edit(
     action: Action<'_>,
     profile: Option<Profile>,
 ) -> Result<Option<Vec<u8>>, Refusal> {
+    let profile = profile.filter(|&profile| is_deterministic(profile));
+    if let Some(path) = plan.paths().first().filter(|path| path.list.is_some()) {
+        return matches::edit(plan, path, data, root, action, profile);
+    }
     references::check_route(plan, data, root)?;
     let (trail, outcome) = Machine::<One>::new(plan, Tier::best()).trail(data, root)?;
     let place = match outcome {
@@ -68,7 +75,7 @@ pub fn edit(
         Outcome::Named => return Err(Refusal::Name),
     };
     // A profile says nothing about what byte strings hold, but content that follows it stays so.
-    let profile = profile.filter(|&profile| is_deterministic(profile)).filter(|&profile| {
+    let profile = profile.filter(|&profile| {
         let door = trail
             .hops
             .iter()
@@ -101,5 +108,5 @@ pub fn edit(
         }
     }
     references::check_splices(data, 0, &splices)?;
-    Ok(Some(splices.apply(data)))
+    Ok(Some(splices.into_applied(data)))
 }

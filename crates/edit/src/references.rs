@@ -4,14 +4,20 @@ use alloc::{collections::BTreeMap, vec::Vec};
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_resolve::{Definitions, Index, Token, has_references, uses_schemes};
-use cbor_pointer_vm::Root;
+use cbor_pointer_vm::{Copies, Nodes, Root};
 use cbor_pointer_wire::{Fault, Head, skip, tag};
 
 use crate::Refusal;
 use crate::splice::Splices;
 
-/// Refuses a JSON Pointer that leads through references, where there is no one place to change.
+/// Refuses a JSON Pointer or a singular query that leads through references, where there is no one place to change.
 pub(crate) fn check_route(plan: &Plan, data: &[u8], root: Root) -> Result<(), Refusal> {
+    if let Some(path) = plan.paths().first() {
+        let copies = Copies::default();
+        let mut nodes = Nodes::new(plan, data, 0, root == Root::Sequence, &copies);
+        nodes.select(path)?;
+        return if nodes.is_indirect { Err(Refusal::Reference(None)) } else { Ok(()) };
+    }
     let Some((_, route)) = plan.routes().first().filter(|_| uses_schemes(data)) else {
         return Ok(());
     };
@@ -53,8 +59,9 @@ pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Res
     }
     let after = references(&splices.apply(data), start)?;
     let mut targets = BTreeMap::new();
+    let mover = splices.mover();
     for (at, target) in references(data, start)? {
-        let Some(moved) = splices.moved(at) else { continue };
+        let Some(moved) = mover(at) else { continue };
         let now = after
             .binary_search_by_key(&moved, |reference| reference.0)
             .ok()
@@ -65,7 +72,7 @@ pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Res
                 let is_whole = *targets.entry(target).or_insert_with(|| {
                     skip(data, target).is_ok_and(|end| !splices.touch(target..end))
                 });
-                is_whole && now == Some(splices.moved(target))
+                is_whole && now == Some(mover(target))
             }
         };
         if !is_same {

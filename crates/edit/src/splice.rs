@@ -1,7 +1,7 @@
 //! Replacements of byte ranges, and carrying them out through the byte strings around them.
 
 use alloc::{borrow::Cow, collections::VecDeque, vec::Vec};
-use core::ops::Range;
+use core::{cmp::Reverse, ops::Range};
 
 use cbor_pointer_wire::{Children, Fault, Head, read_string, write_sized_head};
 
@@ -35,6 +35,19 @@ impl Splices {
         let mut splices = Self::default();
         splices.push(range, bytes);
         splices
+    }
+
+    /// Puts splices in order, and leaves out those that lie in another.
+    pub(crate) fn outermost(mut list: Vec<(Range<usize>, Vec<u8>)>) -> Self {
+        list.sort_unstable_by_key(|(range, _)| (range.start, Reverse(range.end)));
+        list.dedup_by(|(later, _), (outer, _)| later.start < outer.end);
+        let growth =
+            list.iter().map(|(range, bytes)| bytes.len() as i64 - range.len() as i64).sum();
+        Self { list: list.into(), growth }
+    }
+
+    pub(crate) fn into_list(self) -> Vec<(Range<usize>, Vec<u8>)> {
+        self.list.into()
     }
 
     fn push(&mut self, range: Range<usize>, bytes: Vec<u8>) {
@@ -86,19 +99,29 @@ impl Splices {
         Ok(())
     }
 
-    /// Where the byte at `pos` will be, unless it is replaced.
-    pub(crate) fn moved(&self, pos: usize) -> Option<usize> {
-        self.list
-            .iter()
-            .take_while(|(range, _)| range.start <= pos)
-            .try_fold(pos, |moved, (range, bytes)| {
-                (range.end <= pos).then(|| moved + bytes.len() - range.len())
-            })
+    /// Tells where the byte at an offset will be, unless it is replaced.
+    pub(crate) fn mover(&self) -> impl Fn(usize) -> Option<usize> {
+        let sum = |growth: &mut isize, (range, bytes): &(Range<usize>, Vec<u8>)| {
+            *growth += bytes.len() as isize - range.len() as isize;
+            Some(*growth)
+        };
+        let growths: Vec<isize> = self.list.iter().scan(0, sum).collect();
+        move |pos| match self.list.partition_point(|(range, _)| range.start <= pos).checked_sub(1) {
+            None => Some(pos),
+            Some(last) => {
+                (self.list[last].0.end <= pos).then(|| pos.wrapping_add_signed(growths[last]))
+            }
+        }
     }
 
     /// Whether any changes the item in `part`, or what is in it.
     pub(crate) fn touch(&self, part: Range<usize>) -> bool {
-        self.list.iter().any(|(range, _)| range.start < part.end && range.end > part.start)
+        let first = self.list.partition_point(|(range, _)| range.end <= part.start);
+        self.list.get(first).is_some_and(|(range, _)| range.start < part.end)
+    }
+
+    pub(crate) fn into_applied(mut self, data: &[u8]) -> Vec<u8> {
+        take_share(&mut self.list, data, 0).unwrap_or_else(|| data.to_vec())
     }
 
     pub(crate) fn apply(&self, data: &[u8]) -> Vec<u8> {

@@ -13,7 +13,10 @@ static DOCUMENT: LazyLock<Vec<u8>> = LazyLock::new(|| {
 fn run(pointer: Pointer) -> String {
     let query = Query::from(pointer);
     for scope in [Scope::Document, Scope::LazySequence] {
-        let miss = query.explain_miss(&DOCUMENT, scope).unwrap().map(|miss| miss.to_string());
+        if query.search(&DOCUMENT, scope).is_err_and(|error| error.limit().is_some()) {
+ continue;
+}
+let miss = query.explain_miss(&DOCUMENT, scope).unwrap().map(|miss| miss.to_string());
         assert_eq!(miss.is_none(), query.search(&DOCUMENT, scope).unwrap().is_some());
     }
     query.plan().to_string()
@@ -26,7 +29,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let Ok(text) = str::from_utf8(input) else { return };
     let relative = Syntax::RelativeTo(Pointer::json("/0/a/0").unwrap());
-    for syntax in [Syntax::Cbor, Syntax::Json, Syntax::JsonFragment, relative] {
+    for syntax in [Syntax::Cbor, Syntax::Json, Syntax::JsonFragment, Syntax::JsonPath, relative] {
         let options = Options::new().syntax(syntax.clone());
         let printed_as = Options::new().syntax(if syntax == Syntax::JsonFragment {
             Syntax::Json
@@ -45,6 +48,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let set =
             QuerySet::compile(&pointers.unwrap_or_default(), &Vec::from_iter(condition), &options);
         assert!(!set.plan().to_string().is_empty());
-        set.searcher().search(&DOCUMENT, Scope::Document).unwrap().passes();
+        let passes = set.searcher().search(&DOCUMENT, Scope::Document).map(|answers| answers.passes());
+assert!(passes.is_ok() || passes.is_err_and(|error| error.limit().is_some()));
     }
 });

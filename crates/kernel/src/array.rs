@@ -81,7 +81,7 @@ impl Search<'_> {
         Ok(pos + 1)
     }
 
-    fn count<const DENSE: bool>(
+    pub(crate) fn count<const DENSE: bool>(
         &mut self,
         data: &[u8],
         mut pos: usize,

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use cbor_pointer_compile::{Pc, Plan};
+use cbor_pointer_parse::Slice;
 use cbor_pointer_wire::Major;
 
 use crate::key_index::KeyIndex;
@@ -34,14 +36,46 @@ pub(crate) struct Node {
     pub(crate) other_tags: NodeId,
     /// For the item in a byte string.
     pub(crate) embedded: NodeId,
+    /// Among the graph's loops.
+    pub(crate) loops: Range<usize>,
+    /// Whether only some of the item's children matter: not the item itself, and no loop.
+    pub(crate) is_only_searched: bool,
 }
 
-impl Node {
-    /// Whether only the item's children matter, and not the item itself.
-    #[inline(always)]
-    pub(crate) fn is_only_searched(&self) -> bool {
-        self.emits.is_empty() && self.origins == 0
-    }
+/// A visit to many children of an item, for the queries that have a wildcard, a slice, a filter or a
+/// descendant segment there.
+#[derive(Clone, Debug)]
+pub(crate) struct Loop<'p> {
+    pub(crate) over: Over<'p>,
+    /// Whether it goes on in all descendants.
+    pub(crate) descends: bool,
+    /// For each of those children. It leaves each query's match and operands in their cells.
+    pub(crate) node: NodeId,
+    /// Among the graph's members.
+    pub(crate) members: Range<usize>,
+    /// Whether each child is a match of the only member, as it is.
+    pub(crate) takes_children: bool,
+}
+
+/// The children that a loop visits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Over<'p> {
+    All,
+    /// Its step is positive.
+    Slice(Slice),
+    /// The value of this text or byte string, in normal form.
+    Key(&'p [u8]),
+}
+
+/// A query's part in a loop.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    /// The number of its list.
+    pub(crate) list: usize,
+    /// The column in which a child leaves its match.
+    pub(crate) column: usize,
+    /// The condition that a child must meet, and the columns of its operands.
+    pub(crate) filter: Option<(Pc, Range<usize>)>,
 }
 
 /// A way from an item to one of its children.
@@ -69,7 +103,12 @@ impl Label<'_> {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Graph<'p> {
+    pub(crate) plan: &'p Plan,
     pub(crate) root: NodeId,
+    pub(crate) loops: Vec<Loop<'p>>,
+    pub(crate) members: Vec<Member>,
+    /// For each list, the column of its first match and that of its own cell.
+    pub(crate) lists: Vec<[usize; 2]>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge<'p>>,
     /// The first is empty.
@@ -84,7 +123,7 @@ impl Graph<'_> {
     /// The column that `node` answers, if it does nothing else.
     pub(crate) fn only_column(&self, node: NodeId) -> Option<usize> {
         let node = &self.nodes[node.0];
-        let ranges = [&node.keys, &node.indexes, &node.indexes_from_end, &node.tags];
+        let ranges = [&node.keys, &node.indexes, &node.indexes_from_end, &node.tags, &node.loops];
         let is_last = ranges.iter().all(|range| range.is_empty())
             && [node.other_tags, node.embedded] == [NodeId::SKIP; 2]
             && node.origins == 0;

@@ -11,8 +11,12 @@
 extern crate alloc;
 
 mod array;
+mod descend;
+mod filter;
 mod graph;
 mod key_index;
+mod lists;
+mod loops;
 mod lower;
 mod map;
 mod search;

@@ -1,13 +1,15 @@
 //! The loop over records, and the visit to one item.
 
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_resolve::{has_references_in, is_scheme_tag};
-use cbor_pointer_vm::{Cell, RECORD, column};
+use cbor_pointer_vm::{Cell, Found, RECORD, column};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
 
 use crate::graph::{Graph, Node, NodeId};
+use crate::lists::Lists;
 use crate::lower::lower;
 use crate::map::flat_records;
 
@@ -44,13 +46,18 @@ pub struct Kernel<'p> {
     width: usize,
     tier: Tier,
     /// Passes what the plan does not look into.
-    pub walker: Walker,
+    walker: Walker,
+    /// Passes runs of elements for a descent, which must see every tag.
+    runs: Walker,
+    lists: Lists,
 }
 
 /// What the visits to the items of a batch share.
 pub(crate) struct Search<'a> {
     pub(crate) graph: &'a Graph<'a>,
     pub(crate) walker: &'a mut Walker,
+    pub(crate) runs: &'a mut Walker,
+    pub(crate) lists: &'a mut Lists,
     /// The cells of the current record.
     pub(crate) row: &'a mut [Cell],
     pub(crate) entry_sizes: EntrySizes<'a>,
@@ -59,15 +66,39 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'p> Kernel<'p> {
-    /// Lowers `plan`, unless it has a filter, reads a sequence, rewrites records, or is very large. Of relative
-    /// pointers it takes those that go up to a known step, and from there down again.
+    /// Lowers `plan`, unless it has a TBD6 filter, reads a sequence, rewrites records, or is very large.
+    ///
+    /// Of relative pointers it takes those that go up to a known step, and from there down again. Of
+    /// JSONPath it takes all but unions, functions, backward slices, filters with `$` or with queries
+    /// that are not singular, and descendant segments that repeat or select by index.
     pub fn new(plan: &'p Plan, tier: Tier) -> Option<Self> {
-        let walker = Walker::new(tier).nesting_limit(DEEPEST);
-        Some(Self { graph: lower(plan)?, width: column(plan.slot_count()), tier, walker })
+        let graph = lower(plan)?;
+        Some(Self {
+            lists: Lists { matches: vec![Vec::new(); graph.lists.len()], ..Lists::default() },
+            graph,
+            width: column(plan.slot_count()),
+            tier,
+            walker: Walker::new(tier).nesting_limit(DEEPEST),
+            runs: Walker::new(tier).stopping_at_tags(),
+        })
+    }
+
+    /// Must be called before other bytes are searched, for runs to be looked for in them at once.
+    #[inline]
+    pub fn wake(&mut self) {
+        self.walker.wake();
+        self.runs.wake();
+    }
+
+    /// Stops looking for runs until [`Self::wake`].
+    #[inline]
+    pub fn ignore_runs(&mut self) {
+        self.walker.ignore_runs();
+        self.runs.ignore_runs();
     }
 
     /// Searches and checks the records from `*pos` that begin before `bound`, one into each of
-    /// `rows`, which hold only misses. Gives how many it did, and why it stopped if that was early.
+    /// `rows`, which hold only misses. Lists go to `aside`. Gives how many it did, and why it stopped if that was early.
     ///
     /// `DENSE` works out ahead, a vector at a time, the size of an entry at every offset. That
     /// halves the wait for each entry with a small integer key, and pays where those are tiny.
@@ -78,6 +109,7 @@ impl<'p> Kernel<'p> {
         pos: &mut usize,
         bound: usize,
         mut rows: &mut [Cell],
+        aside: &mut Vec<Found>,
     ) -> (usize, Option<Stop>) {
         let within_reach = &data[..data.len().min(Cell::REACH)];
         let bound = bound.min(within_reach.len());
@@ -85,17 +117,20 @@ impl<'p> Kernel<'p> {
         let graph = &self.graph;
         let root = &graph.nodes[graph.root.0];
         let keys = &graph.key_indexes[root.key_index];
-        let is_only_searched = root.is_only_searched();
+        let is_only_searched = root.is_only_searched;
         let entry_sizes = EntrySizes::new(self.tier);
         let mut search = Search {
             graph,
             walker: &mut self.walker,
+            runs: &mut self.runs,
+            lists: &mut self.lists,
             entry_sizes,
             row: &mut [],
             depth: 0,
             origins: 0,
         };
         let mut start = *pos;
+        let has_lists = !graph.lists.is_empty();
         let may_be_flat = DENSE && is_only_searched && graph.origins == 0;
         // Records in a row that were not flat.
         let mut misfits = 0;
@@ -130,6 +165,12 @@ impl<'p> Kernel<'p> {
                 }
                 _ => search.visit::<DENSE>(root, within_reach, start),
             };
+            let end = match end {
+                Ok(end) if has_lists && end <= within_reach.len() => {
+                    search.finish_lists(end - start, aside).map(|()| end)
+                }
+                end => end,
+            };
             match end {
                 Ok(end) if end <= within_reach.len() && search.origins == graph.origins => {
                     search.row[RECORD] = Cell::at(start, end);
@@ -137,6 +178,7 @@ impl<'p> Kernel<'p> {
                 }
                 _ => {
                     search.row.fill(Cell::MISS);
+                    search.lists.clear();
                     let is_cut =
                         end.map_or_else(|stop| stop == Stop::Truncated, |end| end > data.len());
                     let is_known = is_cut && within_reach.len() == data.len();
@@ -151,12 +193,18 @@ impl<'p> Kernel<'p> {
 
     /// Searches one record into the first of `rows`, and says whether it is exactly these bytes.
     #[inline]
-    pub fn run_one(&mut self, data: &[u8], record: Range<usize>, rows: &mut [Cell]) -> bool {
+    pub fn run_one(
+        &mut self,
+        data: &[u8],
+        record: Range<usize>,
+        rows: &mut [Cell],
+        aside: &mut Vec<Found>,
+    ) -> bool {
         let row = &mut rows[..self.width];
         let data = &data[..data.len().min(record.end + SLACK)];
         let mut pos = record.start;
         let is_exact =
-            self.run::<false>(data, &mut pos, record.end, row).0 == 1 && pos == record.end;
+            self.run::<false>(data, &mut pos, record.end, row, aside).0 == 1 && pos == record.end;
         if !is_exact {
             row.fill(Cell::MISS);
         }
@@ -178,10 +226,10 @@ impl Search<'_> {
         }
         let node = &self.graph.nodes[node.0];
         match data.get(pos) {
-            Some(&initial @ 0xa0..0xb8) if node.is_only_searched() => {
+            Some(&initial @ 0xa0..0xb8) if node.is_only_searched => {
                 self.small_map::<DENSE, false>(node, data, pos + 1, initial - 0xa0)
             }
-            Some(0xbf) if node.is_only_searched() => {
+            Some(0xbf) if node.is_only_searched => {
                 self.small_map::<DENSE, true>(node, data, pos + 1, 0)
             }
             _ => self.visit::<DENSE>(node, data, pos),
@@ -217,19 +265,29 @@ impl Search<'_> {
     pub(crate) fn visit<const DENSE: bool>(&mut self, node: &Node, data: &[u8], pos: usize) -> End {
         self.descend()?;
         let head = Head::read(data, pos)?;
-        let end = match head.major {
-            Major::Map => {
+        let looped = if node.loops.is_empty() { None } else { self.loops(node, data, pos, head)? };
+        let end = match (head.major, looped) {
+            (Major::Map, Some(end)) if node.keys.is_empty() => end,
+            (Major::Array, Some(end))
+                if node.indexes.is_empty() && node.indexes_from_end.is_empty() =>
+            {
+                end
+            }
+            (Major::Tag, Some(end)) if node.tags.is_empty() && node.other_tags == NodeId::SKIP => {
+                end
+            }
+            (Major::Map, _) => {
                 let keys = &self.graph.key_indexes[node.key_index];
                 match head.is_indefinite() {
                     true => self.entries::<DENSE, true>(node, keys, data, head.end, 1)?,
                     false => self.entries::<DENSE, false>(node, keys, data, head.end, head.arg)?,
                 }
             }
-            Major::Array => self.elements::<DENSE>(node, data, head)?,
-            Major::Tag if self.graph.resolves && is_scheme_tag(head.arg) => {
+            (Major::Array, _) => self.elements::<DENSE>(node, data, head)?,
+            (Major::Tag, _) if self.graph.resolves && is_scheme_tag(head.arg) => {
                 return Err(Stop::Declined);
             }
-            Major::Tag => {
+            (Major::Tag, _) => {
                 let tags = &self.graph.edges[node.tags.clone()];
                 let named = tags.iter().find(|edge| edge.label.number == head.arg);
                 self.child::<DENSE>(
@@ -238,10 +296,10 @@ impl Search<'_> {
                     head.end,
                 )?
             }
-            Major::Bytes if node.embedded != NodeId::SKIP => {
+            (Major::Bytes, _) if node.embedded != NodeId::SKIP => {
                 self.embedded::<DENSE>(node.embedded, data, head)?
             }
-            Major::Bytes | Major::Text => self.walker.skip_one(data, pos)?,
+            (Major::Bytes | Major::Text, _) => self.walker.skip_one(data, pos)?,
             _ => head.end,
         };
         self.depth -= 1;

@@ -49,7 +49,7 @@ impl Path {
         Reader { data, code_points }.path(pos, false)
     }
 
-    /// The encoding, unless this is a JSON Pointer, which has none.
+    /// The encoding, unless this is a JSON Pointer or JSONPath, which have none.
     pub fn to_cbor(&self, code_points: CodePoints) -> Option<Vec<u8>> {
         let mut out = Vec::new();
         self.write(&mut out, code_points, false).map(|()| out)
@@ -64,7 +64,7 @@ impl Path {
     }
 
     fn write(&self, out: &mut Vec<u8>, code_points: CodePoints, in_filter: bool) -> Option<()> {
-        (self.form != Form::Json).then_some(())?;
+        matches!(self.form, Form::Implicit | Form::Explicit).then_some(())?;
         let write_tag = |out: &mut Vec<u8>, number: usize| {
             write_head(out, Major::Tag, code_points.tags[number - 1])
         };

@@ -4,7 +4,7 @@ use core::{cmp::Ordering, fmt};
 
 use crate::notation::Lexer;
 use crate::text_form::{check_size, notation};
-use crate::{CodePoints, Items, Literal, Pointer, Syntax, SyntaxError, relative};
+use crate::{CodePoints, Items, Literal, Pointer, Syntax, SyntaxError, json_path, relative};
 
 /// A test of what a pointer selects.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,10 +35,10 @@ pub enum Operator {
 
 impl Operator {
     /// Two-character operators come first, so that `<=` is not read as `<`.
-    const ALL: [Self; 6] =
+    pub(crate) const ALL: [Self; 6] =
         [Self::Equal, Self::NotEqual, Self::AtMost, Self::AtLeast, Self::Less, Self::Greater];
 
-    fn symbol(self) -> &'static str {
+    pub(crate) fn symbol(self) -> &'static str {
         ["==", "!=", "<=", ">=", "<", ">"][self as usize]
     }
 }
@@ -82,13 +82,14 @@ fn parse(
     let notation_start = match syntax {
         Syntax::Cbor => Some(0),
         Syntax::Relative(_) => relative::cbor_tail(text),
-        Syntax::Json | Syntax::Fragment => None,
+        Syntax::Json | Syntax::Fragment | Syntax::JsonPath => None,
     };
     let end = match notation_start {
         Some(start) => {
             let prefix = notation(&text[start..], Items::First, code_points).encode_prefix();
             start + prefix.map_err(|error| error.shifted(start))?.1
         }
+        None if matches!(syntax, Syntax::JsonPath) => json_path::end_of_query(text)?,
         None => json_pointer_end(text),
     };
     let pointer = Pointer::parse_whole(&text[..end], syntax, code_points)?;
@@ -103,6 +104,14 @@ fn parse(
             .expected("a comparison")
             .help("the comparisons are ==, !=, <, <=, > and >="));
     };
+    // In JSONPath single quotes delimit text, where in notation they delimit bytes.
+    if matches!(syntax, Syntax::JsonPath) && lexer.rest().trim_start().starts_with('\'') {
+        lexer.blanks()?;
+        return Ok(Condition {
+            pointer,
+            comparison: Some((operator, json_path::last_string(lexer)?)),
+        });
+    }
     let value = notation(lexer.rest(), Items::One, code_points).encode_prefix();
     let (value, _) = value.map_err(|error| error.shifted(lexer.pos))?;
     Ok(Condition { pointer, comparison: Some((operator, value)) })

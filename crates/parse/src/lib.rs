@@ -1,5 +1,5 @@
-//! Diagnostic notation into CBOR, and CBOR Pointers, JSON Pointers, relative pointers and
-//! conditions into typed values.
+//! Diagnostic notation into CBOR, and CBOR Pointers, JSON Pointers, relative pointers,
+//! JSONPath and conditions into typed values.
 //!
 //! This crate is a part of `cbor-pointer` and has no stable interface of its own.
 
@@ -11,6 +11,7 @@ extern crate alloc;
 mod cbor_form;
 mod condition;
 mod error;
+mod json_path;
 mod json_pointer;
 mod notation;
 mod pointer;
@@ -21,6 +22,9 @@ mod text_form;
 pub use cbor_form::check_literal;
 pub use condition::{Condition, Operator, holds};
 pub use error::{Cause, SyntaxError};
+pub use json_path::{
+    Expression, Function, Pattern, Segment, Selector, Slice, is_json_path, is_singular, write_name,
+};
 pub use notation::{Items, Notation};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
 pub use text_form::Syntax;

@@ -4,6 +4,8 @@ use alloc::{boxed::Box, string::String, vec::Vec};
 
 use cbor_pointer_wire::tag;
 
+use crate::Segment;
+
 /// The numbers that stand for the draft's unassigned code points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CodePoints {
@@ -40,6 +42,31 @@ pub struct Path {
     pub steps: Vec<Step>,
 }
 
+impl Path {
+    /// The steps of a JSONPath query.
+    pub fn segments(&self) -> impl Iterator<Item = &Segment> + Clone {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Segment(segment) => Some(segment),
+            _ => None,
+        })
+    }
+
+    /// Whether it selects at most one item, as all but some JSONPath queries do.
+    pub fn is_singular(&self) -> bool {
+        crate::is_singular(self.segments())
+    }
+}
+
+impl Pointer {
+    /// Its steps, if it is a JSONPath query.
+    pub fn json_path(&self) -> Option<&Path> {
+        match self {
+            Self::Absolute(path) if path.form == Form::JsonPath => Some(path),
+            _ => None,
+        }
+    }
+}
+
 /// The syntaxes of a [`Path`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -49,6 +76,8 @@ pub enum Form {
     Explicit,
     /// `/1/a`
     Json,
+    /// `$[1].a`
+    JsonPath,
 }
 
 /// One step of a [`Path`].
@@ -70,6 +99,8 @@ pub enum Step {
     Filter(Box<Filter>),
     /// A reference token of a JSON Pointer, unescaped.
     Token(String),
+    /// A segment of a JSONPath query.
+    Segment(Segment),
 }
 
 /// Selects the only element in which `path` gives `expected`.

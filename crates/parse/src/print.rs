@@ -21,6 +21,7 @@ impl Display for Step {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Implicit(literal) => Diag(literal).fmt(f),
+            Self::Segment(segment) => segment.fmt(f),
             Self::Unwrap => f.write_str("simple(TBD0)"),
             Self::Token(token) => f.write_str(&json_pointer::escape(token)),
             Self::Filter(filter) => {
@@ -43,6 +44,7 @@ impl Path {
     fn print(&self, f: &mut Formatter<'_>, in_filter: bool) -> fmt::Result {
         let (opening, separator, closing) = match self.form {
             Form::Json => ("", "", ""),
+            Form::JsonPath => ("$", "", ""),
             _ if self.needs_wrapper(in_filter) => ("TBD1([", ", ", "])"),
             _ => ("[", ", ", "]"),
         };

@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 
 use cbor_pointer_wire::{check_depth, limits};
 
-use crate::{CodePoints, Items, Notation, Path, Pointer, SyntaxError, json_pointer, relative};
+use crate::{
+    CodePoints, Items, Notation, Path, Pointer, SyntaxError, json_path, json_pointer, relative,
+};
 
 /// The syntax of a pointer's text.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +15,8 @@ pub enum Syntax<'a> {
     Cbor,
     /// A JSON Pointer.
     Json,
+    /// JSONPath.
+    JsonPath,
     /// A JSON Pointer as a URI fragment.
     Fragment,
     /// A Relative JSON Pointer, starting from this origin.
@@ -40,7 +44,8 @@ impl Pointer {
                 true => error.help("this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?"),
                 false => error,
             }),
-            Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
+            Syntax::JsonPath => json_path::parse(text).map(Self::Absolute),
+Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
             Syntax::Fragment => json_pointer::parse_fragment(text).map(Self::Absolute),
             Syntax::Relative(origin) => relative::parse(text, origin, code_points),
         }

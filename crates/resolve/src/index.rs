@@ -143,6 +143,26 @@ pub(crate) enum Value<'a> {
     Record(Names<'a>, Elements),
 }
 
+/// The outcome of following the tags of the schemes.
+#[derive(Clone, Copy)]
+pub struct Followed {
+    /// What they stand for.
+    pub referent: Referent,
+    /// Whether any was more than a mark.
+    pub is_indirect: bool,
+    /// How many heads that took.
+    pub tags: usize,
+}
+
+/// What a tag of the schemes stands for.
+#[derive(Clone, Copy)]
+pub enum Referent {
+    /// The item at this offset, which is the tag itself if that is neither a mark nor a reference.
+    Item(usize),
+    /// A map with these names and these values.
+    Record(Elements, Elements),
+}
+
 /// The names of a record.
 #[derive(Clone, Copy)]
 pub(crate) enum Names<'a> {
@@ -214,10 +234,28 @@ impl<'a> Index<'a> {
                 && is_alone()?)
     }
 
+    /// What stands at `pos`, once the tags of the schemes are followed.
+    pub fn referent(&self, pos: usize) -> Result<Followed, Fault> {
+        let mut tags = 0;
+        let (value, is_indirect) = self.counted_value(pos, &mut tags)?;
+        let referent = match value {
+            Value::Item(pos, _) => Referent::Item(pos),
+            Value::Record(Names::Here(names), values) => Referent::Record(names, values),
+            Value::Record(Names::Earlier(..), _) => return Err(FaultKind::UndefinedRecord.at(pos)),
+        };
+        Ok(Followed { referent, is_indirect, tags })
+    }
+
     /// Follows the tags of the schemes from `pos`, and says whether any was more than a mark.
     pub(crate) fn value(&self, start: usize) -> Result<(Value<'a>, bool), Fault> {
-        let (mut pos, mut is_indirect) = (start, false);
-        for _ in 0..limits::NESTING {
+        self.counted_value(start, &mut 0)
+    }
+
+    fn counted_value(&self, start: usize, tags: &mut usize) -> Result<(Value<'a>, bool), Fault> {
+        let mut pos = start;
+        let mut is_indirect = false;
+        while *tags < limits::NESTING {
+            *tags += 1;
             let head = Head::read(self.data, pos)?;
             pos = match head.arg {
                 _ if head.major != Major::Tag => return Ok((Value::Item(pos, head), is_indirect)),

@@ -18,6 +18,7 @@ mod typed;
 
 pub use detect::{has_references, has_references_in, is_reference, is_scheme_tag, uses_schemes};
 pub use expand::{Expansion, expansion_limit, plain, rewrite};
-pub use index::{Definitions, Index};
+pub use index::{Definitions, Followed, Index, Referent};
+pub use record::Elements;
 pub use route::{Landing, Route, Token};
 pub use typed::TypedArray;

@@ -4,9 +4,11 @@ use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, skip, tag};
 
 /// A place among the children of an array.
 #[derive(Clone, Copy)]
-pub(crate) struct Elements {
-    pub(crate) pos: usize,
-    children: Children,
+pub struct Elements {
+    /// Where the next begins.
+    pub pos: usize,
+    /// How many are left.
+    pub children: Children,
 }
 
 impl Elements {

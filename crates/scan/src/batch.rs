@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_vm::{Cell, Found, Many, column, passes};
+use cbor_pointer_vm::{Cell, Found, Many, column, matches, passes};
 
 /// Rows of cells, and what they refer to.
 #[derive(Clone, Copy)]
@@ -40,6 +40,21 @@ impl<'a> Batch<'a> {
             aside,
             data,
             base,
+            cids: &[],
+            cid_data: &[],
+            left_out: None,
+        }
+    }
+
+    /// No rows.
+    pub fn empty(plan: &'a Plan) -> Self {
+        Self {
+            plan,
+            cells: &[],
+            width: 1,
+            aside: &[],
+            data: &[],
+            base: None,
             cids: &[],
             cid_data: &[],
             left_out: None,
@@ -100,7 +115,13 @@ pub struct Row<'a> {
     pub base: Option<usize>,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    /// The matches of the pointer with this number, unless it is singular.
+    #[inline]
+    pub fn matches(&self, pointer: usize) -> Option<&'a [Found]> {
+        Some(matches(self.cells[column(self.plan.list_of(pointer)?)], self.aside))
+    }
+
     /// Whether every condition holds.
     #[inline]
     pub fn passes(&self) -> bool {

@@ -52,6 +52,32 @@ impl<'p> Records<'p> {
     /// Ready to run `plan` over `size` bytes, which is `usize::MAX` for a stream.
     pub fn new(plan: &'p Plan, paths: Paths, size: usize) -> Self {
         let rows = (MOST_CELLS / column(plan.slot_count())).min(size.max(2)).clamp(1, MOST_ROWS);
+        Self::with_rows(plan, paths, size, rows)
+    }
+
+    /// The same, for [`Self::search_first`] alone.
+    pub fn for_one(plan: &'p Plan, paths: Paths, size: usize) -> Self {
+        // A kernel fills only rows that are not alone.
+        Self::with_rows(plan, paths, size, 2)
+    }
+
+    /// Searches and checks the first record of `data`, as a batch of its own. Gives its end.
+    pub fn search_first(&mut self, data: &[u8]) -> Result<usize, Fault> {
+        self.begin_batch();
+        let mut end = 0;
+        if let Some(kernel) = &mut self.kernel {
+            self.machine
+                .sink
+                .fill_rows(|rows, aside| kernel.run::<false>(data, &mut end, 1, rows, aside).0);
+        }
+        if end == 0 {
+            end = self.machine.record(data, 0)?;
+            self.machine.sink.finish_row(0..end);
+        }
+        Ok(end)
+    }
+
+    fn with_rows(plan: &'p Plan, paths: Paths, size: usize, rows: usize) -> Self {
         let wants_kernel = rows > 1 && paths.wants_kernel(plan, size);
         let kernel = wants_kernel.then(|| Kernel::new(plan, paths.tier)).flatten();
         Self {
@@ -121,7 +147,7 @@ impl<'p> Records<'p> {
     pub fn begin_batch(&mut self) {
         self.machine.sink.clear();
         self.machine.walker.wake();
-        self.kernel.iter_mut().for_each(|kernel| kernel.walker.wake());
+        self.kernel.iter_mut().for_each(Kernel::wake);
     }
 
     /// Whether the batch must end, now that it spans `size` bytes.
@@ -135,7 +161,9 @@ impl<'p> Records<'p> {
     pub fn push(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
         if let Some(kernel) = &mut self.kernel {
             let rows = self.machine.sink.finished().len();
-            self.machine.sink.fill_rows(|rows| kernel.run_one(data, record.clone(), rows).into());
+            self.machine
+                .sink
+                .fill_rows(|rows, aside| kernel.run_one(data, record.clone(), rows, aside).into());
             if self.machine.sink.finished().len() > rows {
                 return Ok(());
             }
@@ -177,18 +205,18 @@ impl<'p> Records<'p> {
         let uses_kernel =
             matches!(self.window.way, Way::Kernel | Way::DenseKernel | Way::KernelWithoutRuns);
         if let (Way::KernelWithoutRuns, Some(kernel)) = (self.window.way, &mut self.kernel) {
-            kernel.walker.ignore_runs();
+            kernel.ignore_runs();
         }
         let mut pos = 0;
         let mut odd = None;
         while pos < bound && !self.machine.sink.is_full() {
             if let Some(kernel) = self.kernel.as_mut().filter(|_| uses_kernel) {
                 let mut stop = None;
-                self.machine.sink.fill_rows(|rows| {
+                self.machine.sink.fill_rows(|rows, aside| {
                     let done;
                     (done, stop) = match self.window.way {
-                        Way::DenseKernel => kernel.run::<true>(bytes, &mut pos, bound, rows),
-                        _ => kernel.run::<false>(bytes, &mut pos, bound, rows),
+                        Way::DenseKernel => kernel.run::<true>(bytes, &mut pos, bound, rows, aside),
+                        _ => kernel.run::<false>(bytes, &mut pos, bound, rows, aside),
                     };
                     done
                 });

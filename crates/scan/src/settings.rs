@@ -32,8 +32,8 @@ pub struct Rejected<'a> {
 pub struct Scan<'p> {
     /// Runs on each record.
     pub plan: &'p Plan,
-    /// Selects, in each item, the array whose elements are the records; and the tags around that
-    /// array that are passed.
+    /// Selects, in each item, the records or the array of them; and the tags around that array that
+    /// are passed.
     pub at: Option<(&'p Plan, Via)>,
     /// What each item must conform to.
     pub profile: Option<Profile>,
@@ -67,8 +67,9 @@ impl<'p> Scan<'p> {
             car: false,
             verify_hashes: false,
             threads: 1,
-            // Stays in the second-level cache between being read and being searched.
-            chunk_size: 256 << 10,
+            // Stays in the second-level cache between being read and being searched. What a chunk gives is
+            // held until its turn, so it is smaller where matches can overlap.
+            chunk_size: (256 << 10) >> (2 * plan.repetition().min(2)),
             max_record: usize::MAX,
             paths: Paths::all(),
             reports_left_out: false,

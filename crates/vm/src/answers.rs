@@ -33,6 +33,8 @@ pub trait Sink {
     fn reset(&mut self);
     /// Records an answer. No slot gets two in one run.
     fn put(&mut self, slot: usize, found: Found);
+    /// Records the matches of a query that is not singular: the first in `slot`, and all by `list`.
+    fn put_all(&mut self, slot: usize, list: usize, matches: Vec<Found>);
     /// How many answers there are.
     fn count(&self) -> usize;
     /// Drops all but the first `count` answers recorded.
@@ -64,6 +66,10 @@ impl Sink for One {
     #[inline]
     fn put(&mut self, _: usize, found: Found) {
         self.0 = Some(found);
+    }
+
+    fn put_all(&mut self, _: usize, _: usize, matches: Vec<Found>) {
+        self.0 = matches.into_iter().next();
     }
 
     #[inline]

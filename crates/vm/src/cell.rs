@@ -61,3 +61,9 @@ pub const RECORD: usize = 0;
 pub const fn column(slot: usize) -> usize {
     slot + 1
 }
+
+/// The matches of a query that is not singular, given the cell in the slot of its list.
+#[inline]
+pub fn matches(list: Cell, aside: &[Found]) -> &[Found] {
+    list.range().map_or(&[], |range| &aside[range])
+}

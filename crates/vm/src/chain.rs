@@ -163,6 +163,7 @@ impl<S: Sink> Machine<'_, S> {
                 }
             }
             Instr::Origin { next } => self.relative(data, Entry::item(pc.next(), pos), next)?,
+            Instr::Path { .. } => return self.nodes(data, Entry::item(pc, pos)),
             _ => {
                 let mut cursor = Cursor::at(pos);
                 let moved = self.step(data, pc, &mut cursor, passed)?;

@@ -9,14 +9,25 @@ use cbor_pointer_wire::{
 };
 
 use crate::exact::Exact;
-use crate::{Cell, Found, column};
+use crate::{Cell, Found, column, matches};
 
 /// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
 #[inline]
 pub fn passes(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
-    plan.tests().iter().all(|test| {
-        row[column(test.slot)].bytes(data, aside).is_some_and(|item| holds(plan, test, item))
-    })
+    plan.tests().iter().all(|test| passes_test(plan, test, row, data, aside))
+}
+
+/// Whether one of them does.
+#[inline(always)]
+pub fn passes_test(plan: &Plan, test: &Test, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
+    match test.list {
+        None => {
+            row[column(test.slot)].bytes(data, aside).is_some_and(|item| holds(plan, test, item))
+        }
+        Some(list) => matches(row[column(list)], aside)
+            .iter()
+            .any(|found| holds(plan, test, found.bytes(data))),
+    }
 }
 
 /// Whether one condition holds for its match.
@@ -89,14 +100,14 @@ fn order_by_meaning(whole: &[u8], comparison: &Comparison, value: &[u8]) -> Opti
 }
 
 /// A time, in seconds since 1970.
-enum Instant {
+pub(crate) enum Instant {
     /// Whole ones, and the digits that add to them, without zeros at their end.
     Decimal(i128, String),
     Float(f64),
 }
 
 impl Instant {
-    fn read(item: &[u8]) -> Option<Self> {
+    pub(crate) fn read(item: &[u8]) -> Option<Self> {
         let head = Head::read(item, 0).ok().filter(|head| head.major == Major::Tag)?;
         let content = Head::read(item, head.end).ok()?;
         match (head.arg, content.integer()) {
@@ -115,7 +126,7 @@ impl Instant {
         }
     }
 
-    fn compare(&self, other: &Self) -> Option<Ordering> {
+    pub(crate) fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Decimal(a, fraction), Self::Decimal(b, others)) => {
                 Some((a, fraction).cmp(&(b, others)))

@@ -65,7 +65,7 @@ impl Many {
         &self.cells[self.open..][..self.width]
     }
 
-    /// The answers that no cell can hold.
+    /// The answers that no cell can hold, and the matches in lists.
     #[inline]
     pub fn aside(&self) -> &[Found] {
         &self.aside
@@ -88,11 +88,11 @@ impl Many {
         }
     }
 
-    /// Lends the open rows to `fill`, which gives how many it finished and leaves the rest as they were.
+    /// Lends the open rows and the room for lists to `fill`, which gives how many it finished and leaves the rest as they were.
     #[inline]
-    pub fn fill_rows(&mut self, fill: impl FnOnce(&mut [Cell]) -> usize) {
+    pub fn fill_rows(&mut self, fill: impl FnOnce(&mut [Cell], &mut Vec<Found>) -> usize) {
         debug_assert!(self.filled.is_empty() && self.cells.len() > self.width);
-        self.open += self.width * fill(&mut self.cells[self.open..]);
+        self.open += self.width * fill(&mut self.cells[self.open..], &mut self.aside);
     }
 
     /// Opens every row again.
@@ -151,6 +151,22 @@ impl Sink for Many {
         let index = self.open + column(slot);
         self.cells[index] = self.cell_for(found);
         self.filled.push(index);
+    }
+
+    fn put_all(&mut self, slot: usize, list: usize, mut matches: Vec<Found>) {
+        let Some(first) = matches.first() else { return };
+        self.put(slot, first.clone());
+        let index = self.open + column(list);
+        self.cells[index] = Cell::at(self.aside.len(), self.aside.len() + matches.len());
+        self.filled.push(index);
+        for found in &matches {
+            self.assembled +=
+                if let Found::Assembled(bytes) = found { bytes.len() } else { size_of::<Found>() };
+        }
+        match self.aside.is_empty() {
+            true => self.aside = matches,
+            false => self.aside.append(&mut matches),
+        }
     }
 
     #[inline]

@@ -25,7 +25,14 @@ impl<S: Sink> Machine<'_, S> {
     /// Notes a tag that a step passes, or that a key has.
     #[inline(always)]
     pub(crate) fn note_tag(&mut self, head: Head) {
-        self.met_reference |= self.plan.resolves() && !self.in_copy && is_scheme_tag(head.arg);
+        self.met_reference |=
+            self.plan.resolves() && is_scheme_tag(head.arg) && self.may_resolve_here();
+    }
+
+    /// Only JSONPath is followed again into a copy.
+    #[inline(always)]
+    fn may_resolve_here(&self) -> bool {
+        !self.in_copy || !self.plan.paths().is_empty()
     }
 
     /// Notes an answer that may refer to something outside itself. A whole item cannot.
@@ -35,11 +42,11 @@ impl<S: Sink> Machine<'_, S> {
             && item.start != self.root
         {
             self.met_reference =
-                self.met_reference || !self.in_copy && has_references_in(data, item);
+                self.met_reference || self.may_resolve_here() && has_references_in(data, item);
         }
     }
 
-    /// Answers the JSON Pointers again, for the item or the sequence at `start`.
+    /// Answers the JSON Pointers and the singular queries again, for the item or the sequence at `start`.
     #[cold]
     pub(crate) fn resolve_answers(
         &mut self,
@@ -47,6 +54,10 @@ impl<S: Sink> Machine<'_, S> {
         start: usize,
         is_sequence: bool,
     ) -> Result<(), Fault> {
+        self.resolve_paths(data, start, is_sequence)?;
+        if self.plan.routes().is_empty() {
+            return Ok(());
+        }
         // The resolver follows no links, so it would miss what lies behind one.
         if let Some((link, _)) = self
             .links
@@ -79,14 +90,16 @@ impl<S: Sink> Machine<'_, S> {
         record: Range<usize>,
     ) -> Result<(), Fault> {
         let Cow::Owned(plain) = rewrite(data, record.clone(), &mut self.definitions)? else {
-            return self
-                .run(&data[..record.end], Entry::item(Pc(0), record.start), false)
-                .map(drop);
+            return self.plain_record(&data[..record.end], record.start);
         };
         self.in_copy = true;
-        self.run(&plain, Entry::item(Pc(0), 0), false)
-            .map(drop)
-            .map_err(|fault| fault.kind.at(record.start))
+        self.plain_record(&plain, 0).map_err(|fault| fault.kind.at(record.start))
+    }
+
+    /// Embedded CBOR may still have references, which JSONPath resolves.
+    fn plain_record(&mut self, data: &[u8], start: usize) -> Result<(), Fault> {
+        self.run(data, Entry::item(Pc(0), start), false)?;
+        if self.met_reference { self.resolve_paths(data, start, false) } else { Ok(()) }
     }
 
     #[inline(never)]
@@ -140,7 +153,8 @@ impl<S: Sink> Machine<'_, S> {
         let items = plain.unwrap_or(data);
         let items =
             if is_cut { Cow::Owned([items, &[UNFINISHED]].concat()) } else { Cow::Borrowed(items) };
-        self.search_encoding(&items, is_sequence, Extent::Lazy)
+        self.search_encoding(&items, is_sequence, Extent::Lazy)?;
+        if self.met_reference { self.resolve_paths(&items, 0, is_sequence) } else { Ok(()) }
     }
 }
 

@@ -30,6 +30,7 @@ impl<S: Sink> Machine<'_, S> {
             Instr::Origin { next } => {
                 self.relative(data, Entry::sequence(pc.next(), start), next)?
             }
+            Instr::Path { .. } => return self.nodes(data, Entry::sequence(pc, start)),
             Instr::Emit(slot) => checked = self.emit_sequence(slot, data, start)?,
             _ => {
                 let (scanned, next) = self.sequence_step(data, pc, start)?;

@@ -178,7 +178,7 @@ impl<S: Sink> Machine<'_, S> {
 }
 
 #[cold]
-fn is_link(data: &[u8], pos: usize) -> bool {
+pub(crate) fn is_link(data: &[u8], pos: usize) -> bool {
     let is_cid = |head: Head| head.major == Major::Tag && head.arg == tag::CID;
     Head::read(data, pos).is_ok_and(|head| {
         is_cid(head) && data.get(head.end).is_some_and(|&byte| Major::of(byte) == Major::Bytes)

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 
 use crate::steps::{has_length_byte, is_short_text, is_small_integer};
 use crate::{
-    Chunks, Fault, FaultKind, Head, Major, limits, rewrite_container, skip, write_float, write_head,
+    Chunks, Fault, FaultKind, Head, Integer, Major, limits, rewrite_container, skip, write_float,
+    write_head,
 };
 
 /// Maps are matched pair against pair, without allocating, up to this many bytes of normal form.
@@ -18,7 +19,7 @@ const PAIRWISE_MAP_SIZE: usize = 512;
 
 /// Appends the normal form of the item at `pos`. Gives the offset of a duplicate key in it, if any.
 pub fn normalize(data: &[u8], pos: usize, out: &mut Vec<u8>) -> Result<Option<usize>, Fault> {
-    let mut normalizer = Normalizer { data, out, room: usize::MAX, duplicate: None };
+    let mut normalizer = Normalizer::new(data, out, usize::MAX);
     normalizer.item(pos, 0)?;
     Ok(normalizer.duplicate)
 }
@@ -26,7 +27,14 @@ pub fn normalize(data: &[u8], pos: usize, out: &mut Vec<u8>) -> Result<Option<us
 /// The normal form of a well-formed item, into `out`, unless it proves longer than `size`.
 pub fn normalize_within(item: &[u8], size: usize, out: &mut Vec<u8>) -> bool {
     out.clear();
-    Normalizer { data: item, out, room: size, duplicate: None }.item(0, 0).is_ok()
+    Normalizer::new(item, out, size).item(0, 0).is_ok()
+}
+
+/// The normal form of an item with numbers of equal value spelled alike, as JSON compares them.
+pub fn normalize_by_value(item: &[u8]) -> Result<Vec<u8>, Fault> {
+    let mut out = Vec::new();
+    Normalizer { by_value: true, ..Normalizer::new(item, &mut out, usize::MAX) }.item(0, 0)?;
+    Ok(out)
 }
 
 /// Whether the well-formed item at the front of `item` is equivalent to the normal form `normal`.
@@ -56,14 +64,39 @@ struct Normalizer<'a> {
     out: &'a mut Vec<u8>,
     room: usize,
     duplicate: Option<usize>,
+    /// Whether whole floats and bignums are written as integers.
+    by_value: bool,
 }
 
-impl Normalizer<'_> {
+impl<'a> Normalizer<'a> {
+    fn new(data: &'a [u8], out: &'a mut Vec<u8>, room: usize) -> Self {
+        Self { data, out, room, duplicate: None, by_value: false }
+    }
+
+    /// Writes a whole number of any type as an integer, and gives its end.
+    #[inline(never)]
+    fn whole_number(&mut self, head: Head) -> Result<Option<usize>, Fault> {
+        let whole = match head.float() {
+            Some(value) => Integer::from_float(value).map(|value| (value, head.end)),
+            None => Integer::read(self.data, head)?,
+        };
+        Ok(whole.map(|(value, end)| {
+            value.write(self.out);
+            end
+        }))
+    }
+
     fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Fault> {
         let head = Head::read(self.data, pos)?;
         let nests = matches!(head.major, Major::Array | Major::Map | Major::Tag);
         if nests && depth == limits::NESTING || self.out.len() > self.room {
             return Err(FaultKind::TooDeep.at(pos));
+        }
+        if self.by_value
+            && head.major >= Major::Tag
+            && let Some(end) = self.whole_number(head)?
+        {
+            return Ok(end);
         }
         match head.major {
             Major::Bytes | Major::Text => self.string(head),
@@ -144,9 +177,7 @@ fn compare(data: &[u8], pos: usize, normal: &[u8], at: usize) -> Option<(usize, 
 fn compare_maps(data: &[u8], pos: usize, normal: &[u8]) -> Option<usize> {
     if normal.len() > PAIRWISE_MAP_SIZE {
         let mut out = Vec::new();
-        let end = Normalizer { data, out: &mut out, room: normal.len(), duplicate: None }
-            .item(pos, 0)
-            .ok()?;
+        let end = Normalizer::new(data, &mut out, normal.len()).item(pos, 0).ok()?;
         return (out == normal).then_some(end);
     }
     let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, 0).ok()?);

@@ -52,6 +52,12 @@ pub enum FaultKind {
     TooExpanded,
     /// [`limits::EXPONENT`] or [`limits::DECIMAL_BIGNUM`] was exceeded.
     TooManyDigits,
+    /// [`limits::NODES`] or [`limits::MATCH_BYTES`] was exceeded.
+    TooManyMatches,
+    /// [`limits::STEPS`] was exceeded.
+    TooMuchWork,
+    /// [`limits::PATTERN`] was exceeded.
+    PatternTooLarge,
 }
 
 impl FaultKind {
@@ -68,6 +74,9 @@ impl FaultKind {
             Self::TooManyChunks => Some(Limit::Chunks),
             Self::TooExpanded => Some(Limit::Expansion),
             Self::TooManyDigits => Some(Limit::Bignum),
+            Self::TooManyMatches => Some(Limit::Matches),
+            Self::TooMuchWork => Some(Limit::Work),
+            Self::PatternTooLarge => Some(Limit::Pattern),
             _ => None,
         }
     }
@@ -135,7 +144,18 @@ impl fmt::Display for FaultKind {
                 limits::EXPONENT,
                 limits::DECIMAL_BIGNUM >> 10
             ),
-            Self::TooDeep => write!(f, "the nesting limit of {} is exceeded", limits::NESTING),
+            Self::TooManyMatches => f.write_str(
+                "the limit on the number or the total size of a query's matches is exceeded",
+            ),
+            Self::TooMuchWork => f.write_str(
+                "the limit on the work of a query is exceeded; descendants within descendants or filters multiply it",
+            ),
+            Self::PatternTooLarge => write!(
+                f,
+                "the limit on a regular expression is exceeded: {} characters, with its repetitions written out",
+                limits::PATTERN
+            ),
+Self::TooDeep => write!(f, "the nesting limit of {} is exceeded", limits::NESTING),
             Self::TooManyChunks => write!(
                 f,
                 "the limit of {} MiB on nested chunked byte strings is exceeded",

@@ -28,7 +28,9 @@ mod window;
 
 pub use cid::{Cid, Varint, read_varint};
 pub use depth::{check_depth, deeper};
-pub use equivalence::{equivalent, normalize, normalize_within, plain_key_size};
+pub use equivalence::{
+    equivalent, normalize, normalize_by_value, normalize_within, plain_key_size,
+};
 pub use fault::{Fault, FaultKind};
 pub use head::{BREAK, Children, Head, Major, write_head, write_sized_head, write_string};
 pub use number::{Integer, Number, write_float, write_sized_float};

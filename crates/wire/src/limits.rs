@@ -32,6 +32,30 @@ pub const EXPANSION_RATIO: usize = 64;
 /// The exponent of a decimal fraction or a bigfloat that is printed as a number.
 pub const EXPONENT: u64 = 4096;
 
+/// Nodes that a JSONPath query may hold at once, beside one for every [`BYTES_PER_STEP`] of the record.
+pub const NODES: usize = 4 << 20;
+
+/// Bytes that the matches of a query may have together, beside those of the next.
+pub const MATCH_BYTES: usize = 32 << 20;
+
+/// And how many more for each byte of the record.
+pub const MATCH_RATIO: usize = 8;
+
+/// But never more than so many times the record, or many small ones would add up to a bomb.
+pub const MOST_MATCH_RATIO: usize = 1024;
+
+/// Steps that a query may take, beside those that the sizes of its plan and of the record earn it.
+pub const STEPS: usize = 4 << 20;
+
+/// But a small record has no more of those than this many for each byte.
+pub const MOST_STEP_RATIO: usize = 1024;
+
+/// Skipping this many bytes counts as one step.
+pub const BYTES_PER_STEP: usize = 16;
+
+/// Characters and classes in a regular expression, with its repetitions written out.
+pub const PATTERN: usize = 2048;
+
 /// A limit that an error reports. `docs/limits.md` gives their values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -54,4 +78,10 @@ pub enum Limit {
     Layers,
     /// On what references expand to.
     Expansion,
+    /// On the number or the total size of the matches of a JSONPath query.
+    Matches,
+    /// On the work of a JSONPath query.
+    Work,
+    /// On the size of a regular expression.
+    Pattern,
 }

@@ -127,6 +127,16 @@ impl Integer {
         other.negative.cmp(&self.negative).then(same_sign)
     }
 
+    /// The value of a float, if it is whole.
+    pub(crate) fn from_float(value: f64) -> Option<Self> {
+        if value.is_finite() && value.abs() >= (1u64 << 53) as f64 {
+            return Some(Self::from_large_float(value));
+        }
+        let whole = value as i64;
+        let argument = if whole < 0 { !whole } else { whole };
+        (whole as f64 == value).then(|| Self::new(whole < 0, &argument.to_be_bytes()))
+    }
+
     /// The exact value of a finite float of magnitude 2^53 or more, which is always whole.
     fn from_large_float(value: f64) -> Self {
         let shift = ((value.to_bits() & EXPONENT) >> 52) as usize - 1075;

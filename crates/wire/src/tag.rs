@@ -8,6 +8,8 @@ pub const EPOCH_TIME: u64 = 1;
 pub const BIGNUM: u64 = 2;
 /// A negative bignum.
 pub const NEGATIVE_BIGNUM: u64 = 3;
+/// A byte string that holds one item.
+pub const EMBEDDED: u64 = 24;
 /// A content identifier.
 pub const CID: u64 = 42;
 /// The mark of self-described CBOR, which carries no meaning.

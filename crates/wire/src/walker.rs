@@ -59,6 +59,13 @@ impl Walker {
         Self { nesting_limit, ..self }
     }
 
+    /// The same, with runs that hold no tag, for a caller that must see every tag in what
+    /// [`Self::pass_run`] passes.
+    pub fn stopping_at_tags(mut self) -> Self {
+        self.runs.stops_at_tags = true;
+        self
+    }
+
     /// Counts nesting from `depth` on, and gives the depth it was counted from before.
     #[inline]
     pub fn count_nesting_from(&mut self, depth: usize) -> usize {
@@ -176,8 +183,10 @@ impl Walker {
         }
     }
 
+    /// Passes as many of `count` elements as is quick, none with an indefinite length in it. Gives
+    /// the offset, and how many are left.
     #[inline(always)]
-    fn pass_run(&mut self, data: &[u8], pos: usize, count: u64) -> (usize, u64) {
+    pub fn pass_run(&mut self, data: &[u8], pos: usize, count: u64) -> (usize, u64) {
         match count >= SHORTEST_RUN.into() && pos >= self.runs.from {
             true => self.runs.pass(self.tier, data, pos, count),
             false => (pos, count),

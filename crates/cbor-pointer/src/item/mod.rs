@@ -100,7 +100,16 @@ impl<'a> Item<'a> {
         Some(Self::within(data, range, base))
     }
 
-    /// The same for an answer that outlives its cell.
+    /// A match in a list.
+    #[inline]
+    pub(crate) fn in_found(found: &'a Found, data: &'a [u8], base: Option<usize>) -> Self {
+        match found {
+            Found::At(range) => Self::within(data, range.clone(), base),
+            Found::Assembled(bytes) => Self::within(bytes, 0..bytes.len(), None),
+        }
+    }
+
+    /// As [`Self::in_cell`], for an answer that outlives its cell.
     #[inline(always)]
     pub(crate) fn out_of_cell(
         cell: Cell,

@@ -1,9 +1,10 @@
 //! Why a pointer matched nothing.
 
 mod near;
+mod path;
 mod reason;
 
-use alloc::{format, string::String, string::ToString, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse::{Pointer, Tail};
@@ -42,6 +43,20 @@ impl Miss {
         Self { offset: self.offset.map(|offset| offset.saturating_add(base)), ..self }
     }
 
+    fn at_step(
+        query: &Query,
+        index: usize,
+        offset: Option<usize>,
+        reason: String,
+        mut hints: Vec<String>,
+    ) -> Self {
+        let steps = step_texts(&query.pointer.parsed);
+        let step = shortened(steps.get(index).map_or("", String::as_str));
+        let step = format!("step {} of {}, {step},", index + 1, steps.len());
+        hints.extend(query.pointer.__wildcard_hint());
+        Self { index, step, offset, reason, hints }
+    }
+
     pub(crate) fn new(
         query: &Query,
         trail: &Trail<'_>,
@@ -49,11 +64,8 @@ impl Miss {
     ) -> Result<Option<Self>, Fault> {
         let Outcome::Missed(miss) = outcome else { return Ok(None) };
         let (reason, hints) = reason::explain(&query.plan.0, trail, miss)?;
-        let steps = step_texts(&query.pointer.parsed);
-        let step = shortened(steps.get(miss.step).map_or("", String::as_str));
         let offset = (miss.at.buffer == 0).then_some(miss.at.pos);
-        let step = format!("step {} of {}, {step},", miss.step + 1, steps.len());
-        Ok(Some(Self { index: miss.step, step, offset, reason, hints }))
+        Ok(Some(Self::at_step(query, miss.step, offset, reason, hints)))
     }
 }
 
@@ -110,7 +122,10 @@ impl Query {
         }
         let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
         // A setting is offered only if the pointer gets further with it.
-        let options = Options::new().tags(self.tags).resolve(self.plan.0.rewrites());
+        let options = Options::new()
+            .tags(self.tags)
+            .resolve(self.plan.0.rewrites())
+            .embedded(self.plan.0.opens_embedded());
         let helps = |options: Options| match Self::compile(self.pointer.clone(), &options) {
             query if matches!(query.search(data, scope), Ok(Some(_))) => true,
             query => {
@@ -120,7 +135,9 @@ impl Query {
         let offers = [
             (self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)))
                 .then_some("`--tags any` (Tags::Any) passes every tag"),
-            (!options.resolve && helps(options.resolve(true)))
+            (!options.embedded && !self.pointer.is_singular() && helps(options.clone().embedded(true)))
+    .then_some("`--embedded` (Options::embedded) has `..` open every byte string that holds a structure"),
+(!options.resolve && helps(options.resolve(true)))
                 .then_some("`--resolve` (Options::resolve) makes the data plain first"),
         ];
         miss.hints.extend(offers.into_iter().flatten().map(String::from));
@@ -129,6 +146,14 @@ impl Query {
 
     /// Follows the pointer through what it addresses: the encoding, or the data that this stands for.
     fn first_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>, Error> {
+        if !self.plan.0.paths().is_empty() {
+            let root = self.root_of(data, scope)?;
+            let miss = Miss::of_path(self, &root, scope.root(), None).map_err(Error::cbor)?;
+            let is_in_place = matches!(root, Cow::Borrowed(_));
+            return Ok(
+                miss.map(|miss| Miss { offset: miss.offset.filter(|_| is_in_place), ..miss })
+            );
+        }
         let is_sequence = scope.root() == Root::Sequence || self.plan.declares_sequence();
         let items = if is_sequence { data } else { &data[..skip(data, 0).map_err(Error::cbor)?] };
         let plain = match self.plan.0.rewrites() {

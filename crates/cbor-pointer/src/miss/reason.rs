@@ -55,6 +55,12 @@ pub(super) fn explain(
     Ok((text, reason.hints))
 }
 
+/// What `instr` found in an item, and hints.
+pub(super) fn in_item(plan: &Plan, instr: &Instr, item: &Item<'_>) -> (String, Vec<String>) {
+    let mut reason = Reason { plan, instr, hints: Vec::new() };
+    (reason.item(item, 0), reason.hints)
+}
+
 struct Reason<'a> {
     plan: &'a Plan,
     instr: &'a Instr,
@@ -70,6 +76,13 @@ impl Reason<'_> {
         let hint = hint.into();
         if !self.hints.contains(&hint) {
             self.hints.push(hint);
+        }
+    }
+
+    fn passes_tags(&self) -> bool {
+        match self.instr {
+            Instr::Select(select) => select.cases.token || select.cases.is_of_path,
+            instr => matches!(instr, Instr::Path { .. }),
         }
     }
 
@@ -94,7 +107,7 @@ impl Reason<'_> {
             match number {
                 tag::CID => self.hint("a step follows a link only within a CAR file, and only if the block is CBOR; the step 42 gives the CID's bytes"),
                 _ if TypedArray::of(number).is_some() || is_reference(item.encoded(), Head::read(item.encoded(), 0).expect("an item has a head")) => {}
-                _ if matches!(self.instr, Instr::Select(select) if select.cases.token) => {}
+                _ if self.passes_tags() => {}
                 _ if self.is_explicit() => self.hint(format!("add the step TBD4({number}) before this one")),
                 _ => self.hint(format!("add the step {number} before this one")),
             }
@@ -120,6 +133,10 @@ impl Reason<'_> {
                 return format!(
                     "{found}, of which {passing} pass the filter, where exactly one must"
                 );
+            }
+            Instr::Path { .. } => {}
+            Instr::Select(select) if select.cases.is_of_path && !select.cases.index => {
+                self.hint("choose elements first, with [0] or [*]");
             }
             Instr::Select(select) if !select.cases.index && !select.cases.sequence_index => {
                 self.hint("choose one first, with an index such as 0");
@@ -189,7 +206,8 @@ impl Reason<'_> {
         }
         self.hint(match self.instr {
             Instr::Select(select) if select.cases.token => "a JSON Pointer never enters a byte string; a CBOR Pointer does",
-            Instr::Select(select) if select.via.allows(Via::BYTES) => {
+            _ if self.passes_tags() => "a segment opens one byte string only; an explicit CBOR Pointer can repeat simple(TBD0)",
+Instr::Select(select) if select.via.allows(Via::BYTES) => {
                 "an implicit step opens one byte string only; an explicit pointer can repeat simple(TBD0)"
             }
             _ => "add the step simple(TBD0) to open it",
@@ -200,8 +218,8 @@ impl Reason<'_> {
     fn references(&mut self, encoded: &[u8]) {
         for (_, head) in Tags::new(encoded) {
             match head.arg {
-                25 | 256 => self.hint("this data uses string references (tags 25 and 256), which only JSON Pointers resolve on their way"),
-                28 | 29 => self.hint("this data uses shared references (tags 28 and 29), which only JSON Pointers resolve on their way"),
+                25 | 256 => self.hint("this data uses string references (tags 25 and 256), which only JSON Pointers and JSONPath resolve on their way"),
+                28 | 29 => self.hint("this data uses shared references (tags 28 and 29), which only JSON Pointers and JSONPath resolve on their way"),
                 tag::RECORD_DEFINITIONS..=tag::LAST_RECORD => {
                     self.hint("this data uses the records of cbor-x (tags 57342 to 57599)")
                 }

@@ -21,6 +21,7 @@ pub(crate) use self::values::*;
   cborptr show token.cbor --embedded      see what is there
   cborptr paths token.cbor                list the pointer to every value
   cborptr get '[18, 2, 4]' token.cbor     get one value
+  cborptr get '$..sku' order.cbor         get every match of a JSONPath query
   cborptr each /user/id logs.cborseq      get one value from every record
 
 Input is CBOR, hex, a dump, a list of bytes, base64, JSON, diagnostic notation or a CAR file,
@@ -53,6 +54,7 @@ pub(crate) enum Command {
     #[command(after_help = r#"Examples:
   cborptr get '["user", "id"]' order.cbor
   cborptr get /items/0/sku order.cbor --to raw
+  cborptr get '$.items[?@.count < 30].sku' order.cbor --paths
   cborptr get '["items", TBD6([["sku"], ["nut"]]), "count"]' order.cbor
   echo a1616101 | cborptr get '["a"]'"#)]
     Get(Get),
@@ -70,7 +72,9 @@ pub(crate) enum Command {
     #[command(after_help = "Examples:\n  cborptr show token.cbor --embedded")]
     Show(Show),
     /// Print the pointer to every leaf, a tab, and its value
-    #[command(after_help = "Examples:\n  cborptr paths token.cbor")]
+    #[command(
+        after_help = "Examples:\n  cborptr paths token.cbor\n  cborptr paths logs.cborseq --summary"
+    )]
     Paths(Paths),
     /// Find CBOR inside other bytes: print its offset, its length and a preview
     #[command(
@@ -96,7 +100,9 @@ pub(crate) enum Command {
   cborptr insert /items/- '{"sku": "washer"}' order.cbor -o larger.cbor"#)]
     Insert(Change),
     /// Delete an array element or a map entry
-    #[command(after_help = "Examples:\n  cborptr remove /receipt order.cbor --to diag")]
+    #[command(
+        after_help = "Examples:\n  cborptr remove /receipt order.cbor --to diag\n  cborptr remove '$..user' --each logs.cborseq -o anonymous.cborseq"
+    )]
     Remove(Remove),
     /// Print every CID, one a line
     #[command(after_help = "Examples:\n  cborptr links linked.car --paths --cid")]
@@ -125,7 +131,7 @@ impl Command {
 
 #[derive(Args)]
 pub(crate) struct Get {
-    /// A CBOR Pointer such as '["a", 0]', or a JSON Pointer such as /a/0; left out with -p or -f
+    /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f
     pub(crate) pointer: Option<OsString>,
     /// The input
     pub(crate) file: Option<PathBuf>,
@@ -138,6 +144,9 @@ pub(crate) struct Get {
     /// Explain a miss, even when standard error is not a terminal
     #[arg(long)]
     pub(crate) why: bool,
+    /// With JSONPath, print a line for each match: its normalized path, a tab, and the value
+    #[arg(long)]
+    pub(crate) paths: bool,
     /// In a CAR file, start at this block instead of the first root
     #[arg(long, value_name = "CID")]
     pub(crate) root: Option<String>,
@@ -154,12 +163,12 @@ pub(crate) struct Get {
 
 #[derive(Args)]
 pub(crate) struct Each {
-    /// A CBOR Pointer such as '["a", 0]', or a JSON Pointer such as /a/0; left out with -p or -f, or for whole records
+    /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f, or for whole records
     pub(crate) pointer: Option<OsString>,
     /// The inputs
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
-    /// Take as records the elements of this array, in each item of the input
+    /// Take as records the elements of this array, or the matches of this query, in each item of the input
     #[arg(long, value_name = "POINTER")]
     pub(crate) at: Option<String>,
     /// Keep only records where POINTER matches, or POINTER OP VALUE holds (== != < <= > >=); repeatable
@@ -171,6 +180,9 @@ pub(crate) struct Each {
     /// Explain a pointer or a condition that no record meets, even when standard error is not a terminal
     #[arg(long)]
     pub(crate) why: bool,
+    /// With JSONPath, print a line for each match: its normalized path, a tab, and the value
+    #[arg(long, conflicts_with_all = ["count", "cid"])]
+    pub(crate) paths: bool,
     /// Print only how many records pass and match
     #[arg(long)]
     pub(crate) count: bool,
@@ -234,6 +246,9 @@ pub(crate) struct Paths {
     /// Make the root a sequence, and print pointers for get --seq
     #[arg(long)]
     pub(crate) seq: bool,
+    /// Describe input of any size: each distinct path, its types, the share of records with it, and an example
+    #[arg(long, conflicts_with = "lazy")]
+    pub(crate) summary: bool,
     /// How to print byte strings, keys too
     #[arg(long, value_name = "HOW")]
     pub(crate) bytes: Option<BytesName>,

@@ -40,7 +40,7 @@ impl Pointers {
 #[derive(Args)]
 #[command(next_help_heading = "Pointers")]
 pub(crate) struct Dialect {
-    /// The pointer syntax [default: json if empty or starting with /, otherwise cbor]
+    /// The pointer syntax [default: json if empty or starting with /, jsonpath if with $ or ., otherwise cbor]
     #[arg(long)]
     pub(crate) syntax: Option<SyntaxName>,
     /// Make the pointers relative, starting from what this one selects
@@ -49,6 +49,9 @@ pub(crate) struct Dialect {
     /// Which tags a step passes through without naming them
     #[arg(long, value_name = "MODE", default_value = "self-described")]
     pub(crate) tags: TagsName,
+    /// Have JSONPath's .. open every byte string that holds a structure, not only those in tag 24
+    #[arg(long)]
+    pub(crate) embedded: bool,
 }
 
 #[derive(Args)]
@@ -119,6 +122,11 @@ pub(crate) struct Editing {
     /// Make the root a sequence
     #[arg(long)]
     pub(crate) seq: bool,
+    /// Edit every record of a sequence, streamed; those without a match pass unchanged
+    #[arg(long, conflicts_with = "seq")]
+    pub(crate) each: bool,
+    #[command(flatten)]
+    pub(crate) threads: Threads,
     /// Explain a miss, even when standard error is not a terminal
     #[arg(long)]
     pub(crate) why: bool,

@@ -100,6 +100,7 @@ pub(crate) enum Encoding {
 pub(crate) enum SyntaxName {
     Cbor,
     Json,
+    Jsonpath,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,19 +1,21 @@
 //! `each`: pointers over every record.
 
 use std::io::{self, IsTerminal};
+use std::iter;
 use std::path::{Path, PathBuf};
 
-use cbor_pointer::Batch;
+use cbor_pointer::{Batch, Query};
 use cbor_pointer_render::quick::Output;
 use cbor_pointer_scan::Row;
 
+use super::hints;
 use super::records::{Run, Stretch, Tally};
 use super::remarks::{Explainer, note_unordered};
 use crate::args::{Each, Printing};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input};
 use crate::output::{Table, print};
-use crate::pointers::{Column, Reader};
+use crate::pointers::{Column, Reader, located_query, note_patterns};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
@@ -23,6 +25,8 @@ pub(crate) fn each(args: &Each) -> Result {
     let (columns, first_file) = columns(args, &reader)?;
     let set = reader.set(&columns, &args.conditions)?;
     note_unordered(&set, &args.conditions);
+    note_patterns(set.plan());
+    let located = args.paths.then(|| located_query(&reader, &columns)).transpose()?;
     let explainer = (args.why || io::stderr().is_terminal())
         .then(|| Explainer::new(&reader, &columns, &args.conditions))
         .transpose()?;
@@ -32,9 +36,13 @@ pub(crate) fn each(args: &Each) -> Result {
         .map(|text| reader.absolute(text))
         .transpose()?
         .map(|pointer| reader.query(pointer));
+    at.iter().for_each(|at| note_patterns(at.plan()));
     let settings = input::settings(&args.reading, &reader)?;
     let table = (!args.count)
-        .then(|| Table::new(&columns, &set, args.cid, &args.printing, 0))
+        .then(|| {
+            Table::new(&columns, &set, args.cid, &args.printing, 0)
+                .and_then(|table| if args.paths { table.after_paths() } else { Ok(table) })
+        })
         .transpose()?
         .map(|table| if at.is_none() { table.of_whole_items(&columns) } else { table });
 
@@ -58,6 +66,7 @@ pub(crate) fn each(args: &Each) -> Result {
     let mut run = Run::new(args.limit, !args.count);
     let lines = Lines {
         table: table.as_ref(),
+        located: located.as_ref(),
         explainer: explainer.as_ref(),
         has_conditions: !args.conditions.is_empty(),
         needs_match: args.matches || args.count,
@@ -80,6 +89,9 @@ pub(crate) fn each(args: &Each) -> Result {
     explainer
         .iter()
         .for_each(|explainer| explainer.tell(&run.remarks, at.is_some() && !run.is_at_limit()));
+    if explainer.is_none() && !run.matched {
+        hints::note_wildcards(&columns);
+    }
     let status = Status::of_match(run.matched);
     Ok(run.finish(status))
 }
@@ -111,6 +123,8 @@ fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>
 struct Lines<'a> {
     /// `None` when they are only counted.
     table: Option<&'a Table>,
+    /// For `--paths`.
+    located: Option<&'a Query>,
     explainer: Option<&'a Explainer>,
     has_conditions: bool,
     needs_match: bool,
@@ -130,7 +144,7 @@ impl Lines<'_> {
             let answers = batch
                 .rows()
                 .filter(|row| row.passes())
-                .flat_map(|row| (0..columns).map(move |column| row.get(column)));
+                .flat_map(|row| (0..columns).flat_map(move |column| row.all(column)));
             remarks.is_misread = table.is_misread(&text[start..], answers);
         }
     }
@@ -173,9 +187,7 @@ impl Lines<'_> {
                 self.table.map_or(count, |table| table.write_quickly(out, &rest.__cells()));
             if let (0, Some(table), Some(row)) = (lines, self.table, rest.rows().next()) {
                 let report = |problem| tally.report(problem);
-                out.with_vec(|text| {
-                    table.write_line(text, |column| row.get(column), row.cid().as_ref(), report)
-                });
+                out.with_vec(|text| self.write_plainly(table, text, &row, report));
                 lines = 1;
             }
             tally.results(lines, out.size(), || {
@@ -185,11 +197,37 @@ impl Lines<'_> {
         }
     }
 
+    fn write_plainly(
+        &self,
+        table: &Table,
+        text: &mut Vec<u8>,
+        row: &cbor_pointer::Row<'_>,
+        mut report: impl FnMut(String),
+    ) {
+        let Some(query) = self.located else {
+            return table.write_record(text, |column| row.all(column), row.cid().as_ref(), report);
+        };
+        // The row has the matches themselves, with their places in the input.
+        let record = row.record();
+        match row.get(0).map(|_| query.all_with_paths(record.encoded())) {
+            Some(Ok(located)) => {
+                let paths = located.into_iter().map(|(path, _)| path);
+                table.write_located(text, paths.zip(row.all(0)).collect(), report);
+            }
+            Some(Err(error)) => {
+                report(error.offset_by(record.span().map_or(0, |span| span.start)).to_string())
+            }
+            None => {}
+        }
+    }
+
     /// A record that failed alone is all misses.
     fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
         match self.table.filter(|_| !self.has_conditions && !self.needs_match) {
             Some(table) => {
-                table.write_line(text, |_| None, None, drop);
+                if self.located.is_none() {
+                    table.write_record(text, |_| iter::empty(), None, drop);
+                }
                 tally.results(1, text.len(), || None);
             }
             None => tally.leave_out(),
@@ -202,8 +240,13 @@ pub(super) fn whole(input: Input, printing: &Printing, threads: usize, resolve: 
     let (columns, reader) = ([Reader::whole()], Reader::default().resolving(resolve));
     let (set, mut run) = (reader.set(&columns, &[])?, Run::new(None, true));
     let table = Table::new(&columns, &set, false, printing, 0)?;
-    let lines =
-        Lines { table: Some(&table), explainer: None, has_conditions: false, needs_match: false };
+    let lines = Lines {
+        table: Some(&table),
+        located: None,
+        explainer: None,
+        has_conditions: false,
+        needs_match: false,
+    };
     run.scan(set.scan().threads(threads), input, |stretch, batch| lines.write(stretch, batch))?;
     run.remarks.tell();
     Ok(run.finish(Status::Success))

@@ -7,11 +7,12 @@ use cbor_pointer::{Edit, ErrorKind, Item, Scope};
 use cbor_pointer_input::Bytes;
 
 use super::conform::is_no_document;
+use super::edit_each::{self, EachEdit};
 use crate::args::{Change, Editing, Remove};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input};
 use crate::output::Destination;
-use crate::pointers::Reader;
+use crate::pointers::{Reader, note_patterns};
 
 pub(crate) fn set(args: &Change) -> Result {
     edit(&args.pointer, Edit::set(&value(&args.value)?), &args.editing)
@@ -53,6 +54,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         let failure = Failure::usage("--in-place would lose what --frame and --inside take off");
         return Err(failure.help("write the bare result with -o FILE"));
     }
+    note_patterns(query.plan());
     let is_sequence = args.seq || query.plan().declares_sequence();
     let input = Input::open_with(args.file.as_deref(), &settings)?.refuse_car("an edit")?;
     if args.in_place
@@ -64,6 +66,14 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         );
         return Err(failure.help("write the result with -o FILE"));
     }
+    if args.each {
+        return edit_each::edit_each(
+            &EachEdit { reader: &reader, query: &query, change, args },
+            input,
+            offset,
+            destination,
+        );
+    }
     let (data, mut label) = input.read_until(false, |beginning| {
         !is_sequence && beginning.get(offset..).is_some_and(is_no_document)
     })?;
@@ -74,7 +84,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
 
     let edited = query.edit(document, change).map_err(|error| match error.kind() {
         ErrorKind::Pointer => Failure::usage(error),
-        _ => label.document_error(error, "use --seq"),
+        _ => label.document_error(error, "use --each to edit every one, or --seq to index them"),
     })?;
     let Some(edited) = edited else {
         let scope = if args.seq { Scope::Sequence } else { Scope::Document };

@@ -6,11 +6,12 @@ use cbor_pointer::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, Query, QuerySet
 use cbor_pointer_input::{Bytes, Opened, Settings};
 
 use super::hints;
+use super::records::MOST_REPORTS;
 use crate::args::{Get, To};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input, Label};
 use crate::output::{MISREAD, Table, print};
-use crate::pointers::{Column, Reader};
+use crate::pointers::{Column, Reader, located_query, note_patterns};
 
 const FOR_SEQUENCES: &str =
     "use `each` to query every one or --seq to index them; --lazy ignores what follows the answer";
@@ -20,6 +21,15 @@ struct Job<'a> {
     reader: Reader,
     columns: Vec<Column>,
     set: QuerySet,
+    /// For `--paths`.
+    located: Option<Query>,
+}
+
+/// What the pointers have found.
+enum Found<'a> {
+    /// For each column.
+    Matches(Vec<Vec<Item<'a>>>),
+    Located(Vec<(String, Item<'a>)>),
 }
 
 pub(crate) fn get(args: &Get) -> Result {
@@ -40,7 +50,9 @@ pub(crate) fn get(args: &Get) -> Result {
         may_be_empty: args.seq || set.plan().declares_sequence(),
         ..input::settings(&args.reading, &reader)?
     };
-    let job = Job { args, reader, columns, set };
+    note_patterns(set.plan());
+    let located = args.paths.then(|| located_query(&reader, &columns)).transpose()?;
+    let job = Job { args, reader, columns, set, located };
     // A wrong command line is told before any input is waited for.
     job.table(0)?;
 
@@ -62,7 +74,8 @@ pub(crate) fn get(args: &Get) -> Result {
 
 impl Job<'_> {
     fn table(&self, offset: usize) -> Result<Table> {
-        Table::new(&self.columns, &self.set, false, &self.args.printing, offset)
+        let table = Table::new(&self.columns, &self.set, false, &self.args.printing, offset)?;
+        if self.located.is_some() { table.after_paths() } else { Ok(table) }
     }
 
     fn in_document(&self, input: Input) -> Result {
@@ -105,9 +118,13 @@ impl Job<'_> {
                 }
             })?;
         }
-        let mut searcher = self.set.searcher();
-        let answers: Vec<_> = searcher.search(&data, scope).map_err(failure)?.iter().collect();
-        self.answer(&answers, &label, &data, |query| query.explain_miss(&data, scope))
+        let found = match &self.located {
+            Some(query) => query.__all_with_paths(&data, scope).map(Found::Located),
+            None => self.set.__matches(&data, scope).map(Found::Matches),
+        };
+        self.answer(found.map_err(failure)?, &label, &data, |query| {
+            query.explain_miss(&data, scope)
+        })
     }
 
     /// Whether no bytes after `beginning` can change the outcome.
@@ -138,56 +155,100 @@ impl Job<'_> {
         let no_root =
             || label.failure("the CAR file names no root").help("choose a block with --root CID");
         let root = root.or_else(|| car.roots().first().cloned()).ok_or_else(no_root)?;
-        let answers = car.get_all(&root, &self.set).map_err(|error| label.error(error))?;
-        self.answer(&answers, label, &[], |query| car.explain_miss(&root, query))
+        let found = match &self.located {
+            Some(query) => car.__all_with_paths(&root, query).map(Found::Located),
+            None => car.__matches(&root, &self.set).map(Found::Matches),
+        };
+        let found = found.map_err(|error| label.error(error))?;
+        self.answer(found, label, &[], |query| car.explain_miss(&root, query))
     }
 
     fn answer(
         &self,
-        answers: &[Option<Item<'_>>],
+        found: Found<'_>,
         label: &Label,
         data: &[u8],
-        mut explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
+        explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
     ) -> Result {
         let table = self.table(label.offset)?;
-        let (mut text, mut problems) = (table.header().to_vec(), Vec::new());
-        table.write_line(
-            &mut text,
-            |column| answers[column].clone(),
-            None,
-            |problem| problems.push(problem),
-        );
-        // One match that cannot be printed must not pass for a miss.
-        if let ([_], Some(problem)) = (answers, problems.first()) {
-            return Err(label.failure(problem));
-        }
-        let is_bare_bytes = matches!(answers, [Some(item)] if item.kind() == Kind::Bytes)
-            && self.args.printing.bytes.is_none()
-            && self.args.printing.to == To::Raw;
-        print(&text[..text.len() - usize::from(is_bare_bytes)])?;
-        if table.is_misread(&text[table.header().len()..], answers.iter().cloned()) {
-            tell("note", MISREAD);
-        }
-        if self.args.why || io::stderr().is_terminal() {
-            for (column, _) in
-                self.columns.iter().zip(answers).filter(|(_, answer)| answer.is_none())
-            {
-                let which = if answers.len() > 1 {
-                    format!("{}: ", column.heading())
-                } else {
-                    String::new()
-                };
-                if let Ok(Some(miss)) = explain(&self.reader.query(column.pointer.clone())) {
-                    let hint = hints::for_miss(&miss, data);
-                    tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
-                    hint.into_iter().for_each(|hint| tell("help", hint));
-                }
+        let mut problems = Vec::new();
+        let are_found: Vec<bool> = match found {
+            Found::Matches(answers) => {
+                self.print_matches(&table, &answers, &mut problems, label)?;
+                answers.iter().map(|matches| !matches.is_empty()).collect()
             }
-        }
-        let mut status = Status::of_match(answers.iter().any(Option::is_some));
-        for problem in problems {
+            Found::Located(located) => {
+                let is_found = !located.is_empty();
+                let mut text = Vec::new();
+                table.write_located(&mut text, located, |problem| problems.push(problem));
+                print(&text).map(|()| vec![is_found])?
+            }
+        };
+        self.explain_misses(&are_found, label, data, explain);
+        let mut status = Status::of_match(are_found.contains(&true));
+        for problem in problems.into_iter().take(MOST_REPORTS as usize) {
             status = label.failure(problem).report();
         }
         Ok(status)
+    }
+
+    fn print_matches(
+        &self,
+        table: &Table,
+        answers: &[Vec<Item<'_>>],
+        problems: &mut Vec<String>,
+        label: &Label,
+    ) -> Result<()> {
+        let mut text = table.header().to_vec();
+        table.write_record(
+            &mut text,
+            |column| answers[column].iter().cloned(),
+            None,
+            |problem| problems.push(problem),
+        );
+        let is_singular = matches!(&self.columns[..], [only] if only.pointer.is_singular());
+        // One answer that cannot be printed must not pass for a miss.
+        if let Some(problem) = problems
+            .first()
+            .filter(|_| answers.len() == 1 && (is_singular || self.args.printing.to == To::Result))
+        {
+            return Err(label.failure(problem));
+        }
+        let is_bare_bytes = is_singular
+            && answers[0].first().is_some_and(|item| item.kind() == Kind::Bytes)
+            && self.args.printing.bytes.is_none()
+            && self.args.printing.to == To::Raw;
+        print(&text[..text.len() - usize::from(is_bare_bytes)])?;
+        if table.is_misread(&text[table.header().len()..], answers.iter().flatten().cloned()) {
+            tell("note", MISREAD);
+        }
+        Ok(())
+    }
+
+    fn explain_misses(
+        &self,
+        are_found: &[bool],
+        label: &Label,
+        data: &[u8],
+        mut explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
+    ) {
+        let missed = self
+            .columns
+            .iter()
+            .zip(are_found)
+            .filter(|(_, is_found)| !**is_found)
+            .map(|(column, _)| column);
+        if !self.args.why && !io::stderr().is_terminal() {
+            return hints::note_wildcards(missed);
+        }
+        for column in missed {
+            let which =
+                if are_found.len() > 1 { format!("{}: ", column.heading()) } else { String::new() };
+            if let Ok(Some(miss)) = explain(&self.reader.query(column.pointer.clone())) {
+                let hint = hints::for_miss(&miss, data);
+                tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
+                hint.into_iter().for_each(|hint| tell("help", hint));
+            }
+        }
     }
 }

@@ -1,9 +1,12 @@
-//! What to try when the CBOR that was wanted lies deeper in the input.
+//! What to try when the CBOR that was wanted lies deeper in the input, or another syntax was meant.
 
 use std::ops::ControlFlow;
 
 use cbor_pointer::{Error, ErrorKind, Miss, PathRoot};
 use cbor_pointer_input::{holds_input, offset_of_last_item};
+
+use crate::failure::tell;
+use crate::pointers::Column;
 
 /// For a document with bytes that are not its own, which was read from `offset` on.
 pub(super) fn for_foreign_bytes(error: &Error, data: &[u8], offset: usize) -> Option<String> {
@@ -42,4 +45,10 @@ pub(super) fn for_miss(miss: &Miss, data: &[u8]) -> Option<String> {
         rest = after;
     }
     hint
+}
+
+/// For JSON Pointers that have missed, where nothing else explains why.
+pub(super) fn note_wildcards<'a>(missed: impl IntoIterator<Item = &'a Column>) {
+    let hints = missed.into_iter().filter_map(|column| column.pointer.__wildcard_hint());
+    hints.for_each(|hint| tell("note", hint));
 }

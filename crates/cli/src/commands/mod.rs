@@ -3,6 +3,7 @@
 mod conform;
 mod each;
 mod edit;
+mod edit_each;
 mod get;
 mod hints;
 mod locate;
@@ -11,6 +12,7 @@ mod manual;
 mod paths;
 mod records;
 mod remarks;
+mod summary;
 
 pub(crate) use self::conform::{check, encode};
 pub(crate) use self::each::each;

@@ -16,6 +16,9 @@ use crate::output::print;
 const BLOCK: usize = 64 << 10;
 
 pub(crate) fn paths(args: &Paths) -> Result {
+    if args.summary {
+        return super::summary::summary(args);
+    }
     let has_first = |data: &mut Vec<u8>| {
         !Item::split_first(data).is_err_and(|error| error.kind() == ErrorKind::Truncated)
     };

@@ -13,7 +13,7 @@ use crate::output::{Progress, print};
 use crate::pointers::Reader;
 
 /// Records that fail alone are reported up to this many, and then only counted.
-const MOST_REPORTS: u64 = 100;
+pub(super) const MOST_REPORTS: u64 = 100;
 
 /// Larger buffers of text are not kept for reuse.
 const LARGEST_SPARE: usize = 8 << 20;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use cbor_pointer::{Batch, Item, Operator, Query, QuerySet, Scope};
 use cbor_pointer_render::describe;
-use cbor_pointer_vm::{column, has_order, holds};
+use cbor_pointer_vm::{Cell, column, has_order, passes_test};
 
 use crate::failure::{Result, tell};
 use crate::output::MISREAD;
@@ -121,6 +121,10 @@ impl Explainer {
         for (index, (subject, stage)) in self.0.iter().zip(&mut remarks.stages).enumerate() {
             let test = index.checked_sub(outputs.len()).map(|index| &tests[index]);
             let place = column(test.map_or_else(|| outputs[index], |test| test.slot));
+            let is_met = |row: cbor_pointer_scan::Row<'_>| match test {
+                Some(test) => passes_test(rows.plan, test, row.cells, rows.data, rows.aside),
+                None => row.cells[place] != Cell::MISS,
+            };
             let matches = || {
                 rows.rows().enumerate().filter_map(|(number, row)| {
                     Some((number, row.cells[place].bytes(rows.data, rows.aside)?))
@@ -128,11 +132,7 @@ impl Explainer {
             };
             match (&*stage, matches().next()) {
                 (Stage::Met, _) => {}
-                _ if matches()
-                    .any(|(_, item)| test.is_none_or(|test| holds(rows.plan, test, item))) =>
-                {
-                    *stage = Stage::Met
-                }
+                _ if rows.rows().any(is_met) => *stage = Stage::Met,
                 (Stage::Unseen, None) => {
                     *stage = Stage::Missed(subject.why_missed(&first.record()))
                 }

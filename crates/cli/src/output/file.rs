@@ -4,41 +4,67 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
 
-pub(super) fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
-    let write_to = |mut file: &File| parts.iter().try_for_each(|part| file.write_all(part));
-    let (target, old) = match fs::metadata(path) {
-        // A device, a pipe or an open descriptor cannot be replaced, only written to.
-        Ok(old) if !old.is_file() || DESCRIPTORS.iter().any(|name| path.starts_with(name)) => {
-            return write_to(&File::options().append(true).open(path)?);
+/// The new content of a file. Dropped unfinished, it leaves the file as it was.
+pub(super) enum Replacement {
+    /// A device, a pipe or an open descriptor cannot be replaced, only written to.
+    Direct(File),
+    Beside {
+        new: NamedTempFile,
+        target: PathBuf,
+        old: Option<Box<Metadata>>,
+    },
+}
+
+impl Replacement {
+    pub(super) fn begin(path: &Path) -> io::Result<Self> {
+        let (target, old) = match fs::metadata(path) {
+            Ok(old) if !old.is_file() || DESCRIPTORS.iter().any(|name| path.starts_with(name)) => {
+                return File::options().append(true).open(path).map(Self::Direct);
+            }
+            // A symbolic link stays one, and its target changes.
+            Ok(old) => (fs::canonicalize(path)?, Some(Box::new(old))),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                (link_target(std::path::absolute(path)?), None)
+            }
+            Err(error) => return Err(error),
+        };
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".cborptr-").suffix(".tmp");
+        #[cfg(unix)]
+        if old.is_none() {
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
-        // A symbolic link stays one, and its target changes.
-        Ok(old) => (fs::canonicalize(path)?, Some(old)),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            (link_target(std::path::absolute(path)?), None)
+        Ok(Self::Beside { new: builder.tempfile_in(folder_of(&target))?, target, old })
+    }
+
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Direct(file) => file.write_all(bytes),
+            Self::Beside { new, .. } => new.as_file_mut().write_all(bytes),
         }
-        Err(error) => return Err(error),
-    };
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".cborptr-").suffix(".tmp");
-    #[cfg(unix)]
-    if old.is_none() {
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     }
-    let new = builder.tempfile_in(folder)?;
-    write_to(new.as_file())?;
-    if let Some(old) = old {
-        keep_owner(new.as_file(), &old);
-        keep_attributes(new.as_file(), &target)?;
-        new.as_file().set_permissions(old.permissions())?;
+
+    pub(super) fn finish(self) -> io::Result<()> {
+        let Self::Beside { new, target, old } = self else { return Ok(()) };
+        if let Some(old) = old {
+            keep_owner(new.as_file(), &old);
+            keep_attributes(new.as_file(), &target)?;
+            new.as_file().set_permissions(old.permissions())?;
+        }
+        new.as_file().sync_all()?;
+        new.persist(&target).map_err(|failure| failure.error)?;
+        // The file is whole either way, and not every system can sync a folder.
+        let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+        Ok(())
     }
-    new.as_file().sync_all()?;
-    new.persist(&target).map_err(|failure| failure.error)?;
-    // The file is whole either way, and not every system can sync a folder.
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    Ok(())
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new("."))
 }
 
 /// Where a chain of links to a missing file ends. A loop would have been another error.

@@ -1,16 +1,22 @@
 //! Lines straight from rows of cells, in the formats that the quick writers have.
 
+use std::iter;
+
 use cbor_pointer::QuerySet;
 use cbor_pointer_render::Table;
 use cbor_pointer_render::quick::{self, Output, Piece, Syntax};
-use cbor_pointer_scan::Batch;
-use cbor_pointer_vm::Cell;
+use cbor_pointer_scan::{Batch, Row};
+use cbor_pointer_vm::{Cell, Found, column, matches};
 
 use crate::args::{Printing, To};
 
 struct Field {
     /// The place of its cell in a row.
     column: usize,
+    /// The place of its list, unless its pointer is singular.
+    list: Option<usize>,
+    /// What stands between the fields.
+    before: Piece,
     /// Each begins with what stands between the fields.
     before_match: Piece,
     miss: Piece,
@@ -21,6 +27,17 @@ pub(super) struct QuickLine {
     fields: Vec<Field>,
     after_match: Piece,
     ending: Piece,
+    lists: Lists,
+}
+
+/// How the matches of queries that are not singular are printed.
+enum Lists {
+    /// There is no such query.
+    None,
+    /// A line for each match of the only one.
+    Lines,
+    /// Each in an array, or with `misses_when_empty` as a miss if there are none.
+    Arrays { separator: Piece, misses_when_empty: bool },
 }
 
 impl QuickLine {
@@ -45,6 +62,8 @@ impl QuickLine {
         let field = |(pointer, before): &(Option<usize>, Vec<u8>)| {
             Some(Field {
                 column: set.__column((*pointer)?),
+                list: set.plan().__inner().list_of((*pointer)?).map(column),
+                before: Piece::new(&[before]),
                 before_match: Piece::new(&[before, around[0]]),
                 miss: Piece::new(&[before, miss]),
             })
@@ -55,7 +74,28 @@ impl QuickLine {
             fields,
             after_match: Piece::new(&[around[1]]),
             ending: Piece::new(&[ending]),
+            lists: Lists::None,
         })
+    }
+
+    /// The same for queries that are not singular, unless those need the plain writers.
+    pub(super) fn with_lists(
+        mut self,
+        has_line_for_each: bool,
+        misses_when_empty: bool,
+    ) -> Option<Self> {
+        let arrays = |separator: &[u8]| Lists::Arrays {
+            separator: Piece::new(&[separator]),
+            misses_when_empty,
+        };
+        self.lists = match self.syntax {
+            _ if self.fields.iter().all(|field| field.list.is_none()) => Lists::None,
+            _ if has_line_for_each => Lists::Lines,
+            Syntax::Diag => arrays(b", "),
+            Syntax::Json => arrays(b","),
+            Syntax::Cell(_) => return None,
+        };
+        Some(self)
     }
 
     /// Appends a line for each of `rows`, up to one with an answer that was assembled or cannot be
@@ -79,12 +119,63 @@ impl QuickLine {
     fn lines(&self, out: &mut Output<'_>, rows: &Batch<'_>, syntax: impl Fn() -> Syntax) -> usize {
         let mut cells = rows.cells;
         let mut done = 0;
+        if !matches!(self.lists, Lists::None) {
+            return rows.rows().take_while(|row| self.line_with_lists(out, row, syntax())).count();
+        }
         while let Some(row) = cells.split_off(..rows.width)
             && self.line(out, row, rows.data, syntax())
         {
             done += 1;
         }
         done
+    }
+
+    #[inline(always)]
+    fn line_with_lists(&self, out: &mut Output<'_>, row: &Row<'_>, syntax: Syntax) -> bool {
+        /// The plain writers look after memory for more.
+        const MOST_TEXT: usize = 32 << 20;
+
+        let start = out.size();
+        let write = |out: &mut Output<'_>, before: &Piece, found: &Found| {
+            matches!(found, Found::At(range) if out.size() - start + range.len() < MOST_TEXT
+                && quick::write(out, before, row.data, range.start, syntax).is_ok())
+        };
+        let is_written = self.fields.iter().all(|field| {
+            let cell = row.cells[field.column];
+            let list = field.list.map(|list| matches(row.cells[list], row.aside));
+            match (list, &self.lists) {
+                (Some(list), Lists::Lines) => list.iter().all(|found| {
+                    write(out, &Piece::EMPTY, found).then(|| out.put_piece(&self.ending)).is_some()
+                }),
+                (Some(list), Lists::Arrays { separator, misses_when_empty })
+                    if !(list.is_empty() && *misses_when_empty) =>
+                {
+                    out.put_piece(&field.before);
+                    out.put(b"[", 1);
+                    let nothing = Piece::EMPTY;
+                    let befores = iter::once(&nothing).chain(iter::repeat(separator));
+                    let is_written =
+                        list.iter().zip(befores).all(|(found, before)| write(out, before, found));
+                    out.put(b"]", 1);
+                    is_written
+                }
+                _ if cell == Cell::MISS => {
+                    out.put_piece(&field.miss);
+                    true
+                }
+                _ => cell
+                    .range()
+                    .is_some_and(|range| write(out, &field.before_match, &Found::At(range)))
+                    .then(|| out.put_piece(&self.after_match))
+                    .is_some(),
+            }
+        });
+        match self.lists {
+            _ if !is_written => out.truncate(start),
+            Lists::Lines => {}
+            _ => out.put_piece(&self.ending),
+        }
+        is_written
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
+use std::iter;
 
 use cbor_pointer::{Cid, Format, Item, Kind, QuerySet};
 use cbor_pointer_render::quick::Output;
@@ -38,6 +39,10 @@ pub(crate) struct Table {
     are_self_contained: Vec<bool>,
     /// The kind of cells, if they are escaped rather than quoted.
     cell: Option<Cell>,
+    /// For each column, whether it is an array of matches.
+    are_lists: Vec<bool>,
+    /// Whether each match of the one column has a line of its own.
+    has_line_for_each: bool,
 }
 
 /// Prints text that is not from the input, by way of an item.
@@ -129,9 +134,17 @@ impl Table {
             }
             fields.push((*column, before));
         }
-        let quick = QuickLine::new(set, printing, &fields, around, miss, ending);
+        let has_line_for_each = to != To::Result
+            && matches!(columns, [Column { name: None, pointer }] if !pointer.is_singular());
+        let quick = QuickLine::new(set, printing, &fields, around, miss, ending)
+            .and_then(|quick| quick.with_lists(has_line_for_each, to == To::Result));
         Ok(Self {
             quick,
+            has_line_for_each,
+            are_lists: columns
+                .iter()
+                .map(|column| !column.pointer.is_singular() && !has_line_for_each)
+                .collect(),
             are_self_contained: (0..columns.len())
                 .map(|column| set.plan().__resolves(column))
                 .collect(),
@@ -158,6 +171,39 @@ impl Table {
         self
     }
 
+    /// For `--paths`, where a line is a path, a tab and a bare value.
+    pub(crate) fn after_paths(mut self) -> Result<Self> {
+        if self.to == To::Cbor {
+            return Err(
+                Failure::usage("--paths prints lines of text").help("use --to hex for the bytes")
+            );
+        }
+        self.fields = vec![(Some(0), b"\t".to_vec())];
+        self.ending = b"\n";
+        self.around = [b"", b""];
+        self.are_lists = vec![false];
+        self.header.clear();
+        self.quick = None;
+        self.cell = None;
+        Ok(self)
+    }
+
+    /// Appends a line for each match and its path.
+    pub(crate) fn write_located(
+        &self,
+        out: &mut Vec<u8>,
+        located: Vec<(String, Item<'_>)>,
+        mut report: impl FnMut(String),
+    ) {
+        for (path, item) in located {
+            if let Err(problem) = make_room(out, &item) {
+                return report(problem);
+            }
+            out.extend(path.bytes());
+            self.write_line(out, |_| iter::once(item.clone()), None, &mut report);
+        }
+    }
+
     /// The header row, which only tables have.
     pub(crate) fn header(&self) -> &[u8] {
         &self.header
@@ -182,7 +228,7 @@ impl Table {
     pub(crate) fn is_misread<'a>(
         &self,
         lines: &[u8],
-        mut answers: impl Iterator<Item = Option<Item<'a>>>,
+        mut answers: impl Iterator<Item = Item<'a>>,
     ) -> bool {
         let Some(cell) = self.cell else { return false };
         let has_blank_line = cell.tabs
@@ -193,26 +239,52 @@ impl Table {
         } else {
             memchr::memchr(b'\\', lines)
         };
-        has_blank_line
-            || may_be.is_some()
-                && answers.any(|answer| answer.is_some_and(|item| is_misread(item.encoded(), cell)))
+        has_blank_line || may_be.is_some() && answers.any(|item| is_misread(item.encoded(), cell))
     }
 
-    /// Appends one line. A match that cannot be printed becomes a miss, and goes to `report`.
+    /// Appends the line or lines of one record, given the matches in each column.
+    ///
+    /// A match that cannot be printed becomes a miss, and goes to `report`.
     #[inline]
-    pub(crate) fn write_line<'a>(
+    pub(crate) fn write_record<'a, I: Iterator<Item = Item<'a>>>(
         &self,
         out: &mut Vec<u8>,
-        answer: impl Fn(usize) -> Option<Item<'a>>,
+        matches: impl Fn(usize) -> I,
+        cid: Option<&Cid<'_>>,
+        mut report: impl FnMut(String),
+    ) {
+        if !self.has_line_for_each {
+            return self.write_line(out, matches, cid, report);
+        }
+        for item in matches(0) {
+            if let Err(problem) = make_room(out, &item) {
+                return report(problem);
+            }
+            self.write_line(out, |_| iter::once(item.clone()), cid, &mut report);
+        }
+    }
+
+    #[inline]
+    fn write_line<'a, I: Iterator<Item = Item<'a>>>(
+        &self,
+        out: &mut Vec<u8>,
+        matches: impl Fn(usize) -> I,
         cid: Option<&Cid<'_>>,
         mut report: impl FnMut(String),
     ) {
         for (column, before) in &self.fields {
             put(out, before);
             let start = out.len();
-            put(out, self.around[0]);
+            let around: [&[u8]; 2] = if column.is_some_and(|column| self.are_lists[column]) {
+                [b"", b""]
+            } else {
+                self.around
+            };
+            put(out, around[0]);
             let written = match *column {
-                Some(column) => answer(column)
+                Some(column) if self.are_lists[column] => self.write_list(out, matches(column)),
+                Some(column) => matches(column)
+                    .next()
                     .map(|item| self.write_item(out, &item, self.are_self_contained[column])),
                 None => cid.map(|cid| self.write_cid(out, cid)),
             };
@@ -221,7 +293,7 @@ impl Table {
                 Some(Ok(())) if out.len() == start && matches!(self.to, To::Csv | To::Tsv) => {
                     put(out, self.miss)
                 }
-                Some(Ok(())) => put(out, self.around[1]),
+                Some(Ok(())) => put(out, around[1]),
                 failed => {
                     out.truncate(start);
                     put(out, self.miss);
@@ -230,6 +302,37 @@ impl Table {
             }
         }
         put(out, self.ending);
+    }
+
+    /// Appends the matches as an array, unless the format has a miss for none.
+    #[inline(never)]
+    fn write_list<'a>(
+        &self,
+        out: &mut Vec<u8>,
+        matches: impl Iterator<Item = Item<'a>>,
+    ) -> Option<std::result::Result<(), String>> {
+        let mut matches = matches.peekable();
+        let [opening, separator, closing]: [&[u8]; 3] = match self.to {
+            To::Result if matches.peek().is_none() => return None,
+            To::Result | To::Diag => [b"[", b", ", b"]"],
+            To::Json | To::DagJson => [b"[", b",", b"]"],
+            To::Span => [b"", b", ", b""],
+            _ => {
+                let array = Item::__array(matches)
+                    .map_err(|error| error.offset_by(self.offset).to_string());
+                return Some(array.and_then(|array| {
+                    make_room(out, &array).and_then(|()| self.write_item(out, &array, true))
+                }));
+            }
+        };
+        put(out, opening);
+        let written = matches.enumerate().try_for_each(|(index, item)| {
+            make_room(out, &item)?;
+            put(out, if index > 0 { separator } else { b"" });
+            self.write_item(out, &item, true)
+        });
+        put(out, closing);
+        Some(written)
     }
 
     #[inline]
@@ -282,6 +385,19 @@ impl Table {
             _ => _ = write!(out, "{cid}"),
         }
         Ok(())
+    }
+}
+
+/// Matches can overlap, so that their text is many times the input. Memory may run out for that.
+fn make_room(out: &mut Vec<u8>, item: &Item<'_>) -> std::result::Result<(), String> {
+    /// `undefined, ` for one byte.
+    const MOST_GROWTH: usize = 11;
+    const HARMLESS: usize = 64 << 20;
+
+    let size = item.encoded().len().saturating_mul(MOST_GROWTH).min(8 * HARMLESS);
+    match out.len() + size < HARMLESS || out.try_reserve(size).is_ok() {
+        true => Ok(()),
+        false => Err("the memory limit is too low for the text of these matches".into()),
     }
 }
 

@@ -37,6 +37,8 @@ fn commands() {
         "more-inputs.jsonl",
         "values.jsonl",
         "more-values.jsonl",
+        "paths.jsonl",
+        "more-paths.jsonl",
     ]
     .into_iter()
     .flat_map(|name| rows(fixture(name)))

@@ -54,7 +54,7 @@ impl<'a> Lexer<'a> {
         &self.text[self.pos..]
     }
 
-    pub(super) fn peek(&self) -> Option<char> {
+    pub(crate) fn peek(&self) -> Option<char> {
         self.rest().chars().next()
     }
 
@@ -65,7 +65,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Runs a nom parser here, and moves past what it took.
-    pub(super) fn take<T>(
+    pub(crate) fn take<T>(
         &mut self,
         mut parser: impl Parser<&'a str, Output = T, Error = ()>,
     ) -> Option<T> {

@@ -1,5 +1,6 @@
 //! What a scan does with each record, whatever it comes from.
 
+mod at;
 mod framed;
 
 use alloc::vec::Vec;
@@ -7,19 +8,18 @@ use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 
-use cbor_pointer_compile::Via;
-use cbor_pointer_resolve::{Definitions, Expansion, Index, has_references};
-use cbor_pointer_vm::{Found, Machine, One};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, Tags, Walker, skip_document};
+use cbor_pointer_vm::{Machine, Many};
+use cbor_pointer_wire::{Fault, FaultKind, Walker};
 
+use self::at::Elements;
 use self::framed::{Framed, State};
 use crate::car::{CarError, Section};
-use crate::pipeline::{self, Emit, Input, Progress, Work};
+use crate::pipeline::{Emit, Progress, Work};
 use crate::{Batch, Frame, Problem, Records, Rejected, Scan};
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
+pub(crate) struct Origin<'a> {
     base: Option<usize>,
     cid: Option<&'a [u8]>,
 }
@@ -34,17 +34,10 @@ pub(crate) struct Job<'p, 'a, T, F> {
 
 pub(crate) struct Worker<'p> {
     records: Records<'p>,
-    at: Option<Machine<'p, One>>,
+    at: Option<Machine<'p, Many>>,
     walker: Walker,
     /// The CID of each row in a batch of blocks.
     cids: Vec<Range<usize>>,
-}
-
-/// The elements of the array that `--at` selects: well-formed items from `start` to the end.
-struct Elements<'a> {
-    data: &'a [u8],
-    start: usize,
-    origin: Origin<'a>,
 }
 
 impl<'p, 'a, T, F> Job<'p, 'a, T, F>
@@ -158,11 +151,14 @@ where
             progress.records += 1;
             let done = match (&mut worker.at, framed.state) {
                 (_, State::Bad(fault)) => Err(fault),
-                (Some(at), _) => self.elements(at, data, &framed, base, out).map(|elements| {
-                    let Some(Elements { data, start, origin }) = elements else { return };
-                    _ = self.unframed(&mut worker.records, data, start, origin, out);
-                    worker.records.begin_batch();
-                }),
+                (Some(at), _) => {
+                    self.select_records(at, data, &framed, base, out).map(|selected| {
+                        for Elements { data, start, origin } in selected {
+                            _ = self.unframed(&mut worker.records, data, start, origin, out);
+                        }
+                        worker.records.begin_batch();
+                    })
+                }
                 (None, State::WellFormed) => worker.records.push_checked(data, framed.item.clone()),
                 (None, _) => worker.records.push(data, framed.item.clone()),
             };
@@ -180,72 +176,6 @@ where
         rejected.into_iter().for_each(|rejected| (self.map)(out, Err(rejected)));
         goes_on
     }
-
-    /// The records that `at` finds in an item, or the fault that costs that item alone.
-    fn elements<'e>(
-        &self,
-        at: &'e mut Machine<'p, One>,
-        data: &'e [u8],
-        framed: &Framed<'_>,
-        base: usize,
-        out: &mut T,
-    ) -> Result<Option<Elements<'e>>, Fault> {
-        if framed.state == State::Unchecked {
-            skip_document(&data[framed.item.clone()])
-                .map_err(|fault| fault.shifted(framed.item.start))?;
-        }
-        at.checked_record(data, framed.item.clone())?;
-        let cid = framed.cid.clone().map(|cid| &data[cid]);
-        // An element may refer to what stands before it, so they are made plain together, and once.
-        if let Some(Found::At(array)) = &at.sink.0
-            && (at.plan().resolves() || self.scan.plan.resolves())
-            && !at.has_cleared(array.start)
-            && has_references(&data[array.clone()])
-        {
-            let index = Index::new(data, framed.item.start, Definitions::NONE)?;
-            at.sink.0 = Some(Found::Assembled(index.expand(array.start, Expansion::References)?));
-        }
-        let (data, array, base) = match &at.sink.0 {
-            None => return Ok(None),
-            Some(Found::At(range)) => (data, range.clone(), Some(base)),
-            Some(Found::Assembled(bytes)) => (&bytes[..], 0..bytes.len(), None),
-        };
-        let tags = self.scan.at.map_or(Via::NOTHING, |(_, tags)| tags);
-        let body = array_body(data, array.clone(), tags);
-        if body.is_none()
-            && self.scan.reports_left_out
-            && array_body(data, array.clone(), Via::ANY_TAG).is_some()
-        {
-            let mut numbers = Tags::new(&data[array]).map(|(_, head)| head.arg);
-            let left_out = numbers.find(|&number| !tags.allows(Via::of_tag(number)));
-            let empty = Batch {
-                plan: self.scan.plan,
-                cells: &[],
-                width: 1,
-                aside: &[],
-                data: &[],
-                base: None,
-                cids: &[],
-                cid_data: &[],
-                left_out,
-            };
-            (self.map)(out, Ok(empty));
-        }
-        Ok(body.map(|body| Elements {
-            data: &data[..body.end],
-            start: body.start,
-            origin: Origin { base, cid },
-        }))
-    }
-}
-
-/// The bytes of the elements, if a well-formed item is an array under tags that may be passed.
-fn array_body(data: &[u8], item: Range<usize>, tags: Via) -> Option<Range<usize>> {
-    let mut head = Head::read(data, item.start).ok()?;
-    while head.major == Major::Tag && tags.allows(Via::of_tag(head.arg)) {
-        head = Head::read(data, head.end).ok()?;
-    }
-    (head.major == Major::Array).then(|| head.end..item.end - usize::from(head.is_indefinite()))
 }
 
 impl<'p, T, F> Work for Job<'p, '_, T, F>
@@ -353,20 +283,13 @@ where
         };
         let is_record = framed.state != State::NotCbor;
         let mut out = T::default();
-        let flow = match is_record.then(|| self.elements(at, item, &framed, base, &mut out)) {
-            None | Some(Ok(None)) => emit(out),
+        let flow = match is_record.then(|| self.select_records(at, item, &framed, base, &mut out)) {
+            None => emit(out),
             Some(Err(fault)) => {
                 (self.map)(&mut out, Err(framed.rejected(fault, item, base)));
                 emit(out)
             }
-            Some(Ok(Some(Elements { data, start, origin }))) => {
-                let scan = Scan { at: None, profile: None, car: false, ..self.scan };
-                let job = Job { scan, map: self.map, within: Some(origin), output: PhantomData };
-                let base = origin.base.unwrap_or(0).saturating_add(start);
-                // Well-formed elements in memory leave nothing that can fail.
-                pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)
-                    .map_or(ControlFlow::Break(()), |run| run.0)
-            }
+            Some(Ok(selected)) => self.spread(&mut worker.records, selected, out, emit),
         };
         Some((Progress { pos: item.len(), records: is_record.into(), problem: None }, flow))
     }

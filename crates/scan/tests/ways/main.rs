@@ -20,8 +20,9 @@ fn plan_for(rng: &mut Rng, records: &[Vec<u8>]) -> Plan {
 /// How many records from the front a kernel searches by itself.
 fn taken_by_kernel(plan: &Plan, data: &[u8], most: usize) -> usize {
     let mut rows = vec![Cell::MISS; most * column(plan.slot_count())];
-    Kernel::new(plan, Tier::best())
-        .map_or(0, |mut kernel| kernel.run::<false>(data, &mut 0, data.len(), &mut rows).0)
+    Kernel::new(plan, Tier::best()).map_or(0, |mut kernel| {
+        kernel.run::<false>(data, &mut 0, data.len(), &mut rows, &mut Vec::new()).0
+    })
 }
 
 fn plan(pointers: &[&str], conditions: &[&str]) -> Plan {

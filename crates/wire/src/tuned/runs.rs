@@ -28,17 +28,20 @@ pub(super) struct Shape {
     pub(super) lowest: [[u8; HALF]; 2],
     pub(super) spread: [[u8; HALF]; 2],
     pub(super) size: usize,
+    has_tag: bool,
 }
 
 impl Shape {
     /// The shape of the element at the front of `data`, if it is small and its heads are all simple.
     fn of(data: &[u8]) -> Option<Self> {
         let window: &[u8; WINDOW] = data.first_chunk()?;
-        let mut shape = Self { lowest: [[0; HALF]; 2], spread: [[u8::MAX; HALF]; 2], size: 0 };
+        let mut shape =
+            Self { lowest: [[0; HALF]; 2], spread: [[u8::MAX; HALF]; 2], size: 0, has_tag: false };
         let (lowest, spread) = (shape.lowest.as_flattened_mut(), shape.spread.as_flattened_mut());
         let (mut pos, mut pending) = (0, 1);
         while pending > 0 {
             let initial = *window.get(pos)?;
+            shape.has_tag |= Major::of(initial) == Major::Tag;
             // Any small integer may stand for another of its sign, and any simple value for another.
             let is_scalar =
                 matches!(Major::of(initial), Major::Unsigned | Major::Negative | Major::Simple);
@@ -98,6 +101,8 @@ pub(crate) struct Runs {
     shapes: Option<[Option<Shape>; SLOTS]>,
     shunned: [u8; SLOTS],
     credit: i64,
+    /// Whether elements that hold a tag are left to the caller.
+    pub(crate) stops_at_tags: bool,
     /// Runs are looked for from this offset on.
     pub(crate) from: usize,
 }
@@ -109,6 +114,7 @@ impl Runs {
             shapes: None,
             shunned: [0; SLOTS],
             credit: FRESH_CREDIT,
+            stops_at_tags: false,
             from: if tier == Tier::PORTABLE { usize::MAX } else { 0 },
         }
     }
@@ -158,7 +164,8 @@ impl Runs {
                     break;
                 }
                 self.credit -= COST_OF_LEARNING;
-                let Some(learned) = Shape::of(&data[pos..]) else {
+                let is_passed = |shape: &Shape| !(shape.has_tag && self.stops_at_tags);
+                let Some(learned) = Shape::of(&data[pos..]).filter(is_passed) else {
                     self.shunned[slot] = if pos == start { SHUNNED } else { 0 };
                     break;
                 };

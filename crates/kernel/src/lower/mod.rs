@@ -3,10 +3,12 @@
 //! Branches that reach one child are merged however they are written, so `/a`, `["a"]` and
 //! `TBD3("a")` share a node. This is the subset construction that makes an automaton deterministic.
 
+mod loops;
+
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use cbor_pointer_compile::{Instr, Pc, Plan, Select, Via};
+use cbor_pointer_compile::{Instr, PathInstr, Pc, Plan, Select, Via};
 use cbor_pointer_vm::column;
 use cbor_pointer_wire::{Head, Major, tag};
 use smallvec::SmallVec;
@@ -49,10 +51,22 @@ struct Lowering<'p> {
 pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     let size = plan.instr_count();
     let mut instrs = (0..size).map(|pc| plan.instr(Pc(pc)));
-    if size > MOST_INSTRUCTIONS || plan.rewrites() || !instrs.all(is_supported) {
+    if size > MOST_INSTRUCTIONS
+        || plan.rewrites()
+        || !instrs.all(is_supported)
+        || !loops::are_supported(plan)
+    {
         return None;
     }
     let graph = Graph {
+        plan,
+        loops: Vec::new(),
+        members: Vec::new(),
+        lists: plan
+            .paths()
+            .iter()
+            .filter_map(|path| Some([column(path.slot), column(path.list?.1)]))
+            .collect(),
         root: NodeId::SKIP,
         nodes: Vec::with_capacity(2 * size + 1),
         edges: Vec::with_capacity(8 * size),
@@ -147,7 +161,9 @@ impl<'p> Lowering<'p> {
             match self.plan.instr(pc) {
                 Instr::Fail => {}
                 Instr::Fork(_) => self.enter(pc, states),
-                Instr::Origin { .. } => self.enter(pc.next(), states),
+                Instr::Origin { .. } | Instr::Path { instr: PathInstr::Nodes, .. } => {
+                    self.enter(pc.next(), states)
+                }
                 Instr::EndOrigin => {
                     states.push(State { pc, opened: false });
                     self.tails_at(pc).for_each(|tail| self.enter(tail, states));
@@ -177,7 +193,7 @@ impl<'p> Lowering<'p> {
         let mut origins = 0;
         for state in states {
             match *self.plan.instr(state.pc) {
-                Instr::Emit(slot) => {
+                Instr::Emit(slot) | Instr::Path { instr: PathInstr::EndQuery(slot), .. } => {
                     let label = Label::unsigned(column(slot) as u64);
                     self.graph.edges.push(Edge { label, node: NodeId::SKIP, mark: 0 });
                 }
@@ -192,8 +208,12 @@ impl<'p> Lowering<'p> {
             }
         };
         let plan = self.plan;
+        let emits = first_emit..self.graph.edges.len();
+        let loops = self.loops(states)?;
         Some(Node {
-            emits: first_emit..self.graph.edges.len(),
+            is_only_searched: emits.is_empty() && origins == 0 && loops.is_empty(),
+            emits,
+            loops,
             origins,
             keys: self.children(states, |select| keys_of(plan, select))?,
             key_index: 0,
@@ -270,6 +290,7 @@ impl<'p> Lowering<'p> {
                 {
                     inside.push(state);
                 }
+                Instr::Path { instr, .. } if loops::is_over_children(instr) => inside.push(state),
                 _ => {}
             }
         }
@@ -282,6 +303,9 @@ impl<'p> Lowering<'p> {
         for &state in states {
             match *self.plan.instr(state.pc) {
                 Instr::Select(select) if select.via.allows(Via::BYTES) && !state.opened => {
+                    inside.push(State { opened: true, ..state });
+                }
+                Instr::Path { instr, .. } if loops::is_over_children(instr) && !state.opened => {
                     inside.push(State { opened: true, ..state });
                 }
                 Instr::Unwrap { .. } => self.enter(state.pc.next(), &mut inside),

@@ -1,0 +1,144 @@
+//! Every match of a query.
+
+use alloc::{borrow::Cow, string::String, vec::Vec};
+
+use cbor_pointer_resolve::{expansion_limit, has_references, plain};
+use cbor_pointer_scan::{Paths, Records};
+use cbor_pointer_vm::{Copies, Found, Links, Nodes, Root, column, matches};
+use cbor_pointer_wire::{Fault, FaultKind, Major, Tier, Walker, skip, write_head};
+
+use crate::{Error, ErrorKind, Item, Query, Scope};
+
+impl Query {
+    /// Every match in the item at the front of `document`, in the order of RFC 9535.
+    ///
+    /// A pointer or a singular query has at most one, which is found as by [`Self::get`]. Any other
+    /// query checks the whole item, so damage never reads as fewer matches.
+    ///
+    /// ```
+    /// let order = cbor_pointer::from_notation(r#"{"items": [{"n": 40}, {"n": 25}, {"n": 7}]}"#)?;
+    /// let large = cbor_pointer::Query::new("$.items[?@.n > 10].n")?.all(&order)?;
+    /// assert_eq!(large.iter().map(|n| n.as_u8()).collect::<Result<Vec<_>, _>>()?, [40, 25]);
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub fn all<'a>(&self, document: &'a [u8]) -> Result<Vec<Item<'a>>, Error> {
+        let plan = &self.plan.0;
+        let Some(list) = plan.list_of(0) else {
+            return Ok(self.get(document)?.into_iter().collect());
+        };
+        let mut records = Records::for_one(plan, Paths::all(), document.len());
+        records.search_first(document).map_err(Error::cbor)?;
+        let (row, aside) = (records.machine.sink.finished(), records.machine.sink.aside());
+        Ok(matches(row[column(list)], aside)
+            .iter()
+            .map(|found| Item::found(found.clone(), document))
+            .collect())
+    }
+
+    /// As [`Self::all`] for JSONPath, with the normalized path of each match (RFC 9535, section 2.7).
+    ///
+    /// ```
+    /// let document = cbor_pointer::from_notation(r#"{"a": [{-7: true}]}"#)?;
+    /// let found = cbor_pointer::Query::new("$..[-7]")?.all_with_paths(&document)?;
+    /// assert_eq!(found[0].0, "$['a'][0][-7]");
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub fn all_with_paths<'a>(&self, document: &'a [u8]) -> Result<Vec<(String, Item<'a>)>, Error> {
+        self.__all_with_paths(document, Scope::LazyDocument)
+    }
+
+    #[doc(hidden)]
+    pub fn __all_with_paths<'a>(
+        &self,
+        data: &'a [u8],
+        scope: Scope,
+    ) -> Result<Vec<(String, Item<'a>)>, Error> {
+        if self.pointer.parsed.json_path().is_none() {
+            return Err(Error::new(
+                ErrorKind::Pointer,
+                "only a JSONPath query has normalized paths",
+                None,
+            ));
+        }
+        if self.plan.0.paths().is_empty() {
+            return Ok(self
+                .search(data, scope)?
+                .map(|root| ("$".into(), root))
+                .into_iter()
+                .collect());
+        }
+        let root = self.root_of(data, scope)?;
+        let located = self.locate(&root, scope.root(), None).map_err(Error::cbor)?.into_iter();
+        let item = |found: Found| match root {
+            Cow::Borrowed(_) => Item::found(found, data),
+            Cow::Owned(ref plain) => {
+                Item::found(Found::Assembled(found.bytes(plain).to_vec()), &[])
+            }
+        };
+        Ok(located.map(|(path, found)| (path, item(found))).collect())
+    }
+
+    /// The bytes of the root, checked, and made plain if the options say so.
+    pub(crate) fn root_of<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Cow<'a, [u8]>, Error> {
+        let end = match scope.root() {
+            Root::Sequence => Walker::new(Tier::best()).skip_rest(data, 0).map(|_| data.len()),
+            Root::Document => skip(data, 0),
+        };
+        let root = match end.map_err(Error::cbor)? {
+            end if scope == Scope::Document && end < data.len() => {
+                return Err(Error::cbor(FaultKind::Trailing.at(end)));
+            }
+            end => &data[..end],
+        };
+        let plain = self.plan.0.rewrites().then(|| crate::resolve(root)).transpose()?;
+        Ok(plain.filter(|plain| plain != root).map_or(Cow::Borrowed(root), Cow::Owned))
+    }
+
+    pub(crate) fn locate(
+        &self,
+        root: &[u8],
+        kind: Root,
+        links: Option<&dyn Links>,
+    ) -> Result<Vec<(String, Found)>, Fault> {
+        let Some(path) = self.plan.0.paths().first() else {
+            return Ok([("$".into(), Found::At(0..root.len()))].into());
+        };
+        let copies = Copies::default();
+        let mut nodes = Nodes::new(&self.plan.0, root, 0, kind == Root::Sequence, &copies)
+            .following(links)
+            .tracking();
+        nodes.select(path)?;
+        let answers = nodes.answers()?;
+        Ok(nodes.normalized_paths()?.into_iter().zip(answers).collect())
+    }
+}
+
+impl<'a> Item<'a> {
+    /// An array of matches. Each is made plain, since shared values are numbered through a whole item.
+    #[doc(hidden)]
+    pub fn __array(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
+        let mut array = Vec::new();
+        let mut count = 0;
+        let mut size = 0;
+        for item in matches {
+            let is_leaf =
+                !matches!(Major::of(item.encoded()[0]), Major::Array | Major::Map | Major::Tag);
+            let bytes = match is_leaf || !has_references(item.encoded()) {
+                true => Cow::Borrowed(item.encoded()),
+                false => plain(item.encoded())
+                    .map_err(|fault| Error::cbor_from(fault, item.offset()))?
+                    .into(),
+            };
+            size += item.encoded().len();
+            if array.len() + bytes.len() > expansion_limit(size) {
+                return Err(Error::cbor_from(FaultKind::TooExpanded.at(0), item.offset()));
+            }
+            array.extend_from_slice(&bytes);
+            count += 1;
+        }
+        let mut head = Vec::new();
+        write_head(&mut head, Major::Array, count);
+        array.splice(..0, head);
+        Ok(Item::found(Found::Assembled(array), &[]))
+    }
+}

@@ -1,0 +1,86 @@
+//! Why a JSONPath query matched nothing, and the query that a JSON Pointer with `*` may have meant.
+
+use alloc::{format, string::String, string::ToString, vec::Vec};
+
+use cbor_pointer_compile::{Instr, PathInstr};
+use cbor_pointer_parse::{self as parse, Segment, Selector, Step};
+use cbor_pointer_vm::{Copies, Emptied, Links, Node, Nodes, Root};
+use cbor_pointer_wire::{Fault, Major, skip, write_string};
+
+use super::reason;
+use crate::{Item, Miss, Pointer, Query};
+
+impl Miss {
+    /// Explains the segment at which the nodes ran out, by the first node that it was applied to.
+    pub(crate) fn of_path(
+        query: &Query,
+        root: &[u8],
+        kind: Root,
+        links: Option<&dyn Links>,
+    ) -> Result<Option<Self>, Fault> {
+        let plan = &query.plan.0;
+        let copies = Copies::default();
+        let mut nodes = Nodes::new(plan, root, 0, kind == Root::Sequence, &copies).following(links);
+        let Some(Emptied { segment, pc, nodes: count, first }) = nodes.select(&plan.paths()[0])?
+        else {
+            return Ok(None);
+        };
+        let descends = matches!(plan.instr(pc), Instr::Path { instr: PathInstr::Descend, .. });
+        let node = if descends { first } else { nodes.reached(first)? };
+        let buffer = nodes.buffer(node.buffer);
+        let offset = (buffer.is_input && node.pos != Node::SEQUENCE).then_some(node.pos);
+        let encoded = buffer.data;
+        let item = match nodes.plain_item(node) {
+            Err(fault) if node.pos == Node::SEQUENCE => return Err(fault),
+            Err(_) => encoded[node.pos..skip(encoded, node.pos)?].to_vec(),
+            Ok(plain) => plain,
+        };
+        let (found, hints) =
+            reason::in_item(plan, plan.instr(pc), &Item::within(&item, 0..item.len(), None));
+        let found = match plan.instr(pc) {
+            _ if descends => format!("{found}, and nothing for it there or below"),
+            Instr::Path { instr: PathInstr::Filter, .. }
+                if matches!(Major::of(item[0]), Major::Array | Major::Map) =>
+            {
+                format!("{found}, and no child passes")
+            }
+            _ => found,
+        };
+        let found =
+            if count > 1 { format!("in the first of {count} places, {found}") } else { found };
+        Ok(Some(Self::at_step(
+            query,
+            segment,
+            offset,
+            found,
+            if descends { Vec::new() } else { hints },
+        )))
+    }
+}
+
+impl Pointer {
+    /// For a JSON Pointer with the token `*`, the query in which that is a wildcard.
+    #[doc(hidden)]
+    pub fn __wildcard_hint(&self) -> Option<String> {
+        let parse::Pointer::Absolute(path) = &self.parsed else { return None };
+        let selector = |step: &Step| {
+            let Step::Token(token) = step else { return None };
+            let index = token.parse::<u32>().ok().filter(|index| index.to_string() == *token);
+            let mut key = Vec::new();
+            write_string(&mut key, Major::Text, token.as_bytes());
+            Some(match index {
+                _ if token == "*" => Selector::Wildcard,
+                Some(index) => Selector::Index(index.into()),
+                None => Selector::Key(key),
+            })
+        };
+        let selectors: Vec<Selector> = path.steps.iter().map(selector).collect::<Option<_>>()?;
+        selectors.contains(&Selector::Wildcard).then_some(())?;
+        let text =
+            |selector| Segment { is_descendant: false, selectors: [selector].into() }.to_string();
+        let query: String = selectors.into_iter().map(text).collect();
+        Some(format!(
+            "in a JSON Pointer `*` is a key like any other; for every child, JSONPath has [*]: ${query}"
+        ))
+    }
+}

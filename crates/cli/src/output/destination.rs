@@ -1,0 +1,95 @@
+//! Where a command puts the CBOR that it makes.
+
+use std::io;
+use std::path::Path;
+
+use cbor_pointer::{Format, Item};
+
+use super::file::Replacement;
+use super::{print, refuse_binary_on_terminal};
+use crate::args::Encoding;
+use crate::failure::{Failure, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Destination<'a> {
+    path: Option<&'a Path>,
+    encoding: Encoding,
+}
+
+/// Takes a sequence in pieces. A file stays as it was until all of them have come.
+pub(crate) struct Writer<'a> {
+    file: Option<(&'a Path, Replacement)>,
+    encoding: Encoding,
+}
+
+fn failure(path: &Path, error: io::Error) -> Failure {
+    Failure::input(format!("cannot write {}", path.display()), error)
+}
+
+impl<'a> Destination<'a> {
+    pub(crate) fn new(path: Option<&'a Path>, encoding: Encoding) -> Result<Self> {
+        let path = path.filter(|&path| path != Path::new("-"));
+        if path.is_none() && encoding == Encoding::Cbor {
+            refuse_binary_on_terminal()?;
+        }
+        Ok(Self { path, encoding })
+    }
+
+    pub(crate) fn open(self) -> Result<Writer<'a>> {
+        let begin = |path| {
+            Replacement::begin(path).map(|file| (path, file)).map_err(|error| failure(path, error))
+        };
+        Ok(Writer { file: self.path.map(begin).transpose()?, encoding: self.encoding })
+    }
+
+    /// Writes `sequence`, after `prefix` unless the output is notation.
+    pub(crate) fn write(self, prefix: &[u8], sequence: &[u8]) -> Result<()> {
+        let mut writer = self.open()?;
+        writer.write_prefix(prefix)?;
+        writer.write(sequence)?;
+        writer.finish(Ok(()))
+    }
+}
+
+impl Writer<'_> {
+    /// Writes bytes that are no CBOR, unless the output is notation.
+    pub(crate) fn write_prefix(&mut self, prefix: &[u8]) -> Result<()> {
+        if self.encoding == Encoding::Diag { Ok(()) } else { self.write(prefix) }
+    }
+
+    /// Writes whole items.
+    pub(crate) fn write(&mut self, mut sequence: &[u8]) -> Result<()> {
+        match self.encoding {
+            Encoding::Cbor => self.put(sequence),
+            Encoding::Hex => sequence
+                .chunks(1 << 20)
+                .try_for_each(|part| self.put(data_encoding::HEXLOWER.encode(part).as_bytes())),
+            Encoding::Diag => {
+                let mut text = Vec::new();
+                while !sequence.is_empty() {
+                    let printed = Item::split_first(sequence).and_then(|(item, rest)| {
+                        item.write(&mut text, Format::DIAG).map(|()| rest)
+                    });
+                    sequence = printed
+                        .map_err(|error| Failure::input("cannot print the result", error))?;
+                    text.push(b'\n');
+                }
+                self.put(&text)
+            }
+        }
+    }
+
+    /// Ends the output. If the work has failed, a file is left as it was.
+    pub(crate) fn finish(mut self, outcome: Result<()>) -> Result<()> {
+        let ended = if self.encoding == Encoding::Hex { self.put(b"\n") } else { Ok(()) };
+        outcome.and(ended)?;
+        self.file.map_or(Ok(()), |(path, file)| file.finish().map_err(|error| failure(path, error)))
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        match &mut self.file {
+            Some((path, file)) => file.write(bytes).map_err(|error| failure(path, error)),
+            None => print(bytes),
+        }
+    }
+}

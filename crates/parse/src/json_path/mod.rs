@@ -1,0 +1,112 @@
+//! JSONPath (RFC 9535), with byte strings and times as selectors and literals.
+
+mod filter;
+mod literal;
+mod pattern;
+mod print;
+mod segment;
+mod syntax;
+
+use alloc::vec::Vec;
+
+use cbor_pointer_wire::limits::{self, Limit};
+use nom::bytes::complete::take_while;
+
+pub use self::pattern::Pattern;
+pub use self::print::write_name;
+pub use self::syntax::{Expression, Function, Segment, Selector, Slice, is_singular};
+use crate::notation::Lexer;
+use crate::{Form, Literal, Path, Step, SyntaxError};
+
+type Parsed<T> = Result<T, SyntaxError>;
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    /// Filters, parentheses and calls that are open.
+    depth: usize,
+}
+
+/// Whether `text` begins as only JSONPath does.
+pub fn is_json_path(text: &str) -> bool {
+    text.starts_with(['$', '.'])
+}
+
+pub(crate) fn parse(text: &str) -> Parsed<Path> {
+    let mut parser = Parser::new(text);
+    let segments = parser.query()?;
+    if !parser.lexer.rest().is_empty() {
+        return Err(parser.unexpected_rest());
+    }
+    Ok(Path { form: Form::JsonPath, steps: segments.into_iter().map(Step::Segment).collect() })
+}
+
+/// Where the query ends that `text` begins with.
+pub(crate) fn end_of_query(text: &str) -> Parsed<usize> {
+    let mut parser = Parser::new(text);
+    parser.query().map(|_| parser.lexer.pos)
+}
+
+/// The string that is all the rest of a text.
+pub(crate) fn last_string(lexer: Lexer<'_>) -> Parsed<Literal> {
+    let mut parser = Parser { lexer, depth: 0 };
+    let string = parser.string()?;
+    parser.blanks();
+    match parser.lexer.rest() {
+        "" => Ok(string),
+        _ => Err(parser.lexer.expected("the end")),
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { lexer: Lexer { text, pos: 0 }, depth: 0 }
+    }
+
+    fn query(&mut self) -> Parsed<Vec<Segment>> {
+        if !self.lexer.eat("$") && !self.lexer.rest().starts_with('.') {
+            return Err(self.lexer.expected("`$`").help("a query is written like $.items[0].sku"));
+        }
+        self.segments()
+    }
+
+    fn unexpected_rest(&self) -> SyntaxError {
+        let error = self.lexer.expected("`.`, `..` or `[`");
+        match self.lexer.rest().trim_start().chars().next() {
+            None => error.help("no blank may follow a query"),
+            Some('|') => error.help("there are no pipes: join the steps, and choose with [?…]"),
+            Some(_) if self.lexer.pos == 1 => error.help("a name follows a dot, as in $.name"),
+            Some(_) => error.help("a name with other characters goes in brackets, as in ['a-b']"),
+        }
+    }
+
+    fn blanks(&mut self) {
+        self.lexer.take(take_while(|c| matches!(c, ' ' | '\t' | '\n' | '\r')));
+    }
+
+    /// Passes blanks and `token`, or else nothing.
+    fn eat_after_blanks(&mut self, token: &str) -> bool {
+        let start = self.lexer.pos;
+        self.blanks();
+        let found = self.lexer.eat(token);
+        if !found {
+            self.lexer.pos = start;
+        }
+        found
+    }
+
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == limits::POINTER_NESTING {
+            let name = format_args!("nesting limit of {}", limits::POINTER_NESTING);
+            return Err(SyntaxError::limit(self.lexer.pos..self.lexer.pos, Limit::Nesting, name));
+        }
+        self.depth += 1;
+        let parsed = parse(self)?;
+        self.depth -= 1;
+        Ok(parsed)
+    }
+
+    /// An error about the text from `start` up to here.
+    fn error_from(&self, start: usize, message: &str) -> SyntaxError {
+        SyntaxError::new(start..self.lexer.pos, message)
+    }
+}

@@ -1,0 +1,163 @@
+//! Records that lie inside the items: the elements of an array, or the matches of a query.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ops::{ControlFlow, Range};
+
+use cbor_pointer_compile::Via;
+use cbor_pointer_resolve::{Definitions, Expansion, Index, has_references};
+use cbor_pointer_vm::{Found, Machine, Many, Sink, column, matches};
+use cbor_pointer_wire::{Fault, Head, Major, Tags, skip_document};
+
+use super::framed::{Framed, State};
+use super::{Job, Origin};
+use crate::pipeline::{self, Emit, Input};
+use crate::{Batch, Records, Rejected, Scan};
+
+/// Neighbouring records: well-formed items from `start` to the end.
+pub(super) struct Elements<'a> {
+    pub(super) data: &'a [u8],
+    pub(super) start: usize,
+    pub(super) origin: Origin<'a>,
+}
+
+impl<'p, T, F> Job<'p, '_, T, F>
+where
+    T: Default + Send,
+    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+{
+    /// The records that `at` finds in an item, or the fault that costs that item alone.
+    pub(super) fn select_records<'e>(
+        &self,
+        at: &'e mut Machine<'p, Many>,
+        data: &'e [u8],
+        framed: &Framed<'_>,
+        base: usize,
+        out: &mut T,
+    ) -> Result<Vec<Elements<'e>>, Fault> {
+        if framed.state == State::Unchecked {
+            skip_document(&data[framed.item.clone()])
+                .map_err(|fault| fault.shifted(framed.item.start))?;
+        }
+        at.checked_record(data, framed.item.clone())?;
+        let origin = Origin { base: Some(base), cid: framed.cid.clone().map(|cid| &data[cid]) };
+        if let Some(list) = at.plan().list_of(0) {
+            return Ok(neighbours(
+                matches(at.sink.current()[column(list)], at.sink.aside()),
+                data,
+                origin,
+            ));
+        }
+        self.make_plain(at, data, framed.item.start)?;
+        let cell = at.sink.current()[column(0)];
+        let (data, array, origin) = match (cell.range(), cell.among(at.sink.aside())) {
+            (Some(range), _) => (data, range, origin),
+            (_, Some(Found::At(range))) => (data, range.clone(), origin),
+            (_, Some(Found::Assembled(bytes))) => {
+                (&bytes[..], 0..bytes.len(), Origin { base: None, ..origin })
+            }
+            (None, None) => return Ok(Vec::new()),
+        };
+        let body = self.array_body(data, array, out);
+        Ok(body
+            .map(|body| Elements { data: &data[..body.end], start: body.start, origin })
+            .into_iter()
+            .collect())
+    }
+
+    /// An element may refer to what stands before it, so they are made plain together, and once.
+    fn make_plain(
+        &self,
+        at: &mut Machine<'p, Many>,
+        data: &[u8],
+        item: usize,
+    ) -> Result<(), Fault> {
+        let cell = at.sink.current()[column(0)];
+        let array = match cell.among(at.sink.aside()) {
+            Some(Found::At(range)) => Some(range.clone()),
+            _ => cell.range(),
+        };
+        if let Some(array) = array
+            && (at.plan().resolves() || self.scan.plan.resolves())
+            && !at.has_cleared(array.start)
+            && has_references(&data[array.clone()])
+        {
+            // The answer of a pointer that resolves references means the same by itself.
+            let scope = if at.plan().resolves() { array.start } else { item };
+            let plain = Index::new(data, scope, Definitions::NONE)?
+                .expand(array.start, Expansion::References)?;
+            at.sink.reset();
+            at.sink.put(0, Found::Assembled(plain));
+        }
+        Ok(())
+    }
+
+    /// The bytes of the elements, if a well-formed item is an array under tags that may be passed.
+    fn array_body(&self, data: &[u8], item: Range<usize>, out: &mut T) -> Option<Range<usize>> {
+        let mut head = Head::read(data, item.start).ok()?;
+        while head.major == Major::Tag {
+            head = Head::read(data, head.end).ok()?;
+        }
+        (head.major == Major::Array).then_some(())?;
+        let passed = self.scan.at.map_or(Via::NOTHING, |(_, tags)| tags);
+        let mut tags = Tags::new(&data[item.start..head.end]).map(|(_, tag)| tag.arg);
+        match tags.find(|&number| !passed.allows(Via::of_tag(number))) {
+            Some(tag) => {
+                self.leave_out(tag, out);
+                None
+            }
+            None => Some(head.end..item.end - usize::from(head.is_indefinite())),
+        }
+    }
+
+    /// Tells of an array whose elements are no records because of `tag`.
+    pub(super) fn leave_out(&self, tag: u64, out: &mut T) {
+        if self.scan.reports_left_out {
+            (self.map)(out, Ok(Batch { left_out: Some(tag), ..Batch::empty(self.scan.plan) }));
+        }
+    }
+
+    /// Does the records of one large item after `out`, sharing long stretches among the threads.
+    pub(super) fn spread(
+        &self,
+        records: &mut Records<'_>,
+        selected: Vec<Elements<'_>>,
+        mut out: T,
+        emit: &mut Emit<'_, T>,
+    ) -> ControlFlow<()> {
+        let scan = Scan { at: None, profile: None, car: false, ..self.scan };
+        let mut held = 0;
+        for Elements { data, start, origin } in selected {
+            held += data.len() - start;
+            if held > scan.chunk_size {
+                emit(core::mem::take(&mut out))?;
+                held = 0;
+            }
+            if data.len() - start <= scan.chunk_size {
+                _ = self.unframed(records, data, start, origin, &mut out);
+                continue;
+            }
+            let job = Job { scan, map: self.map, within: Some(origin), output: PhantomData };
+            let base = origin.base.unwrap_or(0).saturating_add(start);
+            // Well-formed elements in memory leave nothing that can fail.
+            pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)
+                .map_or(ControlFlow::Break(()), |run| run.0)?;
+        }
+        emit(out)
+    }
+}
+
+/// Matches as records, those that follow one another in the input joined.
+fn neighbours<'e>(matches: &'e [Found], data: &'e [u8], origin: Origin<'e>) -> Vec<Elements<'e>> {
+    let are_neighbours =
+        |a: &Found, b: &Found| matches!((a, b), (Found::At(a), Found::At(b)) if a.end == b.start);
+    let stretch = |stretch: &'e [Found]| match (&stretch[0], &stretch[stretch.len() - 1]) {
+        (Found::At(first), Found::At(last)) => {
+            Elements { data: &data[..last.end], start: first.start, origin }
+        }
+        (only, _) => {
+            Elements { data: only.bytes(data), start: 0, origin: Origin { base: None, ..origin } }
+        }
+    };
+    matches.chunk_by(are_neighbours).map(stretch).collect()
+}

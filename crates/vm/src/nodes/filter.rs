@@ -1,0 +1,254 @@
+//! The expressions of filters.
+
+use alloc::{borrow::Cow, vec::Vec};
+use core::cmp::Ordering;
+
+use cbor_pointer_compile::{Constant, Instr, PathInstr, Pc};
+use cbor_pointer_parse::{Function, Pattern, holds};
+use cbor_pointer_wire::{Fault, Head, Major, limits, read_string, write_head};
+
+use super::children::Opening;
+use super::{Node, Nodes};
+use crate::compare::{compare, wrapper};
+
+/// What an expression gives.
+#[derive(Clone, Copy)]
+pub(super) enum Value {
+    Nothing,
+    Logical(bool),
+    Count(u64),
+    Node(Node),
+    Literal(Constant),
+}
+
+impl<'a> Nodes<'a> {
+    /// Whether the condition at `pc` holds for a child.
+    pub(super) fn passes(&mut self, pc: Pc, child: Node) -> Result<bool, Fault> {
+        let was_tracking = core::mem::take(&mut self.is_tracking);
+        let passes = self.test(pc, child);
+        self.is_tracking = was_tracking;
+        passes
+    }
+
+    fn test(&mut self, pc: Pc, child: Node) -> Result<bool, Fault> {
+        Ok(!matches!(self.evaluate(pc, child)?, Value::Nothing | Value::Logical(false)))
+    }
+
+    fn evaluate(&mut self, pc: Pc, child: Node) -> Result<Value, Fault> {
+        self.charge(1)?;
+        let plan = self.plan;
+        let Instr::Path { instr, .. } = *plan.instr(pc) else { return Ok(Value::Nothing) };
+        Ok(match instr {
+            PathInstr::Or | PathInstr::And => {
+                let decisive = instr == PathInstr::Or;
+                for part in plan.operands(pc) {
+                    if self.test(part, child)? == decisive {
+                        return Ok(Value::Logical(decisive));
+                    }
+                }
+                Value::Logical(!decisive)
+            }
+            PathInstr::Not => Value::Logical(!self.test(pc.next(), child)?),
+            PathInstr::Compare(operator) => {
+                let left = self.evaluate(pc.next(), child)?;
+                let right = self.evaluate(plan.after(pc.next()), child)?;
+                Value::Logical(holds(operator, self.order(left, right)?))
+            }
+            PathInstr::Call(function) => self.call(pc, function, child)?,
+            PathInstr::Literal(value) => Value::Literal(value),
+            PathInstr::Once => self.once(pc, child)?,
+            _ => self.query(pc, child)?.map_or(Value::Nothing, |(first, _)| Value::Node(first)),
+        })
+    }
+
+    #[inline(never)]
+    fn once(&mut self, pc: Pc, child: Node) -> Result<Value, Fault> {
+        if let Some(&value) = self.kept.get(&pc) {
+            return Ok(value);
+        }
+        let value = self.evaluate(pc.next(), child)?;
+        self.kept.insert(pc, value);
+        Ok(value)
+    }
+
+    /// The first node of the query at `pc`, and how many it has.
+    fn query(&mut self, pc: Pc, child: Node) -> Result<Option<(Node, usize)>, Fault> {
+        let plan = self.plan;
+        let from_root = matches!(
+            plan.instr(pc),
+            Instr::Path { instr: PathInstr::Query { from_root: true, .. }, .. }
+        );
+        let first = self.nodes.len();
+        self.push(if from_root { self.root } else { child })?;
+        let is_segment = |&segment: &Pc| segment.next() < plan.after(pc);
+        for segment in plan.operands(pc).take_while(is_segment) {
+            self.apply_segment(segment, first)?;
+            if self.nodes.len() == first {
+                return Ok(None);
+            }
+        }
+        let found = (self.nodes[first], self.nodes.len() - first);
+        self.nodes.truncate(first);
+        Ok(Some(found))
+    }
+
+    #[inline(never)]
+    fn call(&mut self, pc: Pc, function: Function, child: Node) -> Result<Value, Fault> {
+        Ok(match function {
+            Function::Count => {
+                Value::Count(self.query(pc.next(), child)?.map_or(0, |(_, count)| count as u64))
+            }
+            Function::Value => match self.query(pc.next(), child)? {
+                Some((only, 1)) => Value::Node(only),
+                _ => Value::Nothing,
+            },
+            Function::Length => {
+                let value = self.evaluate(pc.next(), child)?;
+                self.length(value)?.map_or(Value::Nothing, Value::Count)
+            }
+            Function::Match | Function::Search => {
+                let subject = self.evaluate(pc.next(), child)?;
+                let pattern = self.evaluate(self.plan.after(pc.next()), child)?;
+                Value::Logical(self.is_match(pc, function, subject, pattern)?)
+            }
+        })
+    }
+
+    fn item(&mut self, value: Value) -> Result<Option<Cow<'a, [u8]>>, Fault> {
+        Ok(match value {
+            Value::Nothing | Value::Logical(_) => None,
+            Value::Count(count) => {
+                let mut item = Vec::new();
+                write_head(&mut item, Major::Unsigned, count);
+                Some(item.into())
+            }
+            Value::Node(node) => Some(self.plain(node)?),
+            Value::Literal(constant) => Some(self.plan.constant(constant).into()),
+        })
+    }
+
+    /// The major type of what a node stands for under any tags.
+    fn major(&mut self, value: Value) -> Result<Option<Major>, Fault> {
+        let Value::Node(node) = value else { return Ok(None) };
+        let node = self.reach(node, Opening::Nothing)?.node;
+        let initial = self.buffer(node.buffer).data.get(node.pos);
+        // Only a record is still a tag, and only a sequence has no head.
+        Ok(Some(initial.map_or(Major::Array, |&initial| match Major::of(initial) {
+            Major::Tag => Major::Map,
+            major => major,
+        })))
+    }
+
+    /// The major type of a container that has no tag. Its size does not matter against any other type.
+    fn bare_container(&self, value: Value) -> Option<Major> {
+        let Value::Node(node) = value else { return None };
+        let initial = self.buffer(node.buffer).data.get(node.pos);
+        let major = initial.map_or(Major::Array, |&initial| Major::of(initial));
+        matches!(major, Major::Array | Major::Map).then_some(major)
+    }
+
+    #[inline(never)]
+    fn order(&mut self, left: Value, right: Value) -> Result<Option<Ordering>, Fault> {
+        /// Beyond this size a tagged number can be slow to compare.
+        const SMALL: usize = 256;
+
+        if let (Value::Nothing, other) | (other, Value::Nothing) = (left, right) {
+            return Ok(matches!(other, Value::Nothing).then_some(Ordering::Equal));
+        }
+        for (one, other) in [(left, right), (right, left)] {
+            if let Some(major) = self.bare_container(one)
+                && self.major(other)? != Some(major)
+            {
+                return Ok(None);
+            }
+        }
+        let literals = [left, right].map(|value| matches!(value, Value::Literal(_)));
+        let (Some(left), Some(right)) = (self.item(left)?, self.item(right)?) else {
+            return Ok(None);
+        };
+        let size = left.len() + right.len();
+        self.charge(match [Major::of(left[0]), Major::of(right[0])] {
+            [Major::Tag, _] | [_, Major::Tag] if size > SMALL => size.saturating_mul(8),
+            [Major::Array | Major::Map, _] => size,
+            _ => left.len().min(right.len()) / limits::BYTES_PER_STEP,
+        })?;
+        compare(&left, &right, literals).map_err(|fault| self.refusal(fault.kind))
+    }
+
+    /// The type and the content of a string, under any tags but those of numbers.
+    fn string(&mut self, value: Value) -> Result<Option<(Major, Cow<'a, [u8]>)>, Fault> {
+        let item = match value {
+            Value::Literal(constant) => self.plan.constant(constant),
+            Value::Node(node) if !self.is_number(node) => {
+                let node = self.reach(node, Opening::Nothing)?.node;
+                self.buffer(node.buffer).data.get(node.pos..).unwrap_or(&[0])
+            }
+            _ => return Ok(None),
+        };
+        let head = Head::read(item, 0)?;
+        if !head.major.is_string() {
+            return Ok(None);
+        }
+        let (content, end) = read_string(item, head)?;
+        self.charge(end / limits::BYTES_PER_STEP).map(|()| Some((head.major, content)))
+    }
+
+    fn is_number(&self, node: Node) -> bool {
+        let Some(mut item) = self.buffer(node.buffer).data.get(node.pos..) else { return false };
+        while let Some(tag) = wrapper(item) {
+            item = &item[tag.end..];
+        }
+        Major::of(item[0]) == Major::Tag
+    }
+
+    #[inline(never)]
+    fn length(&mut self, value: Value) -> Result<Option<u64>, Fault> {
+        let begins_character = |byte: &&u8| **byte & 0xc0 != 0x80;
+        match (self.string(value)?, value) {
+            (Some((Major::Text, text)), _) => {
+                Ok(Some(text.iter().filter(begins_character).count() as u64))
+            }
+            (Some((_, bytes)), _) => Ok(Some(bytes.len() as u64)),
+            (None, Value::Node(node)) if !self.is_number(node) => self
+                .container(node, Opening::Nothing)?
+                .map(|container| self.count(container))
+                .transpose(),
+            _ => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn is_match(
+        &mut self,
+        call: Pc,
+        function: Function,
+        subject: Value,
+        pattern: Value,
+    ) -> Result<bool, Fault> {
+        let Some((Major::Text, subject)) = self.string(subject)? else { return Ok(false) };
+        let literals = self.plan.patterns();
+        if let Ok(index) = literals.binary_search_by_key(&call, |(pc, _)| *pc) {
+            return self.run_pattern(literals[index].1.as_ref(), &subject);
+        }
+        let Some((Major::Text, text)) = self.string(pattern)? else { return Ok(false) };
+        let compiled = match self.patterns.remove(&call) {
+            Some(last) if last.0 == *text => last,
+            _ => {
+                let compiled = Pattern::new(&text, function).map_err(|kind| self.refusal(kind))?;
+                self.charge(
+                    text.len() + compiled.as_ref().map_or(0, |pattern| 512 + pattern.memory / 8),
+                )?;
+                (text.into_owned(), compiled)
+            }
+        };
+        let is_match = self.run_pattern(compiled.1.as_ref(), &subject);
+        self.patterns.insert(call, compiled);
+        is_match
+    }
+
+    fn run_pattern(&mut self, pattern: Option<&Pattern>, subject: &[u8]) -> Result<bool, Fault> {
+        let Some(pattern) = pattern else { return Ok(false) };
+        self.charge(subject.len().saturating_mul(pattern.size) / 8)?;
+        Ok(pattern.is_match(subject))
+    }
+}

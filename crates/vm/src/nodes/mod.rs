@@ -1,0 +1,261 @@
+//! JSONPath a segment at a time, on lists of offsets. This defines every answer and every limit.
+
+mod buffer;
+mod children;
+mod filter;
+mod location;
+mod segment;
+
+use alloc::{collections::BTreeMap, vec, vec::Vec};
+use core::iter;
+
+use cbor_pointer_compile::{Instr, JsonPath, Pc, Plan};
+use cbor_pointer_parse::Pattern;
+use cbor_pointer_resolve::has_references_in;
+use cbor_pointer_wire::{Fault, FaultKind, Major, Tier, Walker, limits};
+
+pub use self::buffer::{Buffer, Copies};
+use self::children::Opening;
+use self::filter::Value;
+pub use self::location::Location;
+use crate::{Found, Links};
+
+/// An item that a query has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Node {
+    /// The number of its [`Buffer`].
+    pub buffer: u32,
+    /// Its offset there.
+    pub pos: usize,
+    /// One more than the number of its [`Location`], or 0.
+    location: u32,
+}
+
+impl Node {
+    /// The offset of a root that is a sequence, and so has no head.
+    pub const SEQUENCE: usize = usize::MAX;
+}
+
+/// The segment that left no node.
+#[derive(Clone, Copy, Debug)]
+pub struct Emptied {
+    /// How many went before it.
+    pub segment: usize,
+    /// Its instruction.
+    pub pc: Pc,
+    /// How many nodes it was applied to.
+    pub nodes: usize,
+    /// The first of them.
+    pub first: Node,
+}
+
+/// The run of one query on one well-formed root.
+pub struct Nodes<'a> {
+    plan: &'a Plan,
+    links: Option<&'a dyn Links>,
+    walker: Walker,
+    root: Node,
+    /// Every list that is in use, the innermost last.
+    nodes: Vec<Node>,
+    buffers: Vec<Buffer<'a>>,
+    /// The buffer of each byte string and link that has been opened.
+    opened: BTreeMap<(u32, usize), u32>,
+    copies: &'a Copies,
+    /// Bytes joined from chunks inside other copies.
+    joined: usize,
+    locations: Vec<Location>,
+    is_tracking: bool,
+    /// Whether a reference was needed to reach a container, or to read a key.
+    pub is_indirect: bool,
+    /// The size that the limits grow with: that of the root, and of the blocks entered.
+    size: usize,
+    steps: usize,
+    /// The steps that each byte of that size earns.
+    steps_per_byte: usize,
+    most_steps: usize,
+    /// The value of each `once` that has run.
+    kept: BTreeMap<Pc, Value>,
+    /// The last pattern that each call has taken from the data.
+    patterns: BTreeMap<Pc, (Vec<u8>, Option<Pattern>)>,
+}
+
+/// How many nodes a query may hold at once, on a root of `size` bytes.
+#[inline]
+pub fn node_limit(size: usize) -> usize {
+    (limits::NODES + size / limits::BYTES_PER_STEP).min(1 << 31)
+}
+
+impl<'a> Nodes<'a> {
+    /// Ready to search the item from `start` to the end of `data`, or the sequence there.
+    pub fn new(
+        plan: &'a Plan,
+        data: &'a [u8],
+        start: usize,
+        is_sequence: bool,
+        copies: &'a Copies,
+    ) -> Self {
+        Self {
+            plan,
+            links: None,
+            walker: Walker::new(Tier::best()),
+            root: Node {
+                buffer: 0,
+                pos: if is_sequence { Node::SEQUENCE } else { start },
+                location: 0,
+            },
+            nodes: Vec::new(),
+            buffers: vec![Buffer::input(data, start)],
+            opened: BTreeMap::new(),
+            copies,
+            joined: 0,
+            locations: Vec::new(),
+            is_tracking: false,
+            is_indirect: false,
+            size: data.len() - start,
+            steps: 0,
+            steps_per_byte: 0,
+            most_steps: 0,
+            kept: BTreeMap::new(),
+            patterns: BTreeMap::new(),
+        }
+    }
+
+    /// Makes child segments go on in linked blocks.
+    pub fn following(mut self, links: Option<&'a dyn Links>) -> Self {
+        self.links = links;
+        self
+    }
+
+    /// Has the [`Location`] of each match kept.
+    pub fn tracking(mut self) -> Self {
+        self.is_tracking = true;
+        self
+    }
+
+    /// Runs `path`. If it has no [matches](Self::matches), tells where they ran out.
+    pub fn select(&mut self, path: &JsonPath) -> Result<Option<Emptied>, Fault> {
+        let plan = self.plan;
+        let first = path.list.map_or(Pc(0), |(nodes, _)| nodes.next());
+        let next = |pc: Pc| way_to(plan, pc, path.emit);
+        let segments = iter::successors(next(first), |&pc| next(plan.after(pc)));
+        let instrs: usize = segments.clone().map(|pc| plan.after(pc).0 - pc.0).sum();
+        self.steps_per_byte = 16 + 2 * instrs;
+        self.grow(0);
+        self.nodes.push(self.root);
+        for (segment, pc) in segments.enumerate() {
+            let emptied = Emptied { segment, pc, nodes: self.nodes.len(), first: self.nodes[0] };
+            self.apply_segment(pc, 0)?;
+            if self.nodes.is_empty() {
+                return Ok(Some(emptied));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The matches, in order.
+    pub fn matches(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The bytes of each match: assembled if it refers to something outside itself.
+    pub fn answers(&mut self) -> Result<Vec<Found>, Fault> {
+        let mut answers = Vec::with_capacity(self.nodes.len());
+        let mut total = 0usize;
+        let mut assembled = 0usize;
+        for index in 0..self.nodes.len() {
+            let found = self.answer(self.nodes[index])?;
+            let size = found.bytes(self.buffers[0].data).len();
+            total = total.saturating_add(size);
+            assembled += if let Found::Assembled(_) = found { size } else { 0 };
+            if index > 0
+                && (total > self.most_match_bytes() || assembled > self.most_match_bytes() / 2)
+            {
+                return Err(self.refusal(FaultKind::TooManyMatches));
+            }
+            answers.push(found);
+        }
+        Ok(answers)
+    }
+
+    fn most_match_bytes(&self) -> usize {
+        let usual =
+            self.size.saturating_mul(limits::MATCH_RATIO).saturating_add(limits::MATCH_BYTES);
+        usual.min(self.size.saturating_mul(limits::MOST_MATCH_RATIO))
+    }
+
+    fn answer(&mut self, node: Node) -> Result<Found, Fault> {
+        let Buffer { data, is_input, .. } = *self.buffer(node.buffer);
+        let item = node.pos..self.skip(node.buffer, node.pos)?;
+        let may_refer = matches!(Major::of(data[node.pos]), Major::Array | Major::Map | Major::Tag);
+        if may_refer && has_references_in(data, item.clone()) && !self.is_self_contained(node)? {
+            return self.expand(node).map(Found::Assembled);
+        }
+        Ok(if is_input { Found::At(item) } else { Found::Assembled(data[item].to_vec()) })
+    }
+
+    /// What a child segment finds at `node`, under the tags and in the byte string that it passes.
+    pub fn reached(&mut self, node: Node) -> Result<Node, Fault> {
+        self.reach(node, Opening::Child).map(|reached| reached.node)
+    }
+
+    /// The item at `node` without references. A sequence is an array of its items.
+    pub fn plain_item(&mut self, node: Node) -> Result<Vec<u8>, Fault> {
+        self.plain(node).map(Into::into)
+    }
+
+    #[inline]
+    fn push(&mut self, node: Node) -> Result<(), Fault> {
+        self.nodes.push(node);
+        self.check_room()
+    }
+
+    #[inline]
+    fn check_room(&self) -> Result<(), Fault> {
+        /// The room that a buffer takes, in nodes.
+        const BUFFER: usize = 4;
+
+        match self.nodes.len() + self.locations.len() + BUFFER * self.buffers.len()
+            > node_limit(self.size)
+        {
+            true => Err(self.refusal(FaultKind::TooManyMatches)),
+            false => Ok(()),
+        }
+    }
+
+    /// Takes `bytes` more into the size that the limits grow with.
+    fn grow(&mut self, bytes: usize) {
+        self.size = self.size.saturating_add(bytes);
+        let allowance = self.size.max(1).saturating_mul(limits::MOST_STEP_RATIO).min(limits::STEPS);
+        self.most_steps = self.size.saturating_mul(self.steps_per_byte).saturating_add(allowance);
+    }
+
+    #[inline]
+    fn charge(&mut self, steps: usize) -> Result<(), Fault> {
+        self.steps = self.steps.saturating_add(steps);
+        match self.steps > self.most_steps {
+            true => Err(self.refusal(FaultKind::TooMuchWork)),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn refusal(&self, kind: FaultKind) -> Fault {
+        kind.at(self.buffers[0].start)
+    }
+
+    /// The end of the item at `pos`.
+    #[inline]
+    fn skip(&mut self, buffer: u32, pos: usize) -> Result<usize, Fault> {
+        let end = self.walker.skip_one(self.buffer(buffer).data, pos)?;
+        self.charge((end - pos) / limits::BYTES_PER_STEP).map(|()| end)
+    }
+}
+
+/// The first segment from `pc` on the way to `emit`, through any forks.
+fn way_to(plan: &Plan, mut pc: Pc, emit: Pc) -> Option<Pc> {
+    while let Instr::Fork(index) = *plan.instr(pc) {
+        let branches = &plan.fork(index).branches;
+        pc = branches[branches.partition_point(|&branch| branch <= emit) - 1];
+    }
+    (pc != emit).then_some(pc)
+}

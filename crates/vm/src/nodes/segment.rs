@@ -1,0 +1,183 @@
+//! Segments and their selectors.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_compile::{Instr, PathInstr, Pc, Select};
+use cbor_pointer_parse::Slice;
+use cbor_pointer_resolve::{Referent, is_scheme_tag};
+use cbor_pointer_wire::{Fault, FaultKind, Head, Major, equivalent, limits};
+
+use super::children::{Container, Keys, Opening};
+use super::{Node, Nodes};
+use crate::Child;
+
+/// A container that a descent is in, and how many nodes and locations there were before it.
+struct Level {
+    container: Container,
+    nodes: usize,
+    locations: usize,
+}
+
+impl Nodes<'_> {
+    /// Replaces the list that begins at `first` with what the segment at `pc` selects from it.
+    pub(super) fn apply_segment(&mut self, pc: Pc, first: usize) -> Result<(), Fault> {
+        let inputs = first..self.nodes.len();
+        self.charge(inputs.len())?;
+        for index in inputs.clone() {
+            let node = self.nodes[index];
+            if let Instr::Path { instr: PathInstr::Descend, .. } = self.plan.instr(pc) {
+                self.descend(pc.next(), node)?;
+            } else if let Some(container) = self.container(node, Opening::Child)? {
+                self.apply_selector(pc, container)?;
+            }
+        }
+        self.nodes.drain(inputs);
+        Ok(())
+    }
+
+    fn apply_selector(&mut self, pc: Pc, mut container: Container) -> Result<(), Fault> {
+        let plan = self.plan;
+        match *plan.instr(pc) {
+            Instr::Select(ref select) => match self.find_child(select, container)? {
+                Some(child) => self.push(child),
+                None => Ok(()),
+            },
+            Instr::Path { instr: PathInstr::Slice(slice), .. } => self.slice(slice, container),
+            Instr::Path { instr: PathInstr::Union, .. } => {
+                plan.operands(pc).try_for_each(|selector| {
+                    self.charge(1)?;
+                    self.apply_selector(selector, container)
+                })
+            }
+            ref wildcard_or_filter => {
+                let is_filter =
+                    matches!(wildcard_or_filter, Instr::Path { instr: PathInstr::Filter, .. });
+                while let Some(child) = self.next_child(&mut container)? {
+                    if !is_filter
+                        || self.passes(pc.next(), Node { pos: container.pos, ..container.node })?
+                    {
+                        let node = self.child_node(&container, child);
+                        self.push(node)?;
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// The element with an index, or the value of the first key that is the wanted one.
+    fn find_child(
+        &mut self,
+        select: &Select,
+        mut container: Container,
+    ) -> Result<Option<Node>, Fault> {
+        if let Keys::Indexes = container.keys {
+            let index = match select.cases.negative {
+                _ if !select.cases.index => None,
+                true => self.count(container)?.checked_sub(select.number + 1),
+                false => Some(select.number),
+            };
+            let Some(index) = index else { return Ok(None) };
+            self.pass_elements(&mut container, index)?;
+            return Ok(self
+                .next_child(&mut container)?
+                .map(|child| self.child_node(&container, child)));
+        }
+        let wanted = self.plan.constant(select.key.constant);
+        while let Some(child @ Child::Key(pos)) = self.next_child(&mut container)? {
+            let key = self.key(Node { pos, ..container.node })?;
+            if Major::of(key[0]) == Major::of(wanted[0]) && equivalent(key, wanted) {
+                return Ok(Some(self.child_node(&container, child)));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(never)]
+    fn slice(&mut self, slice: Slice, mut container: Container) -> Result<(), Fault> {
+        let Keys::Indexes = container.keys else { return Ok(()) };
+        let (lowest, count) = slice.among(self.count(container)?);
+        let first = self.nodes.len();
+        for taken in 0..count {
+            let gap = if taken == 0 { lowest } else { slice.step.unsigned_abs() - 1 };
+            self.pass_elements(&mut container, gap)?;
+            let Some(child) = self.next_child(&mut container)? else { break };
+            let node = self.child_node(&container, child);
+            self.push(node)?;
+        }
+        if slice.step < 0 {
+            self.nodes[first..].reverse();
+        }
+        Ok(())
+    }
+
+    /// Applies a selector to `node` and to its descendants, each before its children.
+    #[inline(never)]
+    fn descend(&mut self, selector: Pc, node: Node) -> Result<(), Fault> {
+        let mut open = Vec::new();
+        self.enter(selector, node, self.locations.len(), &mut open)?;
+        while let Some(level) = open.last_mut() {
+            if let Some(child) = self.next_child(&mut level.container)? {
+                let locations = self.locations.len();
+                let node = self.child_node(&level.container, child);
+                self.enter(selector, node, locations, &mut open)?;
+            } else if let Some(done) = open.pop() {
+                self.leave(done, open.last_mut())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(
+        &mut self,
+        selector: Pc,
+        node: Node,
+        locations: usize,
+        open: &mut Vec<Level>,
+    ) -> Result<(), Fault> {
+        let Some(container) = self.container(node, Opening::Descendant)? else {
+            self.locations.truncate(locations);
+            return Ok(());
+        };
+        if open.len() == limits::NESTING {
+            let is_cycle = open.iter().any(|level| {
+                (level.container.node.buffer, level.container.node.pos)
+                    == (container.node.buffer, container.node.pos)
+            });
+            let kind = if is_cycle { FaultKind::Cycle } else { FaultKind::TooDeep };
+            return Err(self.placed(node.buffer, kind.at(node.pos)));
+        }
+        open.push(Level { container, nodes: self.nodes.len(), locations });
+        self.apply_selector(selector, container)
+    }
+
+    fn leave(&mut self, mut done: Level, parent: Option<&mut Level>) -> Result<(), Fault> {
+        if self.nodes.len() == done.nodes {
+            self.locations.truncate(done.locations);
+        }
+        let is_in_place = |parent: &&mut Level| {
+            parent.container.node.buffer == done.container.node.buffer
+                && !done.container.is_indirect
+        };
+        if let Some(parent) = parent.filter(is_in_place) {
+            self.pass_child(&mut done.container)?;
+            parent.container.passed(done.container.pos);
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Nodes<'a> {
+    /// Bytes that begin with the key at `node`, or with the string that it refers to.
+    #[inline]
+    pub(super) fn key(&mut self, node: Node) -> Result<&'a [u8], Fault> {
+        let data = self.buffer(node.buffer).data;
+        if Major::of(data[node.pos]) == Major::Tag
+            && is_scheme_tag(Head::read(data, node.pos)?.arg)
+            && let (Referent::Item(pos), _) = self.referent(node)?
+        {
+            return Ok(&data[pos..]);
+        }
+        Ok(&data[node.pos..])
+    }
+}
