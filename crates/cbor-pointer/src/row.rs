@@ -33,10 +33,14 @@ impl<'a> Answers<'a> {
     }
 
     /// Every match of the pointer at `index`, in order. Only JSONPath can have more than one.
+    #[inline]
     pub fn all(&self, index: usize) -> impl Iterator<Item = Item<'a>> + use<'a> {
         let scan::Row { data, base, .. } = self.0;
-        let later = self.0.matches(index).unwrap_or_default().iter().skip(1);
-        self.get(index).into_iter().chain(later.map(move |found| Item::in_found(found, data, base)))
+        let list = self.0.matches(index);
+        let only = if list.is_none() { self.get(index) } else { None };
+        only.into_iter().chain(
+            list.unwrap_or_default().iter().map(move |found| Item::in_found(found, data, base)),
+        )
     }
 
     /// The answer of a pointer as one cell of a table: an array of the matches, unless it is singular.

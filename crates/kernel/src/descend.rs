@@ -1,64 +1,51 @@
 //! The kernel of descendant segments: one walk that checks an item and looks at all its keys.
 
-use core::ops::Range;
+use alloc::vec::Vec;
+use core::iter;
 
 use cbor_pointer_resolve::is_scheme_tag;
 use cbor_pointer_wire::{
     BREAK, Head, Major, is_short_text, is_small_integer, leaf_size, prefetch, tag, window,
 };
-use memchr::memmem;
-use smallvec::SmallVec;
 
-use crate::graph::{Loop, Over};
+use crate::graph::{Loop, Needle, Over};
 use crate::key_index::masked_word;
 use crate::search::{End, Search, Stop};
 
-/// How far ahead the wanted key is looked for, to pass runs of elements that lack it.
-const LOOKAHEAD: usize = 2048;
+/// Bytes of elements that are walked one by one where there is no run without the wanted key.
+const RETRY: usize = 256;
 
-/// The state of one descent.
+/// A loop that descends.
+#[derive(Clone, Copy)]
 struct Descent<'l> {
     each: &'l Loop<'l>,
-    /// The wanted key, its first eight bytes, and its content. All are empty if every child is wanted.
-    key: &'l [u8],
-    word: u64,
-    content: &'l [u8],
-    /// Bytes in which that content does not begin.
-    clear: Range<usize>,
-}
-
-impl Descent<'_> {
-    /// The end of a stretch from `pos` in which no key, however long its head, is the wanted one.
-    #[inline]
-    fn clear_from(&mut self, data: &[u8], pos: usize) -> usize {
-        if !self.clear.contains(&pos) {
-            let ahead = data.get(pos..data.len().min(pos + LOOKAHEAD)).unwrap_or_default();
-            let size = memmem::find(ahead, self.content);
-            self.clear = pos..pos + size.unwrap_or(ahead.len().saturating_sub(self.content.len()));
-        }
-        self.clear.end.min(data.len())
-    }
+    needle: &'l Needle<'l>,
 }
 
 impl Search<'_> {
     /// Runs a loop on the item at `pos` and all its descendants, and puts the matches in order.
-    pub(crate) fn descend_from(&mut self, each: &Loop<'_>, data: &[u8], pos: usize) -> End {
+    #[inline(always)]
+    pub(crate) fn descend_from(
+        &mut self,
+        each: &Loop<'_>,
+        needle: &Needle<'_>,
+        data: &[u8],
+        pos: usize,
+    ) -> End {
         let members = &self.graph.members[each.members.clone()];
-        let before: SmallVec<[usize; 4]> =
-            members.iter().map(|member| self.lists.matches[member.list].len()).collect();
-        let key = if let Over::Key(key) = each.over { key } else { &[] };
-        let mut first_bytes = [0; 8];
-        first_bytes.iter_mut().zip(key).for_each(|(place, byte)| *place = *byte);
-        let content = Head::read(key, 0).map_or(key, |head| &key[head.end..]);
-        let descent =
-            &mut Descent { each, key, word: u64::from_le_bytes(first_bytes), content, clear: 0..0 };
+        let before = self.lists.matches[members[0].list].len();
+        let mut others = Vec::new();
+        if members.len() > 1 {
+            others.extend(members[1..].iter().map(|member| self.lists.matches[member.list].len()));
+        }
+        let descent = &Descent { each, needle };
         let end = match each.over {
-            Over::Key(_) => self.below::<false>(descent, data, pos)?,
-            _ => self.below::<true>(descent, data, pos)?,
+            Over::Key(_) => self.below_any::<false>(descent, data, pos)?,
+            _ => self.below_any::<true>(descent, data, pos)?,
         };
-        for (member, before) in members.iter().zip(before) {
+        for (member, before) in members.iter().zip(iter::once(before).chain(others)) {
             let matches = &mut self.lists.matches[member.list][before..];
-            if !matches.is_sorted_by_key(|found| found.container) {
+            if matches.len() > 1 && !matches.is_sorted_by_key(|found| found.container) {
                 matches.sort_by_key(|found| found.container);
             }
         }
@@ -67,22 +54,38 @@ impl Search<'_> {
 
     /// Passes any item. With `ALL` every child is selected, and otherwise the values of one key.
     #[inline(always)]
-    fn below<const ALL: bool>(
+    fn below<const ALL: bool>(&mut self, descent: &Descent<'_>, data: &[u8], pos: usize) -> End {
+        let Some(&[initial, next]) = window(data, pos) else {
+            return self.below_any::<ALL>(descent, data, pos);
+        };
+        match (leaf_size(initial, next), initial) {
+            (Some(size), _) => Ok(pos + size),
+            (_, 0x80 | 0xa0) => Ok(pos + 1),
+            (_, 0xa1..0xb8) => self.below_small_map::<ALL>(descent, data, pos, initial & 31),
+            _ => self.below_any::<ALL>(descent, data, pos),
+        }
+    }
+
+    #[inline(never)]
+    fn below_small_map<const ALL: bool>(
         &mut self,
-        descent: &mut Descent<'_>,
+        descent: &Descent<'_>,
         data: &[u8],
         pos: usize,
+        count: u8,
     ) -> End {
-        match window(data, pos).and_then(|&[initial, next]| leaf_size(initial, next)) {
-            Some(size) => Ok(pos + size),
-            None => self.below_any::<ALL>(descent, data, pos),
-        }
+        self.descend()?;
+        let head = Head { major: Major::Map, info: count, arg: count.into(), end: pos + 1 };
+        let end = self.below_map::<ALL, false>(descent, data, pos, head)?;
+        self.depth -= 1;
+        self.lists.descended += end - pos;
+        Ok(end)
     }
 
     #[inline(never)]
     fn below_any<const ALL: bool>(
         &mut self,
-        descent: &mut Descent<'_>,
+        descent: &Descent<'_>,
         data: &[u8],
         pos: usize,
     ) -> End {
@@ -105,7 +108,7 @@ impl Search<'_> {
     #[inline(never)]
     fn below_tag<const ALL: bool>(
         &mut self,
-        descent: &mut Descent<'_>,
+        descent: &Descent<'_>,
         data: &[u8],
         head: Head,
     ) -> End {
@@ -126,26 +129,30 @@ impl Search<'_> {
     #[inline(always)]
     fn below_array<const ALL: bool>(
         &mut self,
-        descent: &mut Descent<'_>,
+        descent: &Descent<'_>,
         data: &[u8],
         start: usize,
         head: Head,
     ) -> End {
         let mut pos = head.end;
         let mut left = if head.is_indefinite() { u64::MAX } else { head.arg };
-        let mut may_be_run = !ALL && !head.is_indefinite();
+        // Runs are looked for from this offset on.
+        let mut runs_from = if ALL || head.is_indefinite() { usize::MAX } else { pos };
         while left > 0 {
             if head.is_indefinite() && data.get(pos) == Some(&BREAK) {
                 return Ok(pos + 1);
             }
-            if may_be_run && left >= 4 {
-                let before = pos;
-                let clear = descent.clear_from(data, pos);
-                (pos, left) = self.runs.pass_run(&data[..clear], pos, left);
-                self.lists.descended += 4 * (pos - before);
-                may_be_run = pos > before;
-                if left == 0 {
-                    break;
+            if pos >= runs_from && left >= 3 {
+                let (end, after) = self.runs.pass_run(data, pos, left);
+                let has_keys = self.runs.has_run_through_map();
+                if end == pos || has_keys && descent.needle.content.find(&data[pos..end]).is_some()
+                {
+                    runs_from = end + RETRY;
+                } else {
+                    self.lists.descended += 4 * (end - pos);
+                    pos = end;
+                    left = after;
+                    continue;
                 }
             }
             if ALL {
@@ -160,7 +167,7 @@ impl Search<'_> {
     #[inline(always)]
     fn below_map<const ALL: bool, const UNTIL_BREAK: bool>(
         &mut self,
-        descent: &mut Descent<'_>,
+        descent: &Descent<'_>,
         data: &[u8],
         start: usize,
         head: Head,
@@ -168,14 +175,14 @@ impl Search<'_> {
         let mut pos = head.end;
         let mut left = head.arg;
         let mut is_found = false;
+        let word = descent.needle.word;
         while UNTIL_BREAK || left > 0 {
             left = left.wrapping_sub(1);
             prefetch(data, pos);
             let (value, may_be_wanted) = match window::<32>(data, pos) {
                 Some(bytes) if is_short_text(bytes[0]) => {
                     let size = usize::from(bytes[0]) - 0x5f;
-                    let may_be_wanted =
-                        ALL || masked_word(bytes.as_chunks().0[0], size) == descent.word;
+                    let may_be_wanted = ALL || masked_word(bytes.as_chunks().0[0], size) == word;
                     if !may_be_wanted && let Some(leaf) = leaf_size(bytes[size], bytes[size + 1]) {
                         pos += size + leaf;
                         continue;
@@ -186,9 +193,13 @@ impl Search<'_> {
                 _ if UNTIL_BREAK && data.get(pos) == Some(&BREAK) => return Ok(pos + 1),
                 _ => (end_of_plain_key(data, pos)?, true),
             };
-            if ALL || may_be_wanted && !is_found && data[pos..value] == *descent.key {
+            if ALL || may_be_wanted && !is_found && descent.needle.is(&data[pos..value]) {
                 is_found = true;
-                self.take_in(descent.each, data, value, start)?;
+                let end = self.take_in(descent.each, data, value, start)?;
+                if data[value] < 0x80 {
+                    pos = end;
+                    continue;
+                }
             }
             pos = self.below::<ALL>(descent, data, value)?;
         }

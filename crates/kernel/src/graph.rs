@@ -1,11 +1,12 @@
 //! What a plan is lowered to: a node for each set of branches that can reach one item together.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan};
 use cbor_pointer_parse::Slice;
-use cbor_pointer_wire::Major;
+use cbor_pointer_wire::{Head, Major};
+use memchr::memmem::Finder;
 
 use crate::key_index::KeyIndex;
 
@@ -47,8 +48,8 @@ pub(crate) struct Node {
 #[derive(Clone, Debug)]
 pub(crate) struct Loop<'p> {
     pub(crate) over: Over<'p>,
-    /// Whether it goes on in all descendants.
-    pub(crate) descends: bool,
+    /// If it goes on in all descendants, what it looks for there.
+    pub(crate) needle: Option<Box<Needle<'p>>>,
     /// For each of those children. It leaves each query's match and operands in their cells.
     pub(crate) node: NodeId,
     /// Among the graph's members.
@@ -65,6 +66,34 @@ pub(crate) enum Over<'p> {
     Slice(Slice),
     /// The value of this text or byte string, in normal form.
     Key(&'p [u8]),
+}
+
+/// What a descent looks for.
+#[derive(Clone, Debug)]
+pub(crate) struct Needle<'p> {
+    /// The wanted key in normal form, and its first eight bytes.
+    key: &'p [u8],
+    pub(crate) word: u64,
+    /// Finds its content, which stands in a key whatever the width of its head.
+    pub(crate) content: Finder<'p>,
+}
+
+impl<'p> Needle<'p> {
+    pub(crate) fn new(over: Over<'p>) -> Self {
+        let key = if let Over::Key(key) = over { key } else { &[] };
+        let word = key.iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        Self {
+            key,
+            word,
+            content: Finder::new(Head::read(key, 0).map_or(key, |head| &key[head.end..])),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is(&self, key: &[u8]) -> bool {
+        // Keys are short, and a call to compare them would cost more than the loop.
+        key.len() == self.key.len() && key.iter().zip(self.key).all(|(a, b)| a == b)
+    }
 }
 
 /// A query's part in a loop.

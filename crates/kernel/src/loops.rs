@@ -21,16 +21,17 @@ impl Search<'_> {
     ) -> Result<Option<usize>, Stop> {
         let mut end = None;
         for each in &self.graph.loops[node.loops.clone()] {
-            end = Some(match (each.over, head.major) {
-                _ if each.descends => self.descend_from(each, data, pos)?,
-                (Over::All, Major::Array | Major::Map) => self.all_children(each, data, head)?,
-                (Over::Slice(slice), Major::Array) => self.slice(each, slice, data, head)?,
+            end = Some(match (&each.needle, each.over, head.major) {
+                (Some(needle), ..) => self.descend_from(each, needle, data, pos)?,
+                (_, Over::All, Major::Array | Major::Map) => self.all_children(each, data, head)?,
+                (_, Over::Slice(slice), Major::Array) => self.slice(each, slice, data, head)?,
                 _ => continue,
             });
         }
         Ok(end)
     }
 
+    #[inline(never)]
     fn all_children(&mut self, each: &Loop<'_>, data: &[u8], head: Head) -> End {
         let mut pos = head.end;
         let mut children = head.children();
@@ -43,6 +44,7 @@ impl Search<'_> {
         Ok(pos)
     }
 
+    #[inline(never)]
     fn slice(&mut self, each: &Loop<'_>, slice: Slice, data: &[u8], head: Head) -> End {
         let count = match head.is_indefinite() {
             true => self.count::<false>(data, head.end)?,

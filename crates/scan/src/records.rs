@@ -82,7 +82,7 @@ impl<'p> Records<'p> {
         let kernel = wants_kernel.then(|| Kernel::new(plan, paths.tier)).flatten();
         Self {
             machine: Machine::with_sink(plan, paths.tier, Many::new(plan, rows)),
-            strategy: Strategy::new(paths, kernel.is_some()),
+            strategy: Strategy::new(paths, kernel.is_some()).for_plan(plan),
             kernel,
             window: Window { way: Way::Machine, size: 0, is_timed: false },
             window_end: 0,

@@ -8,6 +8,8 @@
 //! | [`Way::Lanes`] | records are not tiny | early answers in large, irregular records |
 //! | [`Way::Machine`] | always | records that the kernel keeps declining |
 //!
+//! The last two are not tried beside the kernel of a JSONPath query that is not singular.
+//!
 //! Which is fastest depends on where the answers lie, on how well the processor foresees the data,
 //! and on the processor. No rule read off the bytes predicted that, and a clock does. So the input
 //! is taken in windows, the fastest way so far gets nearly all of them, and another is tried the
@@ -108,6 +110,8 @@ struct Standing {
 pub(crate) struct Strategy {
     paths: Paths,
     has_kernel: bool,
+    /// Whether the machine is so much slower than the kernel that even trying it would show.
+    is_machine_slow: bool,
     standings: [Standing; Way::ALL.len()],
     windows: u64,
     has_tiny_records: bool,
@@ -117,7 +121,22 @@ impl Strategy {
     #[inline]
     pub(crate) fn new(paths: Paths, has_kernel: bool) -> Self {
         let standings = [Standing { cost: None, due: 2, patience: 1.0 }; Way::ALL.len()];
-        Self { paths, has_kernel, standings, windows: 0, has_tiny_records: false }
+        Self {
+            paths,
+            has_kernel,
+            is_machine_slow: false,
+            standings,
+            windows: 0,
+            has_tiny_records: false,
+        }
+    }
+
+    /// The same for `plan`.
+    pub(crate) fn for_plan(self, plan: &Plan) -> Self {
+        Self {
+            is_machine_slow: self.has_kernel && plan.paths().iter().any(|path| path.list.is_some()),
+            ..self
+        }
     }
 
     /// The next window, when `left` bytes are at hand.
@@ -173,6 +192,7 @@ impl Strategy {
     fn possible(&self) -> impl Iterator<Item = Way> {
         let is_tuned = self.paths.tier != Tier::PORTABLE;
         Way::ALL.into_iter().filter(move |way| match way {
+            Way::Lanes | Way::Machine if self.is_machine_slow => false,
             Way::Kernel => self.has_kernel,
             Way::KernelWithoutRuns => self.has_kernel && is_tuned && !self.has_tiny_records,
             Way::DenseKernel => self.has_kernel && is_tuned && self.has_tiny_records,

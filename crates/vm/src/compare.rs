@@ -80,7 +80,9 @@ fn untagged(left: &[u8], right: &[u8]) -> Result<Option<Ordering>, Fault> {
         }
         Major::Simple if !head.is_float() => equivalent(right, &left[..head.end]),
         _ => {
-            return Ok(Number::read(left).zip(Number::read(right)).and_then(|(a, b)| a.compare(&b)));
+            return Ok(Number::read(left)
+                .zip(Number::read(right))
+                .and_then(|(a, b)| a.compare(&b)));
         }
     };
     Ok(is_equal.then_some(Ordering::Equal))

@@ -66,6 +66,12 @@ impl Walker {
         self
     }
 
+    /// Whether any run since the last call has held a map.
+    #[inline]
+    pub fn has_run_through_map(&mut self) -> bool {
+        core::mem::take(&mut self.runs.has_passed_map)
+    }
+
     /// Counts nesting from `depth` on, and gives the depth it was counted from before.
     #[inline]
     pub fn count_nesting_from(&mut self, depth: usize) -> usize {

@@ -90,7 +90,7 @@ pub(crate) fn assert_agrees_on_records(rng: &mut Rng, data: &[u8]) {
         }
     }
     assert_eq!(rows.next_row().is_err(), fault.is_some(), "{texts:?}");
-    if let (..20, Ok(root)) = (records.len(), decode_sequence(data, Some(0))) {
+    if let (..3000, Ok(root)) = (data.len(), decode_sequence(data, Some(0))) {
         let reference = random_query(rng, &root);
         let texts = [format!("${reference}")];
         let set = QuerySet::new(&texts).unwrap();

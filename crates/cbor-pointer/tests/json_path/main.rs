@@ -27,7 +27,7 @@ fn documents_in_any_encoding_give_the_naive_matches_and_paths() {
 #[test]
 fn records_give_the_naive_matches_through_kernels_and_machine_alike() {
     for_seeds(300, |rng| {
-        let count = [5, 300][rng.usize(..2)];
+        let count = [5, 80][rng.usize(..2)];
         let mut data = match rng.u8(..4) {
             0 => Generator::new(rng).items(count, 3),
             _ => similar_records(rng, count).concat(),

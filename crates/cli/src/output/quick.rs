@@ -1,7 +1,5 @@
 //! Lines straight from rows of cells, in the formats that the quick writers have.
 
-use std::iter;
-
 use cbor_pointer::QuerySet;
 use cbor_pointer_render::Table;
 use cbor_pointer_render::quick::{self, Output, Piece, Syntax};
@@ -132,30 +130,24 @@ impl QuickLine {
 
     #[inline(always)]
     fn line_with_lists(&self, out: &mut Output<'_>, row: &Row<'_>, syntax: Syntax) -> bool {
-        /// The plain writers look after memory for more.
-        const MOST_TEXT: usize = 32 << 20;
-
         let start = out.size();
-        let write = |out: &mut Output<'_>, before: &Piece, found: &Found| {
-            matches!(found, Found::At(range) if out.size() - start + range.len() < MOST_TEXT
-                && quick::write(out, before, row.data, range.start, syntax).is_ok())
-        };
         let is_written = self.fields.iter().all(|field| {
             let cell = row.cells[field.column];
             let list = field.list.map(|list| matches(row.cells[list], row.aside));
             match (list, &self.lists) {
-                (Some(list), Lists::Lines) => list.iter().all(|found| {
-                    write(out, &Piece::EMPTY, found).then(|| out.put_piece(&self.ending)).is_some()
-                }),
+                (Some(list), Lists::Lines) => {
+                    let is_written = write_list(out, list, &self.ending, row.data, syntax);
+                    if !list.is_empty() {
+                        out.put_piece(&self.ending);
+                    }
+                    is_written
+                }
                 (Some(list), Lists::Arrays { separator, misses_when_empty })
                     if !(list.is_empty() && *misses_when_empty) =>
                 {
                     out.put_piece(&field.before);
                     out.put(b"[", 1);
-                    let nothing = Piece::EMPTY;
-                    let befores = iter::once(&nothing).chain(iter::repeat(separator));
-                    let is_written =
-                        list.iter().zip(befores).all(|(found, before)| write(out, before, found));
+                    let is_written = write_list(out, list, separator, row.data, syntax);
                     out.put(b"]", 1);
                     is_written
                 }
@@ -165,7 +157,10 @@ impl QuickLine {
                 }
                 _ => cell
                     .range()
-                    .is_some_and(|range| write(out, &field.before_match, &Found::At(range)))
+                    .is_some_and(|range| {
+                        quick::write(out, &field.before_match, row.data, range.start, syntax)
+                            .is_ok()
+                    })
                     .then(|| out.put_piece(&self.after_match))
                     .is_some(),
             }
@@ -202,4 +197,30 @@ impl QuickLine {
         out.put_piece(&self.ending);
         true
     }
+}
+
+/// Appends matches apart by `separator`, unless one was assembled or cannot be printed.
+#[inline(always)]
+fn write_list(
+    out: &mut Output<'_>,
+    list: &[Found],
+    separator: &Piece,
+    data: &[u8],
+    syntax: Syntax,
+) -> bool {
+    /// For more than this, the plain writers look after memory.
+    const MOST_TEXT: usize = 32 << 20;
+
+    let nothing = Piece::EMPTY;
+    let mut before = &nothing;
+    for found in list {
+        match found {
+            Found::At(range)
+                if out.size() + range.len() < MOST_TEXT
+                    && quick::write(out, before, data, range.start, syntax).is_ok() => {}
+            _ => return false,
+        }
+        before = separator;
+    }
+    true
 }

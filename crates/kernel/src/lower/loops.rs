@@ -7,7 +7,7 @@ use cbor_pointer_vm::column;
 use smallvec::SmallVec;
 
 use super::{Lowering, State, States};
-use crate::graph::{Loop, Member, Over};
+use crate::graph::{Loop, Member, Needle, Over};
 
 /// Whether kernels can run every query of `plan`.
 pub(super) fn are_supported(plan: &Plan) -> bool {
@@ -77,7 +77,13 @@ impl<'p> Lowering<'p> {
             let takes_children = self.graph.members[first_member].filter.is_none()
                 && matches!(inside[..], [only] if matches!(plan.instr(only.pc), Instr::Emit(_)));
             let node = self.node_for(inside)?;
-            self.graph.loops.push(Loop { over, descends, node, members, takes_children });
+            self.graph.loops.push(Loop {
+                over,
+                needle: descends.then(|| Needle::new(over).into()),
+                node,
+                members,
+                takes_children,
+            });
         }
         Some(first..self.graph.loops.len())
     }

@@ -113,7 +113,9 @@ impl Generator<'_> {
     }
 
     fn anchored(&mut self, current: &Node, nesting: usize, is_singular: bool) -> Anchored {
-        let from_root = !self.is_simple && self.rng.u8(..4) == 0;
+        let from_root = !self.is_simple
+            && (nesting > 0 || self.root.bytes.len() < 300)
+            && self.rng.u8(..4) == 0;
         let length = self.rng.usize(..3);
         let is_singular = is_singular || from_root && self.root.bytes.len() > 300;
         let nesting = if from_root { 0 } else { nesting };

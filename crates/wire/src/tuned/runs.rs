@@ -29,18 +29,25 @@ pub(super) struct Shape {
     pub(super) spread: [[u8; HALF]; 2],
     pub(super) size: usize,
     has_tag: bool,
+    has_map: bool,
 }
 
 impl Shape {
     /// The shape of the element at the front of `data`, if it is small and its heads are all simple.
     fn of(data: &[u8]) -> Option<Self> {
         let window: &[u8; WINDOW] = data.first_chunk()?;
-        let mut shape =
-            Self { lowest: [[0; HALF]; 2], spread: [[u8::MAX; HALF]; 2], size: 0, has_tag: false };
+        let mut shape = Self {
+            lowest: [[0; HALF]; 2],
+            spread: [[u8::MAX; HALF]; 2],
+            size: 0,
+            has_tag: false,
+            has_map: false,
+        };
         let (lowest, spread) = (shape.lowest.as_flattened_mut(), shape.spread.as_flattened_mut());
         let (mut pos, mut pending) = (0, 1);
         while pending > 0 {
             let initial = *window.get(pos)?;
+            shape.has_map |= Major::of(initial) == Major::Map;
             shape.has_tag |= Major::of(initial) == Major::Tag;
             // Any small integer may stand for another of its sign, and any simple value for another.
             let is_scalar =
@@ -103,6 +110,8 @@ pub(crate) struct Runs {
     credit: i64,
     /// Whether elements that hold a tag are left to the caller.
     pub(crate) stops_at_tags: bool,
+    /// Set whenever an element that holds a map is passed.
+    pub(crate) has_passed_map: bool,
     /// Runs are looked for from this offset on.
     pub(crate) from: usize,
 }
@@ -115,6 +124,7 @@ impl Runs {
             shunned: [0; SLOTS],
             credit: FRESH_CREDIT,
             stops_at_tags: false,
+            has_passed_map: false,
             from: if tier == Tier::PORTABLE { usize::MAX } else { 0 },
         }
     }
@@ -158,6 +168,7 @@ impl Runs {
                         _ => shape.repeats(&data[pos..], count),
                     };
                     (pos, count) = (pos + confirmed as usize * shape.size, count - confirmed);
+                    self.has_passed_map |= shape.has_map && confirmed > 0;
                     self.credit = MOST_CREDIT.min(self.credit + confirmed as i64);
                 }
                 if count < 2 || self.credit < 0 {
@@ -170,6 +181,7 @@ impl Runs {
                     break;
                 };
                 (pos, count) = (pos + learned.size, count - 1);
+                self.has_passed_map |= learned.has_map;
                 *shape = Some(learned);
             }
         }
