@@ -249,6 +249,11 @@ impl Error {
         }
     }
 
+    #[doc(hidden)]
+    pub fn __problem(problem: Problem) -> Self {
+        Self::problem(problem)
+    }
+
     pub(crate) fn problem(problem: Problem) -> Self {
         let limit =
             |message| Self::new(ErrorKind::Limit, message, None).at_limit(Some(Limit::Record));
@@ -259,6 +264,9 @@ impl Error {
             }
             Problem::TooLarge(max) => {
                 limit(format!("the max-record limit of {max} bytes is exceeded"))
+            }
+            Problem::Held(max, why) => {
+                limit(format!("the max-record limit of {max} bytes is exceeded: {why}"))
             }
             Problem::NoMemory => {
                 limit("memory ran out before the max-record limit was reached".into())
@@ -289,6 +297,7 @@ impl Error {
             Flaw::Malformed => (ErrorKind::Malformed, None),
             Flaw::Truncated => (ErrorKind::Truncated, None),
             Flaw::Notation => (ErrorKind::Notation, None),
+            Flaw::Ambiguous => (ErrorKind::Pointer, None),
             Flaw::Limit(limit) => (ErrorKind::Limit, Some(limit)),
         };
         Self::new(kind, message, *offset).at_limit(limit)

@@ -116,6 +116,19 @@ impl Format {
         self
     }
 
+    /// The same format for an item that comes in parts, if it can be printed so.
+    #[doc(hidden)]
+    pub fn __outline(self) -> Option<render::OutlineSyntax> {
+        match self.syntax {
+            Syntax::Diag => Some(render::OutlineSyntax::Diag(self.style)),
+            Syntax::Json => Some(render::OutlineSyntax::Json(Wording {
+                readable: self.readable,
+                bytes: self.style.bytes,
+            })),
+            _ => None,
+        }
+    }
+
     #[inline]
     fn write(self, out: &mut Vec<u8>, item: &[u8]) -> Result<(), DagJsonError> {
         let wording = Wording { readable: self.readable, bytes: self.style.bytes };

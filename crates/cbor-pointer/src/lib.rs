@@ -24,6 +24,7 @@
 //! | read many fields in one pass, with conditions | [`QuerySet`] |
 //! | read those fields by column, as integers, floats or text | [`Batch`] |
 //! | take records from a reader or as bytes arrive | [`Query::each_from`], [`QuerySet::stream`] |
+//! | query, check or print one document that is larger than memory | [`DocumentReader`], [`Scan::at`] |
 //! | use every core, on files and CAR files | [`QuerySet::scan`] |
 //! | open hex, base64, dumps, compressed or framed input | `Opener` |
 //! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
@@ -58,6 +59,8 @@ mod builder;
 mod car;
 mod cid;
 mod conform;
+#[cfg(feature = "std")]
+mod document;
 mod each;
 #[cfg(feature = "std")]
 mod each_from;
@@ -98,6 +101,8 @@ pub use crate::builder::PointerBuilder;
 pub use crate::car::Car;
 pub use crate::cid::Cid;
 pub use crate::conform::{canonicalize, check, check_sequence, from_notation, from_notation_in};
+#[cfg(feature = "std")]
+pub use crate::document::DocumentReader;
 pub use crate::each::Each;
 #[cfg(feature = "std")]
 pub use crate::each_from::EachFrom;

@@ -9,6 +9,9 @@ use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
 
 use crate::{ByteStrings, Cid, Error, ErrorKind, Item};
 
+/// Bytes of pointer text that any input may give.
+const ALLOWANCE: usize = 64 << 20;
+
 /// What the input of [`paths`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -64,7 +67,7 @@ pub fn __paths_as(
         Root::Document => skip_document(data).map_err(Error::cbor)?,
         _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
     }
-    let (mut text, mut unreachable) = (PointerText::for_input(data, 64 << 20), 0);
+    let (mut text, mut unreachable) = (PointerText::for_input(data, ALLOWANCE), 0);
     let toured = tour(
         data,
         root,
@@ -103,13 +106,25 @@ impl Item<'_> {
 }
 
 /// Writes pointers, within the limit on their total size.
-struct PointerText {
+pub(crate) struct PointerText {
     text: Vec<u8>,
     total: usize,
     limit: usize,
 }
 
 impl PointerText {
+    /// For an input whose size is told by [`Self::reach`] as it is read.
+    #[cfg(feature = "std")]
+    pub(crate) fn for_stream() -> Self {
+        Self::for_input(&[], ALLOWANCE)
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn reach(&mut self, size: usize) {
+        self.limit =
+            self.limit.max(size.saturating_mul(limits::PATH_TEXT_RATIO).saturating_add(ALLOWANCE));
+    }
+
     fn for_input(data: &[u8], allowance: usize) -> Self {
         Self {
             text: Vec::new(),
@@ -118,7 +133,7 @@ impl PointerText {
         }
     }
 
-    fn of(&mut self, route: &Route) -> ControlFlow<(), &str> {
+    pub(crate) fn of(&mut self, route: &Route) -> ControlFlow<(), &str> {
         self.text.clear();
         route.write(&mut self.text);
         self.total = self.total.saturating_add(self.text.len());
@@ -128,7 +143,11 @@ impl PointerText {
         }
     }
 
-    fn finish(self, toured: Result<(), Fault>, base: Option<usize>) -> Result<(), Error> {
+    pub(crate) fn finish(
+        self,
+        toured: Result<(), Fault>,
+        base: Option<usize>,
+    ) -> Result<(), Error> {
         if self.total > self.limit {
             let message =
                 format!("the limit of {} bytes on the paths of this input is exceeded", self.limit);

@@ -28,7 +28,7 @@ use crate::{CodePoints, Error, ErrorKind, Operator, Options, PointerBuilder, Syn
 #[derive(Clone, PartialEq, Eq)]
 pub struct Pointer {
     pub(crate) parsed: parse::Pointer,
-    code_points: CodePoints,
+    pub(crate) code_points: CodePoints,
 }
 
 fn pointer_error(error: SyntaxError) -> Error {

@@ -190,6 +190,25 @@ impl Query {
         Ok((Item::take(&mut machine.sink, data), &data[end..]))
     }
 
+    /// The options that it was compiled with.
+    pub(crate) fn options(&self) -> Options {
+        Options::new()
+            .tags(self.tags)
+            .resolve(self.plan.0.rewrites())
+            .embedded(self.plan.0.opens_embedded())
+    }
+
+    /// The pointer, to be followed through a large item.
+    #[cfg(feature = "std")]
+    #[doc(hidden)]
+    pub fn __target(&self) -> cbor_pointer_scan::document::Target<'_> {
+        cbor_pointer_scan::document::Target::new(
+            &self.pointer.parsed,
+            self.tags.via(),
+            self.plan.0.opens_embedded(),
+        )
+    }
+
     #[inline]
     pub(crate) fn machine(&self) -> Machine<'_, One> {
         Machine::new(&self.plan.0, Tier::best())

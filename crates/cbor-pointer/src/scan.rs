@@ -77,13 +77,17 @@ impl<'q> Scan<'q> {
     ///
     /// An item in which it selects no array has no records. With a JSONPath query that is not
     /// singular, each match is a record.
+    ///
+    /// An item of over 4 MiB from a file or a reader is streamed, as by a [`DocumentReader`](crate::DocumentReader),
+    /// and the limit on a record then holds for each element.
     pub fn at(mut self, array: &'q Query) -> Self {
         let is_json = array
             .pointer
             .absolute("")
             .is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
+        let tags = if is_json { crate::Tags::Any } else { array.tags }.via();
         self.settings.at =
-            Some((&array.plan.0, if is_json { crate::Tags::Any } else { array.tags }.via()));
+            Some(scan::At { pointer: &array.pointer.parsed, plan: &array.plan.0, tags });
         self
     }
 
@@ -147,7 +151,7 @@ impl<'q> Scan<'q> {
         };
         let mut rows_taken = 0;
         let mut end = Ok(());
-        self.start(input, fold, |(folded, rows, failed)| {
+        self.start(input, fold, None, |(folded, rows, failed)| {
             take(folded)?;
             rows_taken += rows;
             end = failed.map_or(Ok(()), |(error, start)| Err(error.in_record(rows_taken, start)));
@@ -180,13 +184,33 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
-        self.start(input, |folded, batch| fold(folded, batch.map_err(error)), take)
+        self.__run_streaming(input, fold, None, take)
+    }
+
+    /// As [`Self::run_batches`], with `streamer` for the records that are too large to hold.
+    #[doc(hidden)]
+    pub fn __run_streaming<T: Default + Send>(
+        &self,
+        input: Input<'_>,
+        fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
+        streamer: Option<&scan::Streamer<'_, T>>,
+        take: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
+        self.start(input, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
+    }
+
+    /// Sets the size from which an item is streamed.
+    #[doc(hidden)]
+    pub fn __large(mut self, bytes: usize) -> Self {
+        self.settings.large = bytes;
+        self
     }
 
     fn start<T: Default + Send>(
         &self,
         input: Input<'_>,
         fold: impl Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+        streamer: Option<&scan::Streamer<'_, T>>,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
         let map = |folded: &mut T, batch: Result<scan::Batch<'_>, Rejected<'_>>| {
@@ -204,7 +228,7 @@ impl<'q> Scan<'q> {
             let max_record =
                 max_record.unwrap_or(if is_stream { DEFAULT_MAX_RECORD } else { usize::MAX });
             scan::Scan { max_record, ..settings }
-                .run(input, &map, &mut take)
+                .run(input, &map, streamer, &mut take)
                 .map_err(Error::failure)
         })
     }

@@ -6,7 +6,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use cbor_pointer::{Error, ErrorKind, Limit, Opener};
-use cbor_pointer_input::{Opened, Settings, Source, Voice, Whole};
+use cbor_pointer_input::{Beginning, Opened, Settings, Source, Voice, Whole};
+
+use cbor_pointer_scan::Problem;
 
 use crate::args::Reading;
 use crate::failure::{Failure, Result, tell};
@@ -26,13 +28,15 @@ pub(crate) struct Label {
     pub(crate) offset: usize,
     /// How the input was read, when that was a guess.
     guess: Option<String>,
+    /// The flag for which all of it is held.
+    held_for: Option<&'static str>,
 }
 
 impl Label {
     pub(crate) fn of(path: Option<&Path>) -> Self {
         let name =
             file_path(path).map_or("standard input".into(), |path| path.display().to_string());
-        Self { name, offset: 0, guess: None }
+        Self { name, offset: 0, guess: None, held_for: None }
     }
 
     pub(crate) fn failure(&self, message: impl Display) -> Failure {
@@ -48,6 +52,11 @@ impl Label {
         self.placed_error(error.offset_by(self.offset))
     }
 
+    /// What has ended the work on a large document.
+    pub(crate) fn problem(&self, problem: Problem, instead: &str) -> Failure {
+        self.document_error(Error::__problem(problem), instead)
+    }
+
     /// A failure to read, or a fault in a layer around the bytes.
     pub(crate) fn io_error(&self, error: io::Error) -> Failure {
         self.placed_error(Error::__io(error))
@@ -57,7 +66,11 @@ impl Label {
         let failure = self.failure(&error);
         match (error.kind(), &self.guess) {
             _ if error.limit() == Some(Limit::Record) => {
-                failure.help("--max-record SIZE sets that limit")
+                let why =
+                    self.held_for.map(|flag| format!("{flag} needs the whole input in memory"));
+                why.into_iter()
+                    .fold(failure, Failure::help)
+                    .help("--max-record SIZE sets that limit")
             }
             (ErrorKind::Malformed | ErrorKind::Truncated | ErrorKind::Trailing, Some(guess))
                 if error.offset().is_some() =>
@@ -141,7 +154,29 @@ impl Input {
         (whole, label)
     }
 
-    /// The same, unless reading fails.
+    /// The same, or a cursor in a large input. That counts its offsets from the start of the input itself.
+    pub(crate) fn read_unless_large(
+        self,
+        lazy: bool,
+        suffices: impl FnMut(&mut Vec<u8>) -> bool,
+    ) -> (Beginning, Label) {
+        let beginning = self.opened.read_unless_large(lazy, suffices);
+        let offset = if let Beginning::Whole(whole) = &beginning { whole.offset } else { 0 };
+        (beginning, Label { offset, ..self.label })
+    }
+
+    /// The same for a command that has to hold all of it, because of `flag`.
+    pub(crate) fn read_whole_for(
+        self,
+        flag: &'static str,
+        lazy: bool,
+        suffices: impl FnMut(&mut Vec<u8>) -> bool,
+    ) -> (Beginning, Label) {
+        let (whole, label) = self.read_some(lazy, suffices);
+        (Beginning::Whole(whole), Label { held_for: Some(flag), ..label })
+    }
+
+    /// As [`Self::read_some`], unless reading fails.
     pub(crate) fn read_until(
         self,
         lazy: bool,

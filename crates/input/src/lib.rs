@@ -28,4 +28,4 @@ pub use crate::settings::{Form, Framing, Notes, Settings};
 pub use crate::source::{Bytes, Source};
 pub use crate::text::{decode_text, looks_like_dag_json};
 pub use crate::voice::Voice;
-pub use crate::whole::Whole;
+pub use crate::whole::{Beginning, Whole};

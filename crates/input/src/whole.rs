@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 
 use cbor_pointer_scan::DEFAULT_MAX_RECORD;
+use cbor_pointer_scan::document::{Document, FileSupply, LARGE, Once, Supply};
 
 use crate::source::read_some;
 use crate::{Bytes, Opened, memory};
@@ -23,7 +24,54 @@ pub struct Whole {
     pub error: Option<io::Error>,
 }
 
+/// An input for work on one document.
+pub enum Beginning {
+    /// It is small, framed, or in memory anyway.
+    Whole(Whole),
+    /// It is to be streamed.
+    Large(Box<Document<Box<dyn Supply>>>),
+}
+
 impl Opened {
+    /// As [`Self::read_until`], unless the input proves large.
+    pub fn read_unless_large(
+        self,
+        lazy: bool,
+        suffices: impl FnMut(&mut Vec<u8>) -> bool,
+    ) -> Beginning {
+        let offset = self.offset;
+        let large = LARGE.min(self.max_record.unwrap_or(LARGE));
+        let stream = |data, limit, supply| {
+            Beginning::Large(Box::new(Document::new(data, offset, limit, supply)))
+        };
+        let whole = |data, error| Beginning::Whole(Whole { data, offset, has_gaps: false, error });
+        let mut reader: Box<dyn Read> = match self.bytes {
+            Bytes::File(file, size) if size > large as u64 => {
+                return match FileSupply::new(file, size) {
+                    Ok(file) => {
+                        stream(Vec::new(), self.max_record.unwrap_or(usize::MAX), Box::new(file))
+                    }
+                    Err(error) => whole(Vec::new(), Some(error)),
+                };
+            }
+            Bytes::Stream(reader) => reader,
+            Bytes::Staged(staged) if !staged.decoder.is_framed() => staged,
+            _ => return Beginning::Whole(self.read_until(lazy, suffices)),
+        };
+        let mut data = Vec::new();
+        match read_stream(
+            &mut (&mut reader).take(large as u64 + 1),
+            usize::MAX,
+            &mut data,
+            suffices,
+        ) {
+            Ok(()) if data.len() > large => {
+                stream(data, self.max_record.unwrap_or(DEFAULT_MAX_RECORD), Box::new(Once(reader)))
+            }
+            read => whole(data, read.err()),
+        }
+    }
+
     /// All of the input, or a beginning for which `suffices` holds.
     ///
     /// It is asked about a pipe, which may be endless, and with `lazy` about a file too.

@@ -11,6 +11,7 @@ mod deterministic;
 mod encode;
 mod keys;
 mod links;
+mod outline;
 mod rule;
 mod valid;
 
@@ -18,6 +19,7 @@ use core::fmt;
 
 pub use encode::encode;
 pub use links::Links;
+pub use outline::{KeySet, LargeMap, head_rule};
 pub use rule::{Rule, Violation};
 
 /// A set of rules that CBOR can be held to. Each includes those before it.

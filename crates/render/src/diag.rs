@@ -13,7 +13,7 @@ use crate::text::{into_string, write_encoded, write_hex, write_text_item};
 /// Containers that encode in this many bytes stay on one line.
 const ONE_LINE_SIZE: usize = 32;
 /// Deeper containers stay on one line, so that indentation cannot outgrow the input.
-const DEEPEST_INDENT: usize = 32;
+pub(crate) const DEEPEST_INDENT: usize = 32;
 /// Byte strings nested deeper stay closed, since a failed opening prints its content twice.
 const DEEPEST_EMBEDDING: usize = 32;
 const QUIET_NAN: u64 = 0x7ff8 << 48;
@@ -64,6 +64,22 @@ pub(crate) fn write_diag_part(
 ) -> Result<usize, Fault> {
     Printer { out, style: Style::default(), indent: 0, embedding: 0, in_key: false }
         .item(data, pos, depth)
+}
+
+/// Appends an item or a key that stands `indent` levels in.
+pub(crate) fn write_diag_indented(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    style: Style,
+    indent: usize,
+    in_key: bool,
+) -> Result<(), Fault> {
+    Printer { out, style, indent, embedding: 0, in_key }.item(item, 0, 0).map(drop)
+}
+
+/// Appends what opens a tag.
+pub(crate) fn write_tag_opening(out: &mut Vec<u8>, head: Head, style: Style) {
+    Printer { out, style, indent: 0, embedding: 0, in_key: false }.open_tag(head);
 }
 
 fn printable(bytes: &[u8]) -> Option<&str> {
@@ -174,14 +190,18 @@ impl Printer<'_> {
         if let Some(end) = self.bignum(data, head)? {
             return Ok(end);
         }
+        self.open_tag(head);
+        let end = self.item(data, head.end, depth)?;
+        self.out.push(b')');
+        Ok(end)
+    }
+
+    fn open_tag(&mut self, head: Head) {
         self.paint(KEYWORD);
         write_integer(self.out, head.arg.into());
         self.indicator(head);
         self.paint(RESET);
         self.out.push(b'(');
-        let end = self.item(data, head.end, depth)?;
-        self.out.push(b')');
-        Ok(end)
     }
 
     /// Prints a bignum in decimal when that parses back to the same bytes.

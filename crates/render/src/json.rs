@@ -26,6 +26,30 @@ pub fn write_json_as(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result
     Printer { out, data: item, wording }.item(0, 0, &BASE64URL_NOPAD).map(drop)
 }
 
+/// Appends an item whose byte strings are spelled as a tag around it asks, if one does.
+pub(crate) fn write_json_under(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    wording: Wording,
+    bytes_as: Option<&Encoding>,
+) -> Result<(), Fault> {
+    Printer { out, data: item, wording }.item(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD)).map(drop)
+}
+
+pub(crate) fn write_json_key_as(
+    out: &mut Vec<u8>,
+    key: &[u8],
+    wording: Wording,
+) -> Result<(), Fault> {
+    Printer { out, data: key, wording }.key(0).map(drop)
+}
+
+/// How a tag asks for the byte strings in it to be spelled.
+pub(crate) fn encoding_of(tag: u64) -> Option<&'static Encoding> {
+    static FROM_21: [Encoding; 3] = [BASE64URL_NOPAD, BASE64, HEXUPPER];
+    FROM_21.get(usize::try_from(tag.checked_sub(21)?).ok()?)
+}
+
 /// A byte string as the text that was asked for.
 pub(crate) fn spelled(bytes: &[u8], how: ByteStrings) -> Cow<'_, str> {
     match (how, str::from_utf8(bytes)) {
@@ -216,12 +240,6 @@ impl Printer<'_> {
         if let Some(end) = write_link(self.out, self.data, head)? {
             return Ok(end);
         }
-        let bytes_as = match head.arg {
-            21 => &BASE64URL_NOPAD,
-            22 => &BASE64,
-            23 => &HEXUPPER,
-            _ => bytes_as,
-        };
-        self.item(head.end, depth, bytes_as)
+        self.item(head.end, depth, encoding_of(head.arg).unwrap_or(bytes_as))
     }
 }

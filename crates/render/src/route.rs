@@ -34,7 +34,8 @@ pub struct Route {
 pub(crate) struct Mark(usize, usize, bool);
 
 impl Route {
-    pub(crate) fn new(bytes: Option<ByteStrings>) -> Self {
+    /// The empty pointer, in which keys that are byte strings will print in this way.
+    pub fn new(bytes: Option<ByteStrings>) -> Self {
         Self { style: Style { bytes, ..Style::default() }, ..Self::default() }
     }
 
@@ -60,7 +61,7 @@ impl Route {
     }
 
     /// Adds an index or a tag number, whose explicit form is `name(number)`.
-    pub(crate) fn push_number(&mut self, name: &str, number: u64, needs_explicit: bool) {
+    pub fn push_number(&mut self, name: &str, number: u64, needs_explicit: bool) {
         self.implicit.extend_from_slice(b", ");
         let start = self.implicit.len();
         write_integer(&mut self.implicit, number.into());
@@ -68,7 +69,7 @@ impl Route {
     }
 
     /// Adds a map key, unless pointer text cannot hold it.
-    pub(crate) fn push_key(&mut self, key: &[u8]) -> bool {
+    pub fn push_key(&mut self, key: &[u8]) -> bool {
         self.implicit.extend_from_slice(b", ");
         let start = self.implicit.len();
         let printed = write_diag(&mut self.implicit, key, self.style).is_ok();

@@ -38,8 +38,18 @@ impl Stop {
 /// With the route and the stop come the buffer that the stop lies in, and that buffer's offset in
 /// `data` unless it was joined from chunks. `style` says whether byte strings are opened, and how keys print.
 pub fn tour(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<(), Fault> {
-    let mut tour =
-        Tour { route: Route::new(style.bytes), embedded: style.embedded, joined: 0, visit };
+    tour_below(Route::new(style.bytes), data, root, style.embedded, visit)
+}
+
+/// The same for a part of a larger item, which `route` leads to.
+pub fn tour_below(
+    route: Route,
+    data: &[u8],
+    root: Root,
+    embedded: bool,
+    visit: &mut Visit<'_>,
+) -> Result<(), Fault> {
+    let mut tour = Tour { route, embedded, joined: 0, visit };
     match tour.root(data, root) {
         Err(End::Fault(fault)) => Err(fault),
         _ => Ok(()),
@@ -48,10 +58,15 @@ pub fn tour(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Res
 
 /// The pointer to the innermost item around `offset`, which may be where `data` is malformed.
 pub fn pointer_to(data: &[u8], offset: usize) -> String {
+    pointer_below(Route::default(), data, offset)
+}
+
+/// The same in a part of a larger item, which `route` leads to.
+pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
     let visit = &mut |_: &Route, stop: Stop, _: &[u8], _: Option<usize>| {
         if offset < stop.end() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let mut tour = Tour { route: Route::default(), embedded: false, joined: 0, visit };
+    let mut tour = Tour { route, embedded: false, joined: 0, visit };
     // However the tour ends, its route stays where it stopped.
     let _ = tour.root(data, Root::Document);
     let mut text = Vec::new();

@@ -14,6 +14,8 @@ pub enum Problem {
     Nonconforming(Profile, Violation, String),
     /// A record is larger than this limit.
     TooLarge(usize),
+    /// A part of a large item is larger than this limit, and must be held for this reason.
+    Held(usize, &'static str),
     /// Memory ran out for a record.
     NoMemory,
     /// A CAR file is damaged or incomplete.
@@ -41,6 +43,12 @@ impl Problem {
     #[cold]
     pub fn in_record(self, index: u64, start: usize) -> Failure {
         Failure { problem: Box::new(self), record: Some((index, start)) }
+    }
+}
+
+impl From<Fault> for Problem {
+    fn from(fault: Fault) -> Self {
+        Self::Cbor(fault)
     }
 }
 

@@ -13,7 +13,11 @@ mod batch;
 #[cfg(feature = "std")]
 pub mod car;
 mod clock;
+#[cfg(feature = "std")]
+pub mod document;
 mod failure;
+#[cfg(feature = "std")]
+mod file;
 #[cfg(feature = "std")]
 mod job;
 #[cfg(feature = "std")]
@@ -32,11 +36,13 @@ mod unreadable;
 pub use batch::{Batch, Row};
 pub use failure::{Failure, Problem};
 #[cfg(feature = "std")]
-pub use pipeline::{Input, known_size};
+pub use file::known_size;
+#[cfg(feature = "std")]
+pub use pipeline::Input;
 pub use records::{Records, Searched};
 pub use sequence::Sequence;
 #[cfg(feature = "std")]
-pub use settings::{Rejected, Scan};
+pub use settings::{At, Rejected, Scan, Streamed, Streamer};
 #[cfg(feature = "std")]
 pub use staged::{Ahead, Decoder, Frame, Piece, Staged, WorkAhead};
 pub use strategy::{Paths, Way};

@@ -6,9 +6,11 @@ use std::io::Read;
 use std::sync::Mutex;
 
 use cbor_pointer_compile::{Plan, Via};
+use cbor_pointer_parse::Pointer;
 use cbor_pointer_profile::Profile;
 use cbor_pointer_wire::Fault;
 
+use crate::document::{Document, Halt, LARGE, Supply};
 use crate::job::Job;
 use crate::pipeline::{self, Input, Shape, Work};
 use crate::{Batch, Failure, Frame, Paths, Problem, car};
@@ -27,14 +29,41 @@ pub struct Rejected<'a> {
     pub frame: Option<&'a Frame>,
 }
 
+/// Selects, in each item, the records or the array of them.
+#[derive(Clone, Copy, Debug)]
+pub struct At<'p> {
+    /// The pointer.
+    pub pointer: &'p Pointer,
+    /// Its plan.
+    pub plan: &'p Plan,
+    /// The tags that it passes, around the array too.
+    pub tags: Via,
+}
+
+/// What a [`Streamer`] has done with a large record.
+#[derive(Clone, Copy, Debug)]
+pub enum Streamed {
+    /// It has passed it.
+    Whole,
+    /// Nothing: the record must be held for this reason, and done as any other.
+    Declined(&'static str),
+}
+
+/// Does a record that is too large to hold, and emits what it gives.
+pub type Streamer<'a, T> = dyn Fn(
+        &mut Document<dyn Supply + '_>,
+        &mut dyn FnMut(T) -> ControlFlow<()>,
+    ) -> Result<Streamed, Halt>
+    + Sync
+    + 'a;
+
 /// The settings of a scan.
 #[derive(Clone, Copy, Debug)]
 pub struct Scan<'p> {
     /// Runs on each record.
     pub plan: &'p Plan,
-    /// Selects, in each item, the records or the array of them; and the tags around that array that
-    /// are passed.
-    pub at: Option<(&'p Plan, Via)>,
+    /// Where in each item the records are.
+    pub at: Option<At<'p>>,
     /// What each item must conform to.
     pub profile: Option<Profile>,
     /// The input is a CAR file, and the items are its CBOR blocks.
@@ -47,6 +76,8 @@ pub struct Scan<'p> {
     pub chunk_size: usize,
     /// The largest item accepted.
     pub max_record: usize,
+    /// Beyond this size an item is streamed, where that is possible.
+    pub large: usize,
     /// The ways that may be taken.
     pub paths: Paths,
     /// An array that `at` leaves out because of a tag gives a batch that says so.
@@ -71,6 +102,7 @@ impl<'p> Scan<'p> {
             // held until its turn, so it is smaller where matches can overlap.
             chunk_size: (256 << 10) >> (2 * plan.repetition().min(2)),
             max_record: usize::MAX,
+            large: LARGE,
             paths: Paths::all(),
             reports_left_out: false,
             base: 0,
@@ -83,15 +115,21 @@ impl<'p> Scan<'p> {
         &self,
         mut input: Input<'_>,
         map: &F,
+        streamer: Option<&Streamer<'_, T>>,
         emit: &mut (dyn FnMut(T) -> ControlFlow<()> + Send),
     ) -> Result<(), Failure>
     where
         T: Default + Send,
         F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
     {
-        let job = Job::new(*self, map);
+        let job = Job::new(*self, map, streamer);
         if !self.car {
-            return pipeline::run(&job, input, self.base, self.shape(), emit).map(drop);
+            // Input in memory gains nothing from being streamed, but the limit means the same for it.
+            let large = if matches!(input, Input::Slice(_)) { usize::MAX } else { self.large };
+            let large =
+                (self.at.is_some() || streamer.is_some()).then_some(large.min(self.max_record));
+            return pipeline::run(&job, input, self.base, Shape { large, ..self.shape() }, emit)
+                .map(drop);
         }
         let header = match &mut input {
             Input::Slice(bytes) => car::Header::read(bytes),
@@ -130,11 +168,12 @@ impl<'p> Scan<'p> {
 
     pub(crate) fn shape(&self) -> Shape {
         // Rewriting carries definitions from each item to the next.
-        let is_serial = self.at.map_or(self.plan, |(at, _)| at).rewrites();
+        let is_serial = self.at.map_or(self.plan, |at| at.plan).rewrites();
         Shape {
             threads: if is_serial { 1 } else { self.threads },
             chunk_size: self.chunk_size,
             max_record: self.max_record,
+            large: None,
         }
     }
 }

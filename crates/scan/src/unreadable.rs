@@ -27,6 +27,8 @@ pub enum Flaw {
     Truncated,
     /// It is wrong as diagnostic notation or JSON.
     Notation,
+    /// It is too large to go back in, and a pointer has proved to mean something else in it.
+    Ambiguous,
     /// It exceeds a limit.
     Limit(Limit),
 }

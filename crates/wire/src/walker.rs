@@ -290,6 +290,21 @@ impl Walker {
         self.measured = (0, 1);
     }
 
+    /// Has [`Self::measure`] pass `count` items instead of one.
+    pub fn expect(&mut self, count: u64) {
+        self.rewind();
+        self.measured.1 = count.min(MOST_PENDING);
+    }
+
+    /// After [`Self::measure`] has run out of `size` bytes, how many of them it will not need again.
+    /// The next call must be given what follows those.
+    pub fn forget(&mut self, size: usize) -> usize {
+        let passed = self.measured.0.min(size);
+        self.measured.0 -= passed;
+        self.wake();
+        passed
+    }
+
     /// Measures the item at the front of `data`, going on from where the last call ran out.
     ///
     /// After `Ok(None)`, call again with the same bytes and more behind them.

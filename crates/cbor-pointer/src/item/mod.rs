@@ -100,6 +100,12 @@ impl<'a> Item<'a> {
         Some(Self::within(data, range, base))
     }
 
+    /// Bytes that are known to be one item, at `offset` in the input if anywhere.
+    #[doc(hidden)]
+    pub fn __at(encoded: &'a [u8], offset: Option<usize>) -> Self {
+        Self::within(encoded, 0..encoded.len(), offset)
+    }
+
     /// A match in a list.
     #[inline]
     pub(crate) fn in_found(found: &'a Found, data: &'a [u8], base: Option<usize>) -> Self {

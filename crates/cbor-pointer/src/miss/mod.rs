@@ -1,5 +1,7 @@
 //! Why a pointer matched nothing.
 
+#[cfg(feature = "std")]
+mod large;
 mod near;
 mod path;
 mod reason;
@@ -53,7 +55,8 @@ impl Miss {
         let steps = step_texts(&query.pointer.parsed);
         let step = shortened(steps.get(index).map_or("", String::as_str));
         let step = format!("step {} of {}, {step},", index + 1, steps.len());
-        hints.extend(query.pointer.__wildcard_hint());
+        let wildcard = query.pointer.__wildcard_hint().filter(|hint| !hints.contains(hint));
+        hints.extend(wildcard);
         Self { index, step, offset, reason, hints }
     }
 
@@ -122,10 +125,7 @@ impl Query {
         }
         let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
         // A setting is offered only if the pointer gets further with it.
-        let options = Options::new()
-            .tags(self.tags)
-            .resolve(self.plan.0.rewrites())
-            .embedded(self.plan.0.opens_embedded());
+        let options = self.options();
         let helps = |options: Options| match Self::compile(self.pointer.clone(), &options) {
             query if matches!(query.search(data, scope), Ok(Some(_))) => true,
             query => {

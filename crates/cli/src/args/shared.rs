@@ -72,7 +72,7 @@ pub(crate) struct Reading {
     /// First rewrite each record as plain CBOR: no string references, shared values, records or typed arrays
     #[arg(long)]
     pub(crate) resolve: bool,
-    /// The largest record accepted, such as 64M [default: 1G from a pipe or a decompressor]
+    /// The most that is held of a record or a document, such as 64M [default: 1G from a pipe or a decompressor]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) max_record: Option<usize>,
 }

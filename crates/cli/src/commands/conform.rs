@@ -4,9 +4,10 @@ use std::io::{self, Read};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cbor_pointer::{ErrorKind, Item, Profile};
-use cbor_pointer_input::{Bytes, looks_like_dag_json};
+use cbor_pointer_input::{Beginning, Bytes, Whole, looks_like_dag_json};
+use cbor_pointer_scan::{Streamed, Streamer, document};
 
-use super::records::{Run, by_row, whole_records};
+use super::records::{Run, Stretch, by_row, whole_records};
 use crate::args::{Check, Encode, From};
 use crate::failure::{Result, Status};
 use crate::input::{self, Input, Label};
@@ -23,6 +24,9 @@ pub(crate) fn check(args: &Check) -> Result {
                 rest.insert(Shared(Arc::new(Mutex::new(input.opened.bytes.into_reader()))));
             input.opened.bytes = Bytes::Stream(Box::new(shared.clone()));
         }
+        let streamer: Box<Streamer<'_, Stretch>> = Box::new(move |document, _| {
+            Ok(document::check(document, profile).map(|()| Streamed::Whole)?)
+        });
         let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, false));
         let scan = set.scan().threads(args.threads.threads).verify_hashes(true);
         if args.reading.resolve {
@@ -36,6 +40,7 @@ pub(crate) fn check(args: &Check) -> Result {
                 }),
             )?;
         } else {
+            run.streamer = Some(&*streamer);
             run.scan(scan.profile(profile), input, |_, _| {})?;
         }
         // An index may follow the blocks, and a checksum of the compressed data comes after that.
@@ -46,8 +51,22 @@ pub(crate) fn check(args: &Check) -> Result {
             (status, _) => Ok(status),
         };
     }
-    let (data, label) = input.read_until(false, |beginning| is_no_document(beginning))?;
-    let data = plain_if(args.reading.resolve, data, &label)?;
+    let suffices = |beginning: &mut Vec<u8>| is_no_document(beginning);
+    let (beginning, label) = match args.reading.resolve {
+        true => input.read_whole_for("--resolve", false, suffices),
+        false => input.read_unless_large(false, suffices),
+    };
+    let data = match beginning {
+        Beginning::Whole(Whole { error: Some(error), .. }) => return Err(label.io_error(error)),
+        Beginning::Whole(whole) => plain_if(args.reading.resolve, whole.data, &label)?,
+        Beginning::Large(mut document) => {
+            let checked =
+                document::check(&mut document, profile).and_then(|()| document.expect_end());
+            return checked
+                .map(|()| Status::Success)
+                .map_err(|problem| label.problem(problem, "use --seq"));
+        }
+    };
     cbor_pointer::check(&data, profile)
         .map_err(|error| label.document_error(error, "use --seq"))?;
     Ok(Status::Success)

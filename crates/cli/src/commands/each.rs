@@ -9,7 +9,7 @@ use cbor_pointer_render::quick::Output;
 use cbor_pointer_scan::Row;
 
 use super::hints;
-use super::records::{Run, Stretch, Tally};
+use super::records::{Run, Stretch, Tally, printer};
 use super::remarks::{Explainer, note_unordered};
 use crate::args::{Each, Printing};
 use crate::failure::{Failure, Result, Status, tell};
@@ -64,6 +64,19 @@ pub(crate) fn each(args: &Each) -> Result {
     }
 
     let mut run = Run::new(args.limit, !args.count);
+    let is_plain = at.is_none()
+        && args.conditions.is_empty()
+        && args.profile.is_none()
+        && !args.paths
+        && !args.reading.resolve;
+    let is_whole = is_plain
+        && matches!(&columns[..], [only] if ["", "[]", "$"].contains(&&*only.pointer.to_string()));
+    let streamer = table
+        .as_ref()
+        .filter(|_| is_whole)
+        .and_then(Table::outline)
+        .map(|(syntax, around)| printer(syntax, around));
+    run.streamer = streamer.as_deref();
     let lines = Lines {
         table: table.as_ref(),
         located: located.as_ref(),
@@ -240,6 +253,9 @@ pub(super) fn whole(input: Input, printing: &Printing, threads: usize, resolve: 
     let (columns, reader) = ([Reader::whole()], Reader::default().resolving(resolve));
     let (set, mut run) = (reader.set(&columns, &[])?, Run::new(None, true));
     let table = Table::new(&columns, &set, false, printing, 0)?;
+    let streamer =
+        table.outline().filter(|_| !resolve).map(|(syntax, around)| printer(syntax, around));
+    run.streamer = streamer.as_deref();
     let lines = Lines {
         table: Some(&table),
         located: None,

@@ -7,7 +7,7 @@ use cbor_pointer::{Cid, Format, Item};
 use cbor_pointer_input::intact_part;
 
 use super::each::{self, cid_needs_car};
-use super::records::{Run, by_row, whole_records};
+use super::records::{Run, by_row, printer, whole_records};
 use crate::args::{Explain, Links, Show, To};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Input;
@@ -37,6 +37,11 @@ pub(crate) fn show(args: &Show) -> Result {
     };
     let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, true));
     run.last_words = Some(&intact);
+    let streamer = format
+        .__outline()
+        .filter(|_| !args.reading.resolve)
+        .map(|syntax| printer(syntax, [Vec::new(), b"\n".into()]));
+    run.streamer = streamer.as_deref();
     run.scan(
         set.scan().threads(args.threads.threads).__keep_damaged(&damaged),
         Input::open(args.file.as_deref(), &args.reading)?,

@@ -5,6 +5,9 @@ use std::sync::Mutex;
 
 use cbor_pointer::{Batch, Error, Item, Options, QuerySet, Row, Scan};
 use cbor_pointer_input::Bytes;
+use cbor_pointer_render::OutlineSyntax;
+use cbor_pointer_scan::document::{self, Document, Halt, REFERENCES, Supply};
+use cbor_pointer_scan::{Streamed, Streamer};
 
 use super::remarks::Remarks;
 use crate::failure::{Failure, Result, Status, tell};
@@ -17,6 +20,7 @@ pub(super) const MOST_REPORTS: u64 = 100;
 
 /// Larger buffers of text are not kept for reuse.
 const LARGEST_SPARE: usize = 8 << 20;
+const MOST_SPARES: usize = 32;
 
 /// A set for commands that look at whole records. With `resolve`, its one answer is the plain record.
 pub(super) fn whole_records(resolve: bool) -> QuerySet {
@@ -100,6 +104,50 @@ pub(super) fn by_row(
     }
 }
 
+impl Stretch {
+    /// The end of a record that has been streamed.
+    pub(super) fn of_one(text: Vec<u8>) -> Self {
+        let mut tally = Tally { ends: Some(Vec::new()), ..Tally::default() };
+        tally.results(1, text.len(), || Some(0));
+        Self { text, tally, ..Self::default() }
+    }
+}
+
+/// Prints a record that is too large to hold, between the two texts of `around`.
+pub(super) fn printer(
+    syntax: OutlineSyntax,
+    around: [Vec<u8>; 2],
+) -> Box<Streamer<'static, Stretch>> {
+    Box::new(move |document, emit| print_large(document, emit, syntax, [&around[0], &around[1]]))
+}
+
+fn print_large(
+    document: &mut Document<dyn Supply + '_>,
+    emit: &mut dyn FnMut(Stretch) -> ControlFlow<()>,
+    syntax: OutlineSyntax,
+    [before, after]: [&[u8]; 2],
+) -> std::result::Result<Streamed, Halt> {
+    if matches!(syntax, OutlineSyntax::Json(_)) && document.begins_with_references()? {
+        return Ok(Streamed::Declined(REFERENCES));
+    }
+    let mut send = |stretch| if emit(stretch).is_break() { Err(Halt::Stopped) } else { Ok(()) };
+    let mut text = before.to_vec();
+    let mut has_printed = false;
+    let printed = document::print(document, syntax, &mut text, &mut |text| {
+        has_printed = true;
+        let room = Vec::with_capacity(text.capacity().min(LARGEST_SPARE));
+        send(Stretch { text: std::mem::replace(text, room), ..Stretch::default() })
+    });
+    match printed {
+        Ok(()) => send(Stretch::of_one([&text, after].concat()))?,
+        Err(Halt::Problem(_)) if has_printed || text.len() > before.len() => {
+            send(Stretch { text: [&text, &b"\n"[..]].concat(), ..Stretch::default() })?;
+        }
+        Err(_) => {}
+    }
+    printed.map(|()| Streamed::Whole)
+}
+
 /// The running totals of a command over records.
 pub(super) struct Run<'a> {
     limit: Option<u64>,
@@ -112,6 +160,8 @@ pub(super) struct Run<'a> {
     failed: bool,
     /// Gives the text to print before an error that ends an input.
     pub(super) last_words: Option<&'a (dyn Fn() -> Vec<u8> + Sync)>,
+    /// Does a record that is too large to hold.
+    pub(super) streamer: Option<&'a Streamer<'a, Stretch>>,
 }
 
 impl Run<'_> {
@@ -125,6 +175,7 @@ impl Run<'_> {
             reports: 0,
             failed: false,
             last_words: None,
+            streamer: None,
         }
     }
 
@@ -170,21 +221,28 @@ impl Run<'_> {
         let mut progress = Progress::new(total, self.prints);
         let mut records = 0;
         let mut printed = Ok(());
-        let scanned = scan.run_batches(source, fold, |Stretch { mut text, tally, remarks }| {
-            self.remarks.add(remarks);
-            tally.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
-            printed = self.take(&text, &tally, records, &label, &progress);
-            records += tally.records;
-            text.clear();
-            if let (1..LARGEST_SPARE, Ok(mut spare)) = (text.capacity(), spare_texts.lock()) {
-                spare.push(text);
-            }
-            if printed.is_err() || self.is_at_limit() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
+        let scanned = scan.__run_streaming(
+            source,
+            fold,
+            self.streamer,
+            |Stretch { mut text, tally, remarks }| {
+                self.remarks.add(remarks);
+                tally.offset.into_iter().for_each(|offset| progress.reach(offset as u64));
+                printed = self.take(&text, &tally, records, &label, &progress);
+                records += tally.records;
+                text.clear();
+                if let (1..LARGEST_SPARE, Ok(mut spare)) = (text.capacity(), spare_texts.lock())
+                    && spare.len() < MOST_SPARES
+                {
+                    spare.push(text);
+                }
+                if printed.is_err() || self.is_at_limit() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        );
         drop(progress);
         if let Err(error) = scanned {
             printed = printed

@@ -4,12 +4,14 @@ mod destination;
 mod file;
 mod progress;
 mod quick;
+mod spool;
 mod table;
 
 use std::io::{self, IsTerminal, Write};
 
 pub(crate) use self::destination::{Destination, Writer};
 pub(crate) use self::progress::Progress;
+pub(crate) use self::spool::Spool;
 pub(crate) use self::table::{MISREAD, Table};
 
 use crate::failure::{Failure, Result};

@@ -6,7 +6,7 @@ use std::iter;
 
 use cbor_pointer::{Cid, Format, Item, Kind, QuerySet};
 use cbor_pointer_render::quick::Output;
-use cbor_pointer_render::{Table as Cell, is_misread};
+use cbor_pointer_render::{OutlineSyntax, Table as Cell, is_misread};
 use minicbor::Encoder;
 use minicbor::data::Tag;
 
@@ -202,6 +202,28 @@ impl Table {
             out.extend(path.bytes());
             self.write_line(out, |_| iter::once(item.clone()), None, &mut report);
         }
+    }
+
+    /// How the match of the only column is printed as it is read, and what stands around it in its line.
+    pub(crate) fn outline(&self) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
+        let [(Some(_), before)] = &self.fields[..] else { return None };
+        let is_outlined =
+            matches!(self.to, To::Result | To::Diag | To::Json) && self.are_lists == [false];
+        let around = [[before, self.around[0]].concat(), [self.around[1], self.ending].concat()];
+        self.format.__outline().filter(|_| is_outlined).map(|syntax| (syntax, around))
+    }
+
+    pub(crate) fn has_line_for_each(&self) -> bool {
+        self.has_line_for_each
+    }
+
+    /// Appends one of the matches in a list, with nothing around it.
+    pub(crate) fn write_element(
+        &self,
+        out: &mut Vec<u8>,
+        item: &Item<'_>,
+    ) -> std::result::Result<(), String> {
+        self.write_item(out, item, true)
     }
 
     /// The header row, which only tables have.

@@ -137,15 +137,10 @@ fn under_a_memory_cap_bombs_are_refused_and_wide_lines_stay_bounded() {
     let folder = folder();
     let bomb = [&[0x9f][..], &vec![0xf7; 100 << 20], &[0xff]].concat();
     fs::write(folder.path().join("bomb"), zstd::encode_all(&bomb[..], 1).unwrap()).unwrap();
-    for command in [
-        "show",
-        "get []",
-        "each []",
-        "paths",
-        "check",
-        "encode --from cbor --profile valid",
-        "remove [0]",
-    ] {
+    shell(&folder, "ulimit -v 1048576; cborptr check bomb").assert(0, "", "");
+    for command in
+        ["get [] --to hex", "each [0]", "encode --from cbor --profile valid", "remove [0]"]
+    {
         shell(&folder, &format!("ulimit -v 1048576; cborptr {command} bomb")).assert(
             3,
             "",

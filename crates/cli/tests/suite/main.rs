@@ -6,6 +6,8 @@ mod dumps;
 #[cfg(unix)]
 mod faults;
 mod input_forms;
+#[cfg(unix)]
+mod large;
 mod locate;
 #[cfg(unix)]
 mod manual;

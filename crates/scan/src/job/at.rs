@@ -1,7 +1,7 @@
 //! Records that lie inside the items: the elements of an array, or the matches of a query.
 
 use alloc::vec::Vec;
-use core::marker::PhantomData;
+
 use core::ops::{ControlFlow, Range};
 
 use cbor_pointer_compile::Via;
@@ -93,13 +93,18 @@ where
     }
 
     /// The bytes of the elements, if a well-formed item is an array under tags that may be passed.
-    fn array_body(&self, data: &[u8], item: Range<usize>, out: &mut T) -> Option<Range<usize>> {
+    pub(super) fn array_body(
+        &self,
+        data: &[u8],
+        item: Range<usize>,
+        out: &mut T,
+    ) -> Option<Range<usize>> {
         let mut head = Head::read(data, item.start).ok()?;
         while head.major == Major::Tag {
             head = Head::read(data, head.end).ok()?;
         }
         (head.major == Major::Array).then_some(())?;
-        let passed = self.scan.at.map_or(Via::NOTHING, |(_, tags)| tags);
+        let passed = self.scan.at.map_or(Via::NOTHING, |at| at.tags);
         let mut tags = Tags::new(&data[item.start..head.end]).map(|(_, tag)| tag.arg);
         match tags.find(|&number| !passed.allows(Via::of_tag(number))) {
             Some(tag) => {
@@ -137,7 +142,7 @@ where
                 _ = self.unframed(records, data, start, origin, &mut out);
                 continue;
             }
-            let job = Job { scan, map: self.map, within: Some(origin), output: PhantomData };
+            let job = Job { scan, map: self.map, streamer: None, within: Some(origin) };
             let base = origin.base.unwrap_or(0).saturating_add(start);
             // Well-formed elements in memory leave nothing that can fail.
             pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)

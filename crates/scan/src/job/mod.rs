@@ -2,9 +2,10 @@
 
 mod at;
 mod framed;
+mod large;
 
 use alloc::vec::Vec;
-use core::marker::PhantomData;
+
 use core::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 
@@ -14,8 +15,9 @@ use cbor_pointer_wire::{Fault, FaultKind, Walker};
 use self::at::Elements;
 use self::framed::{Framed, State};
 use crate::car::{CarError, Section};
-use crate::pipeline::{Emit, Progress, Work};
-use crate::{Batch, Frame, Problem, Records, Rejected, Scan};
+use crate::document::{Document, Halt};
+use crate::pipeline::{Emit, Progress, Shared, Work};
+use crate::{Batch, Frame, Problem, Records, Rejected, Scan, Streamer};
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
@@ -27,9 +29,9 @@ pub(crate) struct Origin<'a> {
 pub(crate) struct Job<'p, 'a, T, F> {
     scan: Scan<'p>,
     map: &'a F,
+    streamer: Option<&'a Streamer<'a, T>>,
     /// Set when the input is the elements of one large item.
     within: Option<Origin<'a>>,
-    output: PhantomData<fn() -> T>,
 }
 
 pub(crate) struct Worker<'p> {
@@ -45,8 +47,8 @@ where
     T: Default + Send,
     F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
 {
-    pub(crate) fn new(scan: Scan<'p>, map: &'a F) -> Self {
-        Self { scan, map, within: None, output: PhantomData }
+    pub(crate) fn new(scan: Scan<'p>, map: &'a F, streamer: Option<&'a Streamer<'a, T>>) -> Self {
+        Self { scan, map, streamer, within: None }
     }
 
     /// Searches and checks records in one pass. Gives the offset and the count that it reached,
@@ -191,7 +193,7 @@ where
         let Scan { plan, at, paths, .. } = self.scan;
         Worker {
             records: Records::new(plan, paths, usize::MAX),
-            at: at.map(|(plan, _)| Machine::new(plan, paths.tier)),
+            at: at.map(|at| Machine::new(at.plan, paths.tier)),
             walker: Walker::new(paths.tier),
             cids: Vec::new(),
         }
@@ -263,6 +265,25 @@ where
 
     fn damaged(&self) -> Option<&Mutex<Vec<u8>>> {
         self.scan.damaged.filter(|_| !self.scan.car)
+    }
+
+    fn run_elements(
+        &self,
+        worker: &mut Worker<'p>,
+        data: &[u8],
+        base: usize,
+        out: &mut T,
+    ) -> Progress {
+        self.elements(&mut worker.records, data, base, out)
+    }
+
+    fn stream(
+        &self,
+        worker: &mut Worker<'p>,
+        document: &mut Document<dyn Shared<T> + '_>,
+        emit: &mut Emit<'_, T>,
+    ) -> Result<(), Halt> {
+        self.stream_item(worker, document, emit)
     }
 
     /// Spreads the elements of one large item over the threads, and emits as it goes.

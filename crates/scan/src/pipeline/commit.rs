@@ -5,7 +5,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 
 use cbor_pointer_wire::Starts;
 
-use super::source::Chunk;
+use super::chunk::Chunk;
 use super::{Emit, Guessed, Progress, Shape, Work, lock};
 use crate::car::{empty_section, is_padding};
 use crate::failure::try_append;
@@ -17,14 +17,14 @@ const SAMPLES: usize = 64;
 const PATIENCE: u32 = 4;
 
 /// Breaks with how the scan ends.
-type Flow<T = ()> = ControlFlow<Result<ControlFlow<()>, Failure>, T>;
+pub(super) type Flow<T = ()> = ControlFlow<Result<ControlFlow<()>, Failure>, T>;
 
 pub(super) struct Committer<'s, 'e, W: Work> {
     /// The whole input, when it is in memory, and its offset.
     contiguous: Option<&'s [u8]>,
     base: usize,
     shape: Shape,
-    emit: &'e mut Emit<'e, W::Output>,
+    pub(super) emit: &'e mut Emit<'e, W::Output>,
     /// The offset and number of the first record not yet done.
     start: usize,
     index: u64,
@@ -103,6 +103,35 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
                 }
                 flow
             }
+        }
+    }
+
+    /// If a commit has ended at a record that is to be streamed, its bytes up to the end of `chunk`.
+    pub(super) fn large_record(&mut self, committed: &Flow, chunk: &Chunk<'_>) -> Option<Vec<u8>> {
+        let is_too_large = matches!(committed, Break(Err(failure)) if matches!(*failure.problem, Problem::TooLarge(_)));
+        (is_too_large && self.shape.large.is_some() && chunk.frames.is_none()).then_some(())?;
+        let earlier = chunk.offset.saturating_sub(self.start);
+        let mut bytes = match self.contiguous {
+            Some(input) => input[self.start - self.base..][..earlier].to_vec(),
+            None => core::mem::take(&mut self.carry),
+        };
+        bytes.truncate(earlier);
+        bytes.extend_from_slice(&chunk.bytes()[self.start.saturating_sub(chunk.offset)..]);
+        Some(bytes)
+    }
+
+    /// Goes on after a record that has been streamed, and ends at `end`.
+    pub(super) fn pass_large_record(&mut self, work: &W, end: usize) {
+        self.start = end;
+        self.index += 1;
+        self.held = 0;
+        self.measure = work.new_measure();
+    }
+
+    pub(super) fn failure(&self, problem: Problem) -> Failure {
+        match problem {
+            Problem::Io(_) => problem.into(),
+            _ => problem.in_record(self.index, self.start),
         }
     }
 
@@ -193,7 +222,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
 
     /// Adds bytes to the held record, and gives its size once it is complete.
     fn extend(&mut self, work: &W, bytes: &[u8]) -> Flow<Option<usize>> {
-        let max_record = self.shape.max_record;
+        let max_record = self.shape.large.unwrap_or(self.shape.max_record);
         let allowed = &bytes[..bytes.len().min(max_record - self.held)];
         self.held += allowed.len();
         let held = match self.contiguous {

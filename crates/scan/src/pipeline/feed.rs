@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
+use super::chunk::{Buffers, Chunk};
 use super::lock;
-use super::source::{Buffers, Chunk};
 
 /// Chunks read before a thread has asked for them.
 const READ_AHEAD: usize = 4;
@@ -95,6 +95,10 @@ impl Feed {
         let read = shelf.unwrap_or_else(PoisonError::into_inner).ready.remove(&index);
         self.changed.notify_all();
         read.unwrap_or(Ok(None))
+    }
+
+    pub(super) fn is_ready(&self, index: u64) -> bool {
+        lock(&self.shelf).ready.contains_key(&index)
     }
 
     pub(super) fn stop(&self) {

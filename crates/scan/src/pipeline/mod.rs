@@ -7,8 +7,10 @@
 //! boundary. So the result is that of one thread, whatever the bytes look like. Framed input
 //! comes in chunks of whole records, and needs no guess.
 
+mod chunk;
 mod commit;
 mod feed;
+mod large;
 mod source;
 mod turns;
 
@@ -19,9 +21,12 @@ use std::thread;
 
 use cbor_pointer_wire::Starts;
 
+use self::chunk::Chunk;
 use self::commit::Committer;
-use self::source::{Chunk, Source};
-pub use self::source::{Input, known_size};
+pub(crate) use self::large::Shared;
+pub use self::source::Input;
+use self::source::Source;
+use crate::document::{Document, Halt};
 use crate::{Failure, Frame, Problem};
 
 /// Takes each batch of output, in order, and says whether to go on.
@@ -87,6 +92,23 @@ pub(crate) trait Work: Sync {
     /// Where to leave what there is of a record that ends the run by being damaged.
     fn damaged(&self) -> Option<&Mutex<Vec<u8>>>;
 
+    /// Does whole elements of a large array from the front of `data`. A problem means only that they end there.
+    fn run_elements(
+        &self,
+        worker: &mut Self::Worker,
+        data: &[u8],
+        base: usize,
+        out: &mut Self::Output,
+    ) -> Progress;
+
+    /// Does the record at the cursor, which is over [`Shape::large`], and passes it.
+    fn stream(
+        &self,
+        worker: &mut Self::Worker,
+        document: &mut Document<dyn Shared<Self::Output> + '_>,
+        emit: &mut Emit<'_, Self::Output>,
+    ) -> Result<(), Halt>;
+
     /// Does one record too large for a chunk, if the work has a better way for that than `run`.
     fn run_large(
         &self,
@@ -103,10 +125,14 @@ pub(crate) struct Shape {
     pub(crate) threads: usize,
     pub(crate) chunk_size: usize,
     pub(crate) max_record: usize,
+    /// A record over this size is streamed, if the work can do that.
+    pub(crate) large: Option<usize>,
 }
 
 /// Work done from a guessed boundary.
 struct Guessed<T> {
+    /// Whether it took the bytes for elements of a large array, rather than for records.
+    is_of_elements: bool,
     from: usize,
     progress: Progress,
     output: T,
@@ -124,7 +150,28 @@ struct Queue<'s, 'e, W: Work> {
     committer: Option<Committer<'s, 'e, W>>,
     /// What records begin with, while guessing pays.
     starts: Option<Starts>,
+    /// Whether those are the elements of a large array.
+    are_elements: bool,
     ended: Option<Result<ControlFlow<()>, Failure>>,
+}
+
+/// The right to read one chunk, and what to guess with.
+struct Ticket {
+    index: u64,
+    starts: Option<Starts>,
+    are_elements: bool,
+}
+
+impl<W: Work> Queue<'_, '_, W> {
+    /// Whether few enough chunks are under way to keep memory bounded.
+    fn has_room(&self, threads: usize) -> bool {
+        self.issued - self.committed <= 2 * threads as u64
+    }
+
+    fn issue(&mut self) -> Ticket {
+        self.issued += 1;
+        Ticket { index: self.issued - 1, starts: self.starts, are_elements: self.are_elements }
+    }
 }
 
 struct Pipeline<'s, 'e, 'r, W: Work> {
@@ -133,6 +180,8 @@ struct Pipeline<'s, 'e, 'r, W: Work> {
     threads: usize,
     queue: Mutex<Queue<'s, 'e, W>>,
     has_room: Condvar,
+    has_parked: Condvar,
+    shape: Shape,
 }
 
 /// Does `work` on every record of `input`, which begins at `base`. Also gives the offset reached.
@@ -158,6 +207,7 @@ pub(crate) fn run<W: Work>(
         committed: 0,
         committer,
         starts: None,
+        are_elements: false,
         ended: None,
     };
     let pipeline = Pipeline {
@@ -166,6 +216,8 @@ pub(crate) fn run<W: Work>(
         threads,
         queue: Mutex::new(queue),
         has_room: Condvar::new(),
+        has_parked: Condvar::new(),
+        shape,
     };
     thread::scope(|scope| {
         // Where no more threads can be had, those that did start do the work.
@@ -188,72 +240,78 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     fn serve(&self) {
         let _wake_others = OnPanic(|| self.end(Ok(ControlFlow::Break(()))));
         let mut worker = self.work.worker();
-        while let Some((index, starts)) = self.next_ticket() {
-            let Some(read) = self.source.read(index).transpose() else {
-                return self.park(&mut worker, index, Ok(None));
-            };
-            let parked = read.map(|chunk| {
-                let guessed = match &chunk.frames {
-                    Some(frames) => {
-                        let mut output = W::Output::default();
-                        let progress = self.work.run_frames(
-                            &mut worker,
-                            chunk.bytes(),
-                            frames,
-                            chunk.offset,
-                            &mut output,
-                        );
-                        Some(Guessed { from: 0, progress, output })
-                    }
-                    None => starts.and_then(|starts| self.guess(&mut worker, &chunk, &starts)),
-                };
-                Some((chunk, guessed))
-            });
-            self.park(&mut worker, index, parked.map_err(Problem::Io));
+        while let Some(ticket) = self.next_ticket() {
+            let parked = self.prepare(&mut worker, &ticket);
+            let is_last = matches!(parked, Ok(None));
+            self.park(&mut worker, ticket.index, parked);
+            if is_last {
+                return;
+            }
         }
     }
 
-    /// The number of the next chunk, once few enough are under way to keep memory bounded.
-    fn next_ticket(&self) -> Option<(u64, Option<Starts>)> {
-        let is_full = |queue: &mut Queue<'_, '_, W>| {
-            queue.ended.is_none() && queue.issued - queue.committed > 2 * self.threads as u64
+    /// Reads a chunk, and does what can be done before its turn.
+    fn prepare(&self, worker: &mut W::Worker, ticket: &Ticket) -> Parked<'s, W::Output> {
+        let Some(chunk) = self.source.read(ticket.index)? else { return Ok(None) };
+        let guessed = match &chunk.frames {
+            Some(frames) => {
+                let mut output = W::Output::default();
+                let progress =
+                    self.work.run_frames(worker, chunk.bytes(), frames, chunk.offset, &mut output);
+                Some(Guessed { is_of_elements: false, from: 0, progress, output })
+            }
+            None => self.guess(worker, &chunk, ticket),
         };
+        Ok(Some((chunk, guessed)))
+    }
+
+    fn next_ticket(&self) -> Option<Ticket> {
+        let is_full =
+            |queue: &mut Queue<'_, '_, W>| queue.ended.is_none() && !queue.has_room(self.threads);
         let mut queue = self
             .has_room
             .wait_while(lock(&self.queue), is_full)
             .unwrap_or_else(PoisonError::into_inner);
-        queue.issued += 1;
-        queue.ended.is_none().then_some((queue.issued - 1, queue.starts))
+        queue.ended.is_none().then(|| queue.issue())
     }
 
     fn guess(
         &self,
         worker: &mut W::Worker,
         chunk: &Chunk<'_>,
-        starts: &Starts,
+        ticket: &Ticket,
     ) -> Option<Guessed<W::Output>> {
         let data = chunk.bytes();
-        let from = starts.guess(data, |bytes| {
+        let from = ticket.starts?.guess(data, |bytes| {
             self.work.measure(&mut self.work.new_measure(), bytes, 0).ok()?
         })?;
         let mut output = W::Output::default();
+        let run = if ticket.are_elements { W::run_elements } else { W::run };
         let progress =
-            self.work.run(worker, &data[from..], chunk.offset.saturating_add(from), &mut output);
-        Some(Guessed { from, progress, output })
+            run(self.work, worker, &data[from..], chunk.offset.saturating_add(from), &mut output);
+        Some(Guessed { is_of_elements: ticket.are_elements, from, progress, output })
     }
 
     /// Leaves a chunk for its turn, and commits every chunk that is due unless another thread is.
     fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Output>) {
         let mut queue = lock(&self.queue);
         queue.parked.insert(index, parked);
-        let Some(mut committer) = queue.committer.take() else { return };
+        let Some(mut committer) = queue.committer.take() else {
+            return self.has_parked.notify_one();
+        };
         while queue.ended.is_none() {
             let due = queue.committed;
             let Some(parked) = queue.parked.remove(&due) else { break };
             drop(queue);
             let ended = match parked {
                 Ok(Some((mut chunk, guessed))) => {
+                    let guessed = guessed.filter(|guessed| !guessed.is_of_elements);
                     let committed = committer.commit(self.work, worker, &chunk, guessed);
+                    if let Some(beginning) = committer.large_record(&committed, &chunk) {
+                        self.stream(&mut committer, worker, beginning, chunk);
+                        queue = lock(&self.queue);
+                        continue;
+                    }
                     let failed = chunk.error.take();
                     self.source.recycle(chunk);
                     committed
@@ -276,6 +334,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     fn end(&self, ended: Result<ControlFlow<()>, Failure>) {
         lock(&self.queue).ended.get_or_insert(ended);
         self.has_room.notify_all();
+        self.has_parked.notify_all();
         self.source.stop();
     }
 }

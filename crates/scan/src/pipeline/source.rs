@@ -1,14 +1,16 @@
 //! Chunks of a slice, a file or a reader, by number.
 
-use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
+use alloc::{boxed::Box, sync::Arc};
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::sync::Mutex;
 
+use super::Shape;
+use super::chunk::{Buffers, Chunk};
 use super::feed::Feed;
 use super::turns::Turns;
-use super::{Shape, lock};
-use crate::{Frame, Piece, Staged};
+use crate::Staged;
+use crate::document::FileSupply;
+use crate::file::read_exact_at;
 
 /// Where records come from.
 pub enum Input<'a> {
@@ -22,85 +24,6 @@ pub enum Input<'a> {
     Staged(Box<Staged>),
     /// Anything else.
     Reader(Box<dyn Read + Send>),
-}
-
-/// The bytes from a file's position to its end, unless it must be read as a stream.
-///
-/// Files that the kernel makes up claim to be empty, or a page long, whatever they hold.
-pub fn known_size(mut file: &File) -> io::Result<Option<u64>> {
-    let metadata = file.metadata()?;
-    if !metadata.is_file() || metadata.len() == 0 {
-        return Ok(None);
-    }
-    let Ok(position) = file.stream_position() else { return Ok(None) };
-    let has_last_byte = read_exact_at(file, &mut [0], metadata.len() - 1).is_ok();
-    // Where reading at an offset takes a seek, it has moved the position.
-    #[cfg(not(unix))]
-    file.seek(io::SeekFrom::Start(position))?;
-    Ok(has_last_byte.then(|| metadata.len().saturating_sub(position)))
-}
-
-pub(super) struct Chunk<'s> {
-    /// Its offset in the input.
-    pub(super) offset: usize,
-    bytes: Bytes<'s>,
-    /// Where its records are, if the input is framed.
-    pub(super) frames: Option<Vec<Frame>>,
-    /// What ends the input after it.
-    pub(super) error: Option<io::Error>,
-}
-
-enum Bytes<'s> {
-    Borrowed(&'s [u8]),
-    /// A buffer, and how much of it is filled.
-    Read(Vec<u8>, usize),
-    Decoded(Vec<u8>),
-}
-
-impl Chunk<'_> {
-    pub(super) fn read(offset: usize, buffer: Vec<u8>, size: usize) -> Self {
-        Self { offset, bytes: Bytes::Read(buffer, size), frames: None, error: None }
-    }
-
-    pub(super) fn decoded(
-        offset: usize,
-        piece: Piece,
-        is_framed: bool,
-        error: Option<io::Error>,
-    ) -> Self {
-        Self {
-            offset,
-            bytes: Bytes::Decoded(piece.bytes),
-            frames: is_framed.then_some(piece.frames),
-            error,
-        }
-    }
-
-    pub(super) fn bytes(&self) -> &[u8] {
-        match &self.bytes {
-            Bytes::Borrowed(bytes) => bytes,
-            Bytes::Read(buffer, size) => &buffer[..*size],
-            Bytes::Decoded(bytes) => bytes,
-        }
-    }
-}
-
-/// Buffers that have been used, the warmest on top.
-pub(super) struct Buffers {
-    size: usize,
-    spare: Mutex<Vec<Vec<u8>>>,
-}
-
-impl Buffers {
-    pub(super) fn take(&self) -> Vec<u8> {
-        lock(&self.spare).pop().unwrap_or_else(|| vec![0; self.size])
-    }
-
-    pub(super) fn recycle(&self, chunk: Chunk<'_>) {
-        if let Bytes::Read(buffer, _) = chunk.bytes {
-            lock(&self.spare).push(buffer);
-        }
-    }
 }
 
 enum Kind<'s> {
@@ -118,7 +41,7 @@ pub(super) struct Source<'s> {
 
 impl<'s> Source<'s> {
     pub(super) fn new(input: Input<'s>, base: usize, shape: Shape) -> io::Result<Self> {
-        let buffers = Arc::new(Buffers { size: shape.chunk_size, spare: Mutex::default() });
+        let buffers = Arc::new(Buffers::new(shape.chunk_size));
         let kind = match input {
             Input::Slice(bytes) => Kind::Slice(bytes),
             Input::File(mut file, size) => {
@@ -157,30 +80,37 @@ impl<'s> Source<'s> {
                 let bytes = usize::try_from(index)
                     .ok()
                     .and_then(|index| bytes.chunks(chunk_size).nth(index));
-                Ok(bytes.map(|bytes| Chunk {
-                    offset,
-                    bytes: Bytes::Borrowed(bytes),
-                    frames: None,
-                    error: None,
-                }))
+                Ok(bytes.map(|bytes| Chunk::borrowed(offset, bytes)))
             }
             &Kind::File { file, start, size } if skipped < size => {
                 let (mut buffer, wanted) =
                     (self.buffers.take(), (size - skipped).min(chunk_size as u64) as usize);
-                read_exact_at(file, &mut buffer[..wanted], start + skipped).map_err(|error| {
-                    match error.kind() {
-                        io::ErrorKind::UnexpectedEof => {
-                            io::Error::new(error.kind(), "the file shrank while it was being read")
-                        }
-                        _ => error,
-                    }
-                })?;
+                read_exact_at(file, &mut buffer[..wanted], start + skipped)?;
                 Ok(Some(Chunk::read(offset, buffer, wanted)))
             }
             Kind::File { .. } => Ok(None),
             Kind::Reader(feed) => feed.chunk(index),
             Kind::Staged(turns) => Ok(turns.chunk(index)),
         }
+    }
+
+    /// Whether the chunk with this number can be had without waiting for a writer.
+    pub(super) fn is_ready(&self, index: u64) -> bool {
+        match &self.kind {
+            Kind::Reader(feed) => feed.is_ready(index),
+            Kind::Staged(turns) => turns.is_ready(index),
+            Kind::Slice(_) | Kind::File { .. } => true,
+        }
+    }
+
+    /// A reader of the input from `offset` on, if that is a file.
+    pub(super) fn again(&self, offset: usize) -> Option<FileSupply> {
+        let Kind::File { file, start, size } = self.kind else { return None };
+        Some(FileSupply::between(
+            file.try_clone().ok()?,
+            start + (offset - self.base) as u64,
+            start + size,
+        ))
     }
 
     pub(super) fn recycle(&self, chunk: Chunk<'_>) {
@@ -195,17 +125,4 @@ impl<'s> Source<'s> {
             Kind::Slice(_) | Kind::File { .. } => {}
         }
     }
-}
-
-#[cfg(unix)]
-fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(not(unix))]
-fn read_exact_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    static SEEKING: Mutex<()> = Mutex::new(());
-    let _alone = lock(&SEEKING);
-    file.seek(io::SeekFrom::Start(offset))?;
-    file.read_exact(buffer)
 }

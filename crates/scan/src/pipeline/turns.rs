@@ -4,9 +4,9 @@ use alloc::{boxed::Box, sync::Arc};
 use std::io;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use super::chunk::{Buffers, Chunk};
 use super::feed::Feed;
 use super::lock;
-use super::source::{Buffers, Chunk};
 use crate::{Decoder, Piece, Staged, WorkAhead};
 
 pub(super) struct Turns {
@@ -86,6 +86,10 @@ impl Turns {
         state.due += 1;
         self.changed.notify_all();
         Some(Chunk::decoded(offset, piece, self.is_framed, error))
+    }
+
+    pub(super) fn is_ready(&self, index: u64) -> bool {
+        self.feed.as_ref().is_some_and(|feed| feed.is_ready(index.saturating_sub(1)))
     }
 
     pub(super) fn stop(&self) {

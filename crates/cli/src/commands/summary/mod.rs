@@ -6,12 +6,15 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
-use cbor_pointer::{Error, Format, Item};
+use cbor_pointer::{Error, Format, Item, Row};
 use cbor_pointer_parse::{Segment, Selector};
-use cbor_pointer_resolve::{plain, uses_schemes};
-use cbor_pointer_wire::Head;
+use cbor_pointer_resolve::{has_references, plain, uses_schemes};
+use cbor_pointer_scan::document::{Document, Halt, Part, Parts, REFERENCES, Supply};
+use cbor_pointer_scan::{Problem, Streamed, Streamer};
+use cbor_pointer_wire::tag::SELF_DESCRIBED;
+use cbor_pointer_wire::{FaultKind, Head, Major};
 
-use self::shape::{Shape, Survey};
+use self::shape::{Shape, Survey, Type};
 use super::records::whole_records;
 use crate::args::Paths;
 use crate::failure::{Result, Status, tell};
@@ -22,21 +25,30 @@ pub(super) fn summary(args: &Paths) -> Result {
     let Input { opened, label } = Input::open(args.file.as_deref(), &args.reading)?;
     let format = args.bytes.map_or(Format::DIAG, |bytes| Format::DIAG.bytes(bytes.byte_strings()));
     let state = Mutex::new((Shape::default(), Survey::new(format), Ok(())));
+    let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
+    let streamer: Box<Streamer<'_, ()>> = Box::new(|document, _| {
+        let (root, survey, _) = &mut *lock();
+        add_large_record(root, survey, document).map_err(Halt::from)
+    });
     // On one thread no record is guessed at, so each is seen exactly once.
-    let scanned = whole_records(args.reading.resolve).scan().threads(1).run(
+    let scanned = whole_records(args.reading.resolve).scan().threads(1).__run_streaming(
         cbor_pointer::Input::__opened(opened),
-        |(): &mut (), row| {
-            let (root, survey, outcome) =
-                &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        |(): &mut (), batch| {
+            let (root, survey, outcome) = &mut *lock();
             if outcome.is_ok() {
-                *outcome = add_record(root, survey, &row.get(0).unwrap_or_else(|| row.record()));
+                let mut add = |row: Row<'_>| {
+                    add_record(root, survey, &row.get(0).unwrap_or_else(|| row.record()))
+                };
+                *outcome = batch.and_then(|batch| batch.rows().try_for_each(&mut add));
             }
         },
+        Some(&*streamer).filter(|_| !args.reading.resolve),
         |()| match state.lock().is_ok_and(|state| state.2.is_ok()) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         },
     );
+    drop(streamer);
     let (root, survey, outcome) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
     print_lines(&root, &mut "$".into(), survey.records)?;
     if survey.is_cut {
@@ -56,6 +68,84 @@ fn add_record(
     let plain = uses_schemes(encoded).then(|| plain(encoded)).transpose().map_err(placed)?;
     survey.records += 1;
     root.add(plain.as_deref().unwrap_or(encoded), 0, 0, survey).map(drop).map_err(placed)
+}
+
+fn add_large_record(
+    root: &mut Shape,
+    survey: &mut Survey,
+    document: &mut Document<dyn Supply + '_>,
+) -> std::result::Result<Streamed, Problem> {
+    if document.begins_with_references()? {
+        return Ok(Streamed::Declined(REFERENCES));
+    }
+    survey.records += 1;
+    let mut walk = LargeWalk { document, parts: Parts::default(), survey };
+    while let Some(part) = walk.parts.next(walk.document)? {
+        walk.add(root, part, None, 0)?;
+    }
+    Ok(Streamed::Whole)
+}
+
+struct LargeWalk<'w, 's> {
+    document: &'w mut Document<dyn Supply + 's>,
+    parts: Parts,
+    survey: &'w mut Survey,
+}
+
+impl LargeWalk<'_, '_> {
+    fn next(&mut self) -> std::result::Result<Part, Problem> {
+        Ok(self.parts.next(self.document)?.unwrap_or(Part::Close))
+    }
+
+    /// Adds the item that begins with `part`, and stands in `tag`.
+    fn add(
+        &mut self,
+        shape: &mut Shape,
+        part: Part,
+        tag: Option<u64>,
+        depth: usize,
+    ) -> std::result::Result<(), Problem> {
+        let ahead = self.document.ahead();
+        let head = match part {
+            Part::Open(head) => head,
+            Part::Item(size) if has_references(&ahead[..size]) => {
+                return Err(self.document.placed(FaultKind::Unresolved.at(0)));
+            }
+            Part::Item(size) => {
+                return shape
+                    .add(&ahead[..size], 0, depth, self.survey)
+                    .map(drop)
+                    .map_err(|fault| self.document.placed(fault));
+            }
+            Part::Key(_) | Part::Close => return Ok(()),
+        };
+        if head.major == Major::Tag {
+            let content = self.next()?;
+            self.add(
+                shape,
+                content,
+                tag.or(Some(head.arg).filter(|&number| number != SELF_DESCRIBED)),
+                depth,
+            )?;
+            return self.next().map(drop);
+        }
+        shape.note(Type { tag, is_embedded: false, name: Type::name_of(head) }, ahead, self.survey);
+        loop {
+            let part = self.next()?;
+            let key = match part {
+                Part::Close => return Ok(()),
+                Part::Key(size) => &self.document.ahead()[..size],
+                _ => &[],
+            };
+            match (shape.child(key, depth, self.survey), part) {
+                (Some(child), Part::Key(_)) => {
+                    self.next().and_then(|value| self.add(child, value, None, depth + 1))?
+                }
+                (Some(child), _) => self.add(child, part, None, depth + 1)?,
+                (None, _) => self.parts.skip_value(self.document)?,
+            }
+        }
+    }
 }
 
 fn print_lines(shape: &Shape, path: &mut String, records: u64) -> Result<()> {

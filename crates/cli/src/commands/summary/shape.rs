@@ -124,7 +124,8 @@ impl Shape {
         depth: usize,
         survey: &mut Survey,
     ) -> Result<usize, Fault> {
-        let (tag, head) = under_tags(data, pos)?;
+        let (tag, start) = under_tags(data, pos)?;
+        let head = Head::read(data, start)?;
         let is_bignum = matches!(tag, Some(tag::BIGNUM | tag::NEGATIVE_BIGNUM));
         if head.major == Major::Bytes && !is_bignum {
             let (content, end) = read_string(data, head)?;
@@ -135,11 +136,9 @@ impl Shape {
                 return self.add_children(&content, inner, depth, survey).map(|_| end);
             }
         }
-        self.note(
-            Type { tag, is_embedded: false, name: Type::name_of(head) },
-            &data[pos..],
-            survey,
-        );
+        let is_container = matches!(head.major, Major::Array | Major::Map);
+        let example = &data[if is_container { start } else { pos }..];
+        self.note(Type { tag, is_embedded: false, name: Type::name_of(head) }, example, survey);
         match head.major {
             Major::Array | Major::Map => self.add_children(data, head, depth, survey),
             Major::Bytes | Major::Text => skip(data, pos),
@@ -285,20 +284,20 @@ fn get_or_add<'s>(place: &'s mut Option<Box<Shape>>, survey: &mut Survey) -> Opt
     place.as_deref_mut()
 }
 
-/// The outermost tag that means anything, and the head inside all of them.
-fn under_tags(data: &[u8], pos: usize) -> Result<(Option<u64>, Head), Fault> {
-    let mut head = Head::read(data, pos)?;
+/// The outermost tag that means anything, and where the item inside all of them begins.
+fn under_tags(data: &[u8], mut pos: usize) -> Result<(Option<u64>, usize), Fault> {
     let mut outermost = None;
-    while head.major == Major::Tag {
+    while let head @ Head { major: Major::Tag, .. } = Head::read(data, pos)? {
         outermost = outermost.or(Some(head.arg).filter(|&number| number != tag::SELF_DESCRIBED));
-        head = Head::read(data, head.end)?;
+        pos = head.end;
     }
-    Ok((outermost, head))
+    Ok((outermost, pos))
 }
 
 /// The container that is exactly the content of a byte string, if it has children.
 fn structure_in(content: &[u8]) -> Option<(Option<u64>, Head)> {
-    let (tag, head) = under_tags(content, 0).ok()?;
+    let (tag, start) = under_tags(content, 0).ok()?;
+    let head = Head::read(content, start).ok()?;
     let has_children = matches!(head.major, Major::Array | Major::Map)
         && head.children().more(content, &mut { head.end });
     (has_children && skip_document(content).is_ok()).then_some((tag, head))

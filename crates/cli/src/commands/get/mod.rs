@@ -1,9 +1,11 @@
 //! `get`: pointers into one document.
 
+mod large;
+
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
 
 use cbor_pointer::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, Query, QuerySet, Scope};
-use cbor_pointer_input::{Bytes, Opened, Settings};
+use cbor_pointer_input::{Beginning, Bytes, Opened, Settings};
 
 use super::hints;
 use super::records::MOST_REPORTS;
@@ -87,8 +89,21 @@ impl Job<'_> {
             (true, false) => Scope::Sequence,
             (true, true) => Scope::LazySequence,
         };
-        let (whole, label) = input
-            .read_some(lazy, |beginning| profile.is_none() && self.is_settled(beginning, scope));
+        let suffices =
+            |beginning: &mut Vec<u8>| profile.is_none() && self.is_settled(beginning, scope);
+        let flags = [
+            (profile.is_some(), "--profile"),
+            (self.args.reading.resolve, "--resolve"),
+            (self.args.paths, "--paths"),
+        ];
+        let (beginning, label) = match flags.into_iter().find(|(is_given, _)| *is_given) {
+            Some((_, flag)) => input.read_whole_for(flag, lazy, suffices),
+            None => input.read_unless_large(lazy, suffices),
+        };
+        let whole = match beginning {
+            Beginning::Whole(whole) => whole,
+            Beginning::Large(mut document) => return self.in_large_document(&mut document, &label),
+        };
         whole.error.map_or(Ok(()), |error| Err(label.io_error(error)))?;
         if whole.has_gaps && is_sequence && self.args.printing.to == To::Span {
             return Err(Failure::usage(
@@ -122,7 +137,7 @@ impl Job<'_> {
             Some(query) => query.__all_with_paths(&data, scope).map(Found::Located),
             None => self.set.__matches(&data, scope).map(Found::Matches),
         };
-        self.answer(found.map_err(failure)?, &label, &data, |query| {
+        self.answer(found.map_err(failure)?, &label, &data, |_, query| {
             query.explain_miss(&data, scope)
         })
     }
@@ -160,7 +175,7 @@ impl Job<'_> {
             None => car.__matches(&root, &self.set).map(Found::Matches),
         };
         let found = found.map_err(|error| label.error(error))?;
-        self.answer(found, label, &[], |query| car.explain_miss(&root, query))
+        self.answer(found, label, &[], |_, query| car.explain_miss(&root, query))
     }
 
     fn answer(
@@ -168,7 +183,7 @@ impl Job<'_> {
         found: Found<'_>,
         label: &Label,
         data: &[u8],
-        explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
+        explain: impl FnMut(usize, &Query) -> std::result::Result<Option<Miss>, Error>,
     ) -> Result {
         let table = self.table(label.offset)?;
         let mut problems = Vec::new();
@@ -225,26 +240,25 @@ impl Job<'_> {
         Ok(())
     }
 
+    fn explains(&self) -> bool {
+        self.args.why || io::stderr().is_terminal()
+    }
+
     fn explain_misses(
         &self,
         are_found: &[bool],
         label: &Label,
         data: &[u8],
-        mut explain: impl FnMut(&Query) -> std::result::Result<Option<Miss>, Error>,
+        mut explain: impl FnMut(usize, &Query) -> std::result::Result<Option<Miss>, Error>,
     ) {
-        let missed = self
-            .columns
-            .iter()
-            .zip(are_found)
-            .filter(|(_, is_found)| !**is_found)
-            .map(|(column, _)| column);
-        if !self.args.why && !io::stderr().is_terminal() {
-            return hints::note_wildcards(missed);
+        let missed = self.columns.iter().enumerate().filter(|&(number, _)| !are_found[number]);
+        if !self.explains() {
+            return hints::note_wildcards(missed.map(|(_, column)| column));
         }
-        for column in missed {
+        for (number, column) in missed {
             let which =
                 if are_found.len() > 1 { format!("{}: ", column.heading()) } else { String::new() };
-            if let Ok(Some(miss)) = explain(&self.reader.query(column.pointer.clone())) {
+            if let Ok(Some(miss)) = explain(number, &self.reader.query(column.pointer.clone())) {
                 let hint = hints::for_miss(&miss, data);
                 tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
                 hint.into_iter().for_each(|hint| tell("help", hint));

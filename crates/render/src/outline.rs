@@ -1,0 +1,130 @@
+//! Printing an item that comes in parts: large containers are opened and closed around small items.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_wire::{Fault, Head, Major};
+use data_encoding::Encoding;
+
+use crate::diag::{DEEPEST_INDENT, write_diag_indented, write_tag_opening};
+use crate::json::{encoding_of, write_json_key_as, write_json_under};
+use crate::quick::{self, Output, Piece};
+use crate::{Style, Wording};
+
+/// The syntaxes that can be printed in parts.
+#[derive(Clone, Copy, Debug)]
+pub enum OutlineSyntax {
+    /// As [`crate::write_diag`].
+    Diag(Style),
+    /// As [`crate::write_json_as`].
+    Json(Wording),
+}
+
+struct Level {
+    major: Major,
+    /// Each child has a line of its own.
+    is_tall: bool,
+    has_children: bool,
+    bytes_as: Option<&'static Encoding>,
+}
+
+/// The containers and tags that are open. The text is that of the whole item.
+pub struct Outline {
+    syntax: OutlineSyntax,
+    open: Vec<Level>,
+    indent: usize,
+}
+
+impl Outline {
+    /// Before an item.
+    pub fn new(syntax: OutlineSyntax) -> Self {
+        Self { syntax, open: Vec::new(), indent: 0 }
+    }
+
+    /// Opens an array, a map, or a tag that means no more than its content.
+    pub fn open(&mut self, out: &mut Vec<u8>, head: Head) {
+        self.separate(out, Major::Array);
+        let outer = self.open.last().and_then(|level| level.bytes_as);
+        let mut level =
+            Level { major: head.major, is_tall: false, has_children: false, bytes_as: outer };
+        match (head.major, self.syntax) {
+            (Major::Tag, OutlineSyntax::Diag(style)) => write_tag_opening(out, head, style),
+            (Major::Tag, OutlineSyntax::Json(_)) => {
+                level.bytes_as = encoding_of(head.arg).or(outer)
+            }
+            (major, syntax) => {
+                out.push(if major == Major::Map { b'{' } else { b'[' });
+                if let OutlineSyntax::Diag(style) = syntax {
+                    level.is_tall = style.indent && self.indent < DEEPEST_INDENT;
+                    if head.is_indefinite() {
+                        out.extend_from_slice(if level.is_tall { b"_" } else { b"_ " });
+                    }
+                }
+            }
+        }
+        self.indent += usize::from(level.is_tall);
+        self.open.push(level);
+    }
+
+    /// Appends a key of the innermost map.
+    pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8]) -> Result<(), Fault> {
+        self.separate(out, Major::Map);
+        match self.syntax {
+            OutlineSyntax::Diag(style) => {
+                write_diag_indented(out, key, style, self.indent, true).map(|()| out.extend(b": "))
+            }
+            OutlineSyntax::Json(wording) => {
+                write_json_key_as(out, key, wording).map(|()| out.push(b':'))
+            }
+        }
+    }
+
+    /// Appends the item that `bytes` begin with. Bytes after it make that quicker.
+    pub fn item(&mut self, out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), Fault> {
+        self.separate(out, Major::Array);
+        let bytes_as = self.open.last().and_then(|level| level.bytes_as);
+        let mut quickly =
+            |syntax| quick::write(&mut Output::new(out), &Piece::EMPTY, bytes, 0, syntax);
+        match self.syntax {
+            OutlineSyntax::Diag(style) if style == Style::default() => quickly(quick::Syntax::Diag),
+            OutlineSyntax::Json(wording) if wording == Wording::default() && bytes_as.is_none() => {
+                quickly(quick::Syntax::Json)
+            }
+            OutlineSyntax::Diag(style) => {
+                write_diag_indented(out, bytes, style, self.indent, false)
+            }
+            OutlineSyntax::Json(wording) => write_json_under(out, bytes, wording, bytes_as),
+        }
+    }
+
+    /// Closes what was opened last.
+    pub fn close(&mut self, out: &mut Vec<u8>) {
+        let Some(level) = self.open.pop() else { return };
+        if level.is_tall {
+            self.indent -= 1;
+            self.break_line(out);
+        }
+        match (level.major, self.syntax) {
+            (Major::Tag, OutlineSyntax::Json(_)) => {}
+            (Major::Tag, _) => out.push(b')'),
+            (Major::Map, _) => out.push(b'}'),
+            _ => out.push(b']'),
+        }
+    }
+
+    /// Begins a child, if the innermost container is of this type.
+    fn separate(&mut self, out: &mut Vec<u8>, major: Major) {
+        let Some(level) = self.open.last_mut().filter(|level| level.major == major) else { return };
+        if core::mem::replace(&mut level.has_children, true) {
+            let has_space = matches!(self.syntax, OutlineSyntax::Diag(_)) && !level.is_tall;
+            out.extend_from_slice(if has_space { b", " } else { b"," });
+        }
+        if level.is_tall {
+            self.break_line(out);
+        }
+    }
+
+    fn break_line(&self, out: &mut Vec<u8>) {
+        out.push(b'\n');
+        out.resize(out.len() + 2 * self.indent, b' ');
+    }
+}

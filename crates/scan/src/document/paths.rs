@@ -1,0 +1,66 @@
+//! The pointer to every leaf of a large item.
+
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+use cbor_pointer_profile::KeySet;
+use cbor_pointer_render::{Root, Route, Stop, tour_below};
+
+use super::check::KEYS;
+use super::{Document, Halt, Part, Parts, Supply};
+use crate::Problem;
+
+/// Takes a leaf: the way to it, its bytes, and their offset unless they were joined from chunks.
+pub type Visit<'v> = dyn FnMut(&Route, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
+
+/// Visits the leaves of the item at the cursor, which `root` leads to. Gives how many values no pointer selects.
+pub fn paths<S: Supply + ?Sized>(
+    document: &mut Document<S>,
+    root: &Route,
+    visit: &mut Visit<'_>,
+) -> Result<u64, Halt> {
+    let mut parts = Parts::default();
+    let mut open = Vec::<KeySet>::new();
+    let mut unreachable = 0;
+    while let Some(part) = parts.next(document)? {
+        let mut route = root.clone();
+        match (part, open.last_mut()) {
+            (Part::Open(_), _) => open.push(KeySet::default()),
+            (Part::Key(_), Some(keys)) if keys.size() > document.limit => {
+                return Err(Problem::Held(document.limit, KEYS).into());
+            }
+            (Part::Key(size), Some(keys)) => {
+                let key = &document.ahead()[..size];
+                let is_new = keys.insert(key).map_err(|fault| document.placed(fault))?;
+                if !(is_new && parts.extend(&mut route) && route.push_key(key)) {
+                    unreachable += 1;
+                    parts.skip_value(document)?;
+                }
+            }
+            (Part::Item(size), _) => {
+                parts.extend(&mut route);
+                unreachable += leaves(route, &document.ahead()[..size], document.offset(), visit)?;
+            }
+            _ => _ = open.pop(),
+        }
+    }
+    Ok(unreachable)
+}
+
+fn leaves(route: Route, item: &[u8], offset: usize, visit: &mut Visit<'_>) -> Result<u64, Halt> {
+    let mut unreachable = 0;
+    let mut flow = ControlFlow::Continue(());
+    let toured = tour_below(route, item, Root::Document, true, &mut |route, stop, buffer, base| {
+        match stop {
+            Stop::Leaf(leaf) => {
+                flow =
+                    visit(route, &buffer[leaf.clone()], base.map(|base| offset + base + leaf.start))
+            }
+            Stop::Unreachable(_) => unreachable += 1,
+            _ => {}
+        }
+        flow
+    });
+    toured.map_err(|fault| fault.shifted(offset))?;
+    if flow.is_break() { Err(Halt::Stopped) } else { Ok(unreachable) }
+}

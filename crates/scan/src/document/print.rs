@@ -1,0 +1,46 @@
+//! Printing a large item.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_render::{Outline, OutlineSyntax};
+
+use super::{Document, Halt, Part, Parts, Supply};
+
+/// Text is handed over in pieces of about this size.
+const TEXT: usize = 64 << 10;
+
+/// Appends the item at the cursor to `text`, calling `spill` to empty that as it fills.
+///
+/// A reference stops JSON with an error. After any error `text` holds what could be printed.
+pub fn print<S: Supply + ?Sized>(
+    document: &mut Document<S>,
+    syntax: OutlineSyntax,
+    text: &mut Vec<u8>,
+    spill: &mut dyn FnMut(&mut Vec<u8>) -> Result<(), Halt>,
+) -> Result<(), Halt> {
+    let mut parts = Parts::default();
+    let mut outline = Outline::new(syntax);
+    while let Some(part) = parts.next(document)? {
+        let start = text.len();
+        let written = match part {
+            Part::Key(size) => outline.key(text, &document.ahead()[..size]),
+            Part::Item(_) => outline.item(text, document.ahead()),
+            Part::Open(head) => {
+                outline.open(text, head);
+                Ok(())
+            }
+            Part::Close => {
+                outline.close(text);
+                Ok(())
+            }
+        };
+        if let Err(fault) = written {
+            text.truncate(start);
+            return Err(document.placed(fault).into());
+        }
+        if text.len() >= TEXT {
+            spill(text)?;
+        }
+    }
+    Ok(())
+}
