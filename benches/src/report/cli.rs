@@ -1,6 +1,6 @@
 //! Whole processes: `cborptr` against jaq, and its memory on a long pipe.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
@@ -38,32 +38,80 @@ pub(super) fn print(settings: &Settings) {
         ratios.push(jaq / one);
     }
     println!("\nGeometric mean against jaq: **{:.0}x**.\n", geometric_mean(&ratios));
-    print_header(&["Log lines through a pipe", "GB/s", "Peak resident, MB"]);
+}
+
+/// The same log lines as a sequence, and as the elements of one array in one document.
+pub(super) fn pipes(settings: &Settings) {
+    print_header(&[
+        "Log lines through a pipe",
+        "Sequence, GB/s",
+        "Peak resident, MB",
+        "One document, GB/s",
+        "Peak resident, MB",
+        "Ratio",
+    ]);
     let data = settings.workload("logs").data;
     for gigabytes in [1, 10] {
-        let (rate, peak) = through_a_pipe(&data, gigabytes * 1_000_000_000 / data.len() + 1);
+        let copies = gigabytes * 1_000_000_000 / data.len() + 1;
+        let sequence = through_a_pipe(&[], [b"", b""], &data, copies);
+        let document =
+            through_a_pipe(&["--at", "/rows"], [b"\xa1\x64rows\x9f", b"\xff"], &data, copies);
+        assert_eq!(sequence.output, document.output, "the answers differ");
         println!(
-            "| {gigabytes} GB | {rate:.2} | {} |",
-            peak.map_or("unknown".into(), |peak| format!("{peak:.1}"))
+            "| {gigabytes} GB | {:.2} | {} | {:.2} | {} | {:.2}x |",
+            sequence.rate,
+            sequence.peak,
+            document.rate,
+            document.peak,
+            document.rate / sequence.rate
         );
     }
 }
 
-/// The rate, and on Linux the peak resident memory.
-fn through_a_pipe(data: &[u8], copies: usize) -> (f64, Option<f64>) {
+struct Piped {
+    rate: f64,
+    /// The most resident memory in MB, where Linux tells.
+    peak: String,
+    /// The size of what was printed, and the sum of its bytes.
+    output: (usize, u64),
+}
+
+fn through_a_pipe(
+    options: &[&str],
+    [before, after]: [&[u8]; 2],
+    data: &[u8],
+    copies: usize,
+) -> Piped {
     let start = Instant::now();
     let mut child = Command::new(cborptr())
         .args(["each", "/user/id"])
+        .args(options)
         .stdin(Stdio::piped())
-        .stdout(Stdio::null())
+        .stdout(Stdio::piped())
         .spawn()
         .expect("cborptr");
+    let printed = child.stdout.take().expect("a pipe");
+    let output = std::thread::spawn(|| size_and_sum(printed));
     let mut pipe = child.stdin.take().expect("a pipe");
-    (0..copies).for_each(|_| pipe.write_all(data).expect("cborptr reads"));
-    let peak = peak_megabytes(&child);
+    for piece in [before].into_iter().chain(std::iter::repeat_n(data, copies)).chain([after]) {
+        pipe.write_all(piece).expect("cborptr reads");
+    }
+    let peak = peak_megabytes(&child).map_or("unknown".into(), |peak| format!("{peak:.1}"));
     drop(pipe);
     assert!(child.wait().expect("cborptr ends").success());
-    (gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64()), peak)
+    let rate = gigabytes_per_second(data.len() * copies, start.elapsed().as_secs_f64());
+    Piped { rate, peak, output: output.join().expect("the output is read") }
+}
+
+fn size_and_sum(mut reader: impl Read) -> (usize, u64) {
+    let mut block = vec![0; 64 << 10];
+    let mut total = 0;
+    let mut sum = 0;
+    while let size @ 1.. = reader.read(&mut block).expect("cborptr writes") {
+        total += size;
+        sum += u64::from(block[..size].iter().map(|&byte| u32::from(byte)).sum::<u32>());
+    }
+    (total, sum)
 }
 
 /// The most memory that a running process has had resident, where Linux tells.

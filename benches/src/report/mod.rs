@@ -24,7 +24,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 11] = [
+pub(crate) const SECTIONS: [Section; 12] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -34,6 +34,7 @@ pub(crate) const SECTIONS: [Section; 11] = [
     ("others", tables::print_others),
     ("references", references::print),
     ("cli", cli::print),
+    ("pipes", cli::pipes),
     ("jsonpath", json_path::print),
     ("worst", worst::print),
 ];

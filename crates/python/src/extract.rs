@@ -11,17 +11,43 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, RecordBatch};
 use arrow_schema::DataType;
 use cbor_pointer::{Batch, QuerySet, Scope};
+use pyo3::prelude::*;
 
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
-use crate::table::{Builder, Layout};
+use crate::table::{Builder, Layout, SAMPLE_RECORDS, Sample, Seen};
 
 /// The rows that a thread takes at a time: a few milliseconds of work.
 const PIECE_ROWS: usize = 8 << 10;
 /// Rows that lie apart are copied together up to this mean size, to be searched as a sequence.
 const LARGEST_COPIED_ROW: usize = 1 << 10;
-/// A stream is taken in waves of about this size, so that it need not fit in memory.
+/// A stream is taken in waves of about this size, so that it need not fit in memory. Ctrl-C is
+/// looked for after as much on each thread.
 const WAVE_BYTES: usize = 64 << 20;
+
+/// Looks at the first rows, and leaves them in `column`. Malformed ones say nothing.
+pub fn sample(set: &QuerySet, column: &mut BinaryColumn) -> Result<Sample, Failure> {
+    let mut sample = Sample::new(set.plan());
+    let mut searcher = set.searcher();
+    let mut left = SAMPLE_RECORDS;
+    let mut index = 0;
+    while left > 0
+        && !sample.is_full()
+        && let Some(chunk) = column.peek(index)?
+    {
+        let piece = chunk.slice(0, chunk.len().min(left));
+        for row in rows_of(&piece).0.into_iter().flatten() {
+            if !sample.is_full()
+                && let Ok(answers) = searcher.search(row, Scope::Document)
+            {
+                sample.add(Seen::new(&answers, row.len()));
+            }
+        }
+        left -= piece.len();
+        index += 1;
+    }
+    Ok(sample)
+}
 
 /// With 0 `threads`, uses one for each core.
 pub fn extract(
@@ -29,26 +55,38 @@ pub fn extract(
     mut column: BinaryColumn,
     layout: &Layout,
     threads: usize,
-) -> Result<Vec<RecordBatch>, Failure> {
+) -> PyResult<Vec<RecordBatch>> {
     let mut output = Builder::new(layout);
     loop {
-        let pieces = next_wave(&mut column)?;
+        let (pieces, bytes) = next_wave(&mut column)?;
         if pieces.is_empty() {
-            return output.finish();
+            return Ok(output.finish()?);
         }
         let rows = pieces.iter().map(Array::len).sum();
-        output.reserve(rows);
-        let searched = match threads_for(rows, threads) {
-            1 => pieces.iter().try_for_each(|piece| search(set, piece, &mut output)),
-            threads => search_on_threads(set, &pieces, layout, &mut output, threads),
-        };
-        searched.map_err(|failure| failure.in_row(output.rows() as u64))?;
+        if !layout.has_conditions {
+            output.reserve(rows);
+        }
+        let threads = threads_for(rows, threads);
+        for stretch in
+            pieces.chunks(threads * pieces.len().div_ceil(bytes.div_ceil(WAVE_BYTES).max(1)))
+        {
+            let searched = match threads {
+                1 => stretch.iter().try_for_each(|piece| search(set, piece, &mut output)),
+                _ => search_on_threads(set, stretch, layout, &mut output, threads),
+            };
+            searched.map_err(|failure| failure.in_row(output.next_record()))?;
+            if bytes >= WAVE_BYTES {
+                Python::attach(|py| py.check_signals())?;
+            }
+        }
     }
 }
 
-/// Only the calling thread reads the column, since its producer may be tied to that thread.
-fn next_wave(column: &mut BinaryColumn) -> Result<Vec<ArrayRef>, Failure> {
-    let (mut pieces, mut bytes) = (Vec::new(), 0);
+/// The next pieces and their size. Only the calling thread reads the column, since its producer
+/// may be tied to that thread.
+fn next_wave(column: &mut BinaryColumn) -> Result<(Vec<ArrayRef>, usize), Failure> {
+    let mut pieces = Vec::new();
+    let mut bytes = 0;
     while (bytes < WAVE_BYTES || pieces.is_empty())
         && let Some(chunk) = column.next().transpose()?
     {
@@ -56,7 +94,7 @@ fn next_wave(column: &mut BinaryColumn) -> Result<Vec<ArrayRef>, Failure> {
         let starts = (0..chunk.len()).step_by(PIECE_ROWS);
         pieces.extend(starts.map(|start| chunk.slice(start, PIECE_ROWS.min(chunk.len() - start))));
     }
-    Ok(pieces)
+    Ok((pieces, bytes))
 }
 
 fn threads_for(rows: usize, asked: usize) -> usize {
@@ -83,7 +121,8 @@ impl<'l> Joiner<'_, 'l> {
             && let Some((rows, outcome)) = self.early.remove(&self.due)
         {
             self.output.append(&rows);
-            (self.outcome, self.due) = (outcome, self.due + 1);
+            self.outcome = outcome;
+            self.due += 1;
         }
         self.outcome.is_ok()
     }
@@ -96,6 +135,12 @@ fn search_on_threads<'l>(
     output: &mut Builder<'l>,
     threads: usize,
 ) -> Result<(), Failure> {
+    let mut record = output.next_record();
+    let mut first_record = |piece: &ArrayRef| {
+        record += piece.len() as u64;
+        record - piece.len() as u64
+    };
+    let first_records: Vec<_> = pieces.iter().map(&mut first_record).collect();
     let joiner = Mutex::new(Joiner { output, outcome: Ok(()), due: 0, early: BTreeMap::new() });
     let next = AtomicUsize::new(0);
     // The scope passes on any panic, so a poisoned lock has nothing to add.
@@ -103,7 +148,7 @@ fn search_on_threads<'l>(
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(piece) = pieces.get(index) else { return };
-            let mut rows = Builder::new(layout);
+            let mut rows = Builder::starting_at(layout, first_records[index]);
             rows.reserve(piece.len());
             let outcome = search(set, piece, &mut rows);
             if !joiner.lock().unwrap_or_else(PoisonError::into_inner).add(index, rows, outcome) {
@@ -121,15 +166,20 @@ fn search_on_threads<'l>(
     joiner.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
 }
 
-fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result<(), Failure> {
-    let (rows, stored): (Vec<_>, _) = match piece.data_type() {
+/// The rows, and the bytes in which they stand one after another if they do.
+fn rows_of(piece: &dyn Array) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
+    match piece.data_type() {
         DataType::Binary => with_offsets(piece.as_binary::<i32>()),
         DataType::LargeBinary => with_offsets(piece.as_binary::<i64>()),
         DataType::BinaryView => (piece.as_binary_view().iter().collect(), None),
         DataType::FixedSizeBinary(_) => (piece.as_fixed_size_binary().iter().collect(), None),
         // The only other type that is imported is `Null`.
         _ => (vec![None; piece.len()], None),
-    };
+    }
+}
+
+fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result<(), Failure> {
+    let (rows, stored) = rows_of(piece);
     let size: usize = rows.iter().flatten().map(|row| row.len()).sum();
     // Null rows may hide bytes between the others.
     let sequence = match stored.filter(|stored| stored.len() == size) {
@@ -143,7 +193,6 @@ fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result
     search_rows(set, &rows[done..], output)
 }
 
-/// The rows, and the bytes in which they stand one after another.
 fn with_offsets<O: OffsetSizeTrait>(
     piece: &GenericBinaryArray<O>,
 ) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
@@ -195,7 +244,7 @@ fn push_around_nulls(
     let mut taken = 0;
     for stretch in rows.chunk_by(|a, b| a.is_some() == b.is_some()) {
         if stretch[0].is_none() {
-            stretch.iter().for_each(|_| output.push_nulls(None));
+            stretch.iter().for_each(|_| output.push_absent());
             continue;
         }
         // An error gives its offset within the row, so rows that have one are searched apart.
@@ -215,9 +264,9 @@ fn search_rows(
     let mut searcher = set.searcher();
     for row in rows {
         match row.map(|bytes| searcher.search(bytes, Scope::Document)) {
-            Some(Ok(answers)) => output.push_answers(&answers)?,
+            Some(Ok(answers)) => output.push_answers(&answers, None)?,
             Some(Err(error)) => output.push_malformed(error.into())?,
-            None => output.push_nulls(None),
+            None => output.push_absent(),
         }
     }
     Ok(())

@@ -3,7 +3,6 @@
 use std::error::Error as _;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
 
 use arrow_schema::ArrowError;
 use cbor_pointer::ErrorKind;
@@ -80,8 +79,15 @@ impl Failure {
         self.prefixed(&format!("row {row}"))
     }
 
-    pub fn in_file(self, path: &Path) -> Self {
-        self.prefixed(&path.to_string_lossy())
+    pub fn in_file(self, name: &str) -> Self {
+        self.prefixed(name)
+    }
+
+    /// Adds what to do about it, which stands after the offset.
+    pub fn with_hint(mut self, hint: &str) -> Self {
+        self.0.message = format!("{}; {hint}", self.message());
+        self.0.shows_offset = false;
+        self
     }
 
     fn prefixed(mut self, prefix: &str) -> Self {
@@ -114,6 +120,9 @@ fn name_of(kind: ErrorKind) -> &'static str {
         ErrorKind::Range => "range",
         ErrorKind::Reference => "reference",
         ErrorKind::CarFraming => "car",
+        ErrorKind::Nonconforming => "nonconforming",
+        ErrorKind::Edit => "edit",
+        ErrorKind::WrongHash | ErrorKind::UnsupportedHash => "hash",
         _ => "other",
     }
 }
@@ -127,7 +136,8 @@ impl From<cbor_pointer::Error> for Failure {
         };
         let (message, shows_offset) = error.__parts();
         let mut failure = Self::of(kind, message.to_string(), error.offset());
-        (failure.0.row, failure.0.shows_offset) = (error.record(), shows_offset);
+        failure.0.row = error.record();
+        failure.0.shows_offset = shows_offset;
         failure
     }
 }

@@ -35,13 +35,9 @@ impl Hash for Item {
 
 impl Item {
     /// A match in bytes that begin at `base` in the input.
-    pub fn new(found: cbor_pointer::Item<'_>, base: usize, query: &cbor_pointer::Query) -> Self {
+    pub fn new(found: cbor_pointer::Item<'_>, base: usize, is_data: bool) -> Self {
         let span = found.span().map(|span| (base + span.start, base + span.end));
-        Self {
-            encoded: found.into_encoded().into_owned(),
-            span,
-            is_data: query.plan().__resolves(0),
-        }
+        Self { encoded: found.into_encoded().into_owned(), span, is_data }
     }
 }
 
@@ -66,6 +62,14 @@ impl Item {
     #[getter]
     fn encoded<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
         PyBytes::new(py, &self.encoded)
+    }
+
+    /// The item in diagnostic notation.
+    #[getter]
+    fn notation(&self) -> PyResult<String> {
+        let start = self.span.map(|(start, _)| start);
+        let print = || cbor_pointer::Item::new(&self.encoded)?.to_text(cbor_pointer::Format::DIAG);
+        Ok(guarded(|| print().map_err(|error| Failure::from(error).shifted(start)))?)
     }
 
     fn __repr__(&self) -> PyResult<String> {

@@ -2,6 +2,8 @@
 
 mod arrow;
 mod buffer;
+mod choice;
+mod conform;
 mod extract;
 mod failure;
 mod item;
@@ -11,16 +13,18 @@ mod query_set;
 mod scan;
 mod table;
 mod value;
+mod waiting;
 
 // Searching a mutable buffer in place relies on the GIL.
 #[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{
+        conform::{check, from_notation, to_notation},
         item::Item,
         query::Query,
         query_set::QuerySet,
-        scan::Scan,
+        scan::{Part, Scan, Span},
         table::{Batch, Table},
     };
 

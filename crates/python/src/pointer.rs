@@ -1,6 +1,6 @@
-//! Pointer text and the tag mode, read as the command line reads them.
+//! Pointer text and the keywords that say how it is read, as on the command line.
 
-use cbor_pointer::{Options, Pointer, Syntax, Tags};
+use cbor_pointer::{Condition, Options, Pointer, Syntax, Tags};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
@@ -11,36 +11,73 @@ pub fn parse(text: &str) -> Result<Pointer, Failure> {
     Ok(Pointer::with_options(text, &Options::new().syntax(Syntax::Auto))?)
 }
 
-pub fn options(tags: &str, resolve: bool) -> PyResult<Options> {
-    Ok(Options::new().resolve(resolve).tags(match tags {
-        "exact" => Tags::Exact,
-        "self-described" => Tags::SelfDescribed,
-        "any" => Tags::Any,
-        _ => {
-            return Err(PyValueError::new_err(format!(
-                r#"tags must be "exact", "self-described" or "any", not {tags:?}"#
-            )));
-        }
-    }))
+pub fn parse_condition(text: &str) -> Result<Condition, Failure> {
+    Ok(Condition::with_options(text, &Options::new().syntax(Syntax::Auto))?)
 }
 
 /// What `__getnewargs_ex__` returns: a pickle holds the text, and loading it compiles again.
 pub type NewArguments<'py, T> = ((T,), Bound<'py, PyDict>);
 
-pub fn new_arguments<'py, T>(
-    py: Python<'py>,
-    text: T,
-    tags: &str,
-    resolve: bool,
-) -> PyResult<NewArguments<'py, T>> {
-    let keywords = [("tags", tags)].into_py_dict(py)?;
-    if resolve {
-        keywords.set_item("resolve", true)?;
-    }
-    Ok(((text,), keywords))
+/// The keywords that `Query` and `QuerySet` share.
+pub struct Dialect {
+    pub tags: String,
+    pub resolve: bool,
+    pub embedded: bool,
 }
 
-/// The keywords as `__repr__` shows them.
-pub fn keywords(tags: &str, resolve: bool) -> String {
-    format!("tags='{tags}'{}", if resolve { ", resolve=True" } else { "" })
+impl Dialect {
+    pub fn options(&self) -> PyResult<Options> {
+        let tags = match self.tags.as_str() {
+            "exact" => Tags::Exact,
+            "self-described" => Tags::SelfDescribed,
+            "any" => Tags::Any,
+            other => {
+                return Err(PyValueError::new_err(format!(
+                    r#"tags must be "exact", "self-described" or "any", not {other:?}"#
+                )));
+            }
+        };
+        Ok(Options::new().resolve(self.resolve).embedded(self.embedded).tags(tags))
+    }
+
+    pub fn keywords<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let keywords = [("tags", &self.tags)].into_py_dict(py)?;
+        if self.resolve {
+            keywords.set_item("resolve", true)?;
+        }
+        if self.embedded {
+            keywords.set_item("embedded", true)?;
+        }
+        Ok(keywords)
+    }
+}
+
+/// The call that would make an object again, for its `__repr__`.
+pub fn call<'py>(
+    class: &str,
+    argument: &Bound<'py, PyAny>,
+    keywords: &Bound<'py, PyDict>,
+) -> PyResult<String> {
+    let mut call = format!("{class}({}", argument.repr()?);
+    for (name, value) in keywords {
+        call += &format!(", {name}={}", value.repr()?);
+    }
+    Ok(call + ")")
+}
+
+/// One text, or several.
+#[derive(FromPyObject)]
+pub enum Texts {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Texts {
+    pub fn all(texts: Option<Self>) -> Vec<String> {
+        match texts {
+            None => Vec::new(),
+            Some(Self::One(text)) => vec![text],
+            Some(Self::Several(texts)) => texts,
+        }
+    }
 }

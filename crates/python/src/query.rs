@@ -1,40 +1,66 @@
 //! One pointer over bytes in memory.
 
+use std::sync::Arc;
+
+use cbor_pointer::{Edit, Scope};
 use cbor_pointer_resolve::Definitions;
 use pyo3::prelude::*;
-use pyo3::types::PyString;
+use pyo3::types::{PyBytes, PyString};
 
 use crate::buffer::Buffer;
+use crate::choice;
 use crate::failure::{Failure, guarded};
 use crate::item::Item;
-use crate::pointer::{self, NewArguments};
+use crate::pointer::{self, Dialect, NewArguments};
 
-/// A pointer, compiled once. One that is empty or starts with `/` is a JSON Pointer.
+/// A CBOR Pointer, a JSON Pointer or a JSONPath query, compiled once.
 #[pyclass(frozen, module = "cbor_pointer")]
 pub struct Query {
-    compiled: cbor_pointer::Query,
+    compiled: Arc<cbor_pointer::Query>,
+    /// It addresses the data and not the encoding.
+    is_data: bool,
     text: String,
-    tags: String,
-    resolve: bool,
+    dialect: Dialect,
 }
+
+type Edited<'py> = PyResult<Option<Bound<'py, PyBytes>>>;
 
 #[pymethods]
 impl Query {
     #[new]
-    #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false))]
-    fn new(pointer: String, tags: &str, resolve: bool) -> PyResult<Self> {
+    #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false, embedded = false))]
+    fn new(pointer: String, tags: &str, resolve: bool, embedded: bool) -> PyResult<Self> {
         guarded(|| {
-            let options = pointer::options(tags, resolve)?;
-            let compiled = cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options);
-            Ok(Self { compiled, text: pointer, tags: tags.to_owned(), resolve })
+            let dialect = Dialect { tags: tags.to_owned(), resolve, embedded };
+            let options = dialect.options()?;
+            let compiled =
+                Arc::new(cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options));
+            Ok(Self { is_data: compiled.plan().__resolves(0), compiled, text: pointer, dialect })
         })
     }
 
     /// Searches the item at the front of `data`, and stops at the end of the answer.
     fn get(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<Item>> {
-        Ok(Buffer::new(data)?.read(data.py(), |bytes| {
-            Ok(self.compiled.get(bytes)?.map(|found| Item::new(found, 0, &self.compiled)))
-        })?)
+        let is_data = self.is_data;
+        self.search(data, move |query, bytes| {
+            Ok(query.get(bytes)?.map(|found| Item::new(found, 0, is_data)))
+        })
+    }
+
+    /// Every match in the item at the front of `data`.
+    fn all(&self, data: &Bound<'_, PyAny>) -> PyResult<Vec<Item>> {
+        let is_data = self.is_data;
+        self.search(data, move |query, bytes| {
+            Ok(query.all(bytes)?.into_iter().map(|found| Item::new(found, 0, is_data)).collect())
+        })
+    }
+
+    /// Every match of a JSONPath query, after its normalized path.
+    fn all_with_paths(&self, data: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Item)>> {
+        self.search(data, |query, bytes| {
+            let found = query.all_with_paths(bytes)?.into_iter();
+            Ok(found.map(|(path, found)| (path, Item::new(found, 0, true))).collect())
+        })
     }
 
     /// Searches every record of a sequence, checking each one whole.
@@ -48,17 +74,111 @@ impl Query {
         })
     }
 
+    /// Why `get` finds nothing in `data`, or `None` if it finds something.
+    fn explain_miss(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
+        self.search(data, |query, bytes| {
+            Ok(query
+                .explain_miss(bytes, Scope::LazyDocument)?
+                .map(|miss| with_keywords(&miss.to_string())))
+        })
+    }
+
+    /// The listing of the compiled plan.
+    #[getter]
+    fn plan(&self) -> String {
+        self.compiled.plan().to_string()
+    }
+
+    /// `data` with each match replaced by the encoded `value`, or with a missing last key added.
+    #[pyo3(signature = (data, value, *, profile = None, sequence = false))]
+    fn set<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        value: &Bound<'py, PyAny>,
+        profile: Option<&str>,
+        sequence: bool,
+    ) -> Edited<'py> {
+        self.edit(data, |value| Edit::set(value), copied(value)?, profile, sequence)
+    }
+
+    /// `data` with the encoded `value` added as an array element or under a new key.
+    #[pyo3(signature = (data, value, *, profile = None, sequence = false))]
+    fn insert<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        value: &Bound<'py, PyAny>,
+        profile: Option<&str>,
+        sequence: bool,
+    ) -> Edited<'py> {
+        self.edit(data, |value| Edit::insert(value), copied(value)?, profile, sequence)
+    }
+
+    /// `data` without the matches.
+    #[pyo3(signature = (data, *, profile = None, sequence = false))]
+    fn remove<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        profile: Option<&str>,
+        sequence: bool,
+    ) -> Edited<'py> {
+        self.edit(data, |_| Edit::remove(), Vec::new(), profile, sequence)
+    }
+
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<NewArguments<'py, &str>> {
-        pointer::new_arguments(py, &self.text, &self.tags, self.resolve)
+        Ok(((&self.text,), self.dialect.keywords(py)?))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!(
-            "Query({}, {})",
-            PyString::new(py, &self.text).repr()?,
-            pointer::keywords(&self.tags, self.resolve)
-        ))
+        pointer::call("Query", &PyString::new(py, &self.text), &self.dialect.keywords(py)?)
     }
+}
+
+impl Query {
+    fn search<T: Send + 'static>(
+        &self,
+        data: &Bound<'_, PyAny>,
+        search: impl FnOnce(&cbor_pointer::Query, &[u8]) -> Result<T, cbor_pointer::Error>
+        + Send
+        + 'static,
+    ) -> PyResult<T> {
+        let query = self.compiled.clone();
+        Buffer::new(data)?.read_once(data.py(), move |bytes| Ok(search(&query, bytes)?))
+    }
+
+    fn edit<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        change: fn(&[u8]) -> Edit<'_>,
+        value: Vec<u8>,
+        profile: Option<&str>,
+        sequence: bool,
+    ) -> Edited<'py> {
+        let profile = profile.map(choice::profile).transpose()?;
+        let edited = self.search(data, move |query, bytes| {
+            let change = change(&value).sequence(sequence);
+            query.edit(bytes, profile.map_or(change, |profile| change.profile(profile)))
+        })?;
+        Ok(edited.map(|edited| PyBytes::new(data.py(), &edited)))
+    }
+}
+
+fn copied(value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
+    let buffer = Buffer::new(value).map_err(|_| {
+        pyo3::exceptions::PyTypeError::new_err(
+            "the value must be encoded CBOR, as from_notation gives it",
+        )
+    })?;
+    Ok(buffer.read(value.py(), |bytes| Ok(bytes.to_vec()))?)
+}
+
+/// The library's hints name the command's flags.
+fn with_keywords(reason: &str) -> String {
+    let keywords = [
+        ("`--tags any` (Tags::Any)", r#"tags="any""#),
+        ("`--resolve` (Options::resolve)", "resolve=True"),
+        ("`--embedded` (Options::embedded)", "embedded=True"),
+    ];
+    keywords.iter().fold(reason.to_owned(), |reason, (flag, keyword)| reason.replace(flag, keyword))
 }
 
 /// One answer for each record. It keeps an offset, never a slice, since Python code runs between
@@ -80,6 +200,8 @@ impl Each {
     }
 
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Option<Item>>> {
+        // `list` and `sum` run no Python code between the steps.
+        py.check_signals()?;
         let Some(data) = self.data.take() else { return Ok(None) };
         let answer = data.read(py, |bytes| self.step(bytes))?;
         self.data = answer.is_some().then_some(data);
@@ -89,7 +211,8 @@ impl Each {
 
 impl Each {
     fn step(&mut self, bytes: &[u8]) -> Result<Option<Option<Item>>, Failure> {
-        let (query, start) = (&self.query.get().compiled, self.pos);
+        let Query { compiled: query, is_data, .. } = self.query.get();
+        let start = self.pos;
         if start == bytes.len() {
             return Ok(None);
         }
@@ -101,7 +224,8 @@ impl Each {
                     _ => Failure::from(error).shifted(Some(start)),
                 }
             })?;
-        (self.pos, self.records) = (bytes.len() - rest.len(), self.records + 1);
-        Ok(Some(found.map(|found| Item::new(found, start, query))))
+        self.pos = bytes.len() - rest.len();
+        self.records += 1;
+        Ok(Some(found.map(|found| Item::new(found, start, *is_data))))
     }
 }

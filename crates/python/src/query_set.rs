@@ -1,18 +1,20 @@
-//! Named pointers, and the two ways to make columns of them.
+//! Named pointers: their items in one document, and the two ways to make columns of them.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use cbor_pointer::Scope;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyMapping};
 
 use crate::arrow::BinaryColumn;
-use crate::extract::extract;
+use crate::buffer::Buffer;
+use crate::extract::{extract, sample};
 use crate::failure::{Failure, guarded};
-use crate::pointer::{self, NewArguments};
-use crate::scan::{Inside, Job, Scan, opener};
-use crate::table::{Layout, Table};
+use crate::item::Item;
+use crate::pointer::{self, Dialect, NewArguments, Texts};
+use crate::scan::{Job, Records, Scan, opener, sources};
+use crate::table::{Extras, Layout, Table, fields};
 
 /// Named pointers, compiled together so that one pass answers them all.
 #[pyclass(frozen, module = "cbor_pointer")]
@@ -20,100 +22,178 @@ pub struct QuerySet {
     compiled: cbor_pointer::QuerySet,
     names: Vec<String>,
     texts: Vec<String>,
-    tags: String,
-    resolve: bool,
+    conditions: Vec<String>,
+    dialect: Dialect,
+}
+
+/// What one pointer finds in a document.
+#[derive(IntoPyObject)]
+enum Answer {
+    Singular(Option<Item>),
+    Several(Vec<Item>),
 }
 
 #[pymethods]
 impl QuerySet {
     #[new]
-    #[pyo3(signature = (pointers, *, tags = "self-described", resolve = false))]
-    fn new(pointers: &Bound<'_, PyMapping>, tags: &str, resolve: bool) -> PyResult<Self> {
+    #[pyo3(signature = (pointers, *, r#where = None, tags = "self-described", resolve = false, embedded = false))]
+    fn new(
+        pointers: &Bound<'_, PyMapping>,
+        r#where: Option<Texts>,
+        tags: &str,
+        resolve: bool,
+        embedded: bool,
+    ) -> PyResult<Self> {
         let pairs: Vec<(String, String)> = pointers.items()?.extract()?;
         if pairs.is_empty() {
             return Err(PyValueError::new_err("a QuerySet needs at least one pointer"));
         }
-        let options = pointer::options(tags, resolve)?;
+        let dialect = Dialect { tags: tags.to_owned(), resolve, embedded };
+        let options = dialect.options()?;
+        let conditions = Texts::all(r#where);
         let compiled = guarded(|| {
             let parsed = pairs
                 .iter()
                 .map(|(name, text)| pointer::parse(text).map_err(|error| error.in_column(name)))
                 .collect::<Result<Vec<_>, _>>()?;
-            Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &[], &options))
+            let tests = conditions
+                .iter()
+                .map(|text| pointer::parse_condition(text))
+                .collect::<Result<Vec<_>, _>>()?;
+            Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &tests, &options))
         })?;
         let (names, texts) = pairs.into_iter().unzip();
-        Ok(Self { compiled, names, texts, tags: tags.to_owned(), resolve })
+        Ok(Self { compiled, names, texts, conditions, dialect })
+    }
+
+    /// The matches in the item at the front of `data`, by name. `None` if a condition fails.
+    fn get<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let set = self.compiled.clone();
+        let answers = Buffer::new(data)?.read_once(data.py(), move |bytes| answers(&set, bytes))?;
+        answers.map(|answers| self.names.iter().zip(answers).into_py_dict(data.py())).transpose()
+    }
+
+    /// The listing of the one plan for all the pointers and conditions.
+    #[getter]
+    fn plan(&self) -> String {
+        self.compiled.plan().to_string()
     }
 
     /// Makes typed columns of an Arrow binary column with one CBOR item in each row.
-    #[pyo3(signature = (column, schema, *, error_column = None, threads = 0))]
+    #[pyo3(signature = (column, schema = None, *, error_column = None, row_column = None, threads = 0))]
     fn extract<'py>(
         &self,
         column: &Bound<'py, PyAny>,
-        schema: &Bound<'py, PyAny>,
+        schema: Option<&Bound<'py, PyAny>>,
         error_column: Option<&str>,
+        row_column: Option<&str>,
         threads: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
         guarded(|| {
             let py = column.py();
-            let layout = Layout::new(&self.names, self.compiled.plan(), schema, error_column)?;
-            let column = BinaryColumn::import(column)?;
+            let extras = Extras { cid: None, row: row_column, error: error_column };
+            let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
+            // A wrong schema must not use up a stream.
+            let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
+            let mut column = BinaryColumn::import(column)?;
+            let layout = match given {
+                Some(layout) => layout,
+                None => {
+                    layout(py.detach(|| sample(&self.compiled, &mut column))?.fields(&self.names))?
+                }
+            };
             let batches = py.detach(|| extract(&self.compiled, column, &layout, threads))?;
             Table::wrap(py, layout.schema, batches)
         })
     }
 
-    /// Streams typed columns out of a CBOR sequence or CAR file, in any form `cborptr` reads.
+    /// Streams typed columns out of CBOR sequences or CAR files, in any form `cborptr` reads.
     #[pyo3(signature = (
-        path, schema, *, error_column = None, format = "auto", frame = None, inside = None, offset = 0,
-        threads = 0, max_record = 1073741824
+        path, schema = None, *, at = None, error_column = None, cid_column = None, verify_hashes = false,
+        format = "auto", frame = None, inside = None, offset = 0, threads = 0, max_record = 1073741824
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn scan(
         &self,
-        path: PathBuf,
-        schema: &Bound<'_, PyAny>,
+        path: &Bound<'_, PyAny>,
+        schema: Option<&Bound<'_, PyAny>>,
+        at: Option<&str>,
         error_column: Option<&str>,
+        cid_column: Option<&str>,
+        verify_hashes: bool,
         format: &str,
         frame: Option<&str>,
-        inside: Option<Inside>,
+        inside: Option<Texts>,
         offset: usize,
         threads: usize,
         max_record: usize,
     ) -> PyResult<Scan> {
         guarded(|| {
-            let layout = Layout::new(&self.names, self.compiled.plan(), schema, error_column)?;
-            // Reading begins later, perhaps in another directory, but a wrong path fails now.
-            let path = path
-                .metadata()
-                .and_then(|_| std::path::absolute(&path))
-                .map_err(|error| Failure::from(error).in_file(&path))?;
-            let opener =
-                opener(format, frame, inside, &pointer::options(&self.tags, self.resolve)?)?
+            let extras = Extras { cid: cid_column, row: None, error: error_column };
+            let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
+            let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
+            let options = self.dialect.options()?;
+            let records = Arc::new(Records {
+                set: self.compiled.clone(),
+                sources: sources(path, given.is_none())?,
+                at: at
+                    .map(pointer::parse)
+                    .transpose()?
+                    .map(|at| cbor_pointer::Query::compile(at, &options)),
+                opener: opener(format, frame, inside, &options)?
                     .offset(offset)
-                    .max_record(max_record);
-            Ok(Scan(Arc::new(Job { set: self.compiled.clone(), layout, path, opener, threads })))
+                    .max_record(max_record),
+                max_record,
+                needs_car: verify_hashes || cid_column.is_some(),
+                verify_hashes,
+            });
+            let layout = match given {
+                Some(layout) => layout,
+                None => {
+                    let records = records.clone();
+                    layout(
+                        crate::waiting::on_helper(path.py(), move || Ok(records.sample()))?
+                            .fields(&self.names),
+                    )?
+                }
+            };
+            Ok(Scan(Arc::new(Job { records, layout, threads })))
         })
+    }
+
+    /// Whether a record's meaning can depend on the records before it.
+    #[getter]
+    fn _resolves(&self) -> bool {
+        self.dialect.resolve
     }
 
     fn __getnewargs_ex__<'py>(
         &self,
         py: Python<'py>,
     ) -> PyResult<NewArguments<'py, Bound<'py, PyDict>>> {
-        pointer::new_arguments(py, self.pointers(py)?, &self.tags, self.resolve)
+        let keywords = self.dialect.keywords(py)?;
+        if !self.conditions.is_empty() {
+            keywords.set_item("where", &self.conditions)?;
+        }
+        Ok(((self.names.iter().zip(&self.texts).into_py_dict(py)?,), keywords))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(format!(
-            "QuerySet({}, {})",
-            self.pointers(py)?.repr()?,
-            pointer::keywords(&self.tags, self.resolve)
-        ))
+        let ((pointers,), keywords) = self.__getnewargs_ex__(py)?;
+        pointer::call("QuerySet", &pointers, &keywords)
     }
 }
 
-impl QuerySet {
-    fn pointers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.names.iter().zip(&self.texts).into_py_dict(py)
-    }
+fn answers(set: &cbor_pointer::QuerySet, bytes: &[u8]) -> Result<Option<Vec<Answer>>, Failure> {
+    let plan = set.plan();
+    let mut searcher = set.searcher();
+    let found = searcher.search(bytes, Scope::LazyDocument)?;
+    let answer = |(pointer, first): (usize, Option<_>)| {
+        let item = |found| Item::new(found, 0, plan.__resolves(pointer));
+        match plan.__inner().list_of(pointer) {
+            Some(_) => Answer::Several(found.all(pointer).map(item).collect()),
+            None => Answer::Singular(first.map(item)),
+        }
+    };
+    Ok(found.passes().then(|| found.iter().enumerate().map(answer).collect()))
 }

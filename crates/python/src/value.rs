@@ -1,19 +1,17 @@
 //! An item as Python objects, in one pass and without recursion.
-//!
-//! The library's `elements` and `entries` would walk a byte once for every level above it, so
-//! minicbor reads the heads of containers and the library reads the leaves.
 
 use cbor_pointer::{ErrorKind, Item, Kind};
-use minicbor::Decoder;
+use cbor_pointer_wire::{BREAK, Head, Major};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyInt, PyList, PyType};
+use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyInt, PyList, PyString, PyType};
 
 use crate::failure::Failure;
 
 const NESTING: usize = 1024;
-const BREAK: u8 = 0xff;
+/// Items between two looks for Ctrl-C.
+const ITEMS_PER_SIGNAL_CHECK: u32 = 1 << 16;
 
 static TAG: PyOnceLock<Py<PyType>> = PyOnceLock::new();
 static SIMPLE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -22,106 +20,163 @@ const VALUES_MODULE: &str = "cbor_pointer._values";
 
 type Object<'py> = Bound<'py, PyAny>;
 
-enum Shape {
-    Array,
+/// A container whose children are being read.
+struct Open {
+    head: Head,
+    /// Where its children begin on the stack of values, and where they end if it says so.
+    first: usize,
+    end: Option<u64>,
     /// Keys stay plain until one is an array, a map or a tag. Those do not hash, or (bignums) can
     /// be chosen to hash alike, which makes filling a `dict` quadratic.
-    Map {
-        plain_keys: bool,
-    },
-    Tag(u64),
+    has_plain_keys: bool,
 }
 
-/// A container whose children are being read.
-struct Open<'py> {
-    shape: Shape,
-    /// How many children it declares, if it does.
-    length: Option<u64>,
-    children: Vec<Object<'py>>,
+/// Keys recur, and one that is used again is neither made nor hashed again.
+struct Keys<'a, 'py>(Vec<Option<(&'a [u8], Object<'py>)>>);
+
+impl<'a, 'py> Keys<'a, 'py> {
+    fn for_item_of(size: usize) -> Self {
+        Self(vec![None; if size < 512 { 0 } else { (size / 8).next_power_of_two().min(1024) }])
+    }
+
+    fn get(&mut self, py: Python<'py>, key: &'a [u8]) -> Option<Object<'py>> {
+        if self.0.is_empty() || key.len() > 64 {
+            return text(py, key);
+        }
+        let hash =
+            key.iter().fold(0_usize, |hash, &byte| hash.wrapping_mul(31) ^ usize::from(byte));
+        let index = hash & (self.0.len() - 1);
+        match &mut self.0[index] {
+            Some((known, object)) if *known == key => Some(object.clone()),
+            slot => Some(slot.insert((key, text(py, key)?)).1.clone()),
+        }
+    }
 }
 
 /// Decodes `encoded`, which stands at `base` in the input.
 pub fn decode<'py>(py: Python<'py>, encoded: &[u8], base: Option<usize>) -> PyResult<Object<'py>> {
     // The bytes were checked, but may have been copied out of shared memory afterwards.
     Item::new(encoded).map_err(|error| Failure::from(error).shifted(base))?;
-    let mut stack: Vec<Open<'py>> = Vec::new();
+    let mut open: Vec<Open> = Vec::new();
+    let mut values: Vec<Object<'py>> = Vec::new();
+    let mut keys = Keys::for_item_of(encoded.len());
     let mut pos = 0;
+    let mut items = 0_u32;
     loop {
-        let (rest, here) = (&encoded[pos..], base.map(|base| base + pos));
-        let value = if let Some(open) = stack.pop_if(|open| open.is_complete(rest)) {
-            pos += usize::from(open.length.is_none());
-            open.close(py)?
-        } else {
-            if let Some(parent) = stack.last_mut() {
-                parent.note_next_child(rest);
-            }
-            if let Some((open, head_size)) = Open::read(rest) {
-                if stack.len() == NESTING {
-                    let message = format!("the nesting limit of {NESTING} is exceeded");
-                    return Err(Failure::new(ErrorKind::Limit, &message, here).into());
-                }
-                stack.push(open);
-                pos += head_size;
-                continue;
-            }
-            let located = |error| Failure::from(error).shifted(here).into();
-            let (item, _) = Item::split_first(rest).map_err(located)?;
-            pos += item.encoded().len();
-            leaf(py, &item, located)?
-        };
-        match stack.last_mut() {
-            Some(parent) => parent.children.push(value),
-            None => return Ok(value),
+        items = items.wrapping_add(1);
+        if items.is_multiple_of(ITEMS_PER_SIGNAL_CHECK) {
+            py.check_signals()?;
         }
-    }
-}
-
-fn major_type(bytes: &[u8]) -> Option<u8> {
-    bytes.first().map(|initial| initial >> 5)
-}
-
-impl<'py> Open<'py> {
-    /// The container that `bytes` begin with and the size of its head, unless they begin a leaf.
-    fn read(bytes: &[u8]) -> Option<(Self, usize)> {
-        let mut head = Decoder::new(bytes);
-        let (shape, length) = match major_type(bytes)? {
-            4 => (Shape::Array, head.array().ok()?),
-            5 => (Shape::Map { plain_keys: true }, head.map().ok()?.map(|pairs| 2 * pairs)),
-            6 => {
-                let number = head.tag().ok()?.as_u64();
-                let holds_bytes = major_type(&bytes[head.position()..]) == Some(2);
-                let is_bignum = matches!(number, 2 | 3) && holds_bytes;
-                (!is_bignum).then_some((Shape::Tag(number), Some(1)))?
+        let here = base.map(|base| base + pos);
+        let located = |error| Failure::from(error).shifted(here).into();
+        let head = Head::read(encoded, pos)
+            .map_err(|fault| Failure::from(cbor_pointer::Error::__fault(fault)).shifted(base))?;
+        let is_nested = matches!(head.major, Major::Array | Major::Map | Major::Tag);
+        let map = open.last_mut().filter(|parent| parent.expects_key(values.len()));
+        let is_key = map.map(|map| map.has_plain_keys &= !is_nested).is_some();
+        if is_nested && !is_bignum(encoded, &head) {
+            if open.len() == NESTING {
+                let message = format!("the nesting limit of {NESTING} is exceeded");
+                return Err(Failure::new(ErrorKind::Limit, &message, here).into());
             }
-            _ => return None,
-        };
-        Some((Self { shape, length, children: Vec::new() }, head.position()))
-    }
-
-    fn is_complete(&self, rest: &[u8]) -> bool {
-        match self.length {
-            Some(length) => self.children.len() as u64 == length,
-            None => rest.first() == Some(&BREAK),
-        }
-    }
-
-    fn note_next_child(&mut self, child: &[u8]) {
-        if let Shape::Map { plain_keys } = &mut self.shape
-            && self.children.len().is_multiple_of(2)
+            open.push(Open::new(head, values.len()));
+            pos = head.end;
+        } else if let Some((value, end)) =
+            usual_leaf(py, encoded, &head, is_key.then_some(&mut keys))
         {
-            *plain_keys &= !matches!(major_type(child), Some(4..=6));
+            values.push(value);
+            pos = end;
+        } else {
+            let (item, _) = Item::split_first(&encoded[pos..]).map_err(located)?;
+            values.push(leaf(py, &item, located)?);
+            pos += item.encoded().len();
+        }
+        while let Some(parent) =
+            open.pop_if(|parent| parent.is_complete(values.len(), &encoded[pos..]))
+        {
+            pos += usize::from(parent.end.is_none());
+            let container = parent.close(py, &mut values)?;
+            values.push(container);
+        }
+        if open.is_empty() {
+            return Ok(values.swap_remove(0));
+        }
+    }
+}
+
+fn is_bignum(encoded: &[u8], head: &Head) -> bool {
+    let holds_bytes =
+        || encoded.get(head.end).is_some_and(|&initial| Major::of(initial) == Major::Bytes);
+    head.major == Major::Tag && matches!(head.arg, 2 | 3) && holds_bytes()
+}
+
+fn text<'py>(py: Python<'py>, bytes: &[u8]) -> Option<Object<'py>> {
+    PyString::from_bytes(py, bytes).ok().map(Bound::into_any)
+}
+
+/// A leaf and its end, straight from its head. The others, and every error, are left to [`leaf`].
+#[inline(always)]
+fn usual_leaf<'a, 'py>(
+    py: Python<'py>,
+    encoded: &'a [u8],
+    head: &Head,
+    keys: Option<&mut Keys<'a, 'py>>,
+) -> Option<(Object<'py>, usize)> {
+    if head.major.is_string() {
+        let content = head.content(encoded).ok().filter(|_| !head.is_indefinite())?;
+        let value = match (head.major, keys) {
+            (Major::Bytes, _) => PyBytes::new(py, content).into_any(),
+            (_, Some(keys)) => keys.get(py, content)?,
+            (_, None) => text(py, content)?,
+        };
+        return Some((value, head.end + content.len()));
+    }
+    let value = match (head.integer(), head.major.initial(head.info)) {
+        (Some(integer), _) => i64::try_from(integer).ok()?.into_bound_py_any(py),
+        (_, initial @ (0xf4 | 0xf5)) => (initial == 0xf5).into_bound_py_any(py),
+        (_, 0xf6) => Ok(py.None().into_bound(py)),
+        _ => head.float()?.into_bound_py_any(py),
+    };
+    Some((value.ok()?, head.end))
+}
+
+impl Open {
+    fn new(head: Head, first: usize) -> Self {
+        let children = match head.major {
+            Major::Tag => Some(1),
+            _ if head.is_indefinite() => None,
+            Major::Map => Some(2 * head.arg),
+            _ => Some(head.arg),
+        };
+        Self {
+            head,
+            first,
+            end: children.map(|children| first as u64 + children),
+            has_plain_keys: true,
         }
     }
 
-    fn close(self, py: Python<'py>) -> PyResult<Object<'py>> {
-        match self.shape {
-            Shape::Array => Ok(PyList::new(py, self.children)?.into_any()),
-            Shape::Tag(number) => {
-                TAG.import(py, VALUES_MODULE, "Tag")?.call1((number, self.children.first()))
+    fn expects_key(&self, values: usize) -> bool {
+        self.head.major == Major::Map && (values - self.first).is_multiple_of(2)
+    }
+
+    fn is_complete(&self, values: usize, rest: &[u8]) -> bool {
+        self.end.map_or_else(|| rest.first() == Some(&BREAK), |end| values as u64 == end)
+    }
+
+    /// Takes its children off `values`.
+    fn close<'py>(self, py: Python<'py>, values: &mut Vec<Object<'py>>) -> PyResult<Object<'py>> {
+        let mut children = values.drain(self.first..);
+        match self.head.major {
+            Major::Array => Ok(PyList::new(py, children)?.into_any()),
+            Major::Tag => {
+                TAG.import(py, VALUES_MODULE, "Tag")?.call1((self.head.arg, children.next()))
             }
-            Shape::Map { plain_keys } => {
-                let (pairs, _) = self.children.as_chunks::<2>();
-                if plain_keys && let Some(dict) = lossless_dict(py, pairs)? {
+            _ => {
+                let (pairs, _) = children.as_slice().as_chunks::<2>();
+                if self.has_plain_keys
+                    && let Some(dict) = lossless_dict(py, pairs)?
+                {
                     return Ok(dict.into_any());
                 }
                 let entries = PyList::new(py, pairs.iter().map(|[key, value]| (key, value)))?;
@@ -137,13 +192,10 @@ fn lossless_dict<'py>(
     pairs: &[[Object<'py>; 2]],
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
     let dict = PyDict::new(py);
-    for (index, [key, value]) in pairs.iter().enumerate() {
+    for [key, value] in pairs {
         dict.set_item(key, value)?;
-        if dict.len() == index {
-            return Ok(None);
-        }
     }
-    Ok(Some(dict))
+    Ok((dict.len() == pairs.len()).then_some(dict))
 }
 
 fn leaf<'py>(

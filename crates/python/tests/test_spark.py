@@ -1,13 +1,13 @@
 import gzip
 import os
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import cbor2
 import pyarrow as pa
 import pytest
 from pyspark.errors import PythonException
-from pyspark.sql import functions
+from pyspark.sql import functions, types
 from pyspark.sql.types import StructType
 
 import cbor_pointer.spark
@@ -62,12 +62,12 @@ def test_types_that_spark_lacks_are_widened(spark):
         "json": (pa.json_(), [1], "[1]"),
         "cbor": ("cbor", [1], b"\x81\x01"),
     }
-    types, values, expected = (
+    schema, values, expected = (
         {name: cell[part] for name, cell in cells.items()} for part in range(3)
     )
     queries = QuerySet({name: f"/{name}" for name in cells})
     frame = frame_of(spark, [cbor2.dumps(values)], 1)
-    result = cbor_pointer.spark.extract(frame, "cbor", queries, types)
+    result = cbor_pointer.spark.extract(frame, "cbor", queries, schema)
     assert result.toArrow().to_pylist() == [expected]
 
 
@@ -121,3 +121,78 @@ def test_an_empty_or_missing_folder(spark, tmp_path):
     assert (result.columns, result.collect()) == (SCHEMA.names, [])
     with pytest.raises(FileNotFoundError):
         cbor_pointer.spark.scan(spark, tmp_path / "absent", QUERIES, SCHEMA)
+
+
+def test_every_type_of_a_struct(spark):
+    moment = datetime(2020, 1, 2, 3, 4, 5, 6, UTC)
+    cells = [
+        (types.BooleanType(), True, True),
+        (types.ByteType(), -128, -128),
+        (types.ShortType(), 2**15 - 1, 2**15 - 1),
+        (types.IntegerType(), 2**31 - 1, 2**31 - 1),
+        (types.LongType(), 2**63 - 1, 2**63 - 1),
+        (types.FloatType(), 1.5, 1.5),
+        (types.DoubleType(), 0.1, 0.1),
+        (types.StringType(), "ü", "ü"),
+        (types.BinaryType(), b"\0", b"\0"),
+        (types.TimestampType(), moment, moment),
+        (types.TimestampNTZType(), moment, moment.replace(tzinfo=None)),
+    ]
+    schema = StructType()
+    pointers = {}
+    expected = {}
+    for n, (spark_type, _, cell) in enumerate(cells):
+        schema.add(f"one{n}", spark_type).add(f"list{n}", types.ArrayType(spark_type))
+        pointers |= {f"one{n}": f"$[{n}]", f"list{n}": f"$[{n},{n}]"}
+        expected |= {f"one{n}": cell, f"list{n}": [cell, cell]}
+    frame = frame_of(spark, [cbor2.dumps([value for _, value, _ in cells])], 1)
+    result = cbor_pointer.spark.extract(frame, "cbor", QuerySet(pointers), schema)
+    assert result.schema == schema
+    assert result.toArrow().to_pylist() == [expected]
+
+    others = [
+        "date",
+        "decimal(9,2)",
+        "map<string,int>",
+        "struct<a:int>",
+        "array<array<int>>",
+        "void",
+        "interval day",
+        "variant",
+    ]
+    for other in others:
+        with pytest.raises(TypeError, match='column "x"'):
+            cbor_pointer.spark.extract(
+                frame, "cbor", QuerySet({"x": "$[*]"}), types.DataType.fromDDL(f"x {other}")
+            )
+
+
+def test_conditions_drop_the_kept_columns_too(spark):
+    rows = [cbor2.dumps([n, n % 3]) for n in range(500)]
+    queries = QuerySet({"x": "[0]"}, where="[1] == 0")
+    result = cbor_pointer.spark.extract(frame_of(spark, rows, 2), "cbor", queries, keep=["n"])
+    assert [tuple(row) for row in result.collect()] == [(n, n) for n in range(0, 500, 3)]
+
+
+def test_a_large_file_is_divided_among_tasks(spark, tmp_path):
+    rows = encoded_records(3000)
+    contents = {
+        "a b.cborseq": b"".join(rows),
+        "b.car": car_v2(rows),
+        "c.gz": gzip.compress(b"".join(rows), 0),
+    }
+    for name, content in contents.items():
+        (tmp_path / name).write_bytes(content)
+    result = cbor_pointer.spark.scan(
+        spark, tmp_path.as_uri(), QUERIES, split_size=100_000, path_column="file"
+    )
+    table = result.withColumn("task", functions.spark_partition_id()).toArrow()
+    assert table.select(SCHEMA.names) == reference(rows * 3)
+    tasks = table.group_by("file", use_threads=False).aggregate([("task", "count_distinct")])
+    assert tasks["file"].to_pylist() == [f"{tmp_path.as_uri()}/{name}" for name in contents]
+    sizes = [len(content) for content in contents.values()]
+    assert tasks["task_count_distinct"].to_pylist() == [
+        sizes[0] // 100_000 + 1,
+        sizes[1] // 100_000 + 1,
+        1,
+    ]

@@ -1,7 +1,18 @@
 """Values out of raw CBOR, and typed Arrow columns out of many records, by CBOR Pointer."""
 
 from cbor_pointer._error import Error
-from cbor_pointer._native import Batch, Item, Query, QuerySet, Scan, Table, __version__
+from cbor_pointer._native import (
+    Batch,
+    Item,
+    Query,
+    QuerySet,
+    Scan,
+    Table,
+    __version__,
+    check,
+    from_notation,
+    to_notation,
+)
 from cbor_pointer._values import Map, Simple, Tag
 
 __all__ = [
@@ -16,4 +27,7 @@ __all__ = [
     "Table",
     "Tag",
     "__version__",
+    "check",
+    "from_notation",
+    "to_notation",
 ]

@@ -1,6 +1,7 @@
 """What the arguments of the package may be."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Literal, Protocol, TypeAlias
 
 
@@ -16,6 +17,12 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
 
+class BinaryFile(Protocol):
+    def read(self, size: int, /) -> bytes | bytearray | memoryview: ...
+
+
+Source: TypeAlias = str | PathLike[str] | BinaryFile
+Profile: TypeAlias = Literal["wellformed", "valid", "c42", "dag-cbor", "drisl"]
 Schema: TypeAlias = ArrowSchema | Mapping[str, str | ArrowSchema]
 Tags: TypeAlias = Literal["exact", "self-described", "any"]
 FileFormat: TypeAlias = Literal[

@@ -1,42 +1,39 @@
 """Typed columns out of CBOR on a Spark cluster. Every executor needs this package installed."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import astuple
 from os import PathLike
-from pathlib import Path
+from typing import TypeVar
 
 import pyarrow as pa
 from pyspark import TaskContext
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql.pandas.types import from_arrow_type, to_arrow_schema
-from pyspark.sql.types import BinaryType, StringType, StructField, StructType
+from pyspark.sql.types import ArrayType, BinaryType, LongType, StringType, StructField, StructType
 
-from cbor_pointer import Error, QuerySet, Table
+from cbor_pointer import Error, QuerySet, Scan, Table, _split
+from cbor_pointer._files import File, files
+from cbor_pointer._native import _Part, _Span
+from cbor_pointer._spark_types import arrow_schema, spark_field, supported_type
 from cbor_pointer._types import FileFormat, Framing, Schema
 
 __all__ = ["extract", "scan"]
 
 # Spark already runs a task on every core.
 _THREADS = 1
+# How much the driver looks at to infer types.
+_SAMPLE_ROWS = 4096
+_SAMPLE_FILES = 16
 
-# For each type that Spark lacks, one that holds all its values.
-_WIDER = {
-    pa.uint8(): pa.int16(),
-    pa.uint16(): pa.int32(),
-    pa.uint32(): pa.int64(),
-    pa.uint64(): pa.decimal128(20, 0),
-    pa.float16(): pa.float32(),
-    pa.large_string(): pa.string(),
-    pa.string_view(): pa.string(),
-    pa.large_binary(): pa.binary(),
-    pa.binary_view(): pa.binary(),
-}
+_Work = TypeVar("_Work")
 
 
 def extract(
     frame: DataFrame,
     column: str,
     queries: QuerySet,
-    schema: Schema | StructType,
+    schema: Schema | StructType | None = None,
     *,
     keep: Sequence[str] = (),
     error_column: str | None = None,
@@ -46,21 +43,34 @@ def extract(
     cbor, *kept = source.schema.fields
     if not isinstance(cbor.dataType, BinaryType):
         raise TypeError(f"the column {column!r} is {cbor.dataType.simpleString()}, not binary")
-    columns = _Columns(queries, schema, error_column)
+    first = frame.select(column).limit(_SAMPLE_ROWS).collect() if schema is None else []
+    sample = pa.array([row[0] for row in first], pa.binary())
+    example = queries.extract(sample, _for_arrow(schema), error_column=error_column)
+    columns = _Columns(example, [error_column])
     output = _distinct([*kept, *columns.spark_fields])
+    # Longer than every other name.
+    row_column = "#" + "".join(output.names) if kept else None
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         start = 0
         for batch in batches:
             try:
-                table = queries.extract(
-                    batch.column(0), columns.schema, error_column=error_column, threads=_THREADS
+                table = pa.table(
+                    queries.extract(
+                        batch.column(0),
+                        columns.schema,
+                        error_column=error_column,
+                        row_column=row_column,
+                        threads=_THREADS,
+                    )
                 )
             except Error as error:
                 error.add_note(f"Rows count from row {start} of partition {_partition()}.")
                 raise
-            arrays = [*batch.columns[1:], *columns.for_spark(table)]
-            yield from pa.table(arrays, names=output.names).to_batches()
+            passed = batch.columns[1:]
+            if len(table) < len(batch):
+                passed = [array.take(table[row_column]) for array in passed]
+            yield from pa.table(passed + columns.for_spark(table), names=output.names).to_batches()
             start += batch.num_rows
 
     # Positional names, since `keep` may repeat the binary column.
@@ -71,76 +81,144 @@ def scan(
     session: SparkSession,
     path: str | PathLike[str],
     queries: QuerySet,
-    schema: Schema | StructType,
+    schema: Schema | StructType | None = None,
     *,
+    split_size: int | None = 128 << 20,
+    at: str | None = None,
     path_column: str | None = None,
     error_column: str | None = None,
+    cid_column: str | None = None,
+    verify_hashes: bool = False,
     format: FileFormat = "auto",
     frame: Framing | None = None,
     inside: str | Sequence[str] | None = None,
     offset: int = 0,
     max_record: int = 1 << 30,
 ) -> DataFrame:
-    """Reads a sequence or CAR file, or all those under a folder, with one task for each file.
+    """Reads a sequence or CAR file, or all those under a folder, given by a path or a URI.
 
-    The driver and every executor must see the files at the same path.
+    Each file has a task. An uncompressed one has a task for about every `split_size` bytes.
     """
-    files = [str(file) for file in _files(Path(path).absolute())]
-    columns = _Columns(queries, schema, error_column)
-    path_fields = [] if path_column is None else [StructField(path_column, StringType())]
-    output = _distinct([*path_fields, *columns.spark_fields])
+    if split_size is not None and split_size < 1:
+        raise ValueError("split_size must be at least 1, or None for one task for each file")
+    found = files(path)
 
-    def read(file: str) -> Iterator[pa.RecordBatch]:
-        for batch in queries.scan(
-            file,
-            columns.schema,
+    def records(parts: Sequence[_Part], types: Schema | None) -> Scan:
+        return queries.scan(
+            parts,
+            types,
+            at=at,
             error_column=error_column,
+            cid_column=cid_column,
+            verify_hashes=verify_hashes,
             format=format,
             frame=frame,
             inside=inside,
             offset=offset,
             threads=_THREADS,
             max_record=max_record,
-        ):
-            arrays = [pa.repeat(file, len(batch)) for _ in path_fields] + columns.for_spark(batch)
-            yield from pa.table(arrays, names=output.names).to_batches()
+        )
+
+    with ExitStack() as opened:
+        first = found[:_SAMPLE_FILES] if schema is None else []
+        sample = [_Part(opened.enter_context(file.open()), file.name, None) for file in first]
+        columns = _Columns(records(sample, _for_arrow(schema)), [cid_column, error_column])
+    path_fields = [] if path_column is None else [StructField(path_column, StringType())]
+    output = _distinct([*path_fields, *columns.spark_fields])
+
+    def read(part: tuple[File, _Span | None]) -> Iterator[pa.RecordBatch]:
+        file, span = part
+        try:
+            with file.open() as handle:
+                for batch in records([_Part(handle, file.name, span)], columns.schema):
+                    arrays = [pa.repeat(file.name, len(batch)) for _ in path_fields]
+                    arrays += columns.for_spark(pa.table(batch))
+                    yield from pa.table(arrays, names=output.names).to_batches()
+        except Error as error:
+            if span is not None:
+                error.add_note(f"Records count from the one at offset {span.start}.")
+            raise
+
+    spans: dict[str, list[_Span]] = {}
+    is_plain = at is None and frame is None and not inside and not queries._resolves
+    if split_size is not None and is_plain:
+        large = [file for file in found if file.size > split_size]
+        spans = _divide(session, large, split_size, format, offset, max_record)
+    parts = [(file, span) for file in found for span in spans.get(file.name, [None])]
+    return _in_tasks(session, parts, read, output, max(len(parts), 1))
+
+
+def _divide(
+    session: SparkSession,
+    large: list[File],
+    size: int,
+    format: FileFormat,
+    offset: int,
+    max_record: int,
+) -> dict[str, list[_Span]]:
+    """The parts of each file that can be divided, by its name. It runs a job to find them."""
+    wholes = []
+    for file in large:
+        with file.open() as handle:
+            if span := _Span.of(handle, file.size, format, offset):
+                wholes.append((file, span))
+    work = [
+        (file, span, stretch) for file, span in wholes for stretch in _split.stretches(span, size)
+    ]
+    if not work:
+        return {}
+
+    def survey(job: tuple[File, _Span, tuple[int, int]]) -> Iterator[pa.RecordBatch]:
+        file, span, stretch = job
+        with file.open() as handle:
+            done = _split.survey(handle, span, stretch)
+        numbers = pa.array([astuple(done)], pa.list_(pa.int64()))
+        yield pa.record_batch({"name": [file.name], "survey": numbers})
+
+    surveys = defaultdict(list)
+    output = StructType().add("name", StringType()).add("survey", ArrayType(LongType()))
+    # A survey is too quick to be worth a task of its own.
+    for name, done in _in_tasks(session, work, survey, output, None).collect():
+        surveys[name].append(_split.Survey(*done))
+    parts = {}
+    for file, span in wholes:
+        with file.open() as handle:
+            parts[file.name] = _split.confirm(handle, span, surveys[file.name], max_record)
+    return parts
+
+
+def _in_tasks(
+    session: SparkSession,
+    work: list[_Work],
+    do: Callable[[_Work], Iterator[pa.RecordBatch]],
+    output: StructType,
+    tasks: int | None,
+) -> DataFrame:
+    """The output of all the work, in order. Without a number of `tasks`, Spark chooses one."""
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
             for index in batch.column(0).to_pylist():
-                yield from read(files[index])
+                yield from do(work[index])
 
-    return session.range(0, len(files), 1, max(len(files), 1)).mapInArrow(run, output)
+    return session.range(0, len(work), 1, tasks).mapInArrow(run, output)
 
 
 class _Columns:
-    """A schema, checked on the driver and put in a form that pickles, and its Spark types."""
+    """The schema of an example, in a form that pickles, and its Spark types."""
 
-    def __init__(
-        self, queries: QuerySet, schema: Schema | StructType, error_column: str | None
-    ) -> None:
-        wanted = to_arrow_schema(schema) if isinstance(schema, StructType) else schema
-        no_rows = pa.array([], pa.binary())
-        extracted = pa.schema(queries.extract(no_rows, wanted, error_column=error_column))
-        self.schema = pa.schema(field for field in extracted if field.name != error_column)
-        self._types = [_supported_type(field) for field in extracted]
-        self.spark_fields = [
-            StructField(name, from_arrow_type(arrow_type, prefer_timestamp_ntz=True))
-            for name, arrow_type in zip(extracted.names, self._types, strict=True)
-        ]
+    def __init__(self, example: Table | Scan, extra_columns: list[str | None]) -> None:
+        fields = pa.schema(example)
+        self.schema = pa.schema(field for field in fields if field.name not in extra_columns)
+        self._types = {field.name: supported_type(field.name, field.type) for field in fields}
+        self.spark_fields = [spark_field(name, to) for name, to in self._types.items()]
 
-    def for_spark(self, table: Table) -> list[pa.ChunkedArray]:
-        arrays = pa.table(table).columns
-        return [array.cast(to) for array, to in zip(arrays, self._types, strict=True)]
+    def for_spark(self, table: pa.Table) -> list[pa.ChunkedArray]:
+        return [table[name].cast(to) for name, to in self._types.items()]
 
 
-def _supported_type(field: pa.Field) -> pa.DataType:
-    stored = getattr(field.type, "storage_type", field.type)
-    if not pa.types.is_timestamp(stored):
-        return _WIDER.get(stored, stored)
-    if stored.unit == "ns":
-        raise TypeError(f"the column {field.name!r} has nanoseconds, which Spark cannot hold")
-    return pa.timestamp("us", "UTC" if stored.tz else None)
+def _for_arrow(schema: Schema | StructType | None) -> Schema | None:
+    return arrow_schema(schema) if isinstance(schema, StructType) else schema
 
 
 def _distinct(fields: list[StructField]) -> StructType:
@@ -149,16 +227,6 @@ def _distinct(fields: list[StructField]) -> StructType:
         if output.names.count(name) > 1:
             raise ValueError(f"two columns are named {name!r}")
     return output
-
-
-def _files(path: Path) -> Iterator[Path]:
-    """Leaves out names that start with `.` or `_`, as Spark's own readers do."""
-    if path.is_file():
-        yield path
-        return
-    for child in sorted(path.iterdir()):
-        if not child.name.startswith((".", "_")):
-            yield from _files(child)
 
 
 def _partition() -> int | None:

@@ -1,5 +1,7 @@
 //! A foreign binary column, as validated chunks.
 
+use std::collections::VecDeque;
+
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayReader, ArrayRef, make_array};
 use arrow_buffer::NullBuffer;
@@ -11,7 +13,10 @@ use pyo3::types::PyCapsule;
 use super::import;
 use crate::failure::Failure;
 
-pub struct BinaryColumn(Box<dyn Iterator<Item = Result<ArrayRef, ArrowError>> + Send>);
+pub struct BinaryColumn {
+    peeked: VecDeque<ArrayRef>,
+    chunks: Box<dyn Iterator<Item = Result<ArrayRef, ArrowError>> + Send>,
+}
 
 impl BinaryColumn {
     pub fn import(column: &Bound<'_, PyAny>) -> PyResult<Self> {
@@ -19,12 +24,13 @@ impl BinaryColumn {
         if let Some(method) = column.getattr_opt("__arrow_c_stream__")? {
             let stream = import::stream(&method.call0()?.cast_into()?)?;
             check_type(stream.field().data_type())?;
-            Ok(Self(Box::new(stream.fuse())))
+            Ok(Self { peeked: VecDeque::new(), chunks: Box::new(stream.fuse()) })
         } else if let Some(method) = column.getattr_opt("__arrow_c_array__")? {
             let [schema, array]: [Bound<'_, PyCapsule>; 2] = method.call0()?.extract()?;
             let field = import::field(&schema)?;
             check_type(field.data_type())?;
-            Ok(Self(Box::new([Ok(import::array(&array, field.data_type())?)].into_iter())))
+            let chunks = Box::new([Ok(import::array(&array, field.data_type())?)].into_iter());
+            Ok(Self { peeked: VecDeque::new(), chunks })
         } else {
             Err(PyTypeError::new_err(format!(
                 "expected an Arrow binary column, with __arrow_c_array__ or __arrow_c_stream__, \
@@ -33,13 +39,26 @@ impl BinaryColumn {
             )))
         }
     }
+
+    /// The chunk at `index`, which is still to come, as are those before it.
+    pub fn peek(&mut self, index: usize) -> Result<Option<ArrayRef>, Failure> {
+        while self.peeked.len() <= index
+            && let Some(chunk) = self.chunks.next()
+        {
+            self.peeked.push_back(validated(chunk?)?);
+        }
+        Ok(self.peeked.get(index).cloned())
+    }
 }
 
 impl Iterator for BinaryColumn {
     type Item = Result<ArrayRef, Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.0.next()?.and_then(validated).map_err(Failure::from))
+        self.peeked
+            .pop_front()
+            .map(Ok)
+            .or_else(|| Some(self.chunks.next()?.and_then(validated).map_err(Failure::from)))
     }
 }
 

@@ -1,12 +1,14 @@
-//! The library's scan of one file, gathered into batches.
+//! The library's scan of each file, gathered into batches.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::RecordBatch;
-use cbor_pointer::{Batch, Opener, QuerySet};
+use cbor_pointer::Batch;
 
+use super::Records;
+use super::notes::Notes;
+use super::source::Source;
 use crate::failure::Failure;
 use crate::table::{Builder, Layout};
 
@@ -15,10 +17,8 @@ const BATCH_ROWS: usize = 64 << 10;
 const BATCH_BYTES: usize = 16 << 20;
 
 pub struct Job {
-    pub set: QuerySet,
+    pub records: Arc<Records>,
     pub layout: Layout,
-    pub path: PathBuf,
-    pub opener: Opener,
     pub threads: usize,
 }
 
@@ -44,7 +44,7 @@ impl<'l> Chunk<'l> {
         let rows = self.rows.get_or_insert_with(new);
         let pushed = match batch {
             Ok(batch) if rows.push_columns(&batch) => Ok(()),
-            Ok(batch) => batch.rows().try_for_each(|row| rows.push_answers(&row)),
+            Ok(batch) => batch.rows().try_for_each(|row| rows.push_answers(&row, row.cid())),
             Err(error) => rows.push_malformed(error.into()),
         };
         self.failure = pushed.err();
@@ -54,7 +54,8 @@ impl<'l> Chunk<'l> {
 /// Joins confirmed chunks into batches.
 struct Gatherer<'l, F> {
     pending: Builder<'l>,
-    rows_seen: u64,
+    /// How many records the files before this one had.
+    earlier_records: u64,
     send: F,
 }
 
@@ -66,10 +67,9 @@ impl<'l, F: FnMut(RecordBatch)> Gatherer<'l, F> {
     ) -> Result<(), Failure> {
         if let Some(rows) = rows {
             self.pending.append(rows);
-            self.rows_seen += rows.rows() as u64;
         }
         if let Some(failure) = failure {
-            return Err(failure.in_row(self.rows_seen));
+            return Err(failure.in_row(self.pending.next_record() - self.earlier_records));
         }
         if self.pending.rows() >= BATCH_ROWS || self.pending.size() >= BATCH_BYTES {
             self.flush()?;
@@ -93,11 +93,30 @@ impl Job {
         &self,
         send: impl FnMut(RecordBatch) + Send,
         is_wanted: impl Fn() -> bool + Sync,
-        note: impl Fn(&str) + Send + Sync + 'static,
+        notes: &Notes,
     ) -> Result<(), Failure> {
-        let input = self.opener.clone().on_note(note).open(&self.path)?;
+        let mut gatherer =
+            Gatherer { pending: Builder::new(&self.layout), earlier_records: 0, send };
+        let scanned =
+            self.records.sources.iter().take_while(|_| is_wanted()).try_for_each(|source| {
+                gatherer.earlier_records = gatherer.pending.next_record();
+                self.run_one(source, &mut gatherer, &is_wanted, notes.clone())
+                    .map_err(|failure| failure.in_file(&source.name))
+            });
+        gatherer.flush()?;
+        scanned
+    }
+
+    fn run_one<'l>(
+        &'l self,
+        source: &Source,
+        gatherer: &mut Gatherer<'l, impl FnMut(RecordBatch) + Send>,
+        is_wanted: &(impl Fn() -> bool + Sync),
+        notes: Notes,
+    ) -> Result<(), Failure> {
+        let name = source.name.clone();
+        let input = self.records.open(source, move |note| notes.add(format!("{name}: {note}")))?;
         let layout = &self.layout;
-        let mut gatherer = Gatherer { pending: Builder::new(layout), rows_seen: 0, send };
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
         let spare = Mutex::new(Vec::new());
@@ -108,7 +127,7 @@ impl Job {
                 .and_then(|mut spare| spare.pop())
                 .unwrap_or_else(|| Builder::new(layout))
         };
-        let scan = self.set.scan().threads(self.threads);
+        let scan = self.records.scan().threads(self.threads);
         let scanned = scan.run_batches(
             input,
             |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),
@@ -124,7 +143,6 @@ impl Job {
                 }
             },
         );
-        gatherer.flush()?;
         taken?;
         Ok(scanned?)
     }

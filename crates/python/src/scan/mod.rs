@@ -1,23 +1,30 @@
 //! Record batches out of a file, as Python sees them.
 
+mod file_object;
 mod job;
 mod notes;
+mod once;
 mod opener;
+mod pending;
 mod reader;
+mod records;
+mod source;
+mod split;
 
 use std::sync::Arc;
-use std::task::Poll;
-use std::time::Duration;
 
 use pyo3::prelude::*;
 
 pub use self::job::Job;
-pub use self::opener::{Inside, opener};
+pub use self::opener::opener;
 use self::reader::Reader;
+pub use self::records::Records;
+pub use self::source::sources;
+pub use self::split::{Part, Span};
 use crate::arrow::export::{self, Capsule};
 use crate::table::{Table, describe};
 
-/// The batches of a file. Each use reads the file from its start.
+/// The batches of some files. Each use reads them from their start.
 #[pyclass(frozen, module = "cbor_pointer")]
 pub struct Scan(pub Arc<Job>);
 
@@ -28,7 +35,11 @@ impl Scan {
     }
 
     fn __repr__(&self) -> String {
-        format!("<Scan of {}: {}>", self.0.path.display(), describe(&self.0.layout.schema))
+        let name = match &self.0.records.sources[..] {
+            [source] => source.name.clone(),
+            sources => format!("{} files", sources.len()),
+        };
+        format!("<Scan of {name}: {}>", describe(&self.0.layout.schema))
     }
 
     fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Capsule<'py>> {
@@ -56,15 +67,8 @@ impl Batches {
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        /// How long Ctrl-C may go unnoticed.
-        const PATIENCE: Duration = Duration::from_millis(100);
-        loop {
-            if let Poll::Ready(next) = py.detach(|| self.0.poll(PATIENCE)) {
-                self.0.notes.warn(py)?;
-                let batch = next.transpose()?;
-                return batch.map(|batch| Table::wrap(py, batch.schema(), vec![batch])).transpose();
-            }
-            py.check_signals()?;
-        }
+        let next = self.0.wait(py)?;
+        self.0.notes.warn(py)?;
+        next.transpose()?.map(|batch| Table::wrap(py, batch.schema(), vec![batch])).transpose()
     }
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use arrow_array::RecordBatch;
-use cbor_pointer::{Answers, Batch};
+use cbor_pointer::{Answers, Batch, Cid};
 
-use super::Layout;
 use super::column::Column;
+use super::layout::{Shape, Source};
+use super::{Layout, inference};
 use crate::failure::Failure;
 
 /// After a push fails, only the rows before it count, and no more may be added.
@@ -15,26 +16,38 @@ pub struct Builder<'l> {
     /// One for each field of the schema.
     columns: Vec<Column>,
     rows: usize,
+    /// The numbers of the records that were pushed, whether or not they passed the conditions.
+    records: Range<u64>,
 }
 
 impl<'l> Builder<'l> {
     pub fn new(layout: &'l Layout) -> Self {
-        let fields = layout.schema.fields().iter();
-        let columns = fields.map(|field| Column::new(field.data_type())).collect();
-        Self { layout, columns, rows: 0 }
+        Self::starting_at(layout, 0)
     }
 
-    /// A builder with room for a little more than this one holds.
+    pub fn starting_at(layout: &'l Layout, record: u64) -> Self {
+        let fields = layout.schema.fields().iter();
+        let columns = fields.map(|field| Column::new(field.data_type())).collect();
+        Self { layout, columns, rows: 0, records: record..record }
+    }
+
+    /// A builder that goes on after this one, with room for a little more than it holds.
     pub fn empty_like(&self) -> Self {
         Self {
             layout: self.layout,
             columns: self.columns.iter().map(Column::empty_like).collect(),
             rows: 0,
+            records: self.records.end..self.records.end,
         }
     }
 
     pub fn rows(&self) -> usize {
         self.rows
+    }
+
+    /// The number of the next record.
+    pub fn next_record(&self) -> u64 {
+        self.records.end
     }
 
     /// The bytes of all the values.
@@ -48,63 +61,119 @@ impl<'l> Builder<'l> {
 
     /// Adds a batch a column at a time. If an item does not fit it adds nothing, and says so.
     pub fn push_columns(&mut self, batch: &Batch<'_>) -> bool {
+        let rows = self.rows;
+        let records = self.records.clone();
+        let fits = match self.layout.has_conditions {
+            true => self.push_those_that_pass(batch),
+            false => self.push_all(batch),
+        };
+        if !fits {
+            self.columns.iter_mut().for_each(|column| column.truncate(rows));
+            self.rows = rows;
+            self.records = records;
+        }
+        fits
+    }
+
+    fn push_those_that_pass(&mut self, batch: &Batch<'_>) -> bool {
+        let passing: Vec<_> = batch.rows().map(|row| row.passes()).collect();
+        let mut start = 0;
+        passing.chunk_by(bool::eq).all(|run| {
+            let part = batch.__part(start..start + run.len());
+            start += run.len();
+            if !run[0] {
+                self.records.end += run.len() as u64;
+            }
+            !run[0] || self.push_all(&part)
+        })
+    }
+
+    fn push_all(&mut self, batch: &Batch<'_>) -> bool {
         let mut columns = self.columns.iter_mut().zip(&self.layout.sources);
-        let fits = columns
-            .all(|(column, source)| column.push_answers(batch, source.pointer, source.reading));
-        match fits {
-            true => (0..batch.rows().len()).for_each(|_| self.end_row(None)),
-            false => self.columns.iter_mut().for_each(|column| column.truncate(self.rows)),
+        let fits = columns.all(|(column, source)| match source.shape {
+            Shape::Single => column.push_answers(batch, source.pointer, source.reading),
+            _ => batch.rows().all(|row| push_cell(column, source, &row).is_ok()),
+        });
+        if self.columns.len() > self.layout.sources.len() {
+            batch.rows().for_each(|row| self.end_row(row.cid(), None));
+        } else {
+            self.rows += batch.rows().len();
+            self.records.end += batch.rows().len() as u64;
         }
         fits
     }
 
     #[inline]
-    pub fn push_answers(&mut self, answers: &Answers<'_>) -> Result<(), Failure> {
-        let (layout, keeps_errors) = (self.layout, self.keeps_errors());
+    pub fn push_answers(
+        &mut self,
+        answers: &Answers<'_>,
+        cid: Option<Cid<'_>>,
+    ) -> Result<(), Failure> {
+        let layout = self.layout;
+        if !answers.passes() {
+            self.records.end += 1;
+            return Ok(());
+        }
         let mut reasons = Vec::new();
         for (index, (column, source)) in self.columns.iter_mut().zip(&layout.sources).enumerate() {
-            if let Err(failure) = column.push_answer(answers.get(source.pointer), source.reading) {
-                let failure = failure.in_column(layout.schema.field(index).name());
-                if !keeps_errors {
-                    return Err(failure);
-                }
-                reasons.push(failure.message());
-                column.push_null();
+            let Err(mut failure) = push_cell(column, source, answers) else { continue };
+            failure = failure.in_column(layout.schema.field(index).name());
+            if let Some(hint) = inference::hint(&layout.schema, index, answers.all(source.pointer))
+            {
+                failure = failure.with_hint(&hint);
             }
+            if layout.extras.error.is_none() {
+                return Err(failure);
+            }
+            reasons.push(failure.message());
+            column.push_null();
         }
-        self.end_row((!reasons.is_empty()).then(|| reasons.join("; ")).as_deref());
+        self.end_row(cid, (!reasons.is_empty()).then(|| reasons.join("; ")).as_deref());
         Ok(())
     }
 
     pub fn push_malformed(&mut self, failure: Failure) -> Result<(), Failure> {
-        if !self.keeps_errors() {
+        if self.layout.extras.error.is_none() {
             return Err(failure);
         }
         self.push_nulls(Some(&failure.message()));
         Ok(())
     }
 
-    pub fn push_nulls(&mut self, reason: Option<&str>) {
-        self.columns[..self.layout.sources.len()].iter_mut().for_each(Column::push_null);
-        self.end_row(reason);
+    /// Takes a null in place of a record, which passes no condition.
+    pub fn push_absent(&mut self) {
+        match self.layout.has_conditions {
+            true => self.records.end += 1,
+            false => self.push_nulls(None),
+        }
     }
 
-    fn keeps_errors(&self) -> bool {
-        self.columns.len() > self.layout.sources.len()
+    fn push_nulls(&mut self, reason: Option<&str>) {
+        self.columns[..self.layout.sources.len()].iter_mut().for_each(Column::push_null);
+        self.end_row(None, reason);
     }
 
     #[inline]
-    fn end_row(&mut self, reason: Option<&str>) {
-        if let Some(errors) = self.columns.get_mut(self.layout.sources.len()) {
-            errors.push_text(reason);
+    fn end_row(&mut self, cid: Option<Cid<'_>>, reason: Option<&str>) {
+        let extras = self.layout.extras;
+        if let Some(index) = extras.cid {
+            self.columns[index].push_text(cid.map(|cid| cid.to_string()).as_deref());
+        }
+        if let Some(index) = extras.row {
+            self.columns[index].push_count(self.records.end);
+        }
+        if let Some(index) = extras.error {
+            self.columns[index].push_text(reason);
         }
         self.rows += 1;
+        self.records.end += 1;
     }
 
     /// Drops every row, and keeps the memory.
     pub fn clear(&mut self) {
         self.columns.iter_mut().for_each(|column| column.truncate(0));
         self.rows = 0;
+        self.records = 0..0;
     }
 
     pub fn append(&mut self, other: &Self) {
@@ -112,11 +181,13 @@ impl<'l> Builder<'l> {
             column.append(more);
         }
         self.rows += other.rows;
+        self.records.end += other.records.end - other.records.start;
     }
 
     /// One batch, or more where a column would overflow its 32-bit offsets.
     pub fn finish(self) -> Result<Vec<RecordBatch>, Failure> {
-        let (schema, parts) = (&self.layout.schema, self.parts());
+        let schema = &self.layout.schema;
+        let parts = self.parts();
         let mut batches = vec![Vec::new(); parts.len()];
         for (column, field) in self.columns.into_iter().zip(schema.fields()) {
             for (batch, array) in batches.iter_mut().zip(column.finish(field.data_type(), &parts)?)
@@ -131,7 +202,8 @@ impl<'l> Builder<'l> {
     }
 
     fn parts(&self) -> Vec<Range<usize>> {
-        let (mut parts, mut start) = (Vec::new(), 0);
+        let mut parts = Vec::new();
+        let mut start = 0;
         while start < self.rows || parts.is_empty() {
             // No value is too large by itself, so every part has a row.
             let fitting = self.columns.iter().map(|column| column.rows_that_fit(start..self.rows));
@@ -140,5 +212,15 @@ impl<'l> Builder<'l> {
             start = end;
         }
         parts
+    }
+}
+
+/// Adds one row's cell, or nothing on an error.
+#[inline]
+fn push_cell(column: &mut Column, source: &Source, answers: &Answers<'_>) -> Result<(), Failure> {
+    match source.shape {
+        Shape::Single => column.push_answer(answers.get(source.pointer), source.reading),
+        Shape::List => column.push_list(answers.all(source.pointer), source.reading),
+        Shape::Array => column.push_answer(answers.__cell(source.pointer)?, source.reading),
     }
 }

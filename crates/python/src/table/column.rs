@@ -18,23 +18,29 @@ use crate::failure::Failure;
 
 pub struct Column {
     values: Vec<u8>,
-    /// Where each row starts in `values`, and where the last ends. Only for varying widths.
+    /// Where each row starts in `values` or among the `elements`, and where the last ends. Only
+    /// for varying widths.
     offsets: Vec<usize>,
     valid: Vec<bool>,
     /// The size of a value, unless that varies.
     width: Option<usize>,
     /// The most bytes that the offsets of one array can span.
     capacity: usize,
+    /// The elements of all the rows, in a column of lists.
+    elements: Option<Box<Column>>,
 }
 
 impl Column {
     pub fn new(data_type: &DataType) -> Self {
         let (width, capacity) = match data_type {
             DataType::Boolean => (Some(1), usize::MAX),
-            DataType::LargeUtf8 | DataType::LargeBinary => (None, usize::MAX),
+            DataType::LargeUtf8 | DataType::LargeBinary | DataType::LargeList(_) => {
+                (None, usize::MAX)
+            }
             _ => (data_type.primitive_width(), i32::MAX as usize),
         };
-        Self { values: Vec::new(), offsets: vec![0], valid: Vec::new(), width, capacity }
+        let elements = element_type(data_type).map(|element| Box::new(Self::new(element)));
+        Self { values: Vec::new(), offsets: vec![0], valid: Vec::new(), width, capacity, elements }
     }
 
     pub fn empty_like(&self) -> Self {
@@ -44,11 +50,26 @@ impl Column {
         }
         let mut offsets = room_like(&self.offsets);
         offsets.push(0);
-        Self { values: room_like(&self.values), offsets, valid: room_like(&self.valid), ..*self }
+        let elements = self.elements.as_ref().map(|elements| Box::new(elements.empty_like()));
+        Self {
+            values: room_like(&self.values),
+            offsets,
+            valid: room_like(&self.valid),
+            elements,
+            ..*self
+        }
     }
 
     pub fn size(&self) -> usize {
-        self.values.len()
+        self.elements.as_ref().map_or(self.values.len(), |elements| {
+            elements.size() + size_of_val(&elements.offsets[..])
+        })
+    }
+
+    /// What the offsets count: bytes, or elements.
+    #[inline]
+    fn extent(&self) -> usize {
+        self.elements.as_ref().map_or(self.values.len(), |elements| elements.valid.len())
     }
 
     pub fn reserve(&mut self, rows: usize) {
@@ -91,10 +112,35 @@ impl Column {
         }
     }
 
+    /// Adds a list of matches, or nothing on an error.
+    pub fn push_list<'a>(
+        &mut self,
+        mut matches: impl Iterator<Item = Item<'a>>,
+        reading: Reading,
+    ) -> Result<(), Failure> {
+        let Some(elements) = &mut self.elements else {
+            return Err(Failure::internal("a column is no list"));
+        };
+        let start = elements.valid.len();
+        let mut pushed = matches.try_for_each(|found| elements.push_answer(Some(found), reading));
+        let added = start..elements.valid.len();
+        if pushed.is_ok() && (added.len() > self.capacity || !elements.fits(added)) {
+            pushed = Err(too_large(None));
+        }
+        match pushed {
+            Ok(()) => self.end_cell(true),
+            Err(_) => elements.truncate(start),
+        }
+        pushed
+    }
+
     /// Keeps only the first `rows` cells.
     pub fn truncate(&mut self, rows: usize) {
         self.valid.truncate(rows);
         self.offsets.truncate(rows + 1);
+        if let Some(elements) = &mut self.elements {
+            return elements.truncate(self.offsets[rows]);
+        }
         self.values.truncate(self.width.map_or_else(|| self.offsets[rows], |width| rows * width));
     }
 
@@ -104,12 +150,7 @@ impl Column {
         reading.write(item, &mut self.values)?;
         if self.values.len() - start > self.capacity {
             self.values.truncate(start);
-            let message = "the limit of 2 GiB on one value is exceeded; use a large Arrow type";
-            return Err(Failure::new(
-                ErrorKind::Limit,
-                message,
-                item.span().map(|span| span.start),
-            ));
+            return Err(too_large(item.span().map(|span| span.start)));
         }
         self.end_cell(true);
         Ok(())
@@ -127,16 +168,24 @@ impl Column {
         self.end_cell(text.is_some());
     }
 
+    pub fn push_count(&mut self, count: u64) {
+        self.values.extend(count.to_ne_bytes());
+        self.end_cell(true);
+    }
+
     #[inline]
     fn end_cell(&mut self, valid: bool) {
         self.valid.push(valid);
         if self.width.is_none() {
-            self.offsets.push(self.values.len());
+            self.offsets.push(self.extent());
         }
     }
 
     pub fn append(&mut self, other: &Self) {
-        let base = self.values.len();
+        let base = self.extent();
+        if let (Some(elements), Some(more)) = (&mut self.elements, &other.elements) {
+            elements.append(more);
+        }
         self.offsets.extend(other.offsets[1..].iter().map(|offset| base + offset));
         self.values.extend_from_slice(&other.values);
         self.valid.extend_from_slice(&other.valid);
@@ -148,7 +197,14 @@ impl Column {
             return rows.len();
         }
         let start = self.offsets[rows.start];
-        self.offsets[rows.start + 1..=rows.end].partition_point(|end| end - start <= self.capacity)
+        self.offsets[rows.start + 1..=rows.end].partition_point(|&end| {
+            end - start <= self.capacity
+                && self.elements.as_ref().is_none_or(|elements| elements.fits(start..end))
+        })
+    }
+
+    fn fits(&self, rows: Range<usize>) -> bool {
+        self.width.is_some() || self.offsets[rows.end] - self.offsets[rows.start] <= self.capacity
     }
 
     /// One array for each of `parts`, which must fit. They share the column's memory.
@@ -157,7 +213,9 @@ impl Column {
         data_type: &DataType,
         parts: &[Range<usize>],
     ) -> Result<Vec<ArrayRef>, ArrowError> {
-        let values = Buffer::from_vec(std::mem::take(&mut self.values));
+        let values =
+            self.elements.as_mut().map_or(&mut self.values, |elements| &mut elements.values);
+        let values = Buffer::from_vec(std::mem::take(values));
         parts.iter().map(|rows| self.array(data_type, &values, rows.clone())).collect()
     }
 
@@ -167,6 +225,7 @@ impl Column {
         values: &Buffer,
         rows: Range<usize>,
     ) -> Result<ArrayRef, ArrowError> {
+        let mut children = Vec::new();
         let buffers = match (data_type, self.width) {
             (DataType::Utf8View, _) => {
                 let strings = self.array(&DataType::Utf8, values, rows)?;
@@ -186,16 +245,39 @@ impl Column {
                 let (start, end) = (self.offsets[rows.start], self.offsets[rows.end]);
                 let offsets = self.offsets[rows.start..=rows.end].iter().map(|at| at - start);
                 let offsets = match data_type {
-                    DataType::Utf8 | DataType::Binary => offsets.map(|at| at as i32).collect(),
+                    DataType::Utf8 | DataType::Binary | DataType::List(_) => {
+                        offsets.map(|at| at as i32).collect()
+                    }
                     _ => offsets.map(|at| at as i64).collect(),
                 };
-                vec![offsets, values.slice_with_length(start, end - start)]
+                match self.elements.as_ref().zip(element_type(data_type)) {
+                    Some((elements, element)) => {
+                        children.push(elements.array(element, values, start..end)?.to_data());
+                        vec![offsets]
+                    }
+                    None => vec![offsets, values.slice_with_length(start, end - start)],
+                }
             }
         };
         let nulls = NullBuffer::new(bits(&self.valid[rows.clone()], |valid| valid));
         let data = ArrayData::builder(data_type.clone()).len(rows.len()).nulls(Some(nulls));
-        Ok(make_array(super::checked::build(data.buffers(buffers).align_buffers(true))?))
+        Ok(make_array(super::checked::build(
+            data.buffers(buffers).child_data(children).align_buffers(true),
+        )?))
     }
+}
+
+fn element_type(data_type: &DataType) -> Option<&DataType> {
+    match data_type {
+        DataType::List(element) | DataType::LargeList(element) => Some(element.data_type()),
+        _ => None,
+    }
+}
+
+#[cold]
+fn too_large(offset: Option<usize>) -> Failure {
+    let message = "the limit of 2 GiB on one value is exceeded; use a large Arrow type";
+    Failure::new(ErrorKind::Limit, message, offset)
 }
 
 fn bits<T: Copy>(flags: &[T], is_set: impl Fn(T) -> bool) -> BooleanBuffer {

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use cbor_pointer::Plan;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyMapping, PyString};
@@ -13,9 +14,20 @@ use super::type_name;
 use crate::arrow::import;
 
 pub struct Layout {
-    /// The extracted columns, and then the error column if there is one.
+    /// The extracted columns, and then the extra ones.
     pub schema: SchemaRef,
     pub(super) sources: Vec<Source>,
+    /// The indexes of the extra columns.
+    pub(super) extras: Extras<usize>,
+    pub has_conditions: bool,
+}
+
+/// The columns that tell of a record and not of a pointer.
+#[derive(Clone, Copy)]
+pub struct Extras<T> {
+    pub cid: Option<T>,
+    pub row: Option<T>,
+    pub error: Option<T>,
 }
 
 /// Where the cells of one column come from.
@@ -24,18 +36,37 @@ pub(super) struct Source {
     /// The index of its pointer in the set.
     pub pointer: usize,
     pub reading: Reading,
+    pub shape: Shape,
+}
+
+/// How a pointer's matches make one cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// It has at most one.
+    Single,
+    /// Each is read as an element of an Arrow list.
+    List,
+    /// They are read together, as one CBOR array.
+    Array,
 }
 
 impl Layout {
     pub fn new(
         names: &[String],
-        plan: &cbor_pointer::Plan,
-        schema: &Bound<'_, PyAny>,
-        error_column: Option<&str>,
+        plan: &Plan,
+        mut fields: Vec<Field>,
+        extras: Extras<&str>,
     ) -> PyResult<Self> {
-        let mut fields = fields(schema)?;
         let extracted = fields.len();
-        fields.extend(error_column.map(|name| Field::new(name, DataType::Utf8, true)));
+        let mut add = |name: Option<&str>, data_type| {
+            fields.push(Field::new(name?, data_type, true));
+            Some(fields.len() - 1)
+        };
+        let extras = Extras {
+            cid: add(extras.cid, DataType::Utf8),
+            row: add(extras.row, DataType::Int64),
+            error: add(extras.error, DataType::Utf8),
+        };
         check_names(&fields)?;
 
         let mut unused: HashMap<_, _> = names.iter().zip(0..).collect();
@@ -45,23 +76,57 @@ impl Layout {
             let pointer = unused.remove(name).ok_or_else(|| {
                 PyValueError::new_err(format!("the column {name:?} has no pointer"))
             })?;
-            let reading = Reading::of(field)
-                .map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?;
-            let reading = match reading {
-                Reading::Json(format) => {
-                    Reading::Json(format.__self_contained(plan.__resolves(pointer)))
-                }
-                other => other,
-            };
-            sources.push(Source { pointer, reading });
+            let source = Source::new(field, plan, pointer);
+            sources.push(
+                source.map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?,
+            );
         }
         if let Some(name) = names.iter().find(|name| unused.contains_key(name)) {
             return Err(PyValueError::new_err(format!("the schema has no type for {name:?}")));
         }
-        // Any pointer can miss.
-        let fields: Vec<_> = fields.into_iter().map(|field| field.with_nullable(true)).collect();
-        Ok(Self { schema: Arc::new(Schema::new(fields)), sources })
+        let schema = Arc::new(Schema::new(fields.into_iter().map(nullable).collect::<Vec<_>>()));
+        Ok(Self { schema, sources, extras, has_conditions: !plan.__inner().tests().is_empty() })
     }
+}
+
+impl Source {
+    fn new(field: &Field, plan: &Plan, pointer: usize) -> Result<Self, String> {
+        let is_singular = plan.__inner().list_of(pointer).is_none();
+        let (reading, shape) = match field.data_type() {
+            DataType::List(_) | DataType::LargeList(_) if is_singular => {
+                return Err("a list holds the matches of a JSONPath query that can have several, such as `$.tags[*]`; \
+                    \"json\" and \"cbor\" hold any item".into());
+            }
+            DataType::List(element) | DataType::LargeList(element) => {
+                (Reading::of(element)?, Shape::List)
+            }
+            _ => match Reading::of(field)? {
+                reading if is_singular => (reading, Shape::Single),
+                reading @ (Reading::Json(_) | Reading::Cbor) => (reading, Shape::Array),
+                _ => {
+                    return Err(r#"its query can have several matches; ask for a list such as "list<int64>", or for "json" or "cbor""#.into());
+                }
+            },
+        };
+        let reading = match reading {
+            Reading::Json(format) => {
+                Reading::Json(format.__self_contained(plan.__resolves(pointer)))
+            }
+            other => other,
+        };
+        Ok(Self { pointer, reading, shape })
+    }
+}
+
+/// Any pointer can miss, and any match can be `null`.
+fn nullable(field: Field) -> Field {
+    let element = |element: &Field| Arc::new(element.clone().with_nullable(true));
+    let data_type = match field.data_type() {
+        DataType::List(inner) => DataType::List(element(inner)),
+        DataType::LargeList(inner) => DataType::LargeList(element(inner)),
+        other => other.clone(),
+    };
+    field.with_data_type(data_type).with_nullable(true)
 }
 
 fn check_names(fields: &[Field]) -> PyResult<()> {
@@ -77,7 +142,8 @@ fn check_names(fields: &[Field]) -> PyResult<()> {
     Ok(())
 }
 
-fn fields(schema: &Bound<'_, PyAny>) -> PyResult<Vec<Field>> {
+/// The fields of an Arrow schema, or of a `dict` of types.
+pub fn fields(schema: &Bound<'_, PyAny>) -> PyResult<Vec<Field>> {
     if let Some(DataType::Struct(fields)) = import::field_of(schema)?.as_ref().map(Field::data_type)
     {
         return Ok(fields.iter().map(|field| Field::clone(field)).collect());

@@ -5,6 +5,7 @@ mod cell;
 mod checked;
 mod column;
 mod fill;
+mod inference;
 mod layout;
 mod timestamp;
 mod type_name;
@@ -13,7 +14,9 @@ use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use pyo3::prelude::*;
 
-pub use self::{builder::Builder, layout::Layout};
+pub use self::builder::Builder;
+pub use self::inference::{SAMPLE_RECORDS, Sample, Seen};
+pub use self::layout::{Extras, Layout, fields};
 use crate::arrow::export::{self, Capsule};
 
 /// Typed columns in memory, for any Arrow consumer.

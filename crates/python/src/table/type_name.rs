@@ -1,14 +1,20 @@
 //! The names that a schema given as a `dict` can use for types.
 
+use std::sync::Arc;
+
 use arrow_schema::{DataType, Field, TimeUnit};
 
 use super::cell::READING_KEY;
 
 pub const NAMES: &str = "int8 to int64, uint8 to uint64, float16 to float64, number, bool, string, \
-                         binary, timestamp, timestamp[s|ms|us|ns], json and cbor";
+                         binary, timestamp, timestamp[s|ms|us|ns], json, cbor and list<…> of those";
 
 /// An unnamed field of the type called `name`.
 pub fn field(name: &str) -> Option<Field> {
+    if let Some(element) = name.strip_prefix("list<").and_then(|rest| rest.strip_suffix('>')) {
+        let element = (!element.starts_with("list<")).then(|| field(element))??.with_name("item");
+        return Some(Field::new("", DataType::List(Arc::new(element)), true));
+    }
     let utc = |unit| DataType::Timestamp(unit, Some("UTC".into()));
     let read_as_named = |data_type| {
         let mut field = Field::new("", data_type, true);

@@ -1,0 +1,67 @@
+//! Input that can be read only once, and whose beginning is needed twice to infer types.
+
+use std::io::{self, Read};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// A preview ends here, however little it has found.
+const LARGEST_PREVIEW: usize = 256 << 20;
+
+pub struct Once {
+    input: Mutex<Input>,
+    is_taken: AtomicBool,
+}
+
+struct Input {
+    /// What previews have read.
+    kept: Vec<u8>,
+    rest: Box<dyn Read + Send>,
+}
+
+impl Once {
+    pub fn new(rest: impl Read + Send + 'static) -> Arc<Self> {
+        let input = Mutex::new(Input { kept: Vec::new(), rest: Box::new(rest) });
+        Arc::new(Self { input, is_taken: AtomicBool::new(false) })
+    }
+
+    /// A reader from the start. What a preview reads is read again by the next reader.
+    pub fn reader(self: &Arc<Self>, is_preview: bool) -> io::Result<OnceReader> {
+        if self.is_taken.fetch_or(!is_preview, Ordering::SeqCst) {
+            return Err(io::Error::other(
+                "this input cannot seek and has been read; keep the table, as with pyarrow.table(scan)",
+            ));
+        }
+        Ok(OnceReader { once: self.clone(), pos: 0, is_preview })
+    }
+}
+
+pub struct OnceReader {
+    once: Arc<Once>,
+    pos: usize,
+    is_preview: bool,
+}
+
+impl Read for OnceReader {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let Input { kept, rest } =
+            &mut *self.once.input.lock().unwrap_or_else(PoisonError::into_inner);
+        // A preview's thread may still be reading ahead when the scan itself begins.
+        if self.is_preview
+            && (self.once.is_taken.load(Ordering::SeqCst) || self.pos >= LARGEST_PREVIEW)
+        {
+            return Err(io::Error::other("the preview is over"));
+        }
+        let size = match kept.get(self.pos..) {
+            Some(mut again @ [_, ..]) => again.read(into)?,
+            _ if self.is_preview => {
+                rest.read(into).inspect(|&size| kept.extend_from_slice(&into[..size]))?
+            }
+            _ => {
+                *kept = Vec::new();
+                return rest.read(into);
+            }
+        };
+        self.pos += size;
+        Ok(size)
+    }
+}

@@ -1,0 +1,116 @@
+//! What a scan can read: paths, file objects, and parts of files.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use cbor_pointer::{Input, Opener};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyTuple};
+
+use super::file_object::FileObject;
+use super::once::Once;
+use super::split::{Part, Span};
+use crate::failure::Failure;
+
+pub struct Source {
+    /// For messages.
+    pub name: String,
+    place: Place,
+}
+
+enum Place {
+    Path(PathBuf),
+    /// An object that can seek, and where it stood.
+    Object(FileObject, u64),
+    Once(Arc<Once>),
+    Span(FileObject, Span),
+}
+
+/// One source, or a list of them. With `needs_preview`, their beginnings will be read twice.
+pub fn sources(argument: &Bound<'_, PyAny>, needs_preview: bool) -> PyResult<Vec<Source>> {
+    if argument.is_instance_of::<PyList>() || argument.is_instance_of::<PyTuple>() {
+        return argument.try_iter()?.map(|source| Source::new(&source?, needs_preview)).collect();
+    }
+    Ok(vec![Source::new(argument, needs_preview)?])
+}
+
+impl Source {
+    fn new(argument: &Bound<'_, PyAny>, needs_preview: bool) -> PyResult<Self> {
+        if let Ok(part) = argument.cast::<Part>() {
+            let Part { file, name, span } = part.get();
+            let place = span.map_or_else(
+                || Place::Object(file.clone(), 0),
+                |span| Place::Span(file.clone(), span),
+            );
+            return Ok(Self { name: name.clone(), place });
+        }
+        match argument.extract::<PathBuf>() {
+            Ok(path) => Ok(Self::path(&path, needs_preview)
+                .map_err(|error| Failure::from(error).in_file(&path.to_string_lossy()))?),
+            Err(_) => Self::object(argument),
+        }
+    }
+
+    /// Reading begins later, perhaps in another directory, but a wrong path fails now.
+    fn path(path: &std::path::Path, needs_preview: bool) -> io::Result<Self> {
+        let metadata = path.metadata()?;
+        let path = std::path::absolute(path)?;
+        let name = path.to_string_lossy().into_owned();
+        let place = match needs_preview && !metadata.is_file() && !metadata.is_dir() {
+            true => Place::Once(Once::new(Unopened(path, None))),
+            false => Place::Path(path),
+        };
+        Ok(Self { name, place })
+    }
+
+    fn object(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let is_text = object.is_instance(&object.py().import("io")?.getattr("TextIOBase")?)?;
+        if is_text || !object.hasattr("read")? {
+            return Err(PyTypeError::new_err(format!(
+                "expected a path, a file opened with \"rb\", io.BytesIO(data) or a list of those, not {}",
+                object.get_type().name()?
+            )));
+        }
+        let name = object
+            .getattr("name")
+            .and_then(|name| name.extract())
+            .unwrap_or_else(|_| "the file object".to_owned());
+        let file = FileObject::new(object);
+        let place =
+            match object.hasattr("seekable")? && object.call_method0("seekable")?.is_truthy()? {
+                true => Place::Object(file, object.call_method0("tell")?.extract()?),
+                false => Place::Once(Once::new(file.reader(None))),
+            };
+        Ok(Self { name, place })
+    }
+
+    /// Must be called without the GIL.
+    pub fn open(
+        &self,
+        opener: &Opener,
+        max_record: usize,
+        is_preview: bool,
+    ) -> Result<Input<'static>, Failure> {
+        Ok(match &self.place {
+            Place::Path(path) => opener.open(path)?,
+            Place::Object(file, start) => opener.open_reader(file.reader(Some(*start)))?,
+            Place::Once(once) => opener.open_reader(once.reader(is_preview)?)?,
+            Place::Span(file, span) => span.input(file, max_record),
+        })
+    }
+}
+
+/// A file that is opened by the first read, since opening a named pipe waits for its writer.
+struct Unopened(PathBuf, Option<File>);
+
+impl Read for Unopened {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        match &mut self.1 {
+            Some(file) => file.read(into),
+            unopened => unopened.insert(File::open(&self.0)?).read(into),
+        }
+    }
+}
