@@ -53,7 +53,7 @@ impl Query {
         data: &'a [u8],
         scope: Scope,
     ) -> Result<Vec<(String, Item<'a>)>, Error> {
-        if self.pointer.parsed.json_path().is_none() {
+        if self.pointer().parsed.json_path().is_none() {
             return Err(Error::new(
                 ErrorKind::Pointer,
                 "only a JSONPath query has normalized paths",

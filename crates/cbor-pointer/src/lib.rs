@@ -39,6 +39,7 @@
 //!   time. Without it the crate is `no_std` and needs `alloc`.
 //! - `macros` (default): [`pointer!`].
 //! - `input`: `Opener`, which reads whatever `cborptr` does.
+//! - `portable-atomic`: for targets without atomics, such as the Cortex-M0.
 //! - `regex`: the functions `match` and `search` of JSONPath.
 //! - `serde`: `Item::deserialize`.
 //!
@@ -77,6 +78,7 @@ mod miss;
 mod opener;
 mod options;
 mod paths;
+mod plan;
 mod pointer;
 mod query;
 mod resolve;
@@ -120,8 +122,9 @@ pub use crate::miss::Miss;
 pub use crate::opener::Opener;
 pub use crate::options::{CodePoints, Options, Scope, Syntax, Tags};
 pub use crate::paths::{__paths_as, PathRoot, paths};
+pub use crate::plan::Plan;
 pub use crate::pointer::{Condition, Pointer};
-pub use crate::query::{Plan, Query};
+pub use crate::query::Query;
 pub use crate::resolve::resolve;
 pub use crate::row::{Answers, Row};
 #[cfg(feature = "std")]

@@ -1,8 +1,10 @@
-//! Pointers checked when the program is built.
+//! Pointers compiled when the program is built.
 
-/// A `&'static` [`Query`](crate::Query) from a CBOR Pointer or a JSONPath query that is checked at build time.
+/// A `&'static` [`Query`](crate::Query) from a CBOR Pointer or a JSONPath query that is compiled at build time.
 ///
-/// It is compiled the first time this expression runs, and is a plain reference after that.
+/// Its plan is static data, so a program links the parser and the compiler only if it uses them
+/// otherwise. The exceptions are `$` alone and a query with a literal pattern for `match` or `search`,
+/// which are checked at build time and compiled the first time this expression runs.
 ///
 /// ```
 /// let algorithm = cbor_pointer::pointer!("[18, 0, 1]");
@@ -17,9 +19,9 @@
 #[macro_export]
 macro_rules! pointer {
     ($text:literal $(,)?) => {{
-        static QUERY: $crate::__private::Lazy =
-            $crate::__private::Lazy::new($crate::__private::checked_pointer!($text));
-        QUERY.get()
+        #[allow(unused_imports)]
+        use $crate::__private::*;
+        static_query!($text)
     }};
 }
 
@@ -27,25 +29,30 @@ macro_rules! pointer {
 #[doc(hidden)]
 pub mod __private {
     use alloc::boxed::Box;
+    pub use core::option::Option::{None, Some};
+    use core::str::FromStr;
 
-    pub use cbor_pointer_macros::checked_pointer;
+    pub use cbor_pointer_compile::{
+        Cases, Constant, Fixed, Instr, JsonPath, Key, PathInstr, Pc, Plan, RootUse, Select, Via,
+    };
+    pub use cbor_pointer_macros::static_query;
+    pub use cbor_pointer_parse::{Function, Operator, Slice};
     use once_cell::race::OnceBox;
 
-    use crate::Query;
+    pub use crate::{Pointer, Query};
 
+    /// Text that the macro has checked, and that is parsed again if that is ever asked for.
     #[derive(Debug)]
-    pub struct Lazy(&'static str, OnceBox<Query>);
+    pub struct Lazy<T>(&'static str, OnceBox<T>);
 
-    impl Lazy {
+    impl<T: FromStr<Err = crate::Error>> Lazy<T> {
         pub const fn new(text: &'static str) -> Self {
             Self(text, OnceBox::new())
         }
 
         #[inline]
-        pub fn get(&self) -> &Query {
-            self.1.get_or_init(|| {
-                Box::new(Query::new(self.0).expect("the macro has parsed this text"))
-            })
+        pub fn get(&self) -> &T {
+            self.1.get_or_init(|| Box::new(self.0.parse().expect("the macro has parsed this text")))
         }
     }
 }

@@ -44,7 +44,7 @@ impl Opener {
     /// Takes as the input what the string that `string` selects holds, in each record: its bytes,
     /// or its hex or base64 text, under any compression. Each call goes one level further in.
     pub fn inside(mut self, string: &Query) -> Self {
-        self.0.inside.push(string.plan.0.clone());
+        self.0.inside.push(Arc::new(string.plan.__inner().clone()));
         self
     }
 

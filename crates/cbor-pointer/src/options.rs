@@ -1,7 +1,5 @@
 //! Choices about how pointers are read and run.
 
-use alloc::sync::Arc;
-
 use cbor_pointer_compile::{Via, compile};
 use cbor_pointer_parse::{self as parse, is_json_path};
 use cbor_pointer_vm::{Extent, Root};
@@ -129,7 +127,7 @@ impl Options {
         conditions: &[parse::Condition],
     ) -> Plan {
         let plan = compile(pointers, conditions, self.tags.via());
-        Plan(Arc::new(plan.rewriting(self.resolve).opening_embedded(self.embedded)))
+        Plan(plan.rewriting(self.resolve).opening_embedded(self.embedded).into())
     }
 
     /// Replaces the provisional code points.

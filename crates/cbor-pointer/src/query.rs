@@ -1,71 +1,40 @@
 //! One compiled pointer.
 
-use alloc::sync::Arc;
 use core::{fmt, str::FromStr};
 
-use cbor_pointer_compile as compile;
 use cbor_pointer_resolve::Definitions;
 use cbor_pointer_vm::{Machine, One};
 use cbor_pointer_wire::Tier;
 
-use crate::{Each, Error, Item, Options, Pointer, Scope, Tags};
-
-/// The instructions that a query runs. It prints as a numbered listing, which is stable enough
-/// for snapshot tests.
-///
-/// ```
-/// let query = cbor_pointer::Query::new(r#"["user", -1]"#)?;
-/// assert_eq!(
-///     query.plan().to_string(),
-///     r#"000  map-key "user"  (via 55799, unwrap-bstr)
-/// 001  index -1 | map-key -1  (via 55799, unwrap-bstr)
-/// 002  emit $0"#
-/// );
-/// # Ok::<(), cbor_pointer::Error>(())
-/// ```
-#[derive(Clone)]
-pub struct Plan(pub(crate) Arc<compile::Plan>);
-
-impl Plan {
-    /// Whether a pointer begins with TBD5, and so reads the input as a sequence in any scope.
-    pub fn declares_sequence(&self) -> bool {
-        self.0.root_use() != compile::RootUse::Document
-    }
-}
-
-#[doc(hidden)]
-impl Plan {
-    pub fn __inner(&self) -> &compile::Plan {
-        &self.0
-    }
-
-    /// Whether the pointer with this number resolves references, so that its answers need nothing else.
-    pub fn __resolves(&self, pointer: usize) -> bool {
-        let slot = self.0.outputs()[pointer];
-        self.0.routes().iter().any(|route| route.0 == slot)
-            || self.0.paths().iter().any(|path| path.slot == slot)
-    }
-}
-
-impl fmt::Display for Plan {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-/// The listing too, so that a debug snapshot does not depend on how a plan is stored.
-impl fmt::Debug for Plan {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+use crate::{Each, Error, Item, Options, Plan, Pointer, Scope, Tags};
 
 /// A pointer compiled once, to be run any number of times, from any thread.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Query {
-    pub(crate) pointer: Pointer,
+    source: Source,
     pub(crate) tags: Tags,
     pub(crate) plan: Plan,
+    /// Chosen with the plan, so that a program holds only the machines that its queries need.
+    search: Search,
+}
+
+#[derive(Clone)]
+enum Source {
+    Parsed(Pointer),
+    #[cfg(feature = "macros")]
+    Text(&'static crate::__private::Lazy<Pointer>),
+}
+
+type Search = for<'a> fn(&Plan, &'a [u8], Scope) -> Result<Option<Item<'a>>, Error>;
+
+fn search<'a, const RUNS_ANY_PLAN: bool>(
+    plan: &Plan,
+    data: &'a [u8],
+    scope: Scope,
+) -> Result<Option<Item<'a>>, Error> {
+    let mut machine = Machine::<One<RUNS_ANY_PLAN>>::new(&plan.0, Tier::best());
+    machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
+    Ok(Item::take(&mut machine.sink, data))
 }
 
 impl Query {
@@ -82,12 +51,31 @@ impl Query {
     /// Compiles a parsed pointer with the tag mode of `options`.
     pub fn compile(pointer: Pointer, options: &Options) -> Self {
         let plan = options.plan(&[&pointer.parsed], &[]);
-        Self { pointer, tags: options.tags, plan }
+        Self { source: Source::Parsed(pointer), tags: options.tags, plan, search: search::<true> }
+    }
+
+    /// For `pointer!`, which has compiled `plan` with the default options.
+    #[cfg(feature = "macros")]
+    #[doc(hidden)]
+    pub const fn __fixed<const IS_JSON_PATH: bool>(
+        pointer: &'static crate::__private::Lazy<Pointer>,
+        plan: &'static cbor_pointer_compile::Plan,
+    ) -> Self {
+        Self {
+            source: Source::Text(pointer),
+            tags: Tags::SelfDescribed,
+            plan: Plan(crate::plan::Stored::Static(plan)),
+            search: search::<IS_JSON_PATH>,
+        }
     }
 
     /// The pointer that was compiled.
     pub fn pointer(&self) -> &Pointer {
-        &self.pointer
+        match &self.source {
+            Source::Parsed(pointer) => pointer,
+            #[cfg(feature = "macros")]
+            Source::Text(text) => text.get(),
+        }
     }
 
     /// The plan that it compiled to.
@@ -127,10 +115,9 @@ impl Query {
     }
 
     /// Searches `data` as a document or a sequence, lazily or checking all of it.
+    #[inline]
     pub fn search<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Option<Item<'a>>, Error> {
-        let mut machine = self.machine();
-        machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
-        Ok(Item::take(&mut machine.sink, data))
+        (self.search)(&self.plan, data, scope)
     }
 
     /// Searches and checks the first item of `data`, and also returns the bytes after it unread.
@@ -203,7 +190,7 @@ impl Query {
     #[doc(hidden)]
     pub fn __target(&self) -> cbor_pointer_scan::document::Target<'_> {
         cbor_pointer_scan::document::Target::new(
-            &self.pointer.parsed,
+            &self.pointer().parsed,
             self.tags.via(),
             self.plan.0.opens_embedded(),
         )
@@ -212,6 +199,16 @@ impl Query {
     #[inline]
     pub(crate) fn machine(&self) -> Machine<'_, One> {
         Machine::new(&self.plan.0, Tier::best())
+    }
+}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query")
+            .field("pointer", self.pointer())
+            .field("tags", &self.tags)
+            .field("plan", &self.plan)
+            .finish()
     }
 }
 

@@ -82,12 +82,12 @@ impl<'q> Scan<'q> {
     /// and the limit on a record then holds for each element.
     pub fn at(mut self, array: &'q Query) -> Self {
         let is_json = array
-            .pointer
+            .pointer()
             .absolute("")
             .is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
         let tags = if is_json { crate::Tags::Any } else { array.tags }.via();
         self.settings.at =
-            Some(scan::At { pointer: &array.pointer.parsed, plan: &array.plan.0, tags });
+            Some(scan::At { pointer: &array.pointer().parsed, plan: &array.plan.0, tags });
         self
     }
 

@@ -23,6 +23,11 @@ fn allocations<T>(run: impl FnOnce() -> T) -> usize {
 fn queries_allocate_nothing_on_definite_lengths() {
     assert_eq!(allocations(|| vec![1u8]), 1);
 
+    let message = from_notation("18([h'', {}, <<{4: 7}>>, h''])").unwrap();
+    let first_call =
+        || cbor_pointer::pointer!("[18, 2, 4]").get(&message).unwrap().unwrap().as_u8();
+    assert_eq!(allocations(|| assert_eq!(first_call().unwrap(), 7)), 0);
+
     for_seeds(3000, |rng| {
         let mut data = Generator::new(rng).definite().item(4);
         let form = if rng.bool() { Form::Implicit } else { Form::Explicit };

@@ -37,10 +37,10 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
             _ => RootUse::Mixed,
         };
     let mut plan = Plan {
-        instrs: Vec::new(),
-        pool: Vec::new(),
+        instrs: Vec::new().into(),
+        pool: Vec::new().into(),
         forks: Vec::new(),
-        slots,
+        slots: slots.into(),
         pointers: pointers.len(),
         answers: strands.len(),
         tests: Vec::new(),
@@ -48,8 +48,8 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
         routes,
         resolves: false,
         rewrites: false,
-        paths: Vec::new(),
-        lists: Vec::new(),
+        paths: Vec::new().into(),
+        lists: Vec::new().into(),
         extra_slots: 0,
         patterns: Vec::new(),
         opens_embedded: false,
@@ -96,7 +96,7 @@ fn is_path(ops: &[Op]) -> bool {
 impl Plan {
     fn lay_out(&mut self, mut strands: Vec<Strand<'_>>, forks: usize) {
         let Some(&Strand { slot, mut ops, is_path }) = strands.first() else {
-            return self.instrs.push(Instr::Fail);
+            return self.instrs.to_mut().push(Instr::Fail);
         };
         let start = Pc(self.instrs.len());
         while strands.iter().all(|strand| strand.ops.first() == ops.first()) {
@@ -104,7 +104,7 @@ impl Plan {
                 if is_path {
                     self.note_path(slot, start);
                 }
-                return self.instrs.push(Instr::Emit(slot));
+                return self.instrs.to_mut().push(Instr::Emit(slot));
             };
             self.add(op, strands.len());
             if *op == Op::Fail {
@@ -114,12 +114,12 @@ impl Plan {
             strands.iter_mut().for_each(|strand| strand.ops = &strand.ops[1..]);
         }
         let (at, mut branches) = (self.instrs.len(), Vec::new());
-        self.instrs.push(Instr::Fail);
+        self.instrs.to_mut().push(Instr::Fail);
         for group in group_by_first_op(strands, forks < DEEPEST_FORK) {
             branches.push(Pc(self.instrs.len()));
             self.lay_out(group, forks + 1);
         }
-        self.instrs[at] = Instr::Fork(self.forks.len());
+        self.instrs.to_mut()[at] = Instr::Fork(self.forks.len());
         self.forks.push(Fork::new(self, branches));
     }
 
@@ -127,7 +127,7 @@ impl Plan {
     fn note_path(&mut self, slot: usize, start: Pc) {
         let is_list = matches!(self.instrs.get(start.0), Some(Instr::Path { .. }));
         let list = is_list.then(|| (start, self.add_slot()));
-        self.paths.push(JsonPath { slot, emit: Pc(self.instrs.len()), list });
+        self.paths.to_mut().push(JsonPath { slot, emit: Pc(self.instrs.len()), list });
     }
 
     pub(crate) fn add_slot(&mut self) -> usize {
@@ -166,19 +166,19 @@ impl Plan {
             Op::Name => Instr::Name,
             Op::Fail => Instr::Fail,
         };
-        self.instrs.push(instr);
+        self.instrs.to_mut().push(instr);
     }
 
     fn add_block(&mut self, body: &[Op], closing: Instr, opening: impl FnOnce(Pc) -> Instr) {
         let at = self.instrs.len();
-        self.instrs.push(Instr::Fail);
+        self.instrs.to_mut().push(Instr::Fail);
         body.iter().for_each(|op| self.add(op, 1));
-        self.instrs.push(closing);
-        self.instrs[at] = opening(Pc(self.instrs.len()));
+        self.instrs.to_mut().push(closing);
+        self.instrs.to_mut()[at] = opening(Pc(self.instrs.len()));
     }
 
     pub(crate) fn add_constant(&mut self, normal: &[u8]) -> Constant {
-        self.pool.extend_from_slice(normal);
+        self.pool.to_mut().extend_from_slice(normal);
         Constant { start: self.pool.len() - normal.len(), len: normal.len() }
     }
 }

@@ -7,6 +7,7 @@
 
 extern crate alloc;
 
+mod fixed;
 mod fork;
 mod key_table;
 mod layout;
@@ -16,6 +17,7 @@ mod path_instr;
 mod path_layout;
 mod plan;
 
+pub use fixed::Fixed;
 pub use fork::Fork;
 pub use key_table::{KeyTable, Wanted};
 pub use layout::compile;

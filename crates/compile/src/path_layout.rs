@@ -15,9 +15,9 @@ impl Plan {
 
     fn enclose(&mut self, instr: PathInstr, add_operands: impl FnOnce(&mut Self)) {
         let at = self.instrs.len();
-        self.instrs.push(Instr::Fail);
+        self.instrs.to_mut().push(Instr::Fail);
         add_operands(self);
-        self.instrs[at] = Instr::Path { instr, end: Pc(self.instrs.len()) };
+        self.instrs.to_mut()[at] = Instr::Path { instr, end: Pc(self.instrs.len()) };
     }
 
     fn add_alone(&mut self, instr: PathInstr) {

@@ -1,6 +1,6 @@
 //! The instructions and the plan that holds them. `docs/plans.md` is their reference.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 use core::cmp::Ordering;
 use core::ops::{BitOr, Range};
 
@@ -24,7 +24,7 @@ impl Pc {
 
 /// A set of wrappers: those a step may pass through, or those it has passed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Via(u8);
+pub struct Via(pub u8);
 
 impl Via {
     /// No wrapper.
@@ -63,7 +63,8 @@ impl BitOr for Via {
 /// An item in normal form, in the plan's pool.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Constant {
-    pub(crate) start: usize,
+    /// Its offset in the pool.
+    pub start: usize,
     /// Its size in bytes.
     pub len: usize,
 }
@@ -220,11 +221,11 @@ impl Comparison {
 /// Compiled pointers. It never changes, so threads can share it.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(crate) instrs: Vec<Instr>,
-    pub(crate) pool: Vec<u8>,
+    pub(crate) instrs: Cow<'static, [Instr]>,
+    pub(crate) pool: Cow<'static, [u8]>,
     pub(crate) forks: Vec<Fork>,
     /// For each pointer, then each condition, its slot: the number of the first one equal to it.
-    pub(crate) slots: Vec<usize>,
+    pub(crate) slots: Cow<'static, [usize]>,
     pub(crate) pointers: usize,
     pub(crate) answers: usize,
     pub(crate) tests: Vec<Test>,
@@ -234,9 +235,9 @@ pub struct Plan {
     pub(crate) resolves: bool,
     pub(crate) rewrites: bool,
     /// The JSONPath queries, in the order of their instructions.
-    pub(crate) paths: Vec<JsonPath>,
+    pub(crate) paths: Cow<'static, [JsonPath]>,
     /// For each pointer, the slot of its list, if it has one.
-    pub(crate) lists: Vec<Option<usize>>,
+    pub(crate) lists: Cow<'static, [Option<usize>]>,
     /// Slots after those of the pointers and conditions.
     pub(crate) extra_slots: usize,
     /// For each call with a literal as its pattern, that pattern, unless it is no I-Regexp.

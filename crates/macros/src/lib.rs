@@ -4,20 +4,44 @@
 
 #![forbid(unsafe_code)]
 
+mod source;
+
+use cbor_pointer_compile::{Via, compile};
 use cbor_pointer_parse::{CodePoints, Pointer, Syntax, is_json_path};
 use proc_macro::TokenStream;
 use syn::LitStr;
 
-/// Expands to its string literal if that is a CBOR Pointer or JSONPath, and to a compile error otherwise.
+/// Expands to a `&'static Query`, given a CBOR Pointer or JSONPath, and to a compile error otherwise.
+///
+/// The expansion needs the items of `cbor_pointer::__private` in scope.
 #[proc_macro]
-pub fn checked_pointer(input: TokenStream) -> TokenStream {
-    let checked = syn::parse::<LitStr>(input.clone()).and_then(|text| {
-        let (syntax, name) = match is_json_path(&text.value()) {
-            true => (Syntax::JsonPath, "JSONPath query"),
-            false => (Syntax::Cbor, "CBOR Pointer"),
-        };
-        Pointer::parse(&text.value(), syntax, CodePoints::default())
-            .map_err(|error| syn::Error::new(text.span(), format!("bad {name}: {error}")))
-    });
-    checked.map_or_else(|error| error.into_compile_error().into(), |_| input)
+pub fn static_query(input: TokenStream) -> TokenStream {
+    syn::parse(input)
+        .and_then(|text| expand(&text))
+        .unwrap_or_else(|error| error.into_compile_error().into())
+}
+
+fn expand(literal: &LitStr) -> syn::Result<TokenStream> {
+    let text = literal.value();
+    let (syntax, name) = match is_json_path(&text) {
+        true => (Syntax::JsonPath, "JSONPath query"),
+        false => (Syntax::Cbor, "CBOR Pointer"),
+    };
+    let pointer = Pointer::parse(&text, syntax, CodePoints::default())
+        .map_err(|error| syn::Error::new(literal.span(), format!("bad {name}: {error}")))?;
+    let plan = compile(&[&pointer], &[], Via::SELF_DESCRIBED);
+    let source = match plan.as_fixed() {
+        Some(fixed) => format!(
+            "{{
+                static PLAN: Plan = Plan::from_fixed({});
+                static POINTER: Lazy<Pointer> = Lazy::new({text:?});
+                static QUERY: Query = Query::__fixed::<{}>(&POINTER, &PLAN);
+                &QUERY
+            }}",
+            source::fixed(&fixed),
+            is_json_path(&text),
+        ),
+        None => format!("{{ static QUERY: Lazy<Query> = Lazy::new({text:?}); QUERY.get() }}"),
+    };
+    source.parse().map_err(|error| syn::Error::new(literal.span(), error))
 }

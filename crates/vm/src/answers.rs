@@ -27,6 +27,10 @@ impl Found {
 
 /// Storage for the answers of one run.
 pub trait Sink {
+    /// If false, the plan must be of one absolute CBOR Pointer and rewrite nothing. The machine then
+    /// has no code for forks, origins, JSONPath or references.
+    const RUNS_ANY_PLAN: bool = true;
+
     /// Storage that fits `plan`.
     fn for_plan(plan: &Plan) -> Self;
     /// Forgets the last run.
@@ -49,9 +53,11 @@ pub trait Sink {
 
 /// The answer of a plan with one pointer, which has no forks.
 #[derive(Clone, Debug)]
-pub struct One(pub Option<Found>);
+pub struct One<const RUNS_ANY_PLAN: bool = true>(pub Option<Found>);
 
-impl Sink for One {
+impl<const RUNS_ANY_PLAN: bool> Sink for One<RUNS_ANY_PLAN> {
+    const RUNS_ANY_PLAN: bool = RUNS_ANY_PLAN;
+
     #[inline]
     fn for_plan(plan: &Plan) -> Self {
         debug_assert_eq!(plan.answers(), 1);

@@ -121,7 +121,7 @@ impl<S: Sink> Machine<'_, S> {
                     }));
                     cursor.pos = end;
                 }
-                Instr::Fork(index) => {
+                Instr::Fork(index) if S::RUNS_ANY_PLAN => {
                     let entry = Entry { pc, pos: cursor.pos, passed, sequence: false };
                     cursor.pass_or_stay(self.fork(data, plan.fork(index), entry, finish)?);
                 }
@@ -162,8 +162,12 @@ impl<S: Sink> Machine<'_, S> {
                     self.walker.skip_rest(data, pos)?;
                 }
             }
-            Instr::Origin { next } => self.relative(data, Entry::item(pc.next(), pos), next)?,
-            Instr::Path { .. } => return self.nodes(data, Entry::item(pc, pos)),
+            Instr::Origin { next } if S::RUNS_ANY_PLAN => {
+                self.relative(data, Entry::item(pc.next(), pos), next)?
+            }
+            Instr::Path { .. } if S::RUNS_ANY_PLAN => {
+                return self.nodes(data, Entry::item(pc, pos));
+            }
             _ => {
                 let mut cursor = Cursor::at(pos);
                 let moved = self.step(data, pc, &mut cursor, passed)?;

@@ -106,12 +106,16 @@ impl<'p, S: Sink> Machine<'p, S> {
     #[inline(always)]
     pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<(), Fault> {
         let is_sequence = root == Root::Sequence || self.plan.root_use() == RootUse::Sequence;
-        if self.plan.rewrites() {
+        if S::RUNS_ANY_PLAN && self.plan.rewrites() {
             return self.search_rewritten(data, is_sequence, extent);
         }
         self.reset();
         self.search_encoding(data, is_sequence, extent)?;
-        if self.met_reference { self.resolve_answers(data, 0, is_sequence) } else { Ok(()) }
+        if S::RUNS_ANY_PLAN && self.met_reference {
+            self.resolve_answers(data, 0, is_sequence)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(always)]
@@ -193,7 +197,7 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     #[inline(always)]
     pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
-        if self.plan.resolves() {
+        if S::RUNS_ANY_PLAN && self.plan.resolves() {
             self.note_answer(data, item.clone());
         }
         match self.in_copy {

@@ -24,13 +24,15 @@ impl<S: Sink> Machine<'_, S> {
         let mut checked = start;
         match *plan.instr(pc) {
             Instr::AsSequence { .. } => return self.sequence(data, pc.next(), start, finish),
-            Instr::Fork(index) => {
+            Instr::Fork(index) if S::RUNS_ANY_PLAN => {
                 return self.fork(data, plan.fork(index), Entry::sequence(pc, start), finish);
             }
-            Instr::Origin { next } => {
+            Instr::Origin { next } if S::RUNS_ANY_PLAN => {
                 self.relative(data, Entry::sequence(pc.next(), start), next)?
             }
-            Instr::Path { .. } => return self.nodes(data, Entry::sequence(pc, start)),
+            Instr::Path { .. } if S::RUNS_ANY_PLAN => {
+                return self.nodes(data, Entry::sequence(pc, start));
+            }
             Instr::Emit(slot) => checked = self.emit_sequence(slot, data, start)?,
             _ => {
                 let (scanned, next) = self.sequence_step(data, pc, start)?;
@@ -85,8 +87,10 @@ impl<S: Sink> Machine<'_, S> {
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, start)?);
         array.extend_from_slice(&data[start..]);
-        self.met_reference |=
-            self.plan.resolves() && !self.in_copy && has_references(&data[start..]);
+        self.met_reference |= S::RUNS_ANY_PLAN
+            && self.plan.resolves()
+            && !self.in_copy
+            && has_references(&data[start..]);
         self.sink.put(slot, Found::Assembled(array));
         Ok(data.len())
     }

@@ -72,7 +72,10 @@ impl<'a> Item<'a> {
 
     /// Reads the answer where it is. Moving it out first would stall on the stores that just wrote it.
     #[inline(always)]
-    pub(crate) fn take(answer: &mut One, input: &'a [u8]) -> Option<Self> {
+    pub(crate) fn take<const RUNS_ANY_PLAN: bool>(
+        answer: &mut One<RUNS_ANY_PLAN>,
+        input: &'a [u8],
+    ) -> Option<Self> {
         match &mut answer.0 {
             None => None,
             Some(Found::At(range)) => Some(Self::within(input, range.start..range.end, Some(0))),

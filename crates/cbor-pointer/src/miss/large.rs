@@ -17,7 +17,7 @@ impl Query {
                 return Some(self.explain_miss(data, Scope::Sequence).ok()??.offset_by(offset));
             }
             Seen::Item(item) => {
-                let rest = Pointer { parsed: self.__target().rest(steps), ..self.pointer };
+                let rest = Pointer { parsed: self.__target().rest(steps), ..*self.pointer() };
                 let miss = Self::compile(rest, &self.options())
                     .explain_miss(item, Scope::Document)
                     .ok()??;

@@ -52,10 +52,10 @@ impl Miss {
         reason: String,
         mut hints: Vec<String>,
     ) -> Self {
-        let steps = step_texts(&query.pointer.parsed);
+        let steps = step_texts(&query.pointer().parsed);
         let step = shortened(steps.get(index).map_or("", String::as_str));
         let step = format!("step {} of {}, {step},", index + 1, steps.len());
-        let wildcard = query.pointer.__wildcard_hint().filter(|hint| !hints.contains(hint));
+        let wildcard = query.pointer().__wildcard_hint().filter(|hint| !hints.contains(hint));
         hints.extend(wildcard);
         Self { index, step, offset, reason, hints }
     }
@@ -126,7 +126,7 @@ impl Query {
         let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
         // A setting is offered only if the pointer gets further with it.
         let options = self.options();
-        let helps = |options: Options| match Self::compile(self.pointer.clone(), &options) {
+        let helps = |options: Options| match Self::compile(self.pointer().clone(), &options) {
             query if matches!(query.search(data, scope), Ok(Some(_))) => true,
             query => {
                 matches!(query.first_miss(data, scope), Ok(Some(later)) if later.index > miss.index)
@@ -135,7 +135,7 @@ impl Query {
         let offers = [
             (self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)))
                 .then_some("`--tags any` (Tags::Any) passes every tag"),
-            (!options.embedded && !self.pointer.is_singular() && helps(options.clone().embedded(true)))
+            (!options.embedded && !self.pointer().is_singular() && helps(options.clone().embedded(true)))
     .then_some("`--embedded` (Options::embedded) has `..` open every byte string that holds a structure"),
 (!options.resolve && helps(options.resolve(true)))
                 .then_some("`--resolve` (Options::resolve) makes the data plain first"),
