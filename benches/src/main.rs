@@ -19,7 +19,8 @@ fn main() {
         against: None,
         corpus: cbor_pointer_benches::workloads::corpus(),
     };
-    let (mut arguments, mut sections) = (std::env::args().skip(1), Vec::new());
+    let mut arguments = std::env::args().skip(1);
+    let mut sections = Vec::new();
     let mut chart = None;
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().unwrap_or_else(|| refuse());

@@ -15,7 +15,8 @@ use crate::{Answers, Runner};
 pub const CBOR_PEERS: [&str; 4] = ["minicbor", "cbor4ii", "serde_cbor", "ciborium"];
 
 pub(crate) fn runners(workload: &Workload) -> Vec<Runner<'_>> {
-    let (data, steps) = (&workload.data[..], workload.steps);
+    let data = &workload.data[..];
+    let steps = workload.steps;
     let mut runners = vec![Runner::new("minicbor", move || by_hand(data, steps, true))];
     match workload.shape {
         Shape::UserId => runners.extend(with_serde::<WithUser>(data)),
@@ -36,7 +37,8 @@ pub(crate) fn runners(workload: &Workload) -> Vec<Runner<'_>> {
 /// Without `whole`, it leaves a byte string as soon as it has the answer, so it does not know
 /// that the content is one well-formed item.
 pub fn by_hand(data: &[u8], steps: &[Step], whole: bool) -> Answers {
-    let (mut decoder, mut answers) = (Decoder::new(data), Answers::default());
+    let mut decoder = Decoder::new(data);
+    let mut answers = Answers::default();
     while decoder.position() < data.len() {
         answers.add(walk(&mut decoder, steps, true, whole).expect("well-formed"));
     }
@@ -70,7 +72,8 @@ fn walk(
         }
         _ => return decoder.skip().map(|()| None),
     };
-    let (mut index, mut found) = (0, None);
+    let mut index = 0;
+    let mut found = None;
     while count.map_or_else(
         || decoder.datatype().map(|next| next != Type::Break),
         |count| Ok(index < count),
@@ -163,8 +166,8 @@ impl<'de> Visitor<'de> for WithKey2 {
 fn with_serde<T: Wanted>(data: &[u8]) -> [Runner<'_>; 2] {
     let cbor4ii = move || {
         use cbor4ii::core::dec::Read;
-        let (mut reader, mut answers) =
-            (cbor4ii::core::utils::SliceReader::new(data), Answers::default());
+        let mut reader = cbor4ii::core::utils::SliceReader::new(data);
+        let mut answers = Answers::default();
         while !reader.fill(1).expect("a slice").as_ref().is_empty() {
             let mut deserializer = cbor4ii::serde::Deserializer::new(reader);
             answers.add(T::deserialize(&mut deserializer).expect("well-formed").answer());
@@ -219,8 +222,8 @@ fn look_up(value: &ciborium::Value, steps: &[Step]) -> Option<u64> {
 /// sonic-rs `get`, which checks what it passes and stops at the answer. A newline ends the record.
 fn json_lines(lines: &str, steps: &[Step]) -> Answers {
     let keys: Vec<String> = steps.iter().map(|step| step.to_string().replace('"', "")).collect();
-    let (path, mut answers) =
-        (keys.iter().map(String::as_str).collect::<Vec<_>>(), Answers::default());
+    let path = keys.iter().map(String::as_str).collect::<Vec<_>>();
+    let mut answers = Answers::default();
     let mut start = 0;
     for end in memchr::memchr_iter(b'\n', lines.as_bytes()) {
         answers.add(

@@ -34,10 +34,8 @@ fn weight(item: Option<cbor_pointer::Item<'_>>) -> usize {
 
 pub(super) fn sets(settings: &Settings) {
     let data = settings.workload("wide").data;
-    let (set, queries) = (
-        QuerySet::new(SIXTEEN).expect("pointers"),
-        SIXTEEN.map(|text| Query::new(text).expect("a pointer")),
-    );
+    let set = QuerySet::new(SIXTEEN).expect("pointers");
+    let queries = SIXTEEN.map(|text| Query::new(text).expect("a pointer"));
     let singly = |queries: &[Query]| {
         queries
             .iter()
@@ -46,16 +44,15 @@ pub(super) fn sets(settings: &Settings) {
             .sum::<usize>()
     };
     let together = || {
-        let (mut rows, mut sum) = (set.each(&data), 0);
+        let mut rows = set.each(&data);
+        let mut sum = 0;
         while let Some(row) = rows.next_row().expect("well-formed") {
             sum += row.iter().map(weight).sum::<usize>();
         }
         sum
     };
-    let (sixteen, one) = (
-        settings.race(&[&together, &|| singly(&queries)]),
-        settings.race(&[&|| singly(&queries[..1])])[0],
-    );
+    let sixteen = settings.race(&[&together, &|| singly(&queries)]);
+    let one = settings.race(&[&|| singly(&queries[..1])])[0];
     print_header(&["Wide records", "GB/s", "Time, against one pointer"]);
     for (name, seconds) in [
         ("1 pointer", one),

@@ -13,7 +13,8 @@ pub(super) fn print(settings: &Settings) {
     let columns: Vec<&str> =
         [ours::EACH].into_iter().chain(tiers).chain(CBOR_PEERS).chain(["sonic-rs"]).collect();
     print_header(&[&["GB/s of CBOR", "vs fastest CBOR peer"], &columns[..], &["memory"]].concat());
-    let (mut ratios, mut groups) = (Vec::new(), Vec::new());
+    let mut ratios = Vec::new();
+    let mut groups = Vec::new();
     for workload in settings.workloads() {
         let runners = if settings.peers { runners(&workload) } else { ours::runners(&workload) };
         let seconds = settings.race(
@@ -24,8 +25,8 @@ pub(super) fn print(settings: &Settings) {
             runners.iter().position(|runner| runner.name == name).map(|index| rate(seconds[index]))
         };
         let memory = rate(settings.race(&[&|| read_memory(&workload.data)])[0]);
-        let (ours, peer) =
-            (rate(seconds[0]), CBOR_PEERS.into_iter().filter_map(rate_of).fold(f64::NAN, f64::max));
+        let ours = rate(seconds[0]);
+        let peer = CBOR_PEERS.into_iter().filter_map(rate_of).fold(f64::NAN, f64::max);
         let cells: Vec<_> = columns
             .iter()
             .map(|name| rate_of(name).map_or(String::new(), |rate| format!("{rate:.2}")))

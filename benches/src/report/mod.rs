@@ -68,7 +68,8 @@ impl Settings {
     ///
     /// Panics unless all give the same result, every time.
     fn race<T: PartialEq>(&self, contenders: &[&dyn Fn() -> T]) -> Vec<f64> {
-        let (wanted, mut best) = (contenders[0](), vec![f64::INFINITY; contenders.len()]);
+        let wanted = contenders[0]();
+        let mut best = vec![f64::INFINITY; contenders.len()];
         for _ in 0..self.rounds {
             for (index, run) in contenders.iter().enumerate() {
                 let turn = Instant::now();

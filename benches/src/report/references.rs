@@ -24,7 +24,9 @@ fn json(pointer: &str) -> Query {
 }
 
 fn sum_of_counts(data: &[u8]) -> u64 {
-    let (set, array, mut total) = (QuerySet::from(json("/count")), json(""), 0);
+    let set = QuerySet::from(json("/count"));
+    let array = json("");
+    let mut total = 0;
     let scanned = set.scan().threads(1).at(&array).run(
         Input::slice(data),
         |sum: &mut u64, row| {
@@ -51,7 +53,8 @@ pub(super) fn print(settings: &Settings) {
         let size = |query: &Query| {
             query.each(&data).flatten().flatten().map(|item| item.encoded().len()).sum::<usize>()
         };
-        let (resolving, plain) = (json(pointer), Query::new(as_cbor).expect("a pointer"));
+        let resolving = json(pointer);
+        let plain = Query::new(as_cbor).expect("a pointer");
         let seconds = settings.race(&[&|| size(&resolving), &|| size(&plain)]);
         println!("| {name} | `{pointer}` | {:.2}x |", seconds[0] / seconds[1]);
     }

@@ -75,11 +75,13 @@ pub(super) fn print(_: &Settings) {
         for size in SIZES {
             let mut file = tempfile::NamedTempFile::new().expect("a file");
             file.write_all(&make(size)).expect("room for the input");
-            let (mut seconds, mut megabytes) = (0.0, 0.0);
+            let mut seconds = 0.0;
+            let mut megabytes = 0.0;
             for command in COMMANDS {
                 let (time, peak) = under_a_cap(command, file.path());
                 if time > seconds {
-                    (seconds, slowest) = (time, command);
+                    seconds = time;
+                    slowest = command;
                 }
                 megabytes = peak.max(megabytes);
             }

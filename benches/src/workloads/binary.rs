@@ -24,7 +24,8 @@ fn transaction(writer: &mut Writer) -> &mut Writer {
         if writer.chance(60) {
             return writer.count(40);
         }
-        let (assets, name) = (writer.rng.usize(1..6), writer.rng.usize(4..20));
+        let assets = writer.rng.usize(1..6);
+        let name = writer.rng.usize(4..20);
         (0..assets).fold(writer.array(2).count(30).map(1).hash(28).map(assets), |w, _| {
             w.hash(name).count(24)
         })

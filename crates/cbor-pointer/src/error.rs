@@ -274,7 +274,7 @@ impl Error {
             #[cfg(feature = "std")]
             Problem::InBlock(cid, problem) => Self::problem(*problem).in_block(cid),
             #[cfg(feature = "std")]
-            Problem::Car(error) => crate::car::error(&error),
+            Problem::Car(error) => car_error(&error),
             #[cfg(feature = "std")]
             Problem::Io(error) => Self::__io(error),
         }
@@ -396,4 +396,27 @@ impl core::error::Error for Error {
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         Some(self.details()?.source.as_deref()?)
     }
+}
+
+#[cfg(feature = "std")]
+fn car_error(error: &cbor_pointer_scan::car::CarError) -> Error {
+    use cbor_pointer_scan::car::CarError;
+
+    let (kind, offset) = match *error {
+        CarError::Framing(_, offset) | CarError::Truncated(offset) => {
+            (ErrorKind::CarFraming, Some(offset))
+        }
+        CarError::WrongHash(_) => (ErrorKind::WrongHash, None),
+        CarError::UnsupportedHash(..) => (ErrorKind::UnsupportedHash, None),
+        CarError::MissingBlock(_) => (ErrorKind::MissingBlock, None),
+        CarError::MalformedBlock(_, fault) => (kind_of(fault.kind), None),
+        CarError::NotCbor(..) => (ErrorKind::Type, None),
+        CarError::TooManyLinks(_) => (ErrorKind::Limit, None),
+    };
+    let limit = match *error {
+        CarError::MalformedBlock(_, fault) => fault.kind.limit(),
+        CarError::TooManyLinks(_) => Some(Limit::Links),
+        _ => None,
+    };
+    Error::new(kind, error, offset).at_limit(limit)
 }

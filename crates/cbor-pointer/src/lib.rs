@@ -53,40 +53,13 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod all;
-mod batch;
-mod builder;
-#[cfg(feature = "std")]
-mod car;
-mod cid;
-mod conform;
-#[cfg(feature = "std")]
-mod document;
-mod each;
-#[cfg(feature = "std")]
-mod each_from;
-mod edit;
+mod convert;
 mod error;
-mod format;
-#[cfg(feature = "std")]
-mod input;
+mod ipld;
 mod item;
-#[cfg(feature = "macros")]
-mod macros;
-mod miss;
-#[cfg(feature = "input")]
-mod opener;
-mod options;
-mod paths;
-mod plan;
-mod pointer;
+mod pointers;
 mod query;
-mod resolve;
-mod row;
-#[cfg(feature = "std")]
-mod scan;
-mod set;
-mod stream;
+mod records;
 
 #[cfg(feature = "input")]
 pub use cbor_pointer_input::{Form, Framing};
@@ -97,37 +70,39 @@ pub use cbor_pointer_wire::limits::Limit;
 /// The version of minicbor whose traits [`Item::decode`] and [`PointerBuilder`] take.
 pub use minicbor;
 
-pub use crate::batch::{Batch, Column};
-pub use crate::builder::PointerBuilder;
-#[cfg(feature = "std")]
-pub use crate::car::Car;
-pub use crate::cid::Cid;
-pub use crate::conform::{canonicalize, check, check_sequence, from_notation, from_notation_in};
-#[cfg(feature = "std")]
-pub use crate::document::DocumentReader;
-pub use crate::each::Each;
-#[cfg(feature = "std")]
-pub use crate::each_from::EachFrom;
-pub use crate::edit::Edit;
+pub use crate::convert::conform::{
+    canonicalize, check, check_sequence, from_notation, from_notation_in,
+};
+pub use crate::convert::format::Format;
+pub use crate::convert::paths::{__paths_as, PathRoot, paths};
+pub use crate::convert::resolve::resolve;
 pub use crate::error::{Error, ErrorKind};
-pub use crate::format::Format;
 #[cfg(feature = "std")]
-pub use crate::input::Input;
+pub use crate::ipld::car::Car;
+pub use crate::ipld::cid::Cid;
 pub use crate::item::{BigInt, Item, Kind, Timestamp};
+pub use crate::pointers::builder::PointerBuilder;
 #[cfg(feature = "macros")]
 #[doc(hidden)]
-pub use crate::macros::__private;
-pub use crate::miss::Miss;
-#[cfg(feature = "input")]
-pub use crate::opener::Opener;
-pub use crate::options::{CodePoints, Options, Scope, Syntax, Tags};
-pub use crate::paths::{__paths_as, PathRoot, paths};
-pub use crate::plan::Plan;
-pub use crate::pointer::{Condition, Pointer};
-pub use crate::query::Query;
-pub use crate::resolve::resolve;
-pub use crate::row::{Answers, Row};
+pub use crate::pointers::macros::__private;
+pub use crate::pointers::options::{CodePoints, Options, Scope, Syntax, Tags};
+pub use crate::pointers::plan::Plan;
+pub use crate::pointers::pointer::{Condition, Pointer};
+pub use crate::query::batch::{Batch, Column};
+pub use crate::query::edit::Edit;
+pub use crate::query::miss::Miss;
+pub use crate::query::row::{Answers, Row};
+pub use crate::query::set::{QuerySet, Rows, Searcher};
+pub use crate::query::single::Query;
 #[cfg(feature = "std")]
-pub use crate::scan::Scan;
-pub use crate::set::{QuerySet, Rows, Searcher};
-pub use crate::stream::Stream;
+pub use crate::records::document::DocumentReader;
+pub use crate::records::each::Each;
+#[cfg(feature = "std")]
+pub use crate::records::each_from::EachFrom;
+#[cfg(feature = "std")]
+pub use crate::records::input::Input;
+#[cfg(feature = "input")]
+pub use crate::records::opener::Opener;
+#[cfg(feature = "std")]
+pub use crate::records::scan::Scan;
+pub use crate::records::stream::Stream;

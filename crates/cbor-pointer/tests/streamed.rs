@@ -60,7 +60,9 @@ fn large_document(rng: &mut Rng) -> Vec<u8> {
 
 /// A query in any syntax that leads into the largest children, for a random number of steps.
 fn query(rng: &mut Rng, root: &Node) -> Query {
-    let (mut node, mut steps, mut tokens) = (root, Vec::new(), String::new());
+    let mut node = root;
+    let mut steps = Vec::new();
+    let mut tokens = String::new();
     while rng.u8(..5) > 0 {
         let children = node.children();
         let largest =
@@ -155,7 +157,8 @@ fn rows(scan: Scan<'_>, input: Input<'_>) -> (Vec<String>, Result<(), Error>) {
 
 #[test]
 fn the_records_in_large_items_are_the_same_on_any_threads() {
-    let (set, mut several) = (QuerySet::new(["[0]"]).unwrap(), 0);
+    let set = QuerySet::new(["[0]"]).unwrap();
+    let mut several = 0;
     for_seeds(600, |rng| {
         let document = large_document(rng);
         let at = query(rng, &decode(&document).unwrap());

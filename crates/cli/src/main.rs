@@ -11,7 +11,7 @@ mod pointers;
 
 use std::process::ExitCode;
 
-use args::{Cli, Command};
+use commands::{Cli, Command};
 use failure::{Failure, Status};
 
 fn main() -> ExitCode {

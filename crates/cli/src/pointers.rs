@@ -122,8 +122,9 @@ impl Reader {
 
     /// The columns that -p and -f give, in the order of the command line.
     pub(crate) fn listed(&self, pointers: &Pointers) -> Result<Vec<Column>> {
-        let (mut named, mut files, mut columns) =
-            (pointers.named.iter(), pointers.pointer_files.iter(), Vec::new());
+        let mut named = pointers.named.iter();
+        let mut files = pointers.pointer_files.iter();
+        let mut columns = Vec::new();
         for &is_file in &pointers.order {
             if is_file {
                 columns.extend(

@@ -31,7 +31,8 @@ pub struct Fork {
 
 impl Fork {
     pub(crate) fn new(plan: &Plan, branches: Vec<Pc>) -> Self {
-        let (mut fork, mut keys) = (Self::default(), Vec::new());
+        let mut fork = Self::default();
+        let mut keys = Vec::new();
         for &pc in &branches {
             match *plan.instr(pc) {
                 Instr::Select(select) => {
@@ -55,10 +56,8 @@ impl Fork {
                         ));
                     }
                     if cases.integer_key {
-                        let (major, mut key) = (
-                            if cases.negative { Major::Negative } else { Major::Unsigned },
-                            Vec::new(),
-                        );
+                        let major = if cases.negative { Major::Negative } else { Major::Unsigned };
+                        let mut key = Vec::new();
                         write_head(&mut key, major, select.number);
                         keys.push((key, Wanted { pc, via: select.via, fallback: true }));
                     }

@@ -113,7 +113,8 @@ impl Plan {
             ops = rest;
             strands.iter_mut().for_each(|strand| strand.ops = &strand.ops[1..]);
         }
-        let (at, mut branches) = (self.instrs.len(), Vec::new());
+        let at = self.instrs.len();
+        let mut branches = Vec::new();
         self.instrs.to_mut().push(Instr::Fail);
         for group in group_by_first_op(strands, forks < DEEPEST_FORK) {
             branches.push(Pc(self.instrs.len()));
@@ -188,7 +189,8 @@ fn group_by_first_op(strands: Vec<Strand<'_>>, share: bool) -> Vec<Vec<Strand<'_
     if !share {
         return strands.into_iter().map(|strand| vec![strand]).collect();
     }
-    let (mut groups, mut numbers) = (Vec::new(), BTreeMap::new());
+    let mut groups = Vec::new();
+    let mut numbers = BTreeMap::new();
     for strand in strands {
         let number = *numbers.entry(strand.ops.first()).or_insert_with(|| {
             groups.push(Vec::new());

@@ -24,7 +24,8 @@ impl Display for Plan {
                     .iter()
                     .for_each(|branch| indents[branch.0] = indent + 1),
                 Instr::FilterLoop { next, .. } | Instr::Origin { next } => {
-                    (indents[pc + 1], indents[next.0]) = (indent + 1, indent)
+                    indents[pc + 1] = indent + 1;
+                    indents[next.0] = indent
                 }
                 Instr::Path { end, .. } if end.0 > pc + 1 => {
                     indents[pc + 1] = indent + 1;
@@ -137,7 +138,8 @@ impl Plan {
     }
 
     fn cases(&self, select: &Select) -> String {
-        let (cases, number) = (select.cases, i128::from(select.number));
+        let cases = select.cases;
+        let number = i128::from(select.number);
         let number = if cases.negative { -1 - number } else { number };
         let fallback = if cases.integer_key { format!(" else {number}") } else { String::new() };
         let described = [

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Instr, Plan};
 use cbor_pointer_profile::{Profile, encode};
-use cbor_pointer_vm::{Child, Hop, Miss, Outcome, Place, Trail};
+use cbor_pointer_vm::{Child, Hop, Miss, Outcome, Place, Trace};
 use cbor_pointer_wire::{Children, Fault, Head, Major, skip};
 
 use crate::splice::Splices;
@@ -16,8 +16,8 @@ const DASH: &[u8] = b"\x61-";
 
 pub(crate) struct Change<'a> {
     pub(crate) plan: &'a Plan,
-    pub(crate) trail: &'a Trail<'a>,
-    /// The buffer in which the trail ends.
+    pub(crate) trace: &'a Trace<'a>,
+    /// The buffer in which the trace ends.
     pub(crate) data: &'a [u8],
     pub(crate) action: Action<'a>,
     /// The deterministic profile that new bytes must follow.
@@ -37,7 +37,7 @@ impl Change<'_> {
 
     fn at_match(&self, place: Place) -> Result<Splices, Refusal> {
         let end = if place.sequence { place.limit } else { skip(self.data, place.pos)? };
-        let parent = match self.trail.hops.last() {
+        let parent = match self.trace.hops.last() {
             Some(&Hop::Level(container, child, start)) if start == place.pos => {
                 Some((container, child))
             }
@@ -65,7 +65,8 @@ impl Change<'_> {
         if !matches!(self.plan.instr(miss.pc.next()), Instr::Emit(_)) {
             return Ok(None);
         }
-        let (cases, key) = (select.cases, self.plan.constant(select.key.constant));
+        let cases = select.cases;
+        let key = self.plan.constant(select.key.constant);
         let head = if miss.at.sequence { None } else { Some(Head::read(self.data, miss.at.pos)?) };
         let (start, children) =
             head.map_or((miss.at.pos, Children::UntilEnd), |head| (head.end, head.children()));
@@ -114,10 +115,12 @@ impl Change<'_> {
         mut pos: usize,
         mut children: Children,
     ) -> Result<(usize, u64), Fault> {
-        let (mut end, mut count) = (pos, 0);
+        let mut end = pos;
+        let mut count = 0;
         while children.more(self.data, &mut pos) {
             pos = skip(self.data, pos)?;
-            (end, count) = (pos, count + 1);
+            end = pos;
+            count += 1;
         }
         Ok((end, count))
     }

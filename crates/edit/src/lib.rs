@@ -68,7 +68,7 @@ pub fn edit(
         return matches::edit(plan, path, data, root, action, profile);
     }
     references::check_route(plan, data, root)?;
-    let (trail, outcome) = Machine::<One>::new(plan, Tier::best()).trail(data, root)?;
+    let (trace, outcome) = Machine::<One>::new(plan, Tier::best()).trace(data, root)?;
     let place = match outcome {
         Outcome::Found(place) => place,
         Outcome::Missed(miss) => miss.at,
@@ -76,35 +76,33 @@ pub fn edit(
     };
     // A profile says nothing about what byte strings hold, but content that follows it stays so.
     let profile = profile.filter(|&profile| {
-        let door = trail
-            .hops
-            .iter()
-            .rev()
-            .find_map(|hop| if let Hop::Door(door) = hop { Some(*door) } else { None });
-        door.is_none_or(|door| {
-            splice::content(trail.buffer(door), door.pos)
+        let continuation = trace.hops.iter().rev().find_map(|hop| {
+            if let Hop::Embedded(continuation) = hop { Some(*continuation) } else { None }
+        });
+        continuation.is_none_or(|continuation| {
+            splice::content(trace.buffer(continuation), continuation.pos)
                 .is_ok_and(|content| check(&content, 0, profile).is_ok())
         })
     });
-    let change = change::Change { plan, trail: &trail, data: trail.buffer(place), action, profile };
+    let change = change::Change { plan, trace: &trace, data: trace.buffer(place), action, profile };
     let Some(mut splices) = change.splices(outcome)? else { return Ok(None) };
     // Embedded CBOR has references of its own, and is itself a string that others may refer to.
     let mut inside = place;
-    for hop in trail.hops.iter().rev() {
-        if let Hop::Door(door) = *hop {
-            let start = if inside.buffer == door.buffer {
-                Head::read(trail.buffer(door), door.pos)?.end
+    for hop in trace.hops.iter().rev() {
+        if let Hop::Embedded(continuation) = *hop {
+            let start = if inside.buffer == continuation.buffer {
+                Head::read(trace.buffer(continuation), continuation.pos)?.end
             } else {
                 0
             };
-            references::check_splices(trail.buffer(inside), start, &splices).map_err(
+            references::check_splices(trace.buffer(inside), start, &splices).map_err(
                 |refusal| match refusal {
                     Refusal::Reference(_) if inside.buffer > 0 => Refusal::Reference(None),
                     other => other,
                 },
             )?;
-            splices.through_byte_string(trail.buffer(door), door.pos)?;
-            inside = door;
+            splices.through_byte_string(trace.buffer(continuation), continuation.pos)?;
+            inside = continuation;
         }
     }
     references::check_splices(data, 0, &splices)?;

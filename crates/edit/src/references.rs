@@ -21,11 +21,13 @@ pub(crate) fn check_route(plan: &Plan, data: &[u8], root: Root) -> Result<(), Re
     let Some((_, route)) = plan.routes().first().filter(|_| uses_schemes(data)) else {
         return Ok(());
     };
-    let (mut pos, mut count) = (0, 0);
+    let mut pos = 0;
+    let mut count = 0;
     if root == Root::Sequence {
         let Some(Token { integer, .. }) = route.tokens.first() else { return Ok(()) };
         while pos < data.len() && Some(count) != *integer {
-            (pos, count) = (skip(data, pos)?, count + 1);
+            pos = skip(data, pos)?;
+            count += 1;
         }
     }
     let skipped = usize::from(root == Root::Sequence);
@@ -39,7 +41,9 @@ pub(crate) fn check_route(plan: &Plan, data: &[u8], root: Root) -> Result<(), Re
 
 /// Each reference of the items from `start` on, and what it refers to. Records go on across items.
 fn references(data: &[u8], start: usize) -> Result<Vec<(usize, Option<usize>)>, Fault> {
-    let (mut all, mut defined, mut pos) = (Vec::new(), BTreeMap::new(), start);
+    let mut all = Vec::new();
+    let mut defined = BTreeMap::new();
+    let mut pos = start;
     while pos < data.len() {
         let index = Index::new(data, pos, Definitions::NONE)?;
         for &(at, target) in &index.references {

@@ -20,7 +20,8 @@ pub(crate) fn content(data: &[u8], pos: usize) -> Result<Cow<'_, [u8]>, Fault> {
 
 /// A head for a changed argument: still the shortest if it was, and otherwise as wide as before.
 fn changed_head(old: Head, arg: u64) -> Vec<u8> {
-    let (shortest, mut head) = (Head::shortest_info(arg), Vec::new());
+    let shortest = Head::shortest_info(arg);
+    let mut head = Vec::new();
     write_sized_head(
         &mut head,
         old.major,
@@ -77,10 +78,13 @@ impl Splices {
             return self.correct_head(data, pos, self.growth);
         }
         let mut inner = core::mem::take(self).list;
-        let (mut pos, mut chunks, mut joined) = (head.end, Children::UntilBreak, 0);
+        let mut pos = head.end;
+        let mut chunks = Children::UntilBreak;
+        let mut joined = 0;
         while chunks.more(data, &mut pos) {
             let chunk = Head::read(data, pos)?;
-            let (old, start) = (chunk.content(data)?, pos);
+            let old = chunk.content(data)?;
+            let start = pos;
             pos = chunk.end + old.len();
             let new = take_share(&mut inner, old, joined);
             joined += old.len();
@@ -141,7 +145,8 @@ fn take_share(
     let end = offset + piece.len();
     let begins_here = |(range, _): &(Range<usize>, Vec<u8>)| range.start < end || range.end == end;
     splices.front().filter(|splice| begins_here(splice))?;
-    let (mut out, mut copied) = (Vec::with_capacity(piece.len()), 0);
+    let mut out = Vec::with_capacity(piece.len());
+    let mut copied = 0;
     while splices.front().is_some_and(begins_here) {
         let (range, bytes) = splices.pop_front()?;
         out.extend_from_slice(&piece[copied..range.start - offset]);

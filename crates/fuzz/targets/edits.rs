@@ -12,10 +12,10 @@ use cbor_pointer_testkit::tree::{Value, decode};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((mut rng, data)) = seeded(input).filter(|_| input.len() < 200) else { return };
     let Ok(root) = decode(data) else { return };
-    let ((mode, options), form) =
-        (random_mode(&mut rng), [Form::Implicit, Form::Explicit, Form::Json][rng.usize(..3)]);
-    let (pointer, value) =
-        (Pointer(random_path(&mut rng, &root, form, mode, 0), None), generate::key(&mut rng));
+    let (mode, options) = random_mode(&mut rng);
+    let form = [Form::Implicit, Form::Explicit, Form::Json][rng.usize(..3)];
+    let pointer = Pointer(random_path(&mut rng, &root, form, mode, 0), None);
+    let value = generate::key(&mut rng);
     if declares_sequence(&pointer) {
         return;
     }

@@ -14,9 +14,9 @@ fn run(pointer: Pointer) -> String {
     let query = Query::from(pointer);
     for scope in [Scope::Document, Scope::LazySequence] {
         if query.search(&DOCUMENT, scope).is_err_and(|error| error.limit().is_some()) {
- continue;
-}
-let miss = query.explain_miss(&DOCUMENT, scope).unwrap().map(|miss| miss.to_string());
+            continue;
+        }
+        let miss = query.explain_miss(&DOCUMENT, scope).unwrap().map(|miss| miss.to_string());
         assert_eq!(miss.is_none(), query.search(&DOCUMENT, scope).unwrap().is_some());
     }
     query.plan().to_string()
@@ -48,7 +48,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let set =
             QuerySet::compile(&pointers.unwrap_or_default(), &Vec::from_iter(condition), &options);
         assert!(!set.plan().to_string().is_empty());
-        let passes = set.searcher().search(&DOCUMENT, Scope::Document).map(|answers| answers.passes());
-assert!(passes.is_ok() || passes.is_err_and(|error| error.limit().is_some()));
+        let passes =
+            set.searcher().search(&DOCUMENT, Scope::Document).map(|answers| answers.passes());
+        assert!(passes.is_ok() || passes.is_err_and(|error| error.limit().is_some()));
     }
 });

@@ -29,7 +29,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert_eq!(made_plain.as_deref(), on_plain.as_deref());
     }
 
-    let (set, records) = (QuerySet::from(query.clone()), data.repeat(40));
+    let set = QuerySet::from(query.clone());
+    let records = data.repeat(40);
     let mut rows = set.each(&records);
     while let Some(row) = rows.next_row().unwrap() {
         assert_eq!(row.get(0), found);

@@ -15,11 +15,13 @@ fn walk(tier: Tier, data: &[u8]) -> Vec<Result<usize, Fault>> {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((mut rng, data)) = seeded(input).filter(|(_, data)| !data.is_empty()) else { return };
-    let (wanted, mut starts) = (walk(Tier::PORTABLE, data), Starts::default());
+    let wanted = walk(Tier::PORTABLE, data);
+    let mut starts = Starts::default();
     (0..3).for_each(|_| starts.learn(&data[rng.usize(..data.len())..]));
     for tier in Tier::supported() {
         assert_eq!(walk(tier, data), wanted);
-        let (size, mut walker) = (rng.usize(1..=data.len()), Walker::new(tier));
+        let size = rng.usize(1..=data.len());
+        let mut walker = Walker::new(tier);
         let ends: Vec<_> = Lanes::default()
             .frame(data, 0, size, &starts, &mut walker)
             .iter()

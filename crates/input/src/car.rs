@@ -46,7 +46,8 @@ pub(crate) fn is_car(beginning: &[u8], has_ended: bool) -> Option<bool> {
 fn has_roots_and_version(header: &[u8]) -> bool {
     let has = |key: &[u8], major: Major| {
         let map = Head::read(header, 0).ok()?;
-        let (mut pos, mut entries) = (map.end, map.children());
+        let mut pos = map.end;
+        let mut entries = map.children();
         while entries.more(header, &mut pos) {
             let value = skip(header, pos).ok()?;
             if equivalent(&header[pos..], key) {

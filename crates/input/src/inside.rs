@@ -63,9 +63,11 @@ pub fn holds_input(item: &[u8]) -> bool {
 /// What the string under any tags holds, with its text form and wrappers taken off. Null holds nothing.
 fn content(item: &[u8], context: &Context) -> io::Result<Option<Vec<u8>>> {
     let wrong = |fault| io::Error::from(Unreadable::in_frame(fault));
-    let (mut start, mut head) = (0, Head::read(item, 0).map_err(wrong)?);
+    let mut start = 0;
+    let mut head = Head::read(item, 0).map_err(wrong)?;
     while head.major == Major::Tag {
-        (start, head) = (head.end, Head::read(item, head.end).map_err(wrong)?);
+        start = head.end;
+        head = Head::read(item, start).map_err(wrong)?;
     }
     let bytes = match head.major {
         Major::Bytes => read_string(item, head).map_err(wrong)?.0.into_owned(),
@@ -126,7 +128,8 @@ struct Inside {
 impl Inside {
     /// Opens the records that are pending.
     fn open_pending(&mut self, out: &mut Piece) -> io::Result<()> {
-        let (mut piece, mut framed) = (std::mem::take(&mut self.pending), Ok(()));
+        let mut piece = std::mem::take(&mut self.pending);
+        let mut framed = Ok(());
         if !self.outer.is_framed() {
             let block = std::mem::take(&mut piece.bytes);
             framed = self.items.push(&block, &mut piece);
@@ -177,7 +180,8 @@ impl Inside {
     }
 
     fn add(&mut self, content: &[u8], line: Option<u64>, out: &mut Piece) -> io::Result<()> {
-        let (offset, limit) = (self.context.offset, self.context.room());
+        let offset = self.context.offset;
+        let limit = self.context.room();
         let input = content
             .get(offset..)
             .ok_or_else(|| past_the_end("string", content.len() as u64, &self.context))?;

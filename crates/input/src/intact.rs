@@ -23,13 +23,15 @@ pub fn intact_part(data: &[u8]) -> Option<Vec<u8>> {
     let innermost = loop {
         let mut last = open.pop()?;
         if last.head.major == Major::Map && last.whole % 2 == 1 {
-            (last.whole, last.end) = (last.whole - 1, last.last);
+            last.end = last.last;
+            last.whole -= 1;
         }
         if last.whole > 0 {
             break last;
         }
     };
-    let (mut out, mut breaks) = (Vec::new(), 0);
+    let mut out = Vec::new();
+    let mut breaks = 0;
     for (open, has_part) in open.iter().map(|open| (open, true)).chain([(&innermost, false)]) {
         let children = open.whole + u64::from(has_part);
         match open.head.major {
@@ -49,7 +51,8 @@ pub fn intact_part(data: &[u8]) -> Option<Vec<u8>> {
 
 /// The containers that are open where reading fails, outermost first. None if it does not.
 fn around_damage(data: &[u8]) -> Vec<Open> {
-    let (mut open, mut pos) = (Vec::<Open>::new(), 0);
+    let mut open = Vec::<Open>::new();
+    let mut pos = 0;
     loop {
         let is_complete = open.last().is_some_and(|Open { head, whole, .. }| match head.major {
             _ if head.is_indefinite() => {
@@ -77,6 +80,8 @@ fn around_damage(data: &[u8]) -> Vec<Open> {
             }
         }
         let Some(parent) = open.last_mut() else { return open };
-        (parent.whole, parent.last, parent.end) = (parent.whole + 1, parent.end, pos);
+        parent.whole += 1;
+        parent.last = parent.end;
+        parent.end = pos;
     }
 }

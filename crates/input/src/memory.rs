@@ -17,7 +17,8 @@ pub(crate) fn largest_expanded_record() -> Option<usize> {
 
 fn limit_under_cap() -> Option<usize> {
     let read = |path| std::fs::read_to_string(path).unwrap_or_default();
-    let (limits, group) = (read("/proc/self/limits"), read("/sys/fs/cgroup/memory.max"));
+    let limits = read("/proc/self/limits");
+    let group = read("/sys/fs/cgroup/memory.max");
     let caps = limits.lines().filter_map(|line| {
         line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))
     });

@@ -42,7 +42,8 @@ pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
         context.expect_growth();
         context.offset = if index + 1 == settings.inside.len() { settings.offset } else { 0 };
         (bytes, is_car) = inside::open(bytes, is_car, plan.clone(), &context)?;
-        (offset, context.guess) = (0, None);
+        offset = 0;
+        context.guess = None;
     }
     let guess = context.guess.map(|form| {
         let others = match context.voice {

@@ -76,7 +76,8 @@ impl Opened {
     ///
     /// It is asked about a pipe, which may be endless, and with `lazy` about a file too.
     pub fn read_until(self, lazy: bool, suffices: impl FnMut(&mut Vec<u8>) -> bool) -> Whole {
-        let (mut data, mut gap) = (Vec::new(), Some(0));
+        let mut data = Vec::new();
+        let mut gap = Some(0);
         let limit = self.max_record.unwrap_or(DEFAULT_MAX_RECORD);
         let read = match self.bytes {
             Bytes::Memory(all) => {

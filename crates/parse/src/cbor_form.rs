@@ -137,7 +137,9 @@ impl Reader<'_> {
         if head.major != Major::Array {
             return Ok(None);
         }
-        let (mut pos, mut children, mut starts) = (head.end, head.children(), Vec::new());
+        let mut pos = head.end;
+        let mut children = head.children();
+        let mut starts = Vec::new();
         while children.more(self.data, &mut pos) {
             starts.push(pos);
             pos = skip(self.data, pos)?;

@@ -2,8 +2,9 @@
 
 use core::{cmp::Ordering, fmt};
 
+use crate::cbor_pointer::notation;
 use crate::notation::Lexer;
-use crate::text_form::{check_size, notation};
+use crate::text_form::check_size;
 use crate::{CodePoints, Items, Literal, Pointer, Syntax, SyntaxError, json_path, relative};
 
 /// A test of what a pointer selects.

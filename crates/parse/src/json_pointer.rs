@@ -29,7 +29,9 @@ pub(crate) fn parse_fragment(text: &str) -> Result<Path, SyntaxError> {
             .help("write it like #/users/0"));
     }
     // `sources` has the offset in `text` of each decoded byte.
-    let (mut decoded, mut sources, mut pos) = (Vec::new(), Vec::new(), 1);
+    let mut decoded = Vec::new();
+    let mut sources = Vec::new();
+    let mut pos = 1;
     while let Some(&byte) = text.as_bytes().get(pos) {
         sources.push(pos);
         if byte != b'%' {

@@ -9,6 +9,7 @@
 extern crate alloc;
 
 mod cbor_form;
+mod cbor_pointer;
 mod condition;
 mod error;
 mod json_path;

@@ -6,7 +6,7 @@ use nom::character::complete::{digit1, one_of};
 use nom::combinator::opt;
 use nom::{IResult, Parser};
 
-use crate::text_form::cbor_pointer;
+use crate::cbor_pointer::cbor_pointer;
 use crate::{CodePoints, Path, Pointer, Relative, SyntaxError, Tail, json_pointer};
 
 /// The digits of the level count, then the sign and digits of the shift.

@@ -2,11 +2,10 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{check_depth, limits};
+use cbor_pointer_wire::limits;
 
-use crate::{
-    CodePoints, Items, Notation, Path, Pointer, SyntaxError, json_path, json_pointer, relative,
-};
+use crate::cbor_pointer::{cbor_pointer, notation, paths};
+use crate::{CodePoints, Items, Path, Pointer, SyntaxError, json_path, json_pointer, relative};
 
 /// The syntax of a pointer's text.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +62,8 @@ Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
                 .map_err(|error| error.within(text))?;
             return Ok(paths.into_iter().map(Self::Absolute).collect());
         }
-        let (mut pointers, mut start) = (Vec::new(), 0);
+        let mut pointers = Vec::new();
+        let mut start = 0;
         for line in text.split(['\n', '\r']) {
             if !line.trim().is_empty() {
                 let pointer = Self::parse_whole(line, syntax, code_points);
@@ -84,29 +84,4 @@ pub(crate) fn check_size(size: usize) -> Result<(), SyntaxError> {
         )),
         false => Ok(()),
     }
-}
-
-pub(crate) fn notation(text: &str, items: Items, code_points: CodePoints) -> Notation<'_> {
-    Notation { text, items, code_points, nesting: limits::POINTER_NESTING }
-}
-
-pub(crate) fn cbor_pointer(text: &str, code_points: CodePoints) -> Result<Path, SyntaxError> {
-    Ok(paths(notation(text, Items::One, code_points))?.remove(0))
-}
-
-fn paths(notation: Notation<'_>) -> Result<Vec<Path>, SyntaxError> {
-    let (data, _) = notation.encode_prefix()?;
-    let in_text = |error: SyntaxError| {
-        let span = notation.locate(error.offset());
-        error.moved_to(span)
-    };
-    let (mut paths, mut pos) = (Vec::new(), 0);
-    while pos < data.len() {
-        // Bignums and times add a tag that the text shows no bracket for.
-        let end = check_depth(&data, pos, limits::POINTER_NESTING)
-            .map_err(|fault| in_text(fault.into()))?;
-        paths.push(Path::read(&data, pos, notation.code_points).map_err(in_text)?);
-        pos = end;
-    }
-    Ok(paths)
 }

@@ -137,7 +137,8 @@ impl Checker<'_> {
 
 /// For each length, the top bit of that many bytes.
 const HIGH_BITS: [u128; 16] = {
-    let (mut masks, mut length) = ([0; 16], 1);
+    let mut masks = [0; 16];
+    let mut length = 1;
     while length < 16 {
         masks[length] = masks[length - 1] << 8 | 0x80;
         length += 1;

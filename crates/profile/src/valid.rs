@@ -80,7 +80,8 @@ impl Checker<'_> {
             Major::Map if !in_key => self.map(head, deeper(depth, pos)?),
             Major::Array | Major::Map => {
                 let depth = deeper(depth, pos)?;
-                let (mut pos, mut children) = (head.end, head.children());
+                let mut pos = head.end;
+                let mut children = head.children();
                 while children.more(self.data, &mut pos) {
                     pos = self.item(pos, depth, in_key)?;
                     if head.major == Major::Map {
@@ -107,7 +108,8 @@ impl Checker<'_> {
 
     fn map(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
         let mut map = self.keys.open();
-        let (mut pos, mut entries) = (head.end, head.children());
+        let mut pos = head.end;
+        let mut entries = head.children();
         while entries.more(self.data, &mut pos) {
             let value = self.item(pos, depth, true)?;
             let is_normal = is_normal(&self.data[pos..value]);
@@ -133,7 +135,8 @@ fn content_fits(data: &[u8], tag: Head) -> Result<bool, Fault> {
 }
 
 fn is_exponent_and_mantissa(data: &[u8], array: Head) -> Result<bool, Fault> {
-    let (mut pos, mut children) = (array.end, array.children());
+    let mut pos = array.end;
+    let mut children = array.children();
     for bignum_allowed in [false, true] {
         if !children.more(data, &mut pos) {
             return Ok(false);

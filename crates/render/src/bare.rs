@@ -37,7 +37,9 @@ pub(crate) fn bare(item: &[u8], wording: Wording) -> Result<Bare, Fault> {
 
 /// The inner error is an array or a map that a readable value has turned out to be.
 fn scalar(item: &[u8], wording: Wording) -> Result<Result<Bare, Cow<'_, [u8]>>, Fault> {
-    let (mut item, mut pos, mut embedding) = (Cow::Borrowed(item), 0, 0);
+    let mut item = Cow::Borrowed(item);
+    let mut pos = 0;
+    let mut embedding = 0;
     loop {
         let head = Head::read(&item, pos)?;
         let bare = match (head.major, wording.bytes) {
@@ -77,7 +79,9 @@ fn scalar(item: &[u8], wording: Wording) -> Result<Result<Bare, Cow<'_, [u8]>>, 
                         } else {
                             inner.into_owned()
                         };
-                        (item, pos, embedding) = (inner.into(), 0, embedding + 1);
+                        item = inner.into();
+                        pos = 0;
+                        embedding += 1;
                         continue;
                     }
                     None => match link(&item, head) {

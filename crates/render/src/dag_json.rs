@@ -85,7 +85,8 @@ impl<'a> Printer<'_, 'a> {
 
     fn array(&mut self, head: Head, depth: usize) -> Result<usize, DagJsonError> {
         self.out.push(b'[');
-        let (mut pos, mut children) = (head.end, head.children());
+        let mut pos = head.end;
+        let mut children = head.children();
         while children.more(self.data, &mut pos) {
             if pos > head.end {
                 self.out.push(b',');
@@ -98,7 +99,9 @@ impl<'a> Printer<'_, 'a> {
 
     fn map(&mut self, head: Head, depth: usize) -> Result<usize, DagJsonError> {
         let start = self.out.len();
-        let (mut pos, mut children, mut entries) = (head.end, head.children(), Vec::new());
+        let mut pos = head.end;
+        let mut children = head.children();
+        let mut entries = Vec::new();
         while children.more(self.data, &mut pos) {
             let entry = self.out.len() - start;
             let (key, value) = self.key(pos)?;

@@ -144,7 +144,8 @@ impl Printer<'_> {
         head: Head,
         depth: usize,
     ) -> Result<usize, Fault> {
-        let (is_map, in_key) = (head.major == Major::Map, self.in_key);
+        let is_map = head.major == Major::Map;
+        let in_key = self.in_key;
         self.out.push(if is_map { b'{' } else { b'[' });
         let marked = self.indicator(head);
         let tall = self.style.indent && self.is_tall(data, start);
@@ -152,7 +153,9 @@ impl Printer<'_> {
         if marked && !tall {
             self.out.push(b' ');
         }
-        let (mut pos, mut children, mut first) = (head.end, head.children(), true);
+        let mut pos = head.end;
+        let mut children = head.children();
+        let mut first = true;
         while children.more(data, &mut pos) {
             self.separate(first, tall);
             first = false;
@@ -224,7 +227,7 @@ impl Printer<'_> {
             return self.string(data, head);
         }
         let (content, end) = read_string(data, head)?;
-        if crate::tour::has_structure(&content) && skip_document(&content).is_ok() {
+        if crate::traversal::has_structure(&content) && skip_document(&content).is_ok() {
             let start = self.out.len();
             self.put(b"<<");
             let mut inner = Printer { out: self.out, embedding: self.embedding + 1, ..*self };
@@ -272,7 +275,8 @@ impl Printer<'_> {
     fn chunks(&mut self, data: &[u8], head: Head) -> Result<usize, Fault> {
         // Refuses chunks of the wrong type, and so any nesting.
         skip(data, head.end - 1)?;
-        let (mut pos, mut chunks) = (head.end, Children::UntilBreak);
+        let mut pos = head.end;
+        let mut chunks = Children::UntilBreak;
         while chunks.more(data, &mut pos) {
             self.put(if pos == head.end { b"(_ " } else { b", " });
             pos = self.string(data, Head::read(data, pos)?)?;

@@ -80,10 +80,8 @@ impl<'a> Reader<'a> {
             |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let (mantissa, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
-        let (whole, exponent) = (
-            whole.strip_prefix('-').unwrap_or(whole),
-            exponent.strip_prefix(['+', '-']).unwrap_or(exponent),
-        );
+        let whole = whole.strip_prefix('-').unwrap_or(whole);
+        let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
         let is_number = [whole, fraction, exponent].into_iter().all(is_digits)
             && (whole == "0" || !whole.starts_with('0'));
         (is_number || matches!(word, "true" | "false" | "null")).then(|| self.copy(word.len()))

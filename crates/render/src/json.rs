@@ -125,7 +125,8 @@ impl Printer<'_> {
     fn container(&mut self, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize, Fault> {
         let is_map = head.major == Major::Map;
         self.out.push(if is_map { b'{' } else { b'[' });
-        let (mut pos, mut children) = (head.end, head.children());
+        let mut pos = head.end;
+        let mut children = head.children();
         while children.more(self.data, &mut pos) {
             if pos > head.end {
                 self.out.push(b',');
@@ -149,7 +150,8 @@ impl Printer<'_> {
         if head.major == Major::Bytes && self.wording.bytes.is_some() {
             return self.spelled(head);
         }
-        let (mut notation, end) = (Vec::new(), skip(self.data, pos)?);
+        let mut notation = Vec::new();
+        let end = skip(self.data, pos)?;
         if head.major > Major::Text
             && uses_schemes(&self.data[pos..end])
             && plain(&self.data[pos..end]).as_deref() != Ok(&self.data[pos..end])

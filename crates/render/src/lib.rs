@@ -21,7 +21,7 @@ pub mod quick;
 mod readable;
 mod route;
 mod text;
-mod tour;
+mod traversal;
 
 pub use cell::{Table, is_misread, write_cell, write_cell_as, write_raw};
 pub use dag_json::{DagJsonError, write_dag_json};
@@ -32,6 +32,6 @@ pub use outline::{Outline, OutlineSyntax};
 pub use readable::Wording;
 pub use route::{Root, Route};
 pub use text::{into_string, write_hex};
-pub use tour::{Stop, pointer_below, pointer_to, tour, tour_below};
+pub use traversal::{Event, pointer_below, pointer_to, traverse, traverse_below};
 
 use cbor_pointer_wire::deeper;

@@ -54,7 +54,8 @@ pub(crate) fn write_finite(out: &mut Vec<u8>, value: f64, point_before_exponent:
         out.push(b'-');
     }
     let digits = mantissa.bytes().filter(u8::is_ascii_digit);
-    let (start, places) = (out.len(), exponent.unsigned_abs() as usize);
+    let start = out.len();
+    let places = exponent.unsigned_abs() as usize;
     if exponent < 0 {
         out.extend_from_slice(&b"0.00000"[..=places]);
         out.extend(digits);

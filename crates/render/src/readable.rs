@@ -76,7 +76,8 @@ fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Meaning<'_>> {
         }
         (NETWORK_ADDRESS, size @ (6 | 8)) => groups(&[1; 8][..size], ":"),
         _ => {
-            let (elements, mut array) = (TypedArray::of(number)?.elements(&bytes)?, Vec::new());
+            let elements = TypedArray::of(number)?.elements(&bytes)?;
+            let mut array = Vec::new();
             write_head(&mut array, Major::Array, elements.len() as u64);
             elements.for_each(|element| {
                 write_sized_head(&mut array, element.major, element.info, element.arg)
@@ -95,7 +96,8 @@ fn address(bytes: &[u8], size: usize) -> Option<IpAddr> {
 
 /// The heads of an array's elements, if it has exactly two.
 fn pair(data: &[u8], array: Head) -> Option<[Head; 2]> {
-    let (mut pos, mut elements) = (array.end, array.children());
+    let mut pos = array.end;
+    let mut elements = array.children();
     let mut next = || {
         let head = elements.more(data, &mut pos).then(|| Head::read(data, pos).ok())??;
         pos = skip(data, pos).ok()?;
@@ -127,11 +129,10 @@ fn time(seconds: Head) -> Option<String> {
     let shortest = (float.abs() < 1e12).then(|| float.to_string())?;
     let (whole, fraction) = shortest.split_once('.').unwrap_or((&shortest, ""));
     let places = fraction.len().min(MOST_PLACES);
-    let (scaled, unit) = (
-        format!("{whole}{}", &fraction[..places]).parse::<i128>().ok()?,
-        10i128.pow(places as u32),
-    );
-    let (civil, rest) = (civil_time(scaled.div_euclid(unit) as i64)?, scaled.rem_euclid(unit));
+    let scaled = format!("{whole}{}", &fraction[..places]).parse::<i128>().ok()?;
+    let unit = 10i128.pow(places as u32);
+    let civil = civil_time(scaled.div_euclid(unit) as i64)?;
+    let rest = scaled.rem_euclid(unit);
     Some(if rest == 0 { format!("{civil}Z") } else { format!("{civil}.{rest:0places$}Z") })
 }
 
@@ -156,10 +157,9 @@ fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<Stri
     {
         return Err(FaultKind::TooManyDigits.at(pos));
     }
-    let (mut magnitude, mut exponent) = (
-        BigUint::from_bytes_be(mantissa.argument()) + u8::from(mantissa.is_negative()),
-        exponent as i64,
-    );
+    let mut magnitude =
+        BigUint::from_bytes_be(mantissa.argument()) + u8::from(mantissa.is_negative());
+    let mut exponent = exponent as i64;
     if kind == tag::BIGFLOAT {
         let twos =
             magnitude.trailing_zeros().map_or(-exponent, |zeros| (zeros as i64).min(-exponent));
@@ -167,11 +167,9 @@ fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<Stri
         exponent += twos;
         magnitude *= BigUint::from(5u8).pow(-exponent as u32);
     }
-    let (sign, digits, places) = (
-        if mantissa.is_negative() { "-" } else { "" },
-        magnitude.to_string(),
-        exponent.unsigned_abs() as usize,
-    );
+    let sign = if mantissa.is_negative() { "-" } else { "" };
+    let digits = magnitude.to_string();
+    let places = exponent.unsigned_abs() as usize;
     Ok(Some(match exponent {
         0.. if digits == "0" => digits,
         0.. if places <= MOST_ZEROS => format!("{sign}{digits}{:0<places$}", ""),

@@ -7,7 +7,7 @@ use cbor_pointer_wire::{Head, Major, check_depth, limits, tag};
 use crate::number::write_integer;
 use crate::{ByteStrings, Style, write_diag};
 
-/// What the input of a tour is.
+/// What the input of a traversal is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Root {
     /// One item.

@@ -86,7 +86,8 @@ fn may_need_escape(byte: u8) -> bool {
 
 pub(crate) fn write_escaped(out: &mut Vec<u8>, text: &str, escape_quotes: bool) {
     let bytes = text.as_bytes();
-    let (mut copied, mut pos) = (0, 0);
+    let mut copied = 0;
+    let mut pos = 0;
     while pos < bytes.len() {
         let block_end = bytes.len().min(pos + 32);
         if is_plain_block(&bytes[pos..block_end]) {
@@ -120,8 +121,8 @@ fn write_escape(out: &mut Vec<u8>, code: u8) {
         0x0c => b'f',
         b'\r' => b'r',
         _ => {
-            let (high, low) =
-                (HEX_DIGITS[usize::from(code >> 4)], HEX_DIGITS[usize::from(code & 15)]);
+            let high = HEX_DIGITS[usize::from(code >> 4)];
+            let low = HEX_DIGITS[usize::from(code & 15)];
             return out.extend_from_slice(&[b'\\', b'u', b'0', b'0', high, low]);
         }
     };

@@ -83,7 +83,8 @@ impl Index<'_> {
         let mut out = Vec::new();
         out.try_reserve_exact(writer.size).map_err(|_| FaultKind::TooExpanded.at(pos))?;
         writer.visits.fill(Visit::Due);
-        (writer.size, writer.out) = (0, Some(out));
+        writer.size = 0;
+        writer.out = Some(out);
         writer.item(pos, 0)?;
         Ok(writer.out.unwrap_or_default())
     }
@@ -149,7 +150,8 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn container(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
-        let (data, mut children) = (self.index.data, Elements::of(head));
+        let data = self.index.data;
+        let mut children = Elements::of(head);
         self.put(&data[pos..head.end]);
         while children.more(data) {
             for _ in 0..=u8::from(head.major == Major::Map) {

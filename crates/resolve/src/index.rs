@@ -175,8 +175,10 @@ impl<'a> Index<'a> {
     /// Goes over the item at `start`, and checks that it is well-formed.
     pub fn new(data: &'a [u8], start: usize, earlier: &'a Definitions) -> Result<Self, Fault> {
         let end = skip(data, start)?;
-        let (mut tables, mut references, mut open, mut pos) =
-            (Tables::default(), Vec::new(), Vec::<Open>::new(), start);
+        let mut tables = Tables::default();
+        let mut references = Vec::new();
+        let mut open = Vec::<Open>::new();
+        let mut pos = start;
         while pos < end {
             if data[pos] == BREAK {
                 open.pop();

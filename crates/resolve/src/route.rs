@@ -138,7 +138,8 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn element(&self, array: Head, index: u64) -> Result<Option<(Child, usize)>, Fault> {
-        let (data, mut elements) = (self.index.data, Elements::of(array));
+        let data = self.index.data;
+        let mut elements = Elements::of(array);
         if matches!(array.children(), Children::Counted(count) if index >= count) {
             return Ok(None);
         }
@@ -157,7 +158,8 @@ impl<'a> Walk<'_, 'a> {
         mut names: Option<Elements>,
         mut values: Elements,
     ) -> Result<Option<(Child, usize)>, Fault> {
-        let (data, mut by_integer) = (self.index.data, None);
+        let data = self.index.data;
+        let mut by_integer = None;
         while values.more(data) {
             let key = match &mut names {
                 Some(names) => {

@@ -15,7 +15,9 @@ pub struct TypedArray {
 impl TypedArray {
     /// The layout that a tag names. Unsigned bytes are better left bytes, and CBOR has no float of 128 bits.
     pub fn of(tag: u64) -> Option<Self> {
-        let (is_float, is_signed, is_little_endian) = (tag & 16 != 0, tag & 8 != 0, tag & 4 != 0);
+        let is_float = tag & 16 != 0;
+        let is_signed = tag & 8 != 0;
+        let is_little_endian = tag & 4 != 0;
         let layout = || Self {
             width: 1 << ((tag & 3) + u64::from(is_float)),
             is_float,

@@ -32,7 +32,8 @@ impl<'a> Batch<'a> {
     /// The rows that `sink` has finished.
     #[inline]
     pub fn new(plan: &'a Plan, sink: &'a Many, data: &'a [u8], base: Option<usize>) -> Self {
-        let (width, aside) = (sink.width(), sink.aside());
+        let width = sink.width();
+        let aside = sink.aside();
         Self {
             plan,
             cells: sink.finished(),

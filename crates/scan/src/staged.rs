@@ -151,7 +151,8 @@ impl Staged {
     /// Leaves in `ready` only the records, up to the first bad one.
     fn join_frames(&mut self) {
         let Piece { bytes, frames } = &mut self.ready;
-        let (size, mut joined) = (bytes.len(), 0);
+        let size = bytes.len();
+        let mut joined = 0;
         for Frame { range, line, refusal, is_loose } in frames.drain(..) {
             let base = self.base + range.start;
             let flaw = match refusal {
@@ -162,7 +163,8 @@ impl Staged {
                     .map(|fault| Unreadable::in_frame(fault.shifted(base))),
             };
             if let Some(flaw) = flaw {
-                (self.reader, self.error) = (None, Some(flaw.on_line(line).into()));
+                self.reader = None;
+                self.error = Some(flaw.on_line(line).into());
                 break;
             }
             self.has_later_gaps |= self.first_gap.is_some() && base != self.last_end;

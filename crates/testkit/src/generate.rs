@@ -99,7 +99,8 @@ impl<'a> Generator<'a> {
         if !(self.indefinite && self.is_odd()) {
             return [&self.head(major, content.len() as u64), content].concat();
         }
-        let (mut out, mut rest) = (vec![major << 5 | 31], content);
+        let mut out = vec![major << 5 | 31];
+        let mut rest = content;
         while !rest.is_empty() || self.rng.u8(..4) == 0 {
             let (chunk, after) = rest.split_at(self.rng.usize(..=rest.len()));
             if major == 2 || str::from_utf8(chunk).is_ok() {
@@ -120,11 +121,13 @@ impl<'a> Generator<'a> {
     fn leaf(&mut self) -> Vec<u8> {
         match self.rng.u8(..12) {
             0..4 => {
-                let (major, arg) = (self.pick(&[0, 0, 1]), self.pick(&INTEGERS));
+                let major = self.pick(&[0, 0, 1]);
+                let arg = self.pick(&INTEGERS);
                 self.head(major, arg)
             }
             4..9 => {
-                let (major, word) = (self.pick(&[3, 3, 3, 3, 2]), self.pick(&WORDS));
+                let major = self.pick(&[3, 3, 3, 3, 2]);
+                let word = self.pick(&WORDS);
                 self.string(major, word.as_bytes())
             }
             9 => crate::unhex(self.pick(&FLOATS)),
@@ -181,7 +184,8 @@ impl<'a> Generator<'a> {
 
     /// An array of elements that have one shape, but for a few.
     pub fn repeated(&mut self, depth: usize) -> Vec<u8> {
-        let (usual, count) = (self.item(depth), self.rng.usize(..40));
+        let usual = self.item(depth);
+        let count = self.rng.usize(..40);
         let body = (0..count)
             .flat_map(|_| if self.rng.u8(..12) == 0 { self.item(depth) } else { usual.clone() })
             .collect();
@@ -274,7 +278,8 @@ impl Similar<'_> {
 
     /// Keys differ by their place in the map, but long ones only at their ends.
     fn key(&mut self, shape: &mut Rng, place: usize) -> Vec<u8> {
-        let (major, number) = (shape.u8(..2), place as u64);
+        let major = shape.u8(..2);
+        let number = place as u64;
         let text = match if self.is_tiny { 0 } else { shape.u8(..8) } {
             0 | 1 if self.is_odd() => return sized_head(major, number, 1),
             0 | 1 if self.is_odd() => place.to_string(),

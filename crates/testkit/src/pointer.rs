@@ -122,7 +122,8 @@ pub fn random_pointer(rng: &mut Rng, root: &Node, mode: Mode) -> Pointer {
 
 /// A path that follows the structure of `root`, with an occasional slip.
 pub fn random_path(rng: &mut Rng, root: &Node, form: Form, mode: Mode, filters: usize) -> Path {
-    let (mut node, mut steps) = (root.clone(), Vec::new());
+    let mut node = root.clone();
+    let mut steps = Vec::new();
     while rng.u8(..8) > 0 {
         if rng.u8(..25) == 0 {
             steps.push(key_step(

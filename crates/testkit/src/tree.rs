@@ -65,7 +65,8 @@ impl Decoder<'_> {
         }
         let start = self.pos;
         let initial = self.take(1)?[0];
-        let (major, info) = (initial >> 5, initial & 31);
+        let major = initial >> 5;
+        let info = initial & 31;
         let arg = match info {
             0..24 => Some(u64::from(info)),
             24..28 => Some(
@@ -132,8 +133,8 @@ impl Decoder<'_> {
 fn float(info: u8, bits: u64) -> Value {
     let (exponent_bits, significand_bits) = [(5, 10), (8, 23), (11, 52)][usize::from(info - 25)];
     let significand = bits & ((1 << significand_bits) - 1);
-    let (exponent, all_ones) =
-        ((bits >> significand_bits) as i32 & ((1 << exponent_bits) - 1), (1 << exponent_bits) - 1);
+    let exponent = (bits >> significand_bits) as i32 & ((1 << exponent_bits) - 1);
+    let all_ones = (1 << exponent_bits) - 1;
     let sign = if bits >> (exponent_bits + significand_bits) == 1 { -1.0 } else { 1.0 };
     match exponent {
         _ if exponent == all_ones && significand != 0 => {
@@ -163,7 +164,8 @@ pub fn decode(data: &[u8]) -> Result<Node, Fault> {
 
 /// The items of `data` up to the first fault, and that fault.
 pub fn decode_records(data: &[u8], base: Option<usize>) -> (Vec<Node>, Option<Fault>) {
-    let (mut decoder, mut records) = (Decoder { data, pos: 0, base }, Vec::new());
+    let mut decoder = Decoder { data, pos: 0, base };
+    let mut records = Vec::new();
     while decoder.pos < data.len() {
         match decoder.item(0) {
             Ok(record) => records.push(record),

@@ -3,7 +3,7 @@
 use cbor_pointer_compile::{Instr, Pc, Via};
 use cbor_pointer_wire::{Fault, equivalent};
 
-use crate::cursor::{Behind, Cursor, Door, Moved};
+use crate::cursor::{Continuation, Cursor, End, Moved, Operand};
 use crate::{Machine, Sink};
 
 /// Where a chain starts.
@@ -28,46 +28,21 @@ impl Entry {
     }
 }
 
-/// The end of the item that a chain started on, which is always known if that was asked for.
-///
-/// It is an `Option` in one word, so that a result travels in registers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct End(usize);
-
-impl End {
-    pub(crate) const UNKNOWN: Self = Self(usize::MAX);
-
-    #[inline]
-    pub(crate) fn at(pos: usize) -> Self {
-        Self(pos)
-    }
-
-    #[inline]
-    pub(crate) fn known(self) -> Option<usize> {
-        (self != Self::UNKNOWN).then_some(self.0)
-    }
-
-    #[inline]
-    pub(crate) fn or(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-}
-
 impl<S: Sink> Machine<'_, S> {
     /// Runs from `entry` to the end of its branch. With `finish`, the whole item is checked.
     #[inline(always)]
     pub(crate) fn run(&mut self, data: &[u8], entry: Entry, finish: bool) -> Result<End, Fault> {
-        let end = self.run_to_door(data, entry, finish)?;
-        if self.door.is_some() {
-            self.go_through(data)?;
+        let end = self.run_to_continuation(data, entry, finish)?;
+        if self.continuation.is_some() {
+            self.resume(data)?;
         }
         Ok(end)
     }
 
-    /// As [`Self::run`], but stops at a door and leaves that in `self.door`. Going on from there
-    /// in a loop keeps the nesting of doors off the stack.
+    /// As [`Self::run`], but leaves any continuation in `self.continuation`. Running those in a
+    /// loop keeps their nesting off the stack.
     #[inline(always)]
-    pub(crate) fn run_to_door(
+    pub(crate) fn run_to_continuation(
         &mut self,
         data: &[u8],
         entry: Entry,
@@ -88,16 +63,19 @@ impl<S: Sink> Machine<'_, S> {
         mut passed: Via,
         finish: bool,
     ) -> Result<End, Fault> {
-        let (plan, depth, mut cursor) = (self.plan, self.walker.depth(), Cursor::at(pos));
+        let plan = self.plan;
+        let depth = self.walker.depth();
+        let mut cursor = Cursor::at(pos);
         loop {
             match *plan.instr(pc) {
                 Instr::Select(ref select) => {
                     let moved = self.select(data, pc, select, &mut cursor, passed)?;
                     if let Moved::Down { next, .. } = moved {
-                        (pc, passed) = (next, Via::NOTHING);
+                        pc = next;
+                        passed = Via::NOTHING;
                         continue;
                     }
-                    self.note_door(moved);
+                    self.note_continuation(moved);
                 }
                 Instr::Emit(slot) => {
                     // What comes last in a checked record ends with it, however large it is.
@@ -140,12 +118,16 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(always)]
-    fn note_door(&mut self, moved: Moved) {
+    fn note_continuation(&mut self, moved: Moved) {
         match moved {
-            Moved::Door(door) => self.door = Some(door),
+            Moved::Deferred(continuation) => self.continuation = Some(continuation),
             Moved::Back { next, pos, .. } => {
-                self.door =
-                    Some(Door { at: pos, pc: next, passed: Via::NOTHING, behind: Behind::Checked })
+                self.continuation = Some(Continuation {
+                    at: pos,
+                    pc: next,
+                    passed: Via::NOTHING,
+                    operand: Operand::Checked,
+                })
             }
             Moved::Down { .. } | Moved::Stopped { .. } => {}
         }
@@ -171,7 +153,7 @@ impl<S: Sink> Machine<'_, S> {
             _ => {
                 let mut cursor = Cursor::at(pos);
                 let moved = self.step(data, pc, &mut cursor, passed)?;
-                self.note_door(moved);
+                self.note_continuation(moved);
                 if cursor.pending == 0 {
                     return Ok(End::at(cursor.pos));
                 }

@@ -67,7 +67,8 @@ fn instant_in(mut item: &[u8]) -> Option<Instant> {
 }
 
 fn untagged(left: &[u8], right: &[u8]) -> Result<Option<Ordering>, Fault> {
-    let (head, other) = (Head::read(left, 0)?, Head::read(right, 0)?);
+    let head = Head::read(left, 0)?;
+    let other = Head::read(right, 0)?;
     let is_equal = match head.major {
         Major::Bytes | Major::Text if head.major == other.major => {
             return Ok(Some(read_string(left, head)?.0.cmp(&read_string(right, other)?.0)));

@@ -64,7 +64,8 @@ fn plain_order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ord
     if let Some(number) = &comparison.number {
         return Number::read(item)?.compare(number);
     }
-    let (head, wanted) = (Head::read(item, 0).ok()?, Head::read(value, 0).ok()?);
+    let head = Head::read(item, 0).ok()?;
+    let wanted = Head::read(value, 0).ok()?;
     if head.major.is_string() && head.major == wanted.major {
         return Some((*read_string(item, head).ok()?.0).cmp(&value[wanted.end..]));
     }
@@ -74,7 +75,9 @@ fn plain_order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ord
 /// Takes tags off the match until it is something that `value` can be compared with.
 #[inline(never)]
 fn order_by_meaning(whole: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
-    let (instant, exact, mut item) = (Instant::read(value), Exact::read(value), whole);
+    let instant = Instant::read(value);
+    let exact = Exact::read(value);
+    let mut item = whole;
     let is_tagged = Major::of(value[0]) == Major::Tag && comparison.number.is_none();
     loop {
         if let Some((found, wanted)) =

@@ -3,7 +3,6 @@
 use cbor_pointer_compile::{Pc, Via};
 
 use crate::Child;
-use crate::chain::End;
 
 /// A position, with what it takes to pass everything around it afterwards.
 #[derive(Clone, Copy)]
@@ -22,7 +21,8 @@ impl Cursor {
     /// Ends before the item at `pos`, which is then still to be passed.
     #[inline]
     pub(crate) fn stay(&mut self, pos: usize) {
-        (self.pos, self.pending) = (pos, self.pending + 1);
+        self.pos = pos;
+        self.pending += 1;
     }
 
     /// Ends after the current item if its end is known, and otherwise before it.
@@ -37,16 +37,16 @@ impl Cursor {
 
 /// A place where a branch goes on once the chain that led there has ended.
 #[derive(Clone, Copy)]
-pub(crate) struct Door {
+pub(crate) struct Continuation {
     pub(crate) at: usize,
     pub(crate) pc: Pc,
     pub(crate) passed: Via,
-    pub(crate) behind: Behind,
+    pub(crate) operand: Operand,
 }
 
-/// What a door leads to.
+/// What a continuation runs on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Behind {
+pub(crate) enum Operand {
     /// The one item in a byte string, or in the block that tag 42 links to.
     Item,
     /// The sequence in a byte string.
@@ -55,11 +55,11 @@ pub(crate) enum Behind {
     Checked,
 }
 
-impl Door {
+impl Continuation {
     /// Into a byte string or link, for the instruction at `pc` to run again inside.
     #[inline]
     pub(crate) fn retry(at: usize, pc: Pc, passed: Via) -> Self {
-        Self { at, pc, passed, behind: Behind::Item }
+        Self { at, pc, passed, operand: Operand::Item }
     }
 }
 
@@ -71,7 +71,7 @@ pub(crate) enum Moved {
     /// The cursor is past the container at `level`, from which the child at `pos` was chosen.
     Back { next: Pc, pos: usize, level: (usize, Child) },
     /// It stopped before a byte string or link.
-    Door(Door),
+    Deferred(Continuation),
     /// It stopped because of the item at `at`, in which `passing` elements passed a filter.
     Stopped { at: usize, passing: u64 },
 }
@@ -92,5 +92,30 @@ impl Scanned {
             Some((pos, child)) => Moved::Back { next, pos, level: (at, child) },
             None => Moved::Stopped { at, passing: self.passing },
         }
+    }
+}
+
+/// The end of the item that a chain started on, which is always known if that was asked for.
+///
+/// It is an `Option` in one word, so that a result travels in registers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct End(usize);
+
+impl End {
+    pub(crate) const UNKNOWN: Self = Self(usize::MAX);
+
+    #[inline]
+    pub(crate) fn at(pos: usize) -> Self {
+        Self(pos)
+    }
+
+    #[inline]
+    pub(crate) fn known(self) -> Option<usize> {
+        (self != Self::UNKNOWN).then_some(self.0)
+    }
+
+    #[inline]
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
     }
 }

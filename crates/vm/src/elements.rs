@@ -3,8 +3,8 @@
 use cbor_pointer_compile::{Instr, Pc, Select};
 use cbor_pointer_wire::{Children, Fault, Head, Walker};
 
-use crate::chain::{End, Entry};
-use crate::cursor::{Cursor, Scanned};
+use crate::chain::Entry;
+use crate::cursor::{Cursor, End, Scanned};
 use crate::{Child, Machine, Sink};
 
 /// An index from the end this close is found in one pass, even with no count to go by.
@@ -27,7 +27,8 @@ impl<S: Sink> Machine<'_, S> {
             return Ok(found.then_some(select.number));
         }
         if select.number >= head.arg {
-            (cursor.pos, cursor.pending) = (head.end, Walker::add(cursor.pending, head.arg));
+            cursor.pos = head.end;
+            cursor.pending = Walker::add(cursor.pending, head.arg);
             return Ok(None);
         }
         let other_side = head.arg - 1 - select.number;
@@ -68,7 +69,9 @@ impl<S: Sink> Machine<'_, S> {
         mut children: Children,
         distance: u64,
     ) -> Result<Scanned, Fault> {
-        let (mut pos, mut count, mut starts) = (start, 0u64, [0; REMEMBERED]);
+        let mut pos = start;
+        let mut count = 0u64;
+        let mut starts = [0; REMEMBERED];
         while children.more(data, &mut pos) {
             starts[count as usize % REMEMBERED] = pos;
             pos = self.walker.skip_one(data, pos)?;
@@ -94,13 +97,16 @@ impl<S: Sink> Machine<'_, S> {
         mut pos: usize,
         mut children: Children,
     ) -> Result<Scanned, Fault> {
-        let (mut chosen, mut passing, mut index) = (None, 0, 0);
+        let mut chosen = None;
+        let mut passing = 0;
+        let mut index = 0;
         while children.more(data, &mut pos) {
             let start = pos;
             let (end, passes) = self.judge(data, pc, start, true)?;
             pos = self.end_of(data, start, end)?;
             if passes {
-                (chosen, passing) = (Some((start, Child::Index(index))), passing + 1);
+                chosen = Some((start, Child::Index(index)));
+                passing += 1;
             }
             index += 1;
         }

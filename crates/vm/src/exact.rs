@@ -27,9 +27,11 @@ impl Exact {
             head.major == Major::Tag && matches!(head.arg, tag::DECIMAL | tag::BIGFLOAT)
         })?;
         let array = Head::read(item, head.end).ok().filter(|array| array.major == Major::Array)?;
-        let (mut pos, mut elements) = (array.end, array.children());
+        let mut pos = array.end;
+        let mut elements = array.children();
         let exponent = elements.more(item, &mut pos).then(|| Head::read(item, pos).ok())??;
-        let (twos, mut pos) = (exponent.integer()?, exponent.end);
+        let twos = exponent.integer()?;
+        let mut pos = exponent.end;
         let mantissa = elements.more(item, &mut pos).then(|| Number::read(&item[pos..]))??;
         pos = skip(item, pos).ok()?;
         let is_pair = !elements.more(item, &mut pos) && !matches!(mantissa, Number::Float(_));
@@ -46,8 +48,8 @@ impl Exact {
             Number::Small(value) => (value.into(), 0),
             Number::Big(ref value) => (big(value), 0),
             Number::Float(value) if value.is_finite() => {
-                let (exponent, fraction) =
-                    (value.to_bits() >> 52 & 0x7ff, value.to_bits() & ((1 << 52) - 1));
+                let exponent = value.to_bits() >> 52 & 0x7ff;
+                let fraction = value.to_bits() & ((1 << 52) - 1);
                 let magnitude = BigInt::from(fraction | u64::from(exponent > 0) << 52);
                 (
                     if value < 0.0 { -magnitude } else { magnitude },
@@ -67,12 +69,13 @@ impl Exact {
     }
 
     pub(crate) fn compare(&self, other: &Self) -> Option<Ordering> {
-        let (sign, (mine, theirs)) =
-            (self.mantissa.sign(), (self.mantissa.magnitude(), other.mantissa.magnitude()));
+        let sign = self.mantissa.sign();
+        let (mine, theirs) = (self.mantissa.magnitude(), other.mantissa.magnitude());
         if sign != other.mantissa.sign() || sign == Sign::NoSign {
             return Some(sign.cmp(&other.mantissa.sign()));
         }
-        let (twos, fives) = (self.twos - other.twos, self.fives - other.fives);
+        let twos = self.twos - other.twos;
+        let fives = self.fives - other.fives;
         // The sizes in bits decide nearly always, however large an exponent is.
         let bits = (i128::from(mine.bits()) - i128::from(theirs.bits()) + twos) as f64
             + fives as f64 * (core::f64::consts::LOG2_10 - 1.0);

@@ -16,7 +16,8 @@ impl<S: Sink> Machine<'_, S> {
         head: Head,
         cursor: &mut Cursor,
     ) -> Result<Option<usize>, Fault> {
-        let (mut pos, mut left) = (head.end, head.arg);
+        let mut pos = head.end;
+        let mut left = head.arg;
         if head.is_indefinite() {
             self.walker.enter(head, cursor.pending)?;
             // The break comes long before this count runs out.
@@ -50,7 +51,8 @@ impl<S: Sink> Machine<'_, S> {
     /// The end of the key at `pos`, and whether it is the wanted key.
     #[inline(always)]
     fn test_key(&mut self, data: &[u8], pos: usize, key: &Key) -> Result<(usize, bool), Fault> {
-        let (rest, size) = (data.get(pos..).unwrap_or_default(), key.constant.len);
+        let rest = data.get(pos..).unwrap_or_default();
+        let size = key.constant.len;
         let is_same = match rest.first_chunk() {
             Some(&bytes) if size <= 8 => u64::from_le_bytes(bytes) & key.mask == key.word,
             _ => rest.starts_with(self.plan.constant(key.constant)),
@@ -79,11 +81,11 @@ impl<S: Sink> Machine<'_, S> {
         at: usize,
         select: &Select,
     ) -> Result<Scanned, Fault> {
-        let (head, major) = (
-            Head::read(data, at)?,
-            if select.cases.negative { Major::Negative } else { Major::Unsigned },
-        );
-        let (mut pos, mut entries, mut chosen) = (head.end, head.children(), None);
+        let head = Head::read(data, at)?;
+        let major = if select.cases.negative { Major::Negative } else { Major::Unsigned };
+        let mut pos = head.end;
+        let mut entries = head.children();
+        let mut chosen = None;
         while entries.more(data, &mut pos) {
             let key = Head::read(data, pos)?;
             if key.major == major && key.arg == select.number {

@@ -26,7 +26,7 @@ mod references;
 mod relative;
 mod sequence;
 mod step;
-mod trail;
+mod trace;
 
 pub use answers::{Found, One, Sink};
 pub use cell::{Cell, RECORD, column, matches};
@@ -35,4 +35,4 @@ pub use condition::{has_order, holds, passes, passes_test};
 pub use machine::{Extent, Links, Machine, Root};
 pub use many::Many;
 pub use nodes::{Buffer, Copies, Emptied, Location, Node, Nodes, node_limit};
-pub use trail::{Child, Hop, Miss, Outcome, Place, Trail};
+pub use trace::{Child, Hop, Miss, Outcome, Place, Trace};

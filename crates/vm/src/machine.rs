@@ -8,7 +8,7 @@ use cbor_pointer_resolve::Definitions;
 use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
 
 use crate::chain::Entry;
-use crate::cursor::Door;
+use crate::cursor::Continuation;
 use crate::{Found, Sink};
 
 /// What the input is.
@@ -47,7 +47,7 @@ pub struct Machine<'p, S> {
     /// What the body of the innermost filter found: nothing, or whether it was the expected value.
     pub(crate) verdict: Option<bool>,
     /// Where the chain that has just ended goes on.
-    pub(crate) door: Option<Door>,
+    pub(crate) continuation: Option<Continuation>,
     /// Whether the bytes at hand are a copy, so that answers must be copied out of them.
     pub(crate) in_copy: bool,
     /// Bytes joined from chunks inside such copies.
@@ -80,7 +80,7 @@ impl<'p, S: Sink> Machine<'p, S> {
             walker: Walker::new(tier),
             links: None,
             verdict: None,
-            door: None,
+            continuation: None,
             in_copy: false,
             joined: 0,
             key: Vec::new(),
@@ -182,7 +182,8 @@ impl<'p, S: Sink> Machine<'p, S> {
         if self.plan.rewrites() {
             return self.rewritten_record(data, record);
         }
-        (self.root, self.is_checked) = (record.start, true);
+        self.root = record.start;
+        self.is_checked = true;
         self.run(&data[..record.end], Entry::item(Pc(0), record.start), false)?;
         if self.met_reference { self.resolve_answers(data, record.start, false) } else { Ok(()) }
     }
@@ -192,7 +193,10 @@ impl<'p, S: Sink> Machine<'p, S> {
         self.sink.reset();
         self.walker.unwind(0);
         self.is_checked = false;
-        (self.door, self.in_copy, self.joined, self.met_reference) = (None, false, 0, false);
+        self.continuation = None;
+        self.in_copy = false;
+        self.joined = 0;
+        self.met_reference = false;
     }
 
     #[inline(always)]

@@ -3,7 +3,8 @@
 use cbor_pointer_compile::JsonPath;
 use cbor_pointer_wire::Fault;
 
-use crate::chain::{End, Entry};
+use crate::chain::Entry;
+use crate::cursor::End;
 use crate::{Copies, Found, Machine, Nodes, Sink};
 
 impl<S: Sink> Machine<'_, S> {

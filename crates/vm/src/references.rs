@@ -110,7 +110,9 @@ impl<S: Sink> Machine<'_, S> {
         extent: Extent,
     ) -> Result<(), Fault> {
         let has_items = is_sequence || self.plan.root_use() == RootUse::Mixed;
-        let (mut plain, mut definitions, mut pos) = (None::<Vec<u8>>, Definitions::default(), 0);
+        let mut plain = None::<Vec<u8>>;
+        let mut definitions = Definitions::default();
+        let mut pos = 0;
         while if has_items { pos < data.len() } else { pos == 0 } {
             let end = match skip(data, pos) {
                 // A lazy search may be done before it gets here.
@@ -162,10 +164,12 @@ impl<S: Sink> Machine<'_, S> {
 fn follow_in_sequence(data: &[u8], route: &Route) -> Result<Landing, Fault> {
     let stays_in_item = route.tokens.len() as u64
         > route.up.0.saturating_add(u64::from(route.up.1 != 0 || route.tail.is_none()));
-    let (mut pos, mut count) = (0, 0);
+    let mut pos = 0;
+    let mut count = 0;
     if let (true, [Token { integer, .. }, ..]) = (stays_in_item, &route.tokens[..]) {
         while pos < data.len() && Some(count) != *integer {
-            (pos, count) = (skip(data, pos)?, count + 1);
+            pos = skip(data, pos)?;
+            count += 1;
         }
         return if pos < data.len() {
             Index::new(data, pos, Definitions::NONE)?.follow(route, 1)
@@ -180,7 +184,8 @@ fn follow_in_sequence(data: &[u8], route: &Route) -> Result<Landing, Fault> {
         if items.len() > expansion_limit(data.len()) {
             return Err(FaultKind::TooExpanded.at(pos));
         }
-        (pos, count) = (index.item.end, count + 1);
+        pos = index.item.end;
+        count += 1;
     }
     let mut array = Vec::new();
     write_head(&mut array, Major::Array, count as u64);

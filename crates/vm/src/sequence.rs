@@ -6,8 +6,8 @@ use cbor_pointer_compile::{Instr, Pc, Via};
 use cbor_pointer_resolve::has_references;
 use cbor_pointer_wire::{Children, Fault, Major, write_head};
 
-use crate::chain::{End, Entry};
-use crate::cursor::Scanned;
+use crate::chain::Entry;
+use crate::cursor::{End, Scanned};
 use crate::{Child, Found, Machine, Sink};
 
 impl<S: Sink> Machine<'_, S> {

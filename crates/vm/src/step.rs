@@ -3,8 +3,7 @@
 use cbor_pointer_compile::{Instr, Pc, Select, Via};
 use cbor_pointer_wire::{Fault, Head, Major, tag};
 
-use crate::chain::End;
-use crate::cursor::{Behind, Cursor, Door, Moved};
+use crate::cursor::{Continuation, Cursor, End, Moved, Operand};
 use crate::{Child, Machine, Sink};
 
 impl<S: Sink> Machine<'_, S> {
@@ -16,19 +15,20 @@ impl<S: Sink> Machine<'_, S> {
         cursor: &mut Cursor,
         passed: Via,
     ) -> Result<Moved, Fault> {
-        let (plan, mut at) = (self.plan, cursor.pos);
+        let plan = self.plan;
+        let mut at = cursor.pos;
         match *plan.instr(pc) {
             Instr::Select(ref select) => self.select(data, pc, select, cursor, passed),
             Instr::Unwrap { via, sequence } => {
                 let head = self.under_tags(data, &mut at, via, None)?;
                 if head.major == Major::Bytes {
                     cursor.stay(at);
-                    let behind = if sequence { Behind::Sequence } else { Behind::Item };
-                    return Ok(Moved::Door(Door {
+                    let operand = if sequence { Operand::Sequence } else { Operand::Item };
+                    return Ok(Moved::Deferred(Continuation {
                         at,
                         pc: pc.next(),
                         passed: Via::NOTHING,
-                        behind,
+                        operand,
                     }));
                 }
                 Ok(self.stop(data, at, pc, cursor, via, passed))
@@ -88,9 +88,9 @@ impl<S: Sink> Machine<'_, S> {
             && via.allows(Via::BYTES)
             && !passed.allows(Via::BYTES)
         {
-            Moved::Door(Door::retry(at, pc, Via::BYTES))
+            Moved::Deferred(Continuation::retry(at, pc, Via::BYTES))
         } else if self.is_link(data, at) {
-            Moved::Door(Door::retry(at, pc, Via::NOTHING))
+            Moved::Deferred(Continuation::retry(at, pc, Via::NOTHING))
         } else {
             Moved::Stopped { at, passing: 0 }
         }
@@ -111,7 +111,9 @@ impl<S: Sink> Machine<'_, S> {
         cursor: &mut Cursor,
         passed: Via,
     ) -> Result<Moved, Fault> {
-        let (cases, next, mut at) = (&select.cases, pc.next(), cursor.pos);
+        let cases = &select.cases;
+        let next = pc.next();
+        let mut at = cursor.pos;
         let head =
             self.under_tags(data, &mut at, select.via, cases.tag.then_some(select.number))?;
         let child = if head.major == Major::Map && cases.key {

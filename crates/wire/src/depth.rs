@@ -18,7 +18,8 @@ pub fn check_depth(data: &[u8], pos: usize, levels: usize) -> Result<usize, Faul
     if head.major == Major::Tag {
         return check_depth(data, head.end, levels);
     }
-    let (mut pos, mut children) = (head.end, head.children());
+    let mut pos = head.end;
+    let mut children = head.children();
     while children.more(data, &mut pos) {
         pos = check_depth(data, pos, levels)?;
         if head.major == Major::Map {

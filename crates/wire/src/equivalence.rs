@@ -137,7 +137,8 @@ impl AsMut<Vec<u8>> for Normalizer<'_> {
 
 /// The ends of both items when they are equivalent. Recursion is as deep as `normal`, at most.
 fn compare(data: &[u8], pos: usize, normal: &[u8], at: usize) -> Option<(usize, usize)> {
-    let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, at).ok()?);
+    let head = Head::read(data, pos).ok()?;
+    let wanted = Head::read(normal, at).ok()?;
     if head.major != wanted.major || head.is_float() != wanted.is_float() {
         return None;
     }
@@ -151,14 +152,17 @@ fn compare(data: &[u8], pos: usize, normal: &[u8], at: usize) -> Option<(usize, 
     match head.major {
         Major::Bytes | Major::Text => {
             let content = wanted.content(normal).ok()?;
-            let (mut chunks, mut rest) = (Chunks::new(data, head), content);
+            let mut chunks = Chunks::new(data, head);
+            let mut rest = content;
             while let Some(chunk) = chunks.read().ok()? {
                 rest = rest.strip_prefix(chunk)?;
             }
             rest.is_empty().then_some((chunks.end(), wanted.end + content.len()))
         }
         Major::Array => {
-            let (mut pos, mut at, mut children) = (head.end, wanted.end, head.children());
+            let mut pos = head.end;
+            let mut at = wanted.end;
+            let mut children = head.children();
             for _ in 0..wanted.arg {
                 children.more(data, &mut pos).then_some(())?;
                 (pos, at) = compare(data, pos, normal, at)?;
@@ -180,14 +184,16 @@ fn compare_maps(data: &[u8], pos: usize, normal: &[u8]) -> Option<usize> {
         let end = Normalizer::new(data, &mut out, normal.len()).item(pos, 0).ok()?;
         return (out == normal).then_some(end);
     }
-    let (head, wanted) = (Head::read(data, pos).ok()?, Head::read(normal, 0).ok()?);
+    let head = Head::read(data, pos).ok()?;
+    let wanted = Head::read(normal, 0).ok()?;
     let mut unmatched: SmallVec<[u16; PAIRWISE_MAP_SIZE / 2]> = SmallVec::new();
     let mut at = wanted.end;
     for _ in 0..wanted.arg {
         unmatched.push(at as u16);
         at = skip(normal, skip(normal, at).ok()?).ok()?;
     }
-    let (mut pos, mut children) = (head.end, head.children());
+    let mut pos = head.end;
+    let mut children = head.children();
     while children.more(data, &mut pos) {
         let (index, end) = unmatched.iter().enumerate().find_map(|(index, &at)| {
             let (value, wanted_value) = compare(data, pos, normal, at.into())?;

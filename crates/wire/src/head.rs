@@ -78,7 +78,8 @@ impl Head {
     #[inline(always)]
     pub fn read(data: &[u8], pos: usize) -> Result<Self, Fault> {
         let Some(&initial) = data.get(pos) else { return Err(Fault::truncated(data)) };
-        let (major, info) = (Major::of(initial), initial & 31);
+        let major = Major::of(initial);
+        let info = initial & 31;
         if info < 24 {
             return Ok(Self { major, info, arg: info.into(), end: pos + 1 });
         }

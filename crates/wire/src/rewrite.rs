@@ -15,13 +15,17 @@ pub fn rewrite_container<W: AsMut<Vec<u8>>, E>(
     head: Head,
     mut write_item: impl FnMut(&mut W, usize, bool) -> Result<usize, E>,
 ) -> Result<(usize, Option<usize>), E> {
-    let (start, is_map) = (writer.as_mut().len(), head.major == Major::Map);
+    let start = writer.as_mut().len();
+    let is_map = head.major == Major::Map;
     write_head(writer.as_mut(), head.major, head.arg);
     let body = writer.as_mut().len();
-    let (mut pos, mut children, mut count, mut entries) =
-        (head.end, head.children(), 0, Vec::new());
+    let mut pos = head.end;
+    let mut children = head.children();
+    let mut count = 0;
+    let mut entries = Vec::new();
     while children.more(data, &mut pos) {
-        let (source, entry) = (pos, writer.as_mut().len() - body);
+        let source = pos;
+        let entry = writer.as_mut().len() - body;
         pos = write_item(writer, pos, is_map)?;
         if is_map {
             let key = entry..writer.as_mut().len() - body;

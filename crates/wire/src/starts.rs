@@ -62,15 +62,18 @@ impl Starts {
         data: &[u8],
         mut measure: impl FnMut(&[u8]) -> Option<usize>,
     ) -> Option<usize> {
-        let (mut from, mut budget) = (0, 2 * data.len());
+        let mut from = 0;
+        let mut budget = 2 * data.len();
         loop {
             let candidate = self.candidate(data, from)?;
-            let (mut pos, mut records) = (candidate, 0);
+            let mut pos = candidate;
+            let mut records = 0;
             let wasted = loop {
                 let Some(size) = measure(&data[pos..]) else {
                     break pos - candidate + data.len() / 8;
                 };
-                (pos, records) = (pos + size, records + 1);
+                pos += size;
+                records += 1;
                 if !self.fits(&data[pos..]) {
                     break pos - candidate;
                 } else if records >= CONFIRMATIONS
@@ -79,7 +82,8 @@ impl Starts {
                     return Some(pos);
                 }
             };
-            (from, budget) = (candidate + 1, budget.checked_sub(wasted)?);
+            budget = budget.checked_sub(wasted)?;
+            from = candidate + 1;
         }
     }
 }

@@ -32,7 +32,8 @@ pub(crate) static SIZES_BUT_RUNS: [u8; 256] = sizes(SHORTEST_RUN);
 
 /// For the heads that have a size, how many items are due after them beyond the one they are.
 pub(crate) static EXTRA_ITEMS: [i8; 256] = {
-    let (mut table, mut initial) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut initial = 0;
     while initial < 256 {
         let info = initial as i8 & 31;
         table[initial] = match Major::of(initial as u8) {
@@ -47,7 +48,8 @@ pub(crate) static EXTRA_ITEMS: [i8; 256] = {
 };
 
 const fn sizes(arrays_below: u8) -> [u8; 256] {
-    let (mut table, mut initial) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut initial = 0;
     while initial < 256 {
         let info = initial as u8 & 31;
         table[initial] = match (Major::of(initial as u8), info) {
@@ -67,7 +69,8 @@ const fn sizes(arrays_below: u8) -> [u8; 256] {
 
 /// The size of a whole item that has no children, or 0 as in [`SIZES`].
 pub(crate) static LEAF_SIZES: [u8; 256] = {
-    let (mut table, mut initial) = (sizes(24), 0);
+    let mut table = sizes(24);
+    let mut initial = 0;
     while initial < 256 {
         if EXTRA_ITEMS[initial] >= 0 {
             table[initial] = 0;
@@ -88,7 +91,8 @@ pub(crate) struct Step {
 
 /// The heads of [`SIZES`], and strings with a one-byte length.
 pub(crate) static STEPS: [Step; 256] = {
-    let (mut table, mut initial) = ([Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256], 0);
+    let mut table = [Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256];
+    let mut initial = 0;
     while initial < 256 {
         if !has_length_byte(initial as u8) {
             table[initial] =

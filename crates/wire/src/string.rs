@@ -73,7 +73,8 @@ pub fn read_string(data: &[u8], head: Head) -> Result<(Cow<'_, [u8]>, usize), Fa
         let content = head.content(data)?;
         return Ok((Cow::Borrowed(content), head.end + content.len()));
     }
-    let (mut chunks, mut joined) = (Chunks::new(data, head), Vec::new());
+    let mut chunks = Chunks::new(data, head);
+    let mut joined = Vec::new();
     while let Some(chunk) = chunks.read()? {
         joined.extend_from_slice(chunk);
     }
@@ -92,7 +93,8 @@ pub fn read_text(data: &[u8], head: Head) -> Result<(Cow<'_, str>, usize), Fault
 }
 
 fn join_text(data: &[u8], head: Head) -> Result<(String, usize), Fault> {
-    let (mut chunks, mut joined) = (Chunks::new(data, head), String::new());
+    let mut chunks = Chunks::new(data, head);
+    let mut joined = String::new();
     while let Some(chunk) = chunks.read_text()? {
         joined.push_str(chunk);
     }

@@ -33,8 +33,8 @@ impl Iterator for Tags<'_> {
                 initial
                     if Major::of(initial) != Major::Tag && STEPS[usize::from(initial)].size > 0 =>
                 {
-                    let (step, next) =
-                        (&STEPS[usize::from(initial)], self.data.get(pos + 1).unwrap_or(&0));
+                    let step = &STEPS[usize::from(initial)];
+                    let next = self.data.get(pos + 1).unwrap_or(&0);
                     self.pos += usize::from(step.size) + usize::from(next & step.length_mask);
                 }
                 _ => {

@@ -244,7 +244,8 @@ impl Walker {
                 None => return Err(self.pause(Fault::truncated(data), pos, 0)),
                 Some(&BREAK) => {
                     self.open.pop();
-                    (pos, pending) = (pos + 1, open.pending);
+                    pos += 1;
+                    pending = open.pending;
                 }
                 Some(_) if open.major.is_string() => {
                     pos = string_end(
@@ -332,11 +333,13 @@ fn count_down(data: &[u8], mut pos: usize, mut pending: u64, sizes: &[u8; 256]) 
     while let Some(&initial) = data.get(pos) {
         prefetch(data, pos);
         if is_short_text(initial) {
-            (pos, pending) = (pos + usize::from(initial) - 0x5f, pending - 1);
+            pos = pos + usize::from(initial) - 0x5f;
+            pending -= 1;
         } else if has_length_byte(initial) {
             let Some(&length) = data.get(pos + 1) else { break };
             prefetch(data, pos + 64);
-            (pos, pending) = (pos + 2 + usize::from(length), pending - 1);
+            pos = pos + 2 + usize::from(length);
+            pending -= 1;
         } else {
             match sizes[usize::from(initial)] {
                 1 => pos += 1,

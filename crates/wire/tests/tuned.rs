@@ -7,7 +7,9 @@ use cbor_pointer_wire::{Fault, FaultKind, Lanes, Starts, Tier, Walker};
 
 /// The end of every record, and the fault that stops them. One walker keeps its shapes throughout.
 fn walk(tier: Tier, data: &[u8]) -> (Vec<usize>, Option<Fault>) {
-    let (mut walker, mut ends, mut pos) = (Walker::new(tier), Vec::new(), 0);
+    let mut walker = Walker::new(tier);
+    let mut ends = Vec::new();
+    let mut pos = 0;
     while pos < data.len() {
         match walker.skip(data, pos, 1) {
             Ok(end) => pos = end,
@@ -75,7 +77,8 @@ fn arrays_of_every_size() -> impl Iterator<Item = Vec<u8>> {
 #[test]
 fn runs_notice_any_change_to_any_byte_of_an_element() {
     for array in arrays_of_every_size().step_by(7) {
-        let (size, mut data) = (array.len() / 6, [array, vec![0; 70]].concat());
+        let size = array.len() / 6;
+        let mut data = [array, vec![0; 70]].concat();
         for offset in 1 + 3 * size..1 + 4 * size {
             let original = data[offset];
             for byte in 0..=255 {
@@ -105,7 +108,8 @@ fn measuring_in_pieces_agrees_with_one_walk() {
         damage(rng, &mut data);
         let wanted = Walker::new(Tier::PORTABLE).measure(&data);
         for tier in Tier::supported() {
-            let (mut walker, step) = (Walker::new(tier), rng.usize(1..200));
+            let mut walker = Walker::new(tier);
+            let step = rng.usize(1..200);
             let sizes = (0..data.len()).step_by(step).chain([data.len()]);
             assert_eq!(
                 sizes
@@ -127,10 +131,13 @@ fn a_failed_skip_does_not_move_where_measuring_starts() {
 
 #[test]
 fn lanes_give_only_true_boundaries_and_mostly_all_of_them() {
-    let (mut framed, mut complete) = (0, 0);
+    let mut framed = 0;
+    let mut complete = 0;
     for_seeds(1500, |rng| {
-        let (depth, mut data) = (rng.usize(..4), vec![0; rng.usize(..64)]);
-        let (start, count) = (data.len(), rng.usize(1..80));
+        let depth = rng.usize(..4);
+        let mut data = vec![0; rng.usize(..64)];
+        let start = data.len();
+        let count = rng.usize(1..80);
         data.extend(Generator::new(rng).items(count, depth));
         let mut starts = Starts::default();
         // Starts learned from the wrong places make wrong guesses.
@@ -147,7 +154,8 @@ fn lanes_give_only_true_boundaries_and_mostly_all_of_them() {
             damage(rng, &mut data);
         }
         let Some(rest) = data.get(start..).filter(|rest| !rest.is_empty()) else { return };
-        let (wanted, size) = (walk(Tier::PORTABLE, rest).0, rng.usize(1..=rest.len()));
+        let wanted = walk(Tier::PORTABLE, rest).0;
+        let size = rng.usize(1..=rest.len());
         for tier in Tier::supported() {
             let ends: Vec<usize> = Lanes::default()
                 .frame(&data, start, size, &starts, &mut Walker::new(tier))
@@ -155,8 +163,8 @@ fn lanes_give_only_true_boundaries_and_mostly_all_of_them() {
                 .map(|end| end - start)
                 .collect();
             assert!(wanted.starts_with(&ends), "{ends:?} of {size} from {start} in {}", hex(&data));
-            (framed, complete) =
-                (framed + 1, complete + usize::from(ends.last().is_some_and(|&end| end >= size)));
+            framed += 1;
+            complete += usize::from(ends.last().is_some_and(|&end| end >= size));
         }
     });
     assert!(3 * complete > 2 * framed, "{complete} of {framed}");

@@ -20,7 +20,8 @@ impl BigInt {
 
     /// The value in big-endian two's complement, as big-integer libraries read it.
     pub fn to_signed_bytes_be(&self) -> Vec<u8> {
-        let (argument, sign) = (self.0.argument(), if self.is_negative() { 0xff } else { 0 });
+        let argument = self.0.argument();
+        let sign = if self.is_negative() { 0xff } else { 0 };
         let needs_sign_byte = argument.first().is_none_or(|&first| first >= 0x80);
         needs_sign_byte
             .then_some(sign)

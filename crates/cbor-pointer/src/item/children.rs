@@ -48,7 +48,8 @@ impl<'a> Item<'a> {
         if head.major != major {
             return Err(self.wrong_type(wanted));
         }
-        let (mut pos, end) = (head.end, self.bytes.len() - usize::from(head.is_indefinite()));
+        let mut pos = head.end;
+        let end = self.bytes.len() - usize::from(head.is_indefinite());
         let parent = self.clone();
         Ok(iter::from_fn(move || {
             let start = pos;

@@ -30,7 +30,8 @@ fn records(
 ) -> Result<Vec<Result<Vec<u8>, String>>, Error> {
     let most = [8, 300, 1 << 20][rng.usize(..3)];
     let input = opener.open_reader(Trickle(Cursor::new(input.to_vec()), rng.fork(), most))?;
-    let (set, mut all) = (QuerySet::new(["[0]"])?, Vec::new());
+    let set = QuerySet::new(["[0]"])?;
+    let mut all = Vec::new();
     set.scan().threads(rng.usize(1..4)).chunk_size(rng.usize(8..600)).run_lenient(
         input,
         |records: &mut Vec<_>, row| {

@@ -84,7 +84,8 @@ fn through_every_framing_under_any_layer() {
             else {
                 continue;
             };
-            let (opener, binary) = (Opener::new().framing(framing), frames.concat());
+            let opener = Opener::new().framing(framing);
+            let binary = frames.concat();
             assert_gives(&opener, &binary, &items, rng);
             assert_gives(&opener, &compressed(&binary, rng), &items, rng);
             let writer = &WRITERS[rng.usize(..WRITERS.len())];
@@ -105,7 +106,8 @@ fn one_to_a_line_in_every_form() {
     for_seeds(20, |rng| {
         let items = items(rng);
         for writer in WRITERS.iter().filter(|writer| writer.is_one_line) {
-            let (ending, is_packed) = (["\n", "\r\n", "\n\n"][rng.usize(..3)], rng.bool());
+            let ending = ["\n", "\r\n", "\n\n"][rng.usize(..3)];
+            let is_packed = rng.bool();
             let line = |item: &Vec<u8>| {
                 (writer.write)(&if is_packed { gzip(item) } else { item.clone() }, rng) + ending
             };

@@ -96,7 +96,9 @@ fn wrapped(text: &str, rng: &mut Rng) -> String {
 }
 
 fn dump(bytes: &[u8], rng: &mut Rng) -> String {
-    let (width, is_decimal, has_text) = ([8, 16, 32][rng.usize(..3)], rng.bool(), rng.bool());
+    let width = [8, 16, 32][rng.usize(..3)];
+    let is_decimal = rng.bool();
+    let has_text = rng.bool();
     let line = |(index, row): (usize, &[u8])| {
         let offset = if is_decimal {
             format!("{:04}:", index * width)

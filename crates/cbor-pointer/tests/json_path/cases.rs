@@ -7,7 +7,8 @@ fn matches(query: &str, document: &str) -> String {
     let document = from_notation(document).unwrap();
     let query = Query::new(query).unwrap();
     let alone = query.all(&document).unwrap();
-    let (set, records) = (QuerySet::from(query), document.repeat(400));
+    let set = QuerySet::from(query);
+    let records = document.repeat(400);
     let mut rows = set.each(&records);
     while let Some(row) = rows.next_row().unwrap() {
         assert_eq!(row.all(0).collect::<Vec<_>>(), alone);

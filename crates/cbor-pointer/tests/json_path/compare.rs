@@ -27,7 +27,8 @@ pub(crate) fn is_too_much<T>(outcome: &Result<T, Error>, texts: &[String]) -> bo
 
 /// Gives how many matches there were.
 pub(crate) fn assert_agrees_on_a_document(rng: &mut Rng, data: &[u8], root: &Node) -> usize {
-    let (reference, embedded) = (random_query(rng, root), rng.bool());
+    let reference = random_query(rng, root);
+    let embedded = rng.bool();
     let text = format!("${reference}");
     let context = format!("{text} on {}, embedded: {embedded}", hex(data));
     let options = Options::new().embedded(embedded);

@@ -20,7 +20,8 @@ fn read<T>(
 fn integers_are_taken_up_to_the_edges_of_their_range() {
     macro_rules! edges {
         ($($accessor:ident $type:ty),*) => {$(
-            let (min, max) = (<$type>::MIN as i128, <$type>::MAX as i128);
+let min = <$type>::MIN as i128;
+let max = <$type>::MAX as i128;
             let taken = [min - 1, min, max, max + 1].map(|value| read(&value.to_string(), |item| item.$accessor()).ok());
             assert_eq!(taken, [None, Some(<$type>::MIN), Some(<$type>::MAX), None]);
             assert_eq!(read(&(min - 1).to_string(), |item| item.$accessor()), Err(ErrorKind::Range));

@@ -19,9 +19,11 @@ fn sequence(rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn documents_give_the_reference_answer() {
-    let (mut matches, mut cases) = (0, 0);
+    let mut matches = 0;
+    let mut cases = 0;
     for_seeds(3000, |rng| {
-        let (data, (mode, options)) = (document(rng), random_mode(rng));
+        let data = document(rng);
+        let (mode, options) = random_mode(rng);
         let root = decode(&data).unwrap();
         for pointer in (0..4).map(|_| random_pointer(rng, &root, mode)) {
             let root = if declares_sequence(&pointer) {
@@ -29,10 +31,8 @@ fn documents_give_the_reference_answer() {
             } else {
                 &root
             };
-            let (query, wanted) = (
-                Query::compile(parsed(&pointer), &options),
-                expected(evaluate(&pointer, root, mode)),
-            );
+            let query = Query::compile(parsed(&pointer), &options);
+            let wanted = expected(evaluate(&pointer, root, mode));
             for scope in [Scope::Document, Scope::LazyDocument] {
                 assert_eq!(
                     answer(query.search(&data, scope).unwrap()),
@@ -48,7 +48,8 @@ fn documents_give_the_reference_answer() {
                 "{query:?} on {}",
                 hex(&data)
             );
-            (matches, cases) = (matches + usize::from(wanted.is_some()), cases + 1);
+            matches += usize::from(wanted.is_some());
+            cases += 1;
         }
     });
     assert!(2 * matches > cases && 10 * matches < 9 * cases, "{matches} of {cases} match");
@@ -57,11 +58,12 @@ fn documents_give_the_reference_answer() {
 #[test]
 fn sequence_roots_give_the_reference_answer() {
     for_seeds(2000, |rng| {
-        let (data, (mode, options)) = (sequence(rng), random_mode(rng));
+        let data = sequence(rng);
+        let (mode, options) = random_mode(rng);
         let root = decode_sequence(&data, Some(0)).unwrap();
         let pointer = random_pointer(rng, &root, mode);
-        let (query, wanted) =
-            (Query::compile(parsed(&pointer), &options), expected(evaluate(&pointer, &root, mode)));
+        let query = Query::compile(parsed(&pointer), &options);
+        let wanted = expected(evaluate(&pointer, &root, mode));
         for &scope in &SCOPES[if declares_sequence(&pointer) { 0 } else { 2 }..] {
             assert_eq!(
                 answer(query.search(&data, scope).unwrap()),
@@ -77,7 +79,8 @@ fn sequence_roots_give_the_reference_answer() {
 #[test]
 fn damage_is_reported_where_the_reference_finds_it_and_never_as_a_miss() {
     for_seeds(6000, |rng| {
-        let (mut data, (mode, options)) = (document(rng), random_mode(rng));
+        let mut data = document(rng);
+        let (mode, options) = random_mode(rng);
         let pointer = random_pointer(rng, &decode(&data).unwrap(), mode);
         if declares_sequence(&pointer) {
             return;
@@ -128,14 +131,16 @@ fn get_reads_nothing_after_its_answer() {
 #[test]
 fn each_gives_the_reference_answer_for_every_record_before_a_fault() {
     for_seeds(2000, |rng| {
-        let (record, (mode, options)) = (document(rng), random_mode(rng));
+        let record = document(rng);
+        let (mode, options) = random_mode(rng);
         let pointer = random_pointer(rng, &decode(&record).unwrap(), mode);
         let query = Query::compile(parsed(&pointer), &options);
         let mut data = [&record[..], &sequence(rng), &record].concat();
         if rng.bool() {
             damage(rng, &mut data);
         }
-        let ((records, fault), mut found) = (decode_records(&data, Some(0)), query.each(&data));
+        let (records, fault) = decode_records(&data, Some(0));
+        let mut found = query.each(&data);
         for record in &records {
             let root = if declares_sequence(&pointer) {
                 &decode_sequence(&record.bytes, record.start).unwrap()

@@ -23,7 +23,8 @@ fn line(row: &Row<'_>) -> Vec<Answer> {
 }
 
 fn plain_loop(set: &QuerySet, data: &[u8]) -> Outcome {
-    let (mut rows, mut lines) = (set.each(data), Vec::new());
+    let mut rows = set.each(data);
+    let mut lines = Vec::new();
     loop {
         match rows.next_row() {
             Ok(Some(row)) => lines.push(line(&row)),
@@ -79,7 +80,8 @@ fn look_alike_records(rng: &mut Rng, count: usize, depth: usize) -> Vec<u8> {
 }
 
 fn random_case(rng: &mut Rng) -> (QuerySet, Vec<u8>) {
-    let (count, sample) = (rng.usize(..120), Generator::new(rng).item(3));
+    let count = rng.usize(..120);
+    let sample = Generator::new(rng).item(3);
     let data = match rng.u8(..3) {
         0 => (0..count)
             .flat_map(|_| if rng.bool() { sample.clone() } else { Generator::new(rng).item(2) })
@@ -129,10 +131,12 @@ fn long_sequences_equal_their_records_taken_one_by_one() {
         data = data.repeat(2_000_000 / data.len());
         damage(rng, &mut data);
         for pointer in [r#"["id"]"#, r#"["b", -1, "id"]"#] {
-            let (query, mut rest) = (query(pointer), &data[..]);
+            let query = query(pointer);
+            let mut rest = &data[..];
             let mut each = query.each(&data);
             while !rest.is_empty() {
-                let (offset, found) = (data.len() - rest.len(), each.next().unwrap());
+                let offset = data.len() - rest.len();
+                let found = each.next().unwrap();
                 let first = query.get_first(rest).map_err(|error| error.offset_by(offset).offset());
                 rest = first.as_ref().map_or(&[], |first| first.1);
                 assert_eq!(found.map_err(|error| error.offset()), first.map(|first| first.0));
@@ -147,7 +151,8 @@ fn long_sequences_equal_their_records_taken_one_by_one() {
 #[test]
 fn damage_at_every_offset_gives_the_same_rows_and_error() {
     let rng = &mut Rng::with_seed(1);
-    let (set, data) = (QuerySet::new([r#"["id"]"#]).unwrap(), look_alike_records(rng, 30, 1));
+    let set = QuerySet::new([r#"["id"]"#]).unwrap();
+    let data = look_alike_records(rng, 30, 1);
     for (offset, byte) in (0..data.len())
         .flat_map(|offset| [(offset, Some(0xff)), (offset, Some(0x59)), (offset, None)])
     {
@@ -164,8 +169,9 @@ fn damage_at_every_offset_gives_the_same_rows_and_error() {
 }
 
 fn pushed(rng: &mut Rng, set: &QuerySet, mut data: &[u8], max_record: usize) -> Outcome {
-    let (mut stream, mut lines, most) =
-        (set.stream().max_record(max_record), Vec::new(), [1, 20, 2000][rng.usize(..3)]);
+    let mut stream = set.stream().max_record(max_record);
+    let mut lines = Vec::new();
+    let most = [1, 20, 2000][rng.usize(..3)];
     let mut run = || -> Result<(), Error> {
         while let Some(piece) =
             data.split_off(..rng.usize(1..=most).min(data.len())).filter(|piece| !piece.is_empty())
@@ -204,7 +210,8 @@ fn pushed_bytes_and_readers_equal_the_plain_loop() {
 fn the_record_limit_refuses_the_same_record_however_the_bytes_come() {
     let mut refusals = 0;
     for_seeds(300, |rng| {
-        let ((set, mut data), limit) = (random_case(rng), rng.usize(1..400));
+        let (set, mut data) = random_case(rng);
+        let limit = rng.usize(1..400);
         damage(rng, &mut data);
         let wanted = pushed(rng, &set, &data, limit);
         let fits = |line: &Vec<Answer>| line[0].as_ref().unwrap().0.len() / 2 <= limit;
@@ -226,10 +233,13 @@ fn the_record_limit_refuses_the_same_record_however_the_bytes_come() {
 #[test]
 fn at_makes_records_of_the_elements() {
     for_seeds(200, |rng| {
-        let (set, at) = (QuerySet::new([r#"["id"]"#]).unwrap(), query(r#"["r"]"#));
-        let (mut data, mut wanted) = (Vec::new(), Vec::new());
+        let set = QuerySet::new([r#"["id"]"#]).unwrap();
+        let at = query(r#"["r"]"#);
+        let mut data = Vec::new();
+        let mut wanted = Vec::new();
         for _ in 0..rng.usize(..6) {
-            let (count, indefinite) = (rng.usize(..60), rng.bool());
+            let count = rng.usize(..60);
+            let indefinite = rng.bool();
             let records = look_alike_records(rng, count, 1);
             data.extend(
                 [
@@ -327,7 +337,8 @@ fn a_file_that_shrinks_is_an_error() {
 
 #[test]
 fn a_panic_in_a_callback_reaches_the_caller() {
-    let (set, data) = (QuerySet::new(["[]"]).unwrap(), vec![0x01; 10_000]);
+    let set = QuerySet::new(["[]"]).unwrap();
+    let data = vec![0x01; 10_000];
     let fold = |(): &mut (), row: Row<'_>| assert!(row.record().span().unwrap().start < 5000);
     let run = || set.scan().threads(3).chunk_size(100).run(Input::slice(&data), fold, Continue);
     assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_err());
@@ -351,7 +362,8 @@ fn a_wrapped_record_with_bad_content_costs_only_itself() {
     assert_eq!((lines.len(), &lines[2], error), (4, &vec![], None));
 
     // Unless that is asked for, such a record is an error like any other, and never a miss.
-    let (set, mut rows) = (QuerySet::new(["[0]"]).unwrap(), 0);
+    let set = QuerySet::new(["[0]"]).unwrap();
+    let mut rows = 0;
     let count = |batch: u64| {
         rows += batch;
         Continue(())

@@ -24,7 +24,8 @@ fn link((cid, _): &Block) -> String {
 }
 
 fn with_length(bytes: &[u8]) -> Vec<u8> {
-    let (mut out, mut length) = (Vec::new(), bytes.len());
+    let mut out = Vec::new();
+    let mut length = bytes.len();
     while length > 127 {
         out.push(length as u8 | 128);
         length >>= 7;
@@ -86,8 +87,8 @@ fn steps_go_on_in_linked_blocks() {
             assert_eq!(&get(&file, pointer).unwrap(), wanted, "{pointer}");
         }
         let mut car = Car::open(Cursor::new(file)).unwrap();
-        let (root, pointers) =
-            (car.roots()[0].clone(), cases.each_ref().map(|case| query(case.0).pointer().clone()));
+        let root = car.roots()[0].clone();
+        let pointers = cases.each_ref().map(|case| query(case.0).pointer().clone());
         let together =
             car.get_all(&root, &QuerySet::compile(&pointers, &[], &Default::default())).unwrap();
         assert!(
@@ -110,7 +111,8 @@ fn steps_go_on_in_linked_blocks() {
 #[test]
 fn each_fault_has_its_own_error() {
     let blocks = graph();
-    let (file, set) = (car(&blocks), QuerySet::new(["[]"]).unwrap());
+    let file = car(&blocks);
+    let set = QuerySet::new(["[]"]).unwrap();
     let verify = |file: &[u8]| {
         set.scan()
             .car(true)
@@ -245,7 +247,8 @@ fn links_are_found_at_any_depth_with_their_pointers() {
     let data = cbor(&format!(
         r#"{{"a": [1, 7({cid})], "s": <<{cid}>>, "m": {{{cid}: (_ "x")}}, "z": {cid}}}"#
     ));
-    let (item, mut found) = (Item::new(&data).unwrap(), Vec::new());
+    let item = Item::new(&data).unwrap();
+    let mut found = Vec::new();
     assert!(item.links().map(|cid| cid.unwrap().to_string()).eq(["bafkqabiaaebagba"; 3]));
     item.links_with_paths(|pointer, _| found.push(pointer.to_string())).unwrap();
     assert_eq!(found, [r#"["a", 1, 7]"#, r#"["m"]"#, r#"["z"]"#]);

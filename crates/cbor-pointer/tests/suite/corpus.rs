@@ -71,7 +71,8 @@ fn verdicts() {
 fn the_notation_of_rfc_8949() {
     for row in rows(corpus("vectors/rfc8949.jsonl")).iter().filter(|row| row["wellformed"] == true)
     {
-        let (data, notation) = (unhex(text(row, "hex")), text(row, "diag"));
+        let data = unhex(text(row, "hex"));
+        let notation = text(row, "diag");
         assert!(decode(&cbor(notation)).unwrap().equivalent(&decode(&data).unwrap()), "{row}");
         // We leave characters beyond ASCII unescaped.
         assert!(
@@ -122,7 +123,8 @@ fn json_pointer_syntax() {
 }
 
 fn cbor_blocks(name: &str) -> Vec<u8> {
-    let (file, mut blocks) = (File::open(corpus(name)).unwrap(), Vec::new());
+    let file = File::open(corpus(name)).unwrap();
+    let mut blocks = Vec::new();
     let set = QuerySet::new(["[]"]).unwrap();
     let scan = set
         .scan()
@@ -153,12 +155,10 @@ fn car_files_give_the_blocks_listed_beside_them() {
     }
     assert!(cbor_blocks("ipld-car/carv2-basic.car").is_empty());
     for name in ["ipld-car/carv1-basic", "ipld-car/carv2-basic"] {
-        let (data, listing) =
-            (read(corpus(&format!("{name}.car"))), read(corpus(&format!("{name}.json"))));
-        let (mut car, listing) = (
-            Car::open(std::io::Cursor::new(&data)).unwrap(),
-            serde_json::from_slice::<Json>(&listing).unwrap(),
-        );
+        let data = read(corpus(&format!("{name}.car")));
+        let listing = read(corpus(&format!("{name}.json")));
+        let mut car = Car::open(std::io::Cursor::new(&data)).unwrap();
+        let listing = serde_json::from_slice::<Json>(&listing).unwrap();
         let roots = listing["header"]["roots"].as_array().unwrap();
         assert!(
             car.roots().iter().map(Cid::to_string).eq(roots.iter().map(|root| text(root, "/")))
@@ -183,7 +183,8 @@ fn paths_select_their_leaves_in_real_files() {
         "cardano/alonzo6.block.cbor",
         "icp-certificates/ivg37_time.cbor",
     ] {
-        let (data, mut leaves) = (read(corpus(name)), 0);
+        let data = read(corpus(name));
+        let mut leaves = 0;
         let visit = |pointer: &str, leaf: Item<'_>| {
             assert_eq!(
                 Query::new(pointer).unwrap().get(&data).unwrap().unwrap().span(),

@@ -24,7 +24,8 @@ fn parts(node: &Node) -> Vec<Vec<u8>> {
 /// Follows `way` in the edited tree, checking that all beside it is as it was, byte for byte.
 fn follow_unchanged(way: &[(Node, Move)], mut new: Node) -> Node {
     for (old, how) in way {
-        let (old_initial, new_initial) = (old.bytes[0], new.bytes[0]);
+        let old_initial = old.bytes[0];
+        let new_initial = new.bytes[0];
         assert_eq!(
             (old_initial >> 5, old_initial & 31 == 31),
             (new_initial >> 5, new_initial & 31 == 31)
@@ -38,7 +39,8 @@ fn follow_unchanged(way: &[(Node, Move)], mut new: Node) -> Node {
             (Move::Open, ..) => new.embedded().unwrap(),
             (Move::OpenSequence, ..) => new.embedded_sequence().unwrap(),
             (&Move::Child(position), ..) => {
-                let (child, mut wanted) = (new.children()[position].clone(), parts(old));
+                let child = new.children()[position].clone();
+                let mut wanted = parts(old);
                 let key_size = wanted[position].len() - old.children()[position].bytes.len();
                 wanted[position].splice(key_size.., child.bytes.clone());
                 assert_eq!((parts(&new), new_initial), (wanted, old_initial));
@@ -54,14 +56,15 @@ fn follow_unchanged(way: &[(Node, Move)], mut new: Node) -> Node {
 fn edits_equal_those_on_a_tree_and_change_nothing_else() {
     let mut counts = [0; 5];
     for_seeds(6000, |rng| {
-        let (is_sequence, (mode, options), value) =
-            (rng.u8(..5) == 0, random_mode(rng), Generator::new(rng).item(1));
+        let is_sequence = rng.u8(..5) == 0;
+        let (mode, options) = random_mode(rng);
+        let value = Generator::new(rng).item(1);
         let data = Generator::new(rng).items(if is_sequence { 3 } else { 1 }, 4);
         let decode_root = |data: &[u8]| {
             if is_sequence { decode_sequence(data, Some(0)) } else { decode(data) }.unwrap()
         };
-        let (root, form) =
-            (decode_root(&data), [Form::Implicit, Form::Explicit, Form::Json][rng.usize(..3)]);
+        let root = decode_root(&data);
+        let form = [Form::Implicit, Form::Explicit, Form::Json][rng.usize(..3)];
         let path = random_path(rng, &root, form, mode, 1);
         let edited = |path: &Path, edit: Edit<'_>| {
             let query =
@@ -112,8 +115,8 @@ fn edits_equal_those_on_a_tree_and_change_nothing_else() {
             _ => assert_eq!(edited(&path, Edit::remove()).unwrap_err().kind(), ErrorKind::Edit),
         }
         // One more step, to a child that is not there.
-        let (new_key, length) =
-            (generate::string(3, b"new"), integer(walk.node().children().len() as i128));
+        let new_key = generate::string(3, b"new");
+        let length = integer(walk.node().children().len() as i128);
         let (step, added) = match (&walk.node().value, form) {
             (Value::Map(_), Form::Json) => {
                 (Step::Token("new".into()), [new_key, value.clone()].concat())
@@ -130,8 +133,8 @@ fn edits_equal_those_on_a_tree_and_change_nothing_else() {
             }
             _ => return,
         };
-        let (longer, is_map) =
-            (Path(form, [path.1, vec![step]].concat()), matches!(walk.node().value, Value::Map(_)));
+        let longer = Path(form, [path.1, vec![step]].concat());
+        let is_map = matches!(walk.node().value, Value::Map(_));
         let wanted = [parts(walk.node()), vec![added]].concat();
         assert_eq!(
             parts(&follow_unchanged(
@@ -203,12 +206,14 @@ fn under_a_profile_the_result_is_the_deterministic_encoding() {
                 keys.iter().map(|key| format!(r#""{key}": {{_ "y": 1.5, "x": 1_2}}"#)).collect();
             canonicalize(&cbor(&format!("[{{{}}}]", entries.join(", "))), Profile::C42).unwrap()
         };
-        let (count, value) = (rng.usize(..keys.len()), cbor(r#"{_ "y": 1.5, "x": 1_2}"#));
+        let count = rng.usize(..keys.len());
+        let value = cbor(r#"{_ "y": 1.5, "x": 1_2}"#);
         let edited = query(&format!("/0/{}", keys[count]))
             .edit(&map(&keys[..count]), Edit::set(&value).profile(Profile::C42));
         assert_eq!(edited.unwrap(), Some(map(&keys[..=count])));
     });
-    let (half, c42) = (cbor("1.5"), Profile::C42);
+    let half = cbor("1.5");
+    let c42 = Profile::C42;
     assert_edit(
         r#"<<{"b": 1}>>"#,
         r#"["a"]"#,

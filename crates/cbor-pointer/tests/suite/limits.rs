@@ -108,7 +108,8 @@ fn definite_lengths_need_no_stack_at_any_depth() {
 fn indefinite_nesting_counts_alike_whether_it_is_entered_or_skipped() {
     for pointer in ["[]", "[1]", "[0, 0, 0]", "[-1, -1]", "[TBD6([[0], null])]"] {
         let set = QuerySet::new([pointer, "[0, 0]", "[0, 1]"]).unwrap();
-        let (fits, too_deep) = (nested(b"\x9f", b"\xff", 1024), nested(b"\x9f", b"\xff", 1025));
+        let fits = nested(b"\x9f", b"\xff", 1024);
+        let too_deep = nested(b"\x9f", b"\xff", 1025);
         assert!(query(pointer).search(&fits, Scope::Document).is_ok() && set.get(&fits).is_ok());
         assert_limit(query(pointer).search(&too_deep, Scope::Document), "at offset 1024");
         assert_limit(set.searcher().search(&too_deep, Scope::Document), "at offset 1024");
@@ -149,7 +150,8 @@ fn pointers_are_limited_in_size_and_nesting() {
 #[test]
 fn bignums_are_decimal_up_to_64_kib() {
     let bignum = |size: usize| [vec![0xc3], string(2, &vec![0xfe; size])].concat();
-    let (largest, larger) = (bignum(64 << 10), bignum((64 << 10) + 1));
+    let largest = bignum(64 << 10);
+    let larger = bignum((64 << 10) + 1);
     let decimal = Item::new(&largest).unwrap().to_string();
     assert!(decimal.starts_with('-') && cbor(&decimal) == largest);
     let tagged = Item::new(&larger).unwrap();

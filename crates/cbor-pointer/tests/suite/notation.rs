@@ -11,7 +11,8 @@ use crate::common::cbor;
 #[test]
 fn cases_encode_or_are_refused_wherever_they_stand() {
     for row in rows(fixture("notation.jsonl")) {
-        let (notation, wanted) = (text(&row, "text"), row["hex"].as_str());
+        let notation = text(&row, "text");
+        let wanted = row["hex"].as_str();
         let encoded = |text: &str| {
             from_notation(text)
                 .map(|bytes| hex(&bytes))
@@ -51,7 +52,8 @@ fn the_reference_printer_parses_back() {
 fn floats_keep_every_bit_in_decimal_and_hexadecimal() {
     for_seeds(5000, |rng| {
         let bits = rng.u64(..) >> (rng.u32(..3) * 7) << (rng.u32(..3) * 20);
-        let (value, exponent) = (f64::from_bits(bits), (bits >> 52 & 0x7ff) as i64);
+        let value = f64::from_bits(bits);
+        let exponent = (bits >> 52 & 0x7ff) as i64;
         let sign = if value.is_sign_negative() { "-" } else { "" };
         let in_hex = format!(
             "{sign}0x{}.{:013x}p{}",

@@ -20,10 +20,8 @@ fn selects(pointer: Pointer, document: &str) -> Option<String> {
 #[test]
 fn stored_pointers_keep_their_text_and_bytes() {
     for row in rows(fixture("stored-pointers.jsonl")) {
-        let (from_text, from_bytes) = (
-            Pointer::new(text(&row, "text")).unwrap(),
-            Pointer::from_cbor(&unhex(text(&row, "hex"))).unwrap(),
-        );
+        let from_text = Pointer::new(text(&row, "text")).unwrap();
+        let from_bytes = Pointer::from_cbor(&unhex(text(&row, "hex"))).unwrap();
         assert_eq!(
             (hex(&from_text.to_cbor().unwrap()), from_bytes.to_string()),
             (text(&row, "hex").into(), text(&row, "text").into())
@@ -40,8 +38,8 @@ fn text_and_bytes_read_back_as_the_same_plan() {
     for_seeds(2000, |rng| {
         let root = decode(&document(rng)).unwrap();
         let random = random_pointer(rng, &root, Mode::Any);
-        let (pointer, plan) =
-            (parsed(&random), |pointer: Pointer| Query::from(pointer).plan().to_string());
+        let pointer = parsed(&random);
+        let plan = |pointer: Pointer| Query::from(pointer).plan().to_string();
         let again = match (&random.1, random.0.0) {
             (Some(_), _) => parsed(&cbor_pointer_testkit::pointer::Pointer(random.0.clone(), None))
                 .relative(&pointer.to_string()),

@@ -184,8 +184,8 @@ fn every_path_selects_its_leaf() {
             (PathRoot::Sequence, Scope::Sequence),
             (PathRoot::DeclaredSequence, Scope::Document),
         ][rng.usize(..3)];
-        let (data, mut leaves) =
-            (Generator::new(rng).items(if root == PathRoot::Document { 1 } else { 2 }, 3), 0);
+        let data = Generator::new(rng).items(if root == PathRoot::Document { 1 } else { 2 }, 3);
+        let mut leaves = 0;
         paths(&data, root, |pointer, leaf| {
             assert_eq!(
                 answer(Query::new(pointer).unwrap().search(&data, scope).unwrap()),

@@ -20,7 +20,8 @@ fn appendix_b_of_the_c42_draft() {
             assert!(check(&unhex(invalid), Profile::C42).is_err(), "{row}");
             continue;
         }
-        let (notation, encoded) = (text(&row, "diag"), row["c42"].as_str());
+        let notation = text(&row, "diag");
+        let encoded = row["c42"].as_str();
         assert_eq!(
             from_notation_in(notation, Profile::C42).ok().map(|bytes| hex(&bytes)).as_deref(),
             encoded,
@@ -37,7 +38,8 @@ fn appendix_b_of_the_c42_draft() {
 #[test]
 fn each_rule_is_reported_with_its_offset_and_pointer() {
     let sha256 = format!("1220{}", "ab".repeat(32));
-    let (version_0, dag_pb) = (format!("42(h'00{sha256}')"), format!("42(h'000170{sha256}')"));
+    let version_0 = format!("42(h'00{sha256}')");
+    let dag_pb = format!("42(h'000170{sha256}')");
     // The item, the first profile that refuses it, a word of the rule, the offset and the pointer.
     let cases = [
         (r#"[0, {1: 2, 1_0: 3}]"#, 1, "duplicate", 5, "[1]"),

@@ -26,7 +26,7 @@ pub(crate) struct Pointers {
 }
 
 impl Pointers {
-    pub(super) fn note_order(&mut self, matches: &ArgMatches) {
+    pub(crate) fn note_order(&mut self, matches: &ArgMatches) {
         let places = |id, is_file| {
             matches.indices_of(id).into_iter().flatten().map(move |place| (place, is_file))
         };
@@ -40,18 +40,18 @@ impl Pointers {
 #[derive(Args)]
 #[command(next_help_heading = "Pointers")]
 pub(crate) struct Dialect {
-    /// The pointer syntax [default: json if empty or starting with /, jsonpath if with $ or ., otherwise cbor]
-    #[arg(long)]
-    pub(crate) syntax: Option<SyntaxName>,
-    /// Make the pointers relative, starting from what this one selects
-    #[arg(long, value_name = "POINTER")]
-    pub(crate) origin: Option<String>,
     /// Which tags a step passes through without naming them
     #[arg(long, value_name = "MODE", default_value = "self-described")]
     pub(crate) tags: TagsName,
     /// Have JSONPath's .. open every byte string that holds a structure, not only those in tag 24
     #[arg(long)]
     pub(crate) embedded: bool,
+    /// The pointer syntax [default: json if empty or starting with /, jsonpath if with $ or ., otherwise cbor]
+    #[arg(long)]
+    pub(crate) syntax: Option<SyntaxName>,
+    /// Make the pointers relative, starting from what this one selects
+    #[arg(long, value_name = "POINTER")]
+    pub(crate) origin: Option<String>,
 }
 
 #[derive(Args)]
@@ -90,15 +90,15 @@ pub(crate) struct Printing {
     /// How to print matches
     #[arg(long, value_name = "FORMAT", default_value = "result")]
     pub(crate) to: To,
-    /// In csv and tsv, put no ' before text that a spreadsheet would run as a formula
-    #[arg(long)]
-    pub(crate) verbatim: bool,
     /// In json, csv, tsv and raw, print times, decimals and other tagged values as what they mean, and tables for data frames
     #[arg(long)]
     pub(crate) readable: bool,
     /// How to print byte strings, keys too
     #[arg(long, value_name = "HOW")]
     pub(crate) bytes: Option<BytesName>,
+    /// In csv and tsv, put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    pub(crate) verbatim: bool,
 }
 
 #[derive(Args)]
@@ -119,14 +119,12 @@ pub(crate) struct Editing {
     /// Replace the input file atomically
     #[arg(long, requires = "file", conflicts_with_all = ["output", "to"])]
     pub(crate) in_place: bool,
-    /// Make the root a sequence
-    #[arg(long)]
-    pub(crate) seq: bool,
     /// Edit every record of a sequence, streamed; those without a match pass unchanged
     #[arg(long, conflicts_with = "seq")]
     pub(crate) each: bool,
-    #[command(flatten)]
-    pub(crate) threads: Threads,
+    /// Make the root a sequence
+    #[arg(long)]
+    pub(crate) seq: bool,
     /// Explain a miss, even when standard error is not a terminal
     #[arg(long)]
     pub(crate) why: bool,
@@ -134,9 +132,11 @@ pub(crate) struct Editing {
     #[arg(long)]
     pub(crate) profile: Option<ProfileName>,
     #[command(flatten)]
+    pub(crate) threads: Threads,
+    #[command(flatten)]
+    pub(crate) writing: Writing,
+    #[command(flatten)]
     pub(crate) dialect: Dialect,
     #[command(flatten)]
     pub(crate) reading: Reading,
-    #[command(flatten)]
-    pub(crate) writing: Writing,
 }

@@ -1,5 +1,6 @@
 //! `each`: pointers over every record.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::iter;
 use std::path::{Path, PathBuf};
@@ -11,11 +12,59 @@ use cbor_pointer_scan::Row;
 use super::hints;
 use super::records::{Run, Stretch, Tally, printer};
 use super::remarks::{Explainer, note_unordered};
-use crate::args::{Each, Printing};
+use crate::args::{Pointers, Printing, ProfileName, Reading, Threads};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input};
 use crate::output::{Table, print};
 use crate::pointers::{Column, Reader, located_query, note_patterns};
+
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  cborptr each '["user", "id"]' logs.cborseq
+  cborptr each -p ts=/ts -p path=/path --where '/ms > 300' --to csv logs.cborseq
+  cborptr each /sku --at /items order.cbor"#)]
+pub(crate) struct Each {
+    /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f, or for whole records
+    pub(crate) pointer: Option<OsString>,
+    /// The inputs
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Keep only records where POINTER matches, or POINTER OP VALUE holds (== != < <= > >=); repeatable
+    #[arg(long = "where", value_name = "CONDITION")]
+    pub(crate) conditions: Vec<String>,
+    /// Take as records the elements of this array, or the matches of this query, in each item of the input
+    #[arg(long, value_name = "POINTER")]
+    pub(crate) at: Option<String>,
+    /// Stop after printing or counting N records
+    #[arg(long, value_name = "N")]
+    pub(crate) limit: Option<u64>,
+    /// Print only how many records pass and match
+    #[arg(long)]
+    pub(crate) count: bool,
+    /// Leave out records in which nothing matched
+    #[arg(long)]
+    pub(crate) matches: bool,
+    /// Explain a pointer or a condition that no record meets, even when standard error is not a terminal
+    #[arg(long)]
+    pub(crate) why: bool,
+    #[command(flatten)]
+    pub(crate) threads: Threads,
+    #[command(flatten)]
+    pub(crate) printing: Printing,
+    /// With JSONPath, print a line for each match: its normalized path, a tab, and the value
+    #[arg(help_heading = "Output", long, conflicts_with_all = ["count", "cid"])]
+    pub(crate) paths: bool,
+    #[command(flatten)]
+    pub(crate) pointers: Pointers,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+    /// Refuse input that does not conform
+    #[arg(help_heading = "Input", long)]
+    pub(crate) profile: Option<ProfileName>,
+    /// In a CAR file, add the block's CID as the first column
+    #[arg(help_heading = "CAR files", long)]
+    pub(crate) cid: bool,
+}
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
@@ -250,8 +299,10 @@ impl Lines<'_> {
 
 /// Prints every record of one input whole, for `show` in another format than notation.
 pub(super) fn whole(input: Input, printing: &Printing, threads: usize, resolve: bool) -> Result {
-    let (columns, reader) = ([Reader::whole()], Reader::default().resolving(resolve));
-    let (set, mut run) = (reader.set(&columns, &[])?, Run::new(None, true));
+    let columns = [Reader::whole()];
+    let reader = Reader::default().resolving(resolve);
+    let set = reader.set(&columns, &[])?;
+    let mut run = Run::new(None, true);
     let table = Table::new(&columns, &set, false, printing, 0)?;
     let streamer =
         table.outline().filter(|_| !resolve).map(|(syntax, around)| printer(syntax, around));

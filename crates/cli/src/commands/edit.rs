@@ -6,13 +6,35 @@ use std::path::Path;
 use cbor_pointer::{Edit, ErrorKind, Item, Scope};
 use cbor_pointer_input::Bytes;
 
-use super::conform::is_no_document;
+use super::check::is_no_document;
 use super::edit_each::{self, EachEdit};
-use crate::args::{Change, Editing, Remove};
+use crate::args::Editing;
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input};
 use crate::output::Destination;
 use crate::pointers::{Reader, note_patterns};
+
+#[derive(clap::Args)]
+pub(crate) struct Change {
+    /// Where to make the change
+    pub(crate) pointer: String,
+    /// The new value, in diagnostic notation or JSON
+    #[arg(allow_hyphen_values = true)]
+    pub(crate) value: String,
+    #[command(flatten)]
+    pub(crate) editing: Editing,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  cborptr remove /receipt order.cbor --to diag\n  cborptr remove '$..user' --each logs.cborseq -o anonymous.cborseq"
+)]
+pub(crate) struct Remove {
+    /// What to delete
+    pub(crate) pointer: String,
+    #[command(flatten)]
+    pub(crate) editing: Editing,
+}
 
 pub(crate) fn set(args: &Change) -> Result {
     edit(&args.pointer, Edit::set(&value(&args.value)?), &args.editing)

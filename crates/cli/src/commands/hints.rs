@@ -26,7 +26,8 @@ pub(super) fn for_miss(miss: &Miss, data: &[u8]) -> Option<String> {
     let offset = miss.offset()?;
     let (string, _) = cbor_pointer::Item::split_first(data.get(offset..)?).ok()?;
     holds_input(string.encoded()).then_some(())?;
-    let (mut rest, mut hint) = (data, None);
+    let mut rest = data;
+    let mut hint = None;
     while let Ok((record, after)) = cbor_pointer::Item::split_first(rest) {
         let start = data.len() - rest.len();
         if offset < data.len() - after.len() {

@@ -1,15 +1,25 @@
 //! `locate`: CBOR inside other bytes.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use cbor_pointer::Item;
 use cbor_pointer_input::{Settings, intact_part};
 
-use crate::args::Locate;
+use crate::args::Reading;
 use crate::failure::{Result, Status};
 use crate::input::{self, Input};
 use crate::output::print;
 use crate::pointers::Reader;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  echo 6080604052fea164736f6c6343000813000a | cborptr locate")]
+pub(crate) struct Locate {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
 
 const PREVIEW_CHARACTERS: usize = 100;
 /// Of a larger item only so much is printed, to be cut down to the preview.
@@ -20,7 +30,8 @@ pub(crate) fn locate(args: &Locate) -> Result {
         Settings { is_foreign: true, ..input::settings(&args.reading, &Reader::default())? };
     let (whole, label) =
         Input::open_with(args.file.as_deref(), &settings)?.read_some(false, |_| false);
-    let (located, mut text) = (cbor_pointer_input::locate(&whole.data), Vec::new());
+    let located = cbor_pointer_input::locate(&whole.data);
+    let mut text = Vec::new();
     for range in &located.found {
         let _ = writeln!(
             text,

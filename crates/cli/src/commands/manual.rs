@@ -5,7 +5,7 @@ use std::io;
 use clap::CommandFactory;
 use clap_mangen::Man;
 
-use crate::args::Cli;
+use super::Cli;
 use crate::failure::{Failure, Result, Status};
 use crate::output::print;
 
@@ -24,14 +24,16 @@ pub(crate) fn man() -> Result {
 fn page() -> io::Result<String> {
     let mut tool = Cli::command().disable_help_subcommand(true);
     tool.build();
-    let (main, mut page) = (Man::new(tool.clone()), Vec::new());
+    let main = Man::new(tool.clone());
+    let mut page = Vec::new();
     main.render_title(&mut page)?;
     main.render_name_section(&mut page)?;
     main.render_synopsis_section(&mut page)?;
     let mut page =
         format!("{}.SH DESCRIPTION\n{}", String::from_utf8_lossy(&page), verbatim(&tool));
     for command in tool.get_subcommands() {
-        let (man, mut sections) = (Man::new(command.clone()), Vec::new());
+        let man = Man::new(command.clone());
+        let mut sections = Vec::new();
         man.render_synopsis_section(&mut sections)?;
         man.render_description_section(&mut sections)?;
         man.render_options_section(&mut sections)?;

@@ -2,16 +2,40 @@
 
 use std::io::Write;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use cbor_pointer::{DocumentReader, Error, ErrorKind, Format, Item, PathRoot};
 use cbor_pointer_input::{Beginning, intact_part};
 use cbor_pointer_scan::document::{Document, LARGE, Supply};
 use cbor_pointer_scan::{Problem, Unreadable};
 
-use crate::args::{BytesName, Paths};
+use crate::args::{BytesName, Reading};
 use crate::failure::{Result, Status, tell};
 use crate::input::{Input, Label};
 use crate::output::Spool;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  cborptr paths token.cbor\n  cborptr paths logs.cborseq --summary"
+)]
+pub(crate) struct Paths {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    /// Make the root a sequence, and print pointers for get --seq
+    #[arg(long)]
+    pub(crate) seq: bool,
+    /// Describe input of any size: each distinct path, its types, the share of records with it, and an example
+    #[arg(long, conflicts_with = "lazy")]
+    pub(crate) summary: bool,
+    /// How to print byte strings, keys too
+    #[arg(long, value_name = "HOW")]
+    pub(crate) bytes: Option<BytesName>,
+    /// List the first item only, leaving later bytes unchecked
+    #[arg(long)]
+    pub(crate) lazy: bool,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
 
 const DECLARED: &str = "the input is a sequence, so each pointer begins with TBD5; --seq prints shorter ones, for get --seq";
 const DECLARED_LATE: &str = "the input has proved to be a sequence: the pointers into its first item are for get --lazy, and the others begin with TBD5; --seq prints them all alike, for get --seq";
@@ -66,12 +90,17 @@ pub(crate) fn paths(args: &Paths) -> Result {
 
 /// Leaves the items to list, of which the last may be what is intact of one. Gives their number.
 fn keep_intact(data: &mut Vec<u8>, args: &Paths) -> (usize, Option<Error>) {
-    let (mut items, mut end, mut damage) = (0, 0, None);
+    let mut items = 0;
+    let mut end = 0;
+    let mut damage = None;
     while damage.is_none()
         && if items == 0 { !args.seq || !data.is_empty() } else { end < data.len() && !args.lazy }
     {
         match Item::split_first(&data[end..]) {
-            Ok((item, _)) => (items, end) = (items + 1, end + item.encoded().len()),
+            Ok((item, _)) => {
+                items += 1;
+                end += item.encoded().len();
+            }
             Err(error) => damage = Some(error.offset_by(end)),
         }
     }

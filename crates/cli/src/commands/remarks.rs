@@ -116,7 +116,8 @@ impl Explainer {
 
     pub(super) fn watch(&self, batch: &Batch<'_>, remarks: &mut Remarks) {
         let (rows, Some(first)) = (batch.__cells(), batch.rows().next()) else { return };
-        let (outputs, tests) = (rows.plan.outputs(), rows.plan.tests());
+        let outputs = rows.plan.outputs();
+        let tests = rows.plan.tests();
         remarks.stages.resize(self.0.len(), Stage::Unseen);
         for (index, (subject, stage)) in self.0.iter().zip(&mut remarks.stages).enumerate() {
             let test = index.checked_sub(outputs.len()).map(|index| &tests[index]);

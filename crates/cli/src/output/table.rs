@@ -90,7 +90,8 @@ impl Table {
             )
             .collect();
 
-        let (is_json, several) = (matches!(to, To::Json | To::DagJson), names.len() > 1);
+        let is_json = matches!(to, To::Json | To::DagJson);
+        let several = names.len() > 1;
         let is_object = is_json && columns.iter().any(|column| column.name.is_some());
         let mut seen = HashSet::new();
         if let Some((_, name)) = names.iter().find(|(_, name)| is_object && !seen.insert(name)) {
@@ -122,7 +123,8 @@ impl Table {
             To::Tsv if !several && printing.readable => ([b"", b""], b"\"\""),
             _ => ([b"", b""], if is_json { b"null" } else { b"" }),
         };
-        let (mut fields, mut header) = (Vec::new(), Vec::new());
+        let mut fields = Vec::new();
+        let mut header = Vec::new();
         for (place, (column, name)) in names.iter().enumerate() {
             let mut before = if place == 0 { opening } else { separator }.to_vec();
             if is_object {

@@ -154,8 +154,8 @@ fn on_an_open_pipe_each_answer_comes_as_its_record_completes() {
     let forms = [&[[unhex("8101 81"), unhex("02")]], &texts[..]].concat();
     for (pieces, threads) in forms.iter().flat_map(|pieces| [(pieces, "1"), (pieces, "2")]) {
         let mut child = spawn(&["each", "[0]", "--limit", "2", "--threads", threads]);
-        let (mut stdin, mut lines) =
-            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        let mut stdin = child.stdin.take().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
         for (piece, wanted) in pieces.iter().zip(["[1]", "[2]"]) {
             stdin.write_all(piece).unwrap();
             assert_eq!(lines.next().unwrap().unwrap(), wanted);

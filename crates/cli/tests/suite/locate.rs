@@ -22,7 +22,9 @@ fn found(args: &[&str], data: &[u8]) -> Vec<(usize, usize)> {
 
 #[test]
 fn items_in_a_megabyte_of_noise_are_all_that_is_found() {
-    let (mut rng, mut data, mut wanted) = (Rng::with_seed(1), Vec::new(), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut data = Vec::new();
+    let mut wanted = Vec::new();
     for name in ["order.cbor", "token.cbor", "order.cbor"] {
         data.extend(noise(&mut rng, 350_000));
         let item = read(fixture(name));

@@ -31,7 +31,8 @@ fn has_header(bytes: &[u8]) -> bool {
 }
 
 fn inflate(bytes: &[u8]) -> Trial {
-    let (mut inflater, mut output) = (Decompress::new(true), [0; 16 << 10]);
+    let mut inflater = Decompress::new(true);
+    let mut output = [0; 16 << 10];
     while inflater.total_out() < MOST_OUTPUT && inflater.total_in() < EVIDENCE as u64 {
         let before = (inflater.total_in(), inflater.total_out());
         match inflater.decompress(&bytes[before.0 as usize..], &mut output, FlushDecompress::None) {
@@ -74,7 +75,8 @@ pub(super) fn is_zlib(source: &mut Source, context: &Context) -> io::Result<bool
     }
     loop {
         let seen = source.seen();
-        let (trial, is_text) = (inflate(seen), shape::text_size(seen).is_some());
+        let trial = inflate(seen);
+        let is_text = shape::text_size(seen).is_some();
         if trial == Trial::Failed || is_text && (seen.len() >= TELLING_TEXT || source.has_ended()) {
             return Ok(false);
         }

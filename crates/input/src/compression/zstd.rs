@@ -30,10 +30,11 @@ impl<R: BufRead> Read for Frames<R> {
                 }
                 break;
             }
-            let (mut input, mut output) =
-                (InBuffer::around(bytes), OutBuffer::around(&mut *buffer));
+            let mut input = InBuffer::around(bytes);
+            let mut output = OutBuffer::around(&mut *buffer);
             let wanted = self.decoder.decompress_stream(&mut output, &mut input).map_err(error)?;
-            let (taken, given) = (input.pos(), output.pos());
+            let taken = input.pos();
+            let given = output.pos();
             self.reader.consume(taken);
             self.is_inside_frame = wanted > 0;
             self.may_have_output = self.is_inside_frame && given == buffer.len();

@@ -85,7 +85,8 @@ impl Breaks {
     }
 
     fn split(&mut self, has_ended: bool, out: &mut Piece) -> io::Result<()> {
-        let (base, mut pos) = (out.bytes.len(), 0);
+        let base = out.bytes.len();
+        let mut pos = 0;
         let split = loop {
             match if pos < self.held.len() { self.next(pos, has_ended) } else { Ok(None) } {
                 Ok(Some((size, with_break))) => {

@@ -51,7 +51,8 @@ pub fn locate(data: &[u8]) -> Located {
     let threshold = (places.max(1) as f32).log2() + MARGIN;
     let mut weigher =
         Weigher::new(data, data.len().saturating_mul(FIRST_CREDIT).saturating_add(1 << 20));
-    let (mut found, mut pos) = (Vec::<Range<usize>>::new(), 0);
+    let mut found = Vec::<Range<usize>>::new();
+    let mut pos = 0;
     while pos < data.len() {
         let start = pos;
         pos += 1;
@@ -105,8 +106,8 @@ fn is_calm(bytes: &[u8]) -> bool {
 
 /// Whether an item after calm bytes has calm bytes or another item after it, and is not one itself.
 fn is_quiet(data: &[u8], start: usize, walk: &Walk, weigher: &mut Weigher<'_>) -> bool {
-    let (item, after) =
-        (&data[start..walk.end], &data[walk.end..data.len().min(walk.end + SURROUNDINGS)]);
+    let item = &data[start..walk.end];
+    let after = &data[walk.end..data.len().min(walk.end + SURROUNDINGS)];
     let calm = after.iter().take_while(|&&byte| is_calm(&[byte])).count();
     let is_filler = item[1..].iter().all(|&byte| byte == 0) && after.first() == Some(&0);
     let is_alone = start == 0 && after.is_empty();

@@ -67,7 +67,10 @@ impl<'a> Weigher<'a> {
     pub(super) fn walk(&mut self, start: usize) -> Option<Walk> {
         let data = self.data;
         shape::has_structure(data.get(start..)?).then_some(())?;
-        let (mut pos, mut bits, mut best_child, mut before_child) = (start, 0.0, f32::MIN, 0.0);
+        let mut pos = start;
+        let mut bits = 0.0;
+        let mut best_child = f32::MIN;
+        let mut before_child = 0.0;
         let mut children = 0;
         self.open.clear();
         self.strings.clear();
@@ -82,7 +85,8 @@ impl<'a> Weigher<'a> {
                 && parent
                     .is_some_and(|open| open.left.is_none() && (is_key || open.major != Major::Map))
             {
-                (pos, bits) = (pos + 1, bits + 4.0);
+                pos += 1;
+                bits += 4.0;
                 self.open.pop();
             } else {
                 let head = Head::read(data, pos).ok()?;
@@ -130,7 +134,8 @@ impl<'a> Weigher<'a> {
             while let (depth, Some(open)) = (self.open.len(), self.open.last_mut()) {
                 open.done += 1;
                 if depth == 1 {
-                    (best_child, children) = (best_child.max(bits - before_child), open.done);
+                    best_child = best_child.max(bits - before_child);
+                    children = open.done;
                 }
                 if open.left != Some(open.done) {
                     break;

@@ -77,8 +77,11 @@ fn is_token(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(text: &str, first: u64) -> Result<Reading, Unreadable> {
-    let (mut bytes, mut seams) = (Vec::new(), Seams::default());
-    let (mut are_tokens, mut are_groups, mut has_structure) = (true, true, false);
+    let mut bytes = Vec::new();
+    let mut seams = Seams::default();
+    let mut are_tokens = true;
+    let mut are_groups = true;
+    let mut has_structure = false;
     for (number, line) in (first..).zip(split_lines(text.as_bytes())) {
         let start = bytes.len();
         let Some(is_groups) = alone(line, &mut bytes) else {

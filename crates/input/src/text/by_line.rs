@@ -41,7 +41,8 @@ pub(crate) fn by_line(mut source: Source, form: Form, context: &mut Context) -> 
 fn spelling_of(source: &mut Source, context: &Context) -> io::Result<Option<Spelling>> {
     let mut searched = 0;
     loop {
-        let (seen, has_ended) = (source.seen(), source.has_ended());
+        let seen = source.seen();
+        let has_ended = source.has_ended();
         let new = &seen[std::mem::replace(&mut searched, seen.len())..];
         let is_text = new.iter().all(|&byte| shape::is_text_byte(byte));
         if has_ended || !is_text || new.contains(&b'\n') {
@@ -85,7 +86,8 @@ impl Records {
     fn decode(&self, lines: &[u8], first: u64, out: &mut Piece) -> io::Result<u64> {
         let mut count = 0;
         for line in split_lines(lines) {
-            let (start, number) = (out.bytes.len(), Some(first + count));
+            let start = out.bytes.len();
+            let number = Some(first + count);
             count += 1;
             match self.line(line, &mut out.bytes) {
                 Ok(()) if out.bytes.len() == start => {}

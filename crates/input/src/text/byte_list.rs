@@ -79,8 +79,10 @@ pub(super) fn without_comments(mut text: &str) -> String {
 
 /// The array literals in some code, joined.
 fn literals(code: &str) -> Result<List, Unreadable> {
-    let (mut bytes, mut around, mut rest, mut has_literal) =
-        (Vec::new(), String::new(), code, false);
+    let mut bytes = Vec::new();
+    let mut around = String::new();
+    let mut rest = code;
+    let mut has_literal = false;
     while let Some(start) = rest.find(['[', '{']) {
         let is_braced = rest[start..].starts_with('{');
         let (inner, after) = rest[start + 1..]
@@ -152,7 +154,8 @@ fn value(word: &str, has_octal: bool) -> Option<u8> {
 /// The bytes that items from JSON list: numbers, arrays of them, a `Uint8Array` or a Node `Buffer`.
 pub(crate) fn listed_bytes(items: &[u8]) -> Option<Vec<u8>> {
     const BUFFER: [&[u8]; 2] = [b"\x64type\x66Buffer", b"\x64data"];
-    let (mut bytes, mut pos) = (Vec::new(), 0);
+    let mut bytes = Vec::new();
+    let mut pos = 0;
     let next = |pos: &mut usize| {
         Head::read(items, *pos)
             .ok()

@@ -32,7 +32,8 @@ fn first_value(data: &[u8], pos: usize, key: &[u8]) -> Option<(Head, Head)> {
 
 /// Replaces the reserved forms in well-formed items. An error has the offset of the map.
 fn rewrite(data: &[u8]) -> Result<Vec<u8>, (usize, &'static str)> {
-    let (mut out, mut pos) = (Vec::with_capacity(data.len()), 0);
+    let mut out = Vec::with_capacity(data.len());
+    let mut pos = 0;
     let is_text = |head: &Head| head.major == Major::Text && !head.is_indefinite();
     while pos < data.len() {
         let outer = first_value(data, pos, SLASH);

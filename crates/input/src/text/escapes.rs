@@ -56,7 +56,8 @@ fn next_string(text: &str) -> Option<(&str, &str)> {
 
 /// Every quoted string in some code, joined, as neighbouring literals are.
 fn strings(mut text: &str) -> Result<Vec<u8>, String> {
-    let (mut bytes, mut is_first) = (Vec::new(), true);
+    let mut bytes = Vec::new();
+    let mut is_first = true;
     while let Some((between, quoted)) = next_string(text) {
         let code = without_comments(between);
         let is_punctuation = |c: char| is_blank(c) || "bB()+\\".contains(c);
@@ -72,7 +73,8 @@ fn strings(mut text: &str) -> Result<Vec<u8>, String> {
 
 /// Appends what stands before the `closing` mark, and gives what follows it.
 fn unescape<'a>(text: &'a str, closing: Option<u8>, out: &mut Vec<u8>) -> Result<&'a str, String> {
-    let (bytes, mut pos) = (text.as_bytes(), 0);
+    let bytes = text.as_bytes();
+    let mut pos = 0;
     while let Some(&byte) = bytes.get(pos) {
         pos += 1;
         if Some(byte) == closing {

@@ -15,7 +15,8 @@ use crate::shape;
 const LONGEST_DOUBT: usize = 64 << 10;
 
 pub(super) fn read_from(text: &str, first: u64) -> Result<Reading, Unreadable> {
-    let (mut hex, mut bytes) = (Hex::default(), Vec::new());
+    let mut hex = Hex::default();
+    let mut bytes = Vec::new();
     hex.take(text.as_bytes(), first, &mut bytes)?;
     hex.finish(&mut bytes)?;
     Ok(Reading { bytes, remark: hex.remark() })
@@ -176,7 +177,8 @@ impl Hex {
             && line.len() > 2
             && decode_plain(line, out)
         {
-            (self.pairing.has_long_words, self.pairing.ends_among_long) = (true, false);
+            self.pairing.has_long_words = true;
+            self.pairing.ends_among_long = false;
             self.pairing.words += 1;
             return Ok(());
         }
@@ -224,7 +226,8 @@ impl Hex {
 impl LineReader for Hex {
     fn take(&mut self, lines: &[u8], first: u64, out: &mut Vec<u8>) -> Result<(), Unreadable> {
         for (number, line) in (first..).zip(split_lines(lines)) {
-            let (start, was_in_doubt) = (out.len(), self.doubt.is_some());
+            let start = out.len();
+            let was_in_doubt = self.doubt.is_some();
             self.line(line, number, out).inspect_err(|_| out.truncate(start))?;
             let bytes = &out[start..];
             let may_be_record = !was_in_doubt
@@ -250,7 +253,8 @@ impl LineReader for Hex {
                 + u8::from(shape::is_item(&all))
                 + u8::from(shape::is_convincing(&all))
         };
-        let (for_padded, for_unpadded) = (rank(&doubt.padded), rank(&doubt.unpadded));
+        let for_padded = rank(&doubt.padded);
+        let for_unpadded = rank(&doubt.unpadded);
         // Within a line, a lone digit is likelier a byte than half of one.
         let is_likelier =
             for_unpadded + u8::from(for_unpadded > 1 && self.pairing.among_long > 0) > for_padded;

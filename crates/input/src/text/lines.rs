@@ -92,8 +92,8 @@ impl Lines {
 
 /// Decodes lines that are each one item.
 fn items_in(lines: &[u8], spelling: Spelling) -> Option<Ahead> {
-    let (mut bytes, mut walker) =
-        (Vec::with_capacity(lines.len() * 3 / 4), Walker::new(Tier::best()));
+    let mut bytes = Vec::with_capacity(lines.len() * 3 / 4);
+    let mut walker = Walker::new(Tier::best());
     for line in split_lines(lines).filter(|line| !line.is_empty()) {
         let start = bytes.len();
         spelling.read_plain(line, &mut bytes).then_some(())?;

@@ -93,7 +93,10 @@ impl Stream {
     /// The size and CBOR of the leading items that end on their own first line, or on a line that
     /// begins with a closing bracket, as indented JSON does.
     fn finished_items(&self) -> (usize, Vec<u8>) {
-        let (mut start, mut end, mut decoded, mut budget) = (0, 0, Vec::new(), 4 * self.text.len());
+        let mut start = 0;
+        let mut end = 0;
+        let mut decoded = Vec::new();
+        let mut budget = 4 * self.text.len();
         for line in self.text.split_inclusive(|&byte| byte == b'\n') {
             let may_finish = start == end || matches!(line[0], b']' | b'}');
             end += line.len();
@@ -153,7 +156,8 @@ impl LineReader for Stream {
             whole.map_or_else(|_| self.finished_items(), |items| (self.text.len(), items));
         self.give(items, out);
         self.lines_before += self.text.drain(..size).filter(|&byte| byte == b'\n').count();
-        (self.bytes_before, self.unfinished) = (self.bytes_before + size, self.text.len());
+        self.bytes_before += size;
+        self.unfinished = self.text.len();
         self.may_be_bytes = is_wrong && self.is_in_doubt && !self.text.contains(&b'"');
         if is_wrong && !self.may_be_bytes { self.finish(out) } else { Ok(()) }
     }

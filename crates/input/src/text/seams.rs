@@ -55,6 +55,7 @@ impl Seams {
     }
 
     fn stop(&mut self) {
-        (self.is_watching, self.open) = (false, Vec::new());
+        self.is_watching = false;
+        self.open = Vec::new();
     }
 }

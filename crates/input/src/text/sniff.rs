@@ -29,7 +29,8 @@ pub(super) fn by_beginning(source: &mut Source, context: &Context) -> io::Result
     if matches!(source.peek(1, context)?, [0xff | 0xfe | 0xef]) {
         source.peek(3, context)?;
     }
-    let (mut checked, mut may_stream) = (0, context.offset == 0);
+    let mut checked = 0;
+    let mut may_stream = context.offset == 0;
     loop {
         let seen = source.seen();
         if is_surely_utf16(seen) {
@@ -82,8 +83,8 @@ pub(super) fn can_stream(
         return Ok(true);
     }
     loop {
-        let (seen, is_all) =
-            (source.seen(), source.has_ended() || source.seen().len() >= LONGEST_FIRST_LINE);
+        let seen = source.seen();
+        let is_all = source.has_ended() || source.seen().len() >= LONGEST_FIRST_LINE;
         let whole = if is_all {
             seen.len().min(LONGEST_FIRST_LINE)
         } else {

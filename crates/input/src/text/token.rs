@@ -39,7 +39,9 @@ pub(super) fn read(text: &str, context: &Context) -> Result<Vec<u8>, Unreadable>
             (None, None) => return Err(wrong("it does not begin with HC1:, mdoc: or cashuB")),
         }
     }
-    let (mut out, mut context, is_one) = (Vec::new(), context.clone(), tokens.len() == 1);
+    let mut out = Vec::new();
+    let mut context = context.clone();
+    let is_one = tokens.len() == 1;
     context.expect_growth();
     for (number, prefix, digits) in tokens {
         let line = (!is_one).then_some(number);

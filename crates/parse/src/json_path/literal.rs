@@ -10,7 +10,7 @@ use nom::combinator::{opt, recognize, value};
 use nom::sequence::preceded;
 
 use super::{Expression, Parsed, Parser};
-use crate::text_form::notation;
+use crate::cbor_pointer::notation;
 use crate::{CodePoints, Items, Literal, SyntaxError};
 
 pub(super) fn text_item(text: &str) -> Literal {

@@ -52,7 +52,8 @@ impl Assembler {
 
     pub(super) fn fill_head(&mut self, index: usize, info: u8, arg: u64) {
         let head = &mut self.heads[index];
-        (head.info, head.arg) = (info, arg);
+        head.info = info;
+        head.arg = arg;
         self.filled_size += head.size();
     }
 
@@ -69,7 +70,8 @@ impl Assembler {
     }
 
     pub(super) fn span_at(self, offset: usize) -> Option<Range<usize>> {
-        let (mut heads, mut heads_size) = (0, 0);
+        let mut heads = 0;
+        let mut heads_size = 0;
         let begun = self.spans?.into_iter().take_while(|span| {
             heads_size += self.heads[heads..span.heads].iter().map(LateHead::size).sum::<usize>();
             heads = span.heads;
@@ -79,7 +81,8 @@ impl Assembler {
     }
 
     pub(super) fn finish(self) -> Vec<u8> {
-        let (mut out, mut copied) = (Vec::with_capacity(self.size()), 0);
+        let mut out = Vec::with_capacity(self.size());
+        let mut copied = 0;
         for head in &self.heads {
             out.extend_from_slice(&self.body[copied..head.at]);
             write_sized_head(&mut out, head.major, head.info, head.arg);

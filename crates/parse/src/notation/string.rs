@@ -149,7 +149,8 @@ pub(super) fn prefixed(
 
 /// The characters of `content` outside blanks and comments.
 fn digits(content: &str, slash_comments: bool) -> Option<String> {
-    let (mut lexer, mut digits) = (Lexer { text: content, pos: 0 }, String::new());
+    let mut lexer = Lexer { text: content, pos: 0 };
+    let mut digits = String::new();
     while let Some(c) = lexer.peek() {
         if c == '/' && slash_comments {
             lexer.take(slash_comment)?;
@@ -183,7 +184,8 @@ fn padded_base(prefix: &str, content: &str) -> Option<Vec<u8>> {
 }
 
 fn time(content: &str, tagged: bool) -> Option<Vec<u8>> {
-    let (moment, mut out) = (parse_rfc3339(content)?, Vec::new());
+    let moment = parse_rfc3339(content)?;
+    let mut out = Vec::new();
     if tagged {
         write_head(&mut out, Major::Tag, tag::EPOCH_TIME);
     }

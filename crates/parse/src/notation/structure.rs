@@ -116,7 +116,8 @@ impl<'a> Parser<'a> {
     /// closed the bracket.
     fn closes_after(&mut self, ended: Option<Ended>, end: usize) -> Result<bool, SyntaxError> {
         let Some(open) = self.open.last_mut() else { return Ok(false) };
-        let (lexer, closing) = (&mut self.lexer, open.bracket.closing());
+        let lexer = &mut self.lexer;
+        let closing = open.bracket.closing();
         if let Some(ended) = ended {
             open.items += 1;
             if open.bracket == Bracket::Chunks {
@@ -183,8 +184,10 @@ impl<'a> Parser<'a> {
     /// Reads a whole leaf, or only the opening of a bracket.
     fn begin_item(&mut self) -> Result<Option<Ended>, SyntaxError> {
         let start = self.lexer.pos;
-        let (span, initial) = (self.out.begin_span(start), self.out.body.len());
-        let (mut late_head, mut indicator) = (None, None);
+        let span = self.out.begin_span(start);
+        let initial = self.out.body.len();
+        let mut late_head = None;
+        let mut indicator = None;
         let bracket = if self.lexer.eat("[") || self.lexer.eat("{") {
             let is_array = self.lexer.text[start..].starts_with('[');
             let major = if is_array { Major::Array } else { Major::Map };
@@ -262,7 +265,8 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self, major: Major, content: &[u8]) -> Result<(), SyntaxError> {
-        let (indicator, length) = (self.lexer.indicator()?, content.len() as u64);
+        let indicator = self.lexer.indicator()?;
+        let length = content.len() as u64;
         if indicator.is_some() || !self.lexer.eat("_") {
             write_sized_head(
                 &mut self.out.body,

@@ -242,7 +242,8 @@ impl Column {
                 vec![values.slice_with_length(rows.start * width, rows.len() * width)]
             }
             (_, None) => {
-                let (start, end) = (self.offsets[rows.start], self.offsets[rows.end]);
+                let start = self.offsets[rows.start];
+                let end = self.offsets[rows.end];
                 let offsets = self.offsets[rows.start..=rows.end].iter().map(|at| at - start);
                 let offsets = match data_type {
                     DataType::Utf8 | DataType::Binary | DataType::List(_) => {

@@ -16,8 +16,10 @@ pub fn ticks(item: &Item<'_>, unit: TimeUnit) -> Result<i64, Failure> {
         TimeUnit::Microsecond => (1_000_000, "timestamp[us]"),
         TimeUnit::Nanosecond => (NANOS_PER_SECOND, "timestamp[ns]"),
     };
-    let (time, (_, content)) = (item.as_time()?, item.as_tag()?);
-    let (nanos, tick) = (time.subsec_nanos(), NANOS_PER_SECOND / per_second);
+    let time = item.as_time()?;
+    let (_, content) = item.as_tag()?;
+    let nanos = time.subsec_nanos();
+    let tick = NANOS_PER_SECOND / per_second;
     let nearest =
         i128::from(time.seconds()) * i128::from(per_second) + i128::from((nanos + tick / 2) / tick);
     let is_exact = match content.kind() {

@@ -34,7 +34,9 @@ impl<R: Read + Seek> Archive<R> {
         reader.seek(SeekFrom::Start(origin))?;
         let mut buffered = BufReader::new(&mut reader);
         let Header { roots, start: mut pos, end } = Header::read(&mut buffered)?;
-        let (end, mut blocks, mut prefix) = (end.unwrap_or(size), HashMap::new(), Vec::new());
+        let end = end.unwrap_or(size);
+        let mut blocks = HashMap::new();
+        let mut prefix = Vec::new();
         let present = end.min(size);
         while pos < end {
             prefix.clear();

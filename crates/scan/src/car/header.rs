@@ -37,7 +37,8 @@ impl<R: Read> Counting<'_, R> {
 
     /// A version 1 header, or the pragma of version 2: its version and roots.
     fn map(&mut self) -> Result<(u64, Vec<Vec<u8>>), Problem> {
-        let (start, mut bytes) = (self.offset as usize, Vec::new());
+        let start = self.offset as usize;
+        let mut bytes = Vec::new();
         let damaged = || {
             CarError::Framing(
                 "no CAR header, which is a length and a map of roots and a version",
@@ -63,7 +64,8 @@ impl Header {
         let (mut version, mut roots) = input.map()?;
         let mut end = None;
         if version == 2 {
-            let (at, mut fields) = (input.offset as usize, Vec::new());
+            let at = input.offset as usize;
+            let mut fields = Vec::new();
             input.copy(40, &mut fields)?;
             let field = |offset: usize| {
                 fields[offset..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes))
@@ -95,15 +97,19 @@ fn version_and_roots(header: &[u8]) -> Option<(u64, Vec<Vec<u8>>)> {
     let read =
         |pos: usize, major: Major| Head::read(header, pos).ok().filter(|head| head.major == major);
     let map = read(0, Major::Map)?;
-    let (mut pos, mut entries, mut version, mut roots) = (map.end, map.children(), None, None);
+    let mut pos = map.end;
+    let mut entries = map.children();
+    let mut version = None;
+    let mut roots = None;
     while entries.more(header, &mut pos) {
         let value = skip(header, pos).ok()?;
         if equivalent(&header[pos..], b"\x67version") {
             version = Some(read(value, Major::Unsigned)?.arg);
         } else if equivalent(&header[pos..], b"\x65roots") {
             let array = read(value, Major::Array)?;
-            let (mut pos, mut elements, roots) =
-                (array.end, array.children(), roots.insert(Vec::new()));
+            let mut pos = array.end;
+            let mut elements = array.children();
+            let roots = roots.insert(Vec::new());
             while elements.more(header, &mut pos) {
                 let link = read(pos, Major::Tag).filter(|head| head.arg == tag::CID)?;
                 roots.push(Links::read(header, pos, link).ok()?.into_owned());

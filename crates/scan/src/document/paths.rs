@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use cbor_pointer_profile::KeySet;
-use cbor_pointer_render::{Root, Route, Stop, tour_below};
+use cbor_pointer_render::{Event, Root, Route, traverse_below};
 
 use super::check::KEYS;
 use super::{Document, Halt, Part, Parts, Supply};
@@ -50,17 +50,21 @@ pub fn paths<S: Supply + ?Sized>(
 fn leaves(route: Route, item: &[u8], offset: usize, visit: &mut Visit<'_>) -> Result<u64, Halt> {
     let mut unreachable = 0;
     let mut flow = ControlFlow::Continue(());
-    let toured = tour_below(route, item, Root::Document, true, &mut |route, stop, buffer, base| {
-        match stop {
-            Stop::Leaf(leaf) => {
-                flow =
-                    visit(route, &buffer[leaf.clone()], base.map(|base| offset + base + leaf.start))
+    let traversed =
+        traverse_below(route, item, Root::Document, true, &mut |route, event, buffer, base| {
+            match event {
+                Event::Leaf(leaf) => {
+                    flow = visit(
+                        route,
+                        &buffer[leaf.clone()],
+                        base.map(|base| offset + base + leaf.start),
+                    )
+                }
+                Event::Unreachable(_) => unreachable += 1,
+                _ => {}
             }
-            Stop::Unreachable(_) => unreachable += 1,
-            _ => {}
-        }
-        flow
-    });
-    toured.map_err(|fault| fault.shifted(offset))?;
+            flow
+        });
+    traversed.map_err(|fault| fault.shifted(offset))?;
     if flow.is_break() { Err(Halt::Stopped) } else { Ok(unreachable) }
 }

@@ -113,7 +113,8 @@ where
     ) -> Progress {
         loop {
             let start = progress.pos;
-            let (rest, base) = (&data[start..], base.saturating_add(start));
+            let rest = &data[start..];
+            let base = base.saturating_add(start);
             match self.framed(worker, rest, base, &mut progress, out, |walker, pos| {
                 next(walker, rest, pos, start)
             }) {
@@ -249,8 +250,8 @@ where
         base: usize,
         out: &mut T,
     ) -> Progress {
-        let (progress, mut frames) =
-            (Progress { pos: 0, records: 0, problem: None }, frames.iter());
+        let progress = Progress { pos: 0, records: 0, problem: None };
+        let mut frames = frames.iter();
         self.all_framed(worker, data, base, progress, out, |_, data, _, start| {
             frames
                 .next()

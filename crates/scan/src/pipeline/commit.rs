@@ -46,7 +46,8 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         measure: W::Measure,
         emit: &'e mut Emit<'_, W::Output>,
     ) -> Self {
-        let (starts, carry) = (Starts::default(), Vec::new());
+        let starts = Starts::default();
+        let carry = Vec::new();
         Self {
             contiguous,
             base,
@@ -203,7 +204,8 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         let (progress, flow) =
             large.unwrap_or_else(|| (work.run(worker, record, self.start, output), Continue(())));
         flow.map_break(|()| Ok(Break(())))?;
-        (self.held, self.carry) = (0, carry);
+        self.held = 0;
+        self.carry = carry;
         self.carry.clear();
         self.advance(progress)?;
         Continue(Some(size - before))
@@ -257,8 +259,8 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     }
 
     fn advance(&mut self, progress: Progress) -> Flow<usize> {
-        (self.start, self.index) =
-            (self.start.saturating_add(progress.pos), self.index + progress.records);
+        self.start = self.start.saturating_add(progress.pos);
+        self.index += progress.records;
         progress.problem.map_or(Continue(progress.pos), |problem| self.fail(problem))
     }
 

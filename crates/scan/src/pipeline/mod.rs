@@ -325,7 +325,8 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
                 self.end(ended);
             }
             queue = lock(&self.queue);
-            (queue.committed, queue.starts) = (due + 1, committer.starts_for(due));
+            queue.committed = due + 1;
+            queue.starts = committer.starts_for(due);
             self.has_room.notify_one();
         }
         queue.committer = Some(committer);

@@ -83,8 +83,8 @@ impl<'s> Source<'s> {
                 Ok(bytes.map(|bytes| Chunk::borrowed(offset, bytes)))
             }
             &Kind::File { file, start, size } if skipped < size => {
-                let (mut buffer, wanted) =
-                    (self.buffers.take(), (size - skipped).min(chunk_size as u64) as usize);
+                let mut buffer = self.buffers.take();
+                let wanted = (size - skipped).min(chunk_size as u64) as usize;
                 read_exact_at(file, &mut buffer[..wanted], start + skipped)?;
                 Ok(Some(Chunk::read(offset, buffer, wanted)))
             }

@@ -77,7 +77,10 @@ impl Turns {
                 error = state.decoder.push(block.bytes(), ahead, &mut piece).err();
                 self.buffers.recycle(block);
             }
-            Ok(None) => (error, state.has_ended) = (state.decoder.finish(&mut piece).err(), true),
+            Ok(None) => {
+                error = state.decoder.finish(&mut piece).err();
+                state.has_ended = true;
+            }
             Err(failed) => error = Some(failed),
         }
         let offset = state.offset;

@@ -5,7 +5,8 @@ use cbor_pointer_wire::{Children, Fault};
 use smallvec::SmallVec;
 
 use super::Visit;
-use crate::chain::{End, Entry};
+use crate::chain::Entry;
+use crate::cursor::End;
 use crate::{Child, Machine, Sink};
 
 /// A filter under way: how many elements passed, and where the last of them is.
@@ -28,7 +29,8 @@ impl<S: Sink> Machine<'_, S> {
         let filters = fork.filters.iter().filter(|&&pc| self.is_alive(pc, passed));
         let mut tallies: SmallVec<[Tally; 8]> =
             filters.map(|&pc| Tally { pc, passing: 0, element: 0 }).collect();
-        let (mut index, mut next) = (0, due.next(self));
+        let mut index = 0;
+        let mut next = due.next(self);
         while finish || next.is_some() || !tallies.is_empty() {
             if tallies.is_empty() {
                 let gap = next.map_or(u64::MAX, |(wanted, _)| wanted - index);
@@ -44,7 +46,8 @@ impl<S: Sink> Machine<'_, S> {
                 let (judged_end, passes) = self.judge(data, tally.pc, pos, end == End::UNKNOWN)?;
                 end = end.or(judged_end);
                 if passes {
-                    (tally.passing, tally.element) = (tally.passing + 1, pos);
+                    tally.passing += 1;
+                    tally.element = pos;
                 }
             }
             while let Some((_, pc)) = next.filter(|&(wanted, _)| wanted == index) {
@@ -53,7 +56,8 @@ impl<S: Sink> Machine<'_, S> {
                 end = self.take(data, pc, pos, goes_on && end == End::UNKNOWN)?.or(end);
             }
             let Some(end) = end.known() else { break };
-            (pos, index) = (end, index + 1);
+            pos = end;
+            index += 1;
         }
         Ok(End::UNKNOWN)
     }

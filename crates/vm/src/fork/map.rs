@@ -7,7 +7,7 @@ use cbor_pointer_wire::{
 use smallvec::SmallVec;
 
 use super::Visit;
-use crate::chain::End;
+use crate::cursor::End;
 use crate::{Machine, Sink};
 
 /// Branches whose integer key has been seen, with its value's offset.
@@ -82,8 +82,9 @@ impl<S: Sink> Machine<'_, S> {
     ) -> Result<(End, usize), Fault> {
         let is_due =
             |vm: &Self, branch: &Wanted| !branch.fallback && vm.is_alive(branch.pc, visit.passed);
-        let (due, mut end, mut taken) =
-            (branches.iter().filter(|branch| is_due(self, branch)).count(), End::UNKNOWN, 0);
+        let due = branches.iter().filter(|branch| is_due(self, branch)).count();
+        let mut end = End::UNKNOWN;
+        let mut taken = 0;
         for branch in branches {
             if is_due(self, branch) {
                 taken += 1;
@@ -124,7 +125,8 @@ impl<S: Sink> Machine<'_, S> {
         pos: usize,
         fork: &'f Fork,
     ) -> Result<(usize, &'f [Wanted]), Fault> {
-        let (head, end) = (Head::read(data, pos)?, self.walker.skip_one(data, pos)?);
+        let head = Head::read(data, pos)?;
+        let end = self.walker.skip_one(data, pos)?;
         if head.major <= Major::Text && head.is_shortest() {
             return Ok((end, fork.keys.get(&data[pos..], end - pos)));
         }

@@ -6,8 +6,8 @@ mod map;
 use cbor_pointer_compile::{Fork, Instr, Pc, Via};
 use cbor_pointer_wire::{Children, Fault, Head, Major};
 
-use crate::chain::{End, Entry};
-use crate::cursor::Door;
+use crate::chain::Entry;
+use crate::cursor::{Continuation, End};
 use crate::{Machine, Sink};
 
 /// A container that a fork has come to.
@@ -32,7 +32,7 @@ impl<S: Sink> Machine<'_, S> {
         entry: Entry,
         finish: bool,
     ) -> Result<End, Fault> {
-        // Behind a door the fork is entered again, for the children alone.
+        // In a continuation the fork is entered again, for the children alone.
         let first = self.sink.is_open(entry.pc);
         self.sink.take(entry.pc);
         let emit = fork.emit.filter(|_| first);
@@ -45,11 +45,11 @@ impl<S: Sink> Machine<'_, S> {
             _ => {}
         }
         if first && !fork.others.is_empty() {
-            let door = self.door.take();
+            let continuation = self.continuation.take();
             for &pc in &fork.others {
                 self.run(data, Entry { pc, ..entry }, false)?;
             }
-            self.door = door;
+            self.continuation = continuation;
         }
         Ok(end)
     }
@@ -64,7 +64,9 @@ impl<S: Sink> Machine<'_, S> {
         finish: bool,
         first: bool,
     ) -> Result<End, Fault> {
-        let (mut pos, mut passed, mut end) = (entry.pos, entry.passed, End::UNKNOWN);
+        let mut pos = entry.pos;
+        let mut passed = entry.passed;
+        let mut end = End::UNKNOWN;
         let visit = |start, children, passed| Visit { data, fork, start, children, passed, finish };
         if entry.sequence {
             return self.elements(&visit(pos, Children::UntilEnd, passed));
@@ -88,7 +90,8 @@ impl<S: Sink> Machine<'_, S> {
                 Major::Bytes
                     if !passed.allows(Via::BYTES) && self.any_alive(fork, passed | Via::BYTES) =>
                 {
-                    self.door = Some(Door::retry(pos, entry.pc, passed | Via::BYTES));
+                    self.continuation =
+                        Some(Continuation::retry(pos, entry.pc, passed | Via::BYTES));
                 }
                 Major::Tag => {
                     self.note_tag(head);
@@ -106,9 +109,10 @@ impl<S: Sink> Machine<'_, S> {
                     }
                     if self.is_link(data, pos) && self.any_alive(fork, passed) {
                         self.drop_dead(fork, passed);
-                        self.door = Some(Door::retry(pos, entry.pc, Via::NOTHING));
+                        self.continuation = Some(Continuation::retry(pos, entry.pc, Via::NOTHING));
                     } else if self.any_alive(fork, passed | Via::of_tag(head.arg)) {
-                        (pos, passed) = (head.end, passed | Via::of_tag(head.arg));
+                        pos = head.end;
+                        passed = passed | Via::of_tag(head.arg);
                         continue;
                     }
                 }

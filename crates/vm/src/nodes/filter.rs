@@ -21,6 +21,9 @@ pub(super) enum Value {
     Literal(Constant),
 }
 
+/// Whether a string is text or bytes, and what it holds.
+type StringContent<'a> = (Major, Cow<'a, [u8]>);
+
 impl<'a> Nodes<'a> {
     /// Whether the condition at `pc` holds for a child.
     pub(super) fn passes(&mut self, pc: Pc, child: Node) -> Result<bool, Fault> {
@@ -176,7 +179,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The type and the content of a string, under any tags but those of numbers.
-    fn string(&mut self, value: Value) -> Result<Option<(Major, Cow<'a, [u8]>)>, Fault> {
+    fn string(&mut self, value: Value) -> Result<Option<StringContent<'a>>, Fault> {
         let item = match value {
             Value::Literal(constant) => self.plan.constant(constant),
             Value::Node(node) if !self.is_number(node) => {

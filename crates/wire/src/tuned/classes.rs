@@ -44,7 +44,8 @@ mod portable {
     #[inline(always)]
     fn bits(bytes: &[u8; 16], test: impl Fn(u64) -> u64) -> u16 {
         let whole = u128::from_le_bytes(*bytes);
-        let (first, second) = (test(whole as u64) & HIGH, test((whole >> 64) as u64) & HIGH);
+        let first = test(whole as u64) & HIGH;
+        let second = test((whole >> 64) as u64) & HIGH;
         if first | second == 0 {
             return 0;
         }

@@ -33,12 +33,14 @@ impl Lanes {
         starts: &Starts,
         walker: &mut Walker,
     ) -> &[usize] {
-        let (data, share) = (&data[..data.len().min(start.saturating_add(2 * size))], size / LANES);
+        let data = &data[..data.len().min(start.saturating_add(2 * size))];
+        let share = size / LANES;
         let bounds = core::array::from_fn(|lane| match lane {
             0 => start,
             LANES => start + size,
             _ => {
-                let (from, to) = (start + lane * share, data.len().min(start + (lane + 1) * share));
+                let from = start + lane * share;
+                let to = data.len().min(start + (lane + 1) * share);
                 starts.candidate(&data[..to], from).unwrap_or(to)
             }
         });
@@ -159,7 +161,8 @@ fn finish(
         && let Some(end) = skip(data, pos, pending, walker)
     {
         ends.push(end);
-        (pos, pending) = (end, 1);
+        pos = end;
+        pending = 1;
     }
 }
 

@@ -3,7 +3,7 @@
 //! The shape of an element is the range of values that each of its bytes may take without moving
 //! any head. One vector comparison then confirms every head of the next element at once.
 
-use super::{Level, Tier, prefetch};
+use super::{Tier, prefetch};
 use crate::Major;
 use crate::steps::{EXTRA_ITEMS, SIZES, has_length_byte};
 
@@ -43,8 +43,10 @@ impl Shape {
             has_tag: false,
             has_map: false,
         };
-        let (lowest, spread) = (shape.lowest.as_flattened_mut(), shape.spread.as_flattened_mut());
-        let (mut pos, mut pending) = (0, 1);
+        let lowest = shape.lowest.as_flattened_mut();
+        let spread = shape.spread.as_flattened_mut();
+        let mut pos = 0;
+        let mut pending = 1;
         while pending > 0 {
             let initial = *window.get(pos)?;
             shape.has_map |= Major::of(initial) == Major::Map;
@@ -58,7 +60,8 @@ impl Shape {
             pos += match SIZES[usize::from(initial)] {
                 0 if has_length_byte(initial) => {
                     let length = *window.get(pos + 1)?;
-                    (lowest[pos + 1], spread[pos + 1]) = (length, 0);
+                    lowest[pos + 1] = length;
+                    spread[pos + 1] = 0;
                     2 + usize::from(length)
                 }
                 0 => return None,
@@ -89,13 +92,15 @@ impl Shape {
         most: u64,
         fits: impl Fn([&[u8; HALF]; 2]) -> bool,
     ) -> u64 {
-        let (mut count, size) = (0, self.size.min(WINDOW));
+        let mut count = 0;
+        let size = self.size.min(WINDOW);
         while count < most
             && let ([first, second, ..], _) = data.as_chunks()
             && fits([first, second])
         {
             prefetch(data, 0);
-            (data, count) = (&data[size..], count + 1);
+            data = &data[size..];
+            count += 1;
         }
         count
     }
@@ -158,16 +163,17 @@ impl Runs {
         if self.shunned[slot] > 0 {
             self.shunned[slot] -= 1;
         } else {
-            let (shape, start) =
-                (&mut self.shapes.get_or_insert([const { None }; SLOTS])[slot], pos);
+            let shape = &mut self.shapes.get_or_insert([const { None }; SLOTS])[slot];
+            let start = pos;
             loop {
                 if let Some(shape) = shape {
                     let confirmed = match tier.0 {
                         #[cfg(target_arch = "x86_64")]
-                        Level::Avx2(avx2) => avx2.repeats(shape, &data[pos..], count),
+                        super::Level::Avx2(avx2) => avx2.repeats(shape, &data[pos..], count),
                         _ => shape.repeats(&data[pos..], count),
                     };
-                    (pos, count) = (pos + confirmed as usize * shape.size, count - confirmed);
+                    pos += confirmed as usize * shape.size;
+                    count -= confirmed;
                     self.has_passed_map |= shape.has_map && confirmed > 0;
                     self.credit = MOST_CREDIT.min(self.credit + confirmed as i64);
                 }
@@ -180,13 +186,15 @@ impl Runs {
                     self.shunned[slot] = if pos == start { SHUNNED } else { 0 };
                     break;
                 };
-                (pos, count) = (pos + learned.size, count - 1);
+                pos += learned.size;
+                count -= 1;
                 self.has_passed_map |= learned.has_map;
                 *shape = Some(learned);
             }
         }
         if self.credit < 0 {
-            (self.credit, self.from) = (FRESH_CREDIT, pos.saturating_add(REST));
+            self.credit = FRESH_CREDIT;
+            self.from = pos.saturating_add(REST);
         }
         (pos, count)
     }

@@ -104,7 +104,8 @@ fn load(bytes: &[u8; HALF]) -> __m256i {
 
 #[target_feature(enable = "avx2")]
 fn repeats(shape: &Shape, data: &[u8], most: u64) -> u64 {
-    let (lowest, spread) = (shape.lowest.each_ref().map(load), shape.spread.each_ref().map(load));
+    let lowest = shape.lowest.each_ref().map(load);
+    let spread = shape.spread.each_ref().map(load);
     let excess = |half: usize, bytes: &[u8; HALF]| {
         _mm256_subs_epu8(_mm256_sub_epi8(load(bytes), lowest[half]), spread[half])
     };

@@ -2,18 +2,58 @@
 
 mod large;
 
+use std::ffi::OsString;
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
+use std::path::PathBuf;
 
 use cbor_pointer::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, Query, QuerySet, Scope};
 use cbor_pointer_input::{Beginning, Bytes, Opened, Settings};
 
 use super::hints;
 use super::records::MOST_REPORTS;
-use crate::args::{Get, To};
+use crate::args::{Pointers, Printing, ProfileName, Reading, To};
 use crate::failure::{Failure, Result, Status, tell};
 use crate::input::{self, Input, Label};
 use crate::output::{MISREAD, Table, print};
 use crate::pointers::{Column, Reader, located_query, note_patterns};
+
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  cborptr get '["user", "id"]' order.cbor
+  cborptr get /items/0/sku order.cbor --to raw
+  cborptr get '$.items[?@.count < 30].sku' order.cbor --paths
+  cborptr get '["items", TBD6([["sku"], ["nut"]]), "count"]' order.cbor
+  echo a1616101 | cborptr get '["a"]'"#)]
+pub(crate) struct Get {
+    /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f
+    pub(crate) pointer: Option<OsString>,
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    /// Make the root a sequence, whose items the first step picks from
+    #[arg(long)]
+    pub(crate) seq: bool,
+    /// Explain a miss, even when standard error is not a terminal
+    #[arg(long)]
+    pub(crate) why: bool,
+    #[command(flatten)]
+    pub(crate) printing: Printing,
+    /// With JSONPath, print a line for each match: its normalized path, a tab, and the value
+    #[arg(help_heading = "Output", long)]
+    pub(crate) paths: bool,
+    #[command(flatten)]
+    pub(crate) pointers: Pointers,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+    /// Stop at the answer, leaving later bytes unchecked
+    #[arg(help_heading = "Input", long)]
+    pub(crate) lazy: bool,
+    /// Refuse input that does not conform
+    #[arg(help_heading = "Input", long)]
+    pub(crate) profile: Option<ProfileName>,
+    /// In a CAR file, start at this block instead of the first root
+    #[arg(help_heading = "CAR files", long, value_name = "CID")]
+    pub(crate) root: Option<String>,
+}
 
 const FOR_SEQUENCES: &str =
     "use `each` to query every one or --seq to index them; --lazy ignores what follows the answer";

@@ -15,8 +15,8 @@ use cbor_pointer_wire::tag::SELF_DESCRIBED;
 use cbor_pointer_wire::{FaultKind, Head, Major};
 
 use self::shape::{Shape, Survey, Type};
+use super::paths::Paths;
 use super::records::whole_records;
-use crate::args::Paths;
 use crate::failure::{Result, Status, tell};
 use crate::input::Input;
 use crate::output::print;

@@ -75,7 +75,8 @@ fn heading(text: &str) -> Option<usize> {
             let agrees = |next: &&str| {
                 let follows = |next: Row<'_>| {
                     bases(&row).iter().any(|&(radix, _)| {
-                        let (first, second) = (u64::from_str_radix(row.offset, radix), u64::from_str_radix(next.offset, radix));
+let first = u64::from_str_radix(row.offset, radix);
+let second = u64::from_str_radix(next.offset, radix);
                         // The last word may have been filled up with zeros.
                         let slack = if next.size() == 0 { row.group_width / 2 } else { 1 };
                         matches!((first, second), (Ok(first), Ok(second)) if second > first && (row.size() as u64).wrapping_sub(second - first) < slack as u64)
@@ -173,8 +174,10 @@ impl<'a> Dump<'a> {
 
     /// The error is the first line whose offset does not agree in this base.
     fn lay_out(&self, radix: u32) -> Result<Layout, u64> {
-        let (mut times, mut origin, mut size, mut repeated) =
-            (vec![1; self.lines.len()], None, 0u64, None);
+        let mut times = vec![1; self.lines.len()];
+        let mut origin = None;
+        let mut size = 0u64;
+        let mut repeated = None;
         for (index, line) in self.lines.iter().enumerate() {
             let Some(offset) = line.offset else {
                 repeated = index.checked_sub(1).filter(|&before| {
@@ -201,7 +204,8 @@ impl<'a> Dump<'a> {
     }
 
     fn expand(&self, layout: &Layout, order: usize, limit: usize) -> Result<Vec<u8>, Unreadable> {
-        let (mut out, bytes) = (Vec::new(), &self.orders[order]);
+        let mut out = Vec::new();
+        let bytes = &self.orders[order];
         let size = usize::try_from(layout.size)
             .ok()
             .filter(|&size| size <= limit.max(bytes.len()))
@@ -233,9 +237,11 @@ impl<'a> Dump<'a> {
 }
 
 pub(super) fn read(text: &str, context: &Context) -> Result<Reading, Unreadable> {
-    let (dump, mut context) = (Dump::read(text)?, context.clone());
+    let dump = Dump::read(text)?;
+    let mut context = context.clone();
     context.expect_growth();
-    let (mut layouts, mut last_line) = (Vec::<(Layout, &str)>::new(), 0);
+    let mut layouts = Vec::<(Layout, &str)>::new();
+    let mut last_line = 0;
     for &(radix, name) in bases(&dump.first) {
         match dump.lay_out(radix) {
             Ok(layout) if layouts.iter().all(|(other, _)| other.size != layout.size) => {

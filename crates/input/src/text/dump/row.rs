@@ -84,8 +84,10 @@ impl<'a> Row<'a> {
         let (offset, has_colon, data) = split_offset(line)?;
         let is_gap = |c: char| is_blank(c) || c == '-';
         // For each group that could be the last, how many bytes it ends, and what follows it.
-        let (mut orders, mut ends, mut rest, mut group_width) =
-            ([Vec::new(), Vec::new()], Vec::new(), data, 0);
+        let mut orders = [Vec::new(), Vec::new()];
+        let mut ends = Vec::new();
+        let mut rest = data;
+        let mut group_width = 0;
         loop {
             let from = rest.trim_start_matches(is_gap);
             let (word, after) = from.split_at(from.find(is_gap).unwrap_or(from.len()));

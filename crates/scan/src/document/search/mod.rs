@@ -319,7 +319,8 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         data: &[u8],
         offset: usize,
     ) -> Result<bool, Halt> {
-        let (row, aside) = (runner.machine.sink.finished(), runner.machine.sink.aside());
+        let row = runner.machine.sink.finished();
+        let aside = runner.machine.sink.aside();
         let only = row[column(0)].range().map(Found::At);
         let all = match runner.machine.plan().list_of(0) {
             Some(list) => matches(row[column(list)], aside),

@@ -5,7 +5,7 @@ use alloc::{format, string::String, vec::Vec};
 use cbor_pointer_compile::{Instr, Plan, Select, Via};
 use cbor_pointer_render::{describe, describe_key};
 use cbor_pointer_resolve::{TypedArray, is_reference};
-use cbor_pointer_vm::{Hop, Miss, Trail};
+use cbor_pointer_vm::{Hop, Miss, Trace};
 use cbor_pointer_wire::{Fault, Head, Tags, Tier, Walker, skip, skip_document, tag};
 
 use super::near::{appearance, distance};
@@ -18,10 +18,11 @@ const COMPARED_KEYS: usize = 10_000;
 /// The reason for a miss, and hints.
 pub(super) fn explain(
     plan: &Plan,
-    trail: &Trail<'_>,
+    trace: &Trace<'_>,
     miss: Miss,
 ) -> Result<(String, Vec<String>), Fault> {
-    let (instr, data) = (plan.instr(miss.pc), trail.buffer(miss.at));
+    let instr = plan.instr(miss.pc);
+    let data = trace.buffer(miss.at);
     let mut reason = Reason { plan, instr, hints: Vec::new() };
     let end = if miss.at.sequence { data.len() } else { skip(data, miss.at.pos)? };
     let text = match *instr {
@@ -39,7 +40,7 @@ pub(super) fn explain(
         _ => reason.item(&Item::within(data, miss.at.pos..end, None), miss.passing),
     };
     // References matter on the way to the item, as its keys, and anywhere that a filter compares.
-    let way = match trail.hops.last() {
+    let way = match trace.hops.last() {
         Some(&Hop::Level(level, _, child)) if level.buffer == miss.at.buffer => {
             child.min(miss.at.pos)
         }
@@ -161,7 +162,9 @@ impl Reason<'_> {
             _ => None,
         };
         let is_token = matches!(self.instr, Instr::Select(select) if select.cases.token);
-        let (mut listed, mut count, mut nearest) = (Vec::new(), 0, None::<(usize, String)>);
+        let mut listed = Vec::new();
+        let mut count = 0;
+        let mut nearest = None::<(usize, String)>;
         for key in keys {
             count += 1;
             if listed.len() < LISTED_KEYS {

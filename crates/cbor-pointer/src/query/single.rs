@@ -64,7 +64,7 @@ impl Query {
         Self {
             source: Source::Text(pointer),
             tags: Tags::SelfDescribed,
-            plan: Plan(crate::plan::Stored::Static(plan)),
+            plan: Plan(crate::pointers::plan::Stored::Static(plan)),
             search: search::<IS_JSON_PATH>,
         }
     }

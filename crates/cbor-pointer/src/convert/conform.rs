@@ -7,8 +7,8 @@ use cbor_pointer_profile::{self as profile, Profile, Violation};
 use cbor_pointer_render::pointer_to;
 use cbor_pointer_wire::FaultKind;
 
+use crate::convert::resolve::check_meaning;
 use crate::error::broken_rule;
-use crate::resolve::check_meaning;
 use crate::{Error, ErrorKind};
 
 /// Checks that `document` is exactly one item that conforms to `profile`, in one pass.
@@ -77,7 +77,8 @@ pub fn from_notation(text: &str) -> Result<Vec<u8>, Error> {
 
 /// [`from_notation`] and then [`canonicalize`], with a refusal pointing into the text.
 pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>, Error> {
-    let (data, mut out) = (from_notation(text)?, Vec::new());
+    let data = from_notation(text)?;
+    let mut out = Vec::new();
     let Err((_, start, violation)) =
         each_item(&data, |start| profile::encode(&data, start, profile, &mut out))
     else {
@@ -94,7 +95,8 @@ fn each_item(
     data: &[u8],
     mut pass: impl FnMut(usize) -> Result<usize, Violation>,
 ) -> Result<u64, (u64, usize, Violation)> {
-    let (mut start, mut count) = (0, 0);
+    let mut start = 0;
+    let mut count = 0;
     while start < data.len() {
         start = pass(start).map_err(|violation| (count, start, violation))?;
         count += 1;

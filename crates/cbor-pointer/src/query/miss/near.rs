@@ -33,7 +33,8 @@ pub(super) fn distance(wanted: &[char], found: &[char]) -> Option<usize> {
     let mut rows = [[0; 4 * LONGEST]; 3];
     for i in 0..=wanted.len() {
         for j in 0..=found.len() {
-            let (above, two_above) = (&rows[(i + 2) % 3], &rows[(i + 1) % 3]);
+            let above = &rows[(i + 2) % 3];
+            let two_above = &rows[(i + 1) % 3];
             rows[i % 3][j] = if i == 0 || j == 0 {
                 i + j
             } else {

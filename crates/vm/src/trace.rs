@@ -1,6 +1,6 @@
 //! Runs one pointer step by step, remembering the way.
 //!
-//! Relative pointers climb back along a trail, edits correct the heads on it, and the
+//! Relative pointers climb back along a trace, edits correct the heads on it, and the
 //! explanation of a miss reads where it ends.
 
 use alloc::vec::Vec;
@@ -10,8 +10,8 @@ use cbor_pointer_wire::{Children, Fault, Head, Major};
 use smallvec::SmallVec;
 
 use crate::chain::Entry;
-use crate::cursor::{Behind, Cursor, Door, Moved};
-use crate::embedded::Room;
+use crate::cursor::{Continuation, Cursor, Moved, Operand};
+use crate::embedded::Content;
 use crate::{Machine, Root, Sink};
 
 /// Where an item or a sequence stands.
@@ -42,7 +42,7 @@ pub enum Hop {
     /// From the array, map or sequence here to a child, which begins at this offset.
     Level(Place, Child, usize),
     /// Into the byte string or link here.
-    Door(Place),
+    Embedded(Place),
 }
 
 /// A step that matched nothing.
@@ -58,7 +58,7 @@ pub struct Miss {
     pub passing: u64,
 }
 
-/// Where a trail ends.
+/// Where a trace ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     /// At a match, which has not been checked.
@@ -71,7 +71,7 @@ pub enum Outcome {
 
 /// The way that a pointer took.
 #[derive(Clone, Debug)]
-pub struct Trail<'a> {
+pub struct Trace<'a> {
     input: &'a [u8],
     copies: Vec<Vec<u8>>,
     /// The moves, outermost first.
@@ -79,7 +79,7 @@ pub struct Trail<'a> {
     steps: usize,
 }
 
-impl<'a> Trail<'a> {
+impl<'a> Trace<'a> {
     pub(crate) fn new(input: &'a [u8]) -> Self {
         Self { input, copies: Vec::new(), hops: SmallVec::new(), steps: 0 }
     }
@@ -93,14 +93,16 @@ impl<'a> Trail<'a> {
     pub(crate) fn last_level(&self, hops: usize) -> Option<(usize, Place, Child)> {
         self.hops[..hops].iter().enumerate().rev().find_map(|(number, hop)| match *hop {
             Hop::Level(container, child, _) => Some((number, container, child)),
-            Hop::Door(_) => None,
+            Hop::Embedded(_) => None,
         })
     }
 
     /// A fault at `place` as seen in the input: at the string that a copy was made from.
     pub(crate) fn locate(&self, fault: Fault, place: Place) -> Fault {
         let outermost = self.hops.iter().rev().find_map(|hop| match hop {
-            Hop::Door(door) if place.buffer > 0 && door.buffer == 0 => Some(door.pos),
+            Hop::Embedded(continuation) if place.buffer > 0 && continuation.buffer == 0 => {
+                Some(continuation.pos)
+            }
             _ => None,
         });
         fault.kind.at(outermost.unwrap_or(fault.offset))
@@ -109,27 +111,29 @@ impl<'a> Trail<'a> {
 
 impl<S: Sink> Machine<'_, S> {
     /// Follows a plan of one pointer through `data`.
-    pub fn trail<'a>(&mut self, data: &'a [u8], root: Root) -> Result<(Trail<'a>, Outcome), Fault> {
+    pub fn trace<'a>(&mut self, data: &'a [u8], root: Root) -> Result<(Trace<'a>, Outcome), Fault> {
         self.reset();
         let sequence = root == Root::Sequence || self.plan.root_use() == RootUse::Sequence;
-        let mut trail = Trail::new(data);
-        let outcome = self.follow(&mut trail, Entry { sequence, ..Entry::item(Pc(0), 0) }, true)?;
-        Ok((trail, outcome))
+        let mut trace = Trace::new(data);
+        let outcome = self.follow(&mut trace, Entry { sequence, ..Entry::item(Pc(0), 0) }, true)?;
+        Ok((trace, outcome))
     }
 
-    /// Follows instructions from `entry` in the trail's input, to the end of an origin or `whole`.
+    /// Follows instructions from `entry` in the trace's input, to the end of an origin or `whole`.
     pub(crate) fn follow(
         &mut self,
-        trail: &mut Trail<'_>,
+        trace: &mut Trace<'_>,
         entry: Entry,
         whole: bool,
     ) -> Result<Outcome, Fault> {
         let mut place =
-            Place { buffer: 0, pos: entry.pos, limit: trail.input.len(), sequence: entry.sequence };
-        let (mut pc, mut passed, in_copy) = (entry.pc, Via::NOTHING, self.in_copy);
+            Place { buffer: 0, pos: entry.pos, limit: trace.input.len(), sequence: entry.sequence };
+        let mut pc = entry.pc;
+        let mut passed = Via::NOTHING;
+        let in_copy = self.in_copy;
         loop {
-            let missed = |trail: &Trail<'_>, at, passing| {
-                Ok(Outcome::Missed(Miss { step: trail.steps, pc, at, passing }))
+            let missed = |trace: &Trace<'_>, at, passing| {
+                Ok(Outcome::Missed(Miss { step: trace.steps, pc, at, passing }))
             };
             match *self.plan.instr(pc) {
                 Instr::Emit(_) => return Ok(Outcome::Found(place)),
@@ -137,45 +141,48 @@ impl<S: Sink> Machine<'_, S> {
                 Instr::AsSequence { .. } | Instr::Origin { .. } | Instr::EndOrigin => {
                     pc = pc.next()
                 }
-                Instr::Name if trail.last_level(trail.hops.len()).is_some() => {
+                Instr::Name if trace.last_level(trace.hops.len()).is_some() => {
                     return Ok(Outcome::Named);
                 }
                 Instr::Up { levels, shift } => {
-                    let Some(landing) = self.climb(trail, place, levels, shift)? else {
-                        return missed(trail, place, 0);
+                    let Some(landing) = self.climb(trace, place, levels, shift)? else {
+                        return missed(trace, place, 0);
                     };
-                    trail.hops.truncate(landing.hops);
-                    trail.hops.extend(landing.shifted);
-                    (place, pc, trail.steps) = (landing.place, pc.next(), trail.steps + 1);
+                    trace.hops.truncate(landing.hops);
+                    trace.hops.extend(landing.shifted);
+                    place = landing.place;
+                    pc = pc.next();
+                    trace.steps += 1;
                 }
                 _ => {
                     self.in_copy = in_copy || place.buffer > 0;
-                    let moved = self.move_from(trail.buffer(place), place, pc, passed);
-                    let (moved, pos) = moved.map_err(|fault| trail.locate(fault, place))?;
+                    let moved = self.move_from(trace.buffer(place), place, pc, passed);
+                    let (moved, pos) = moved.map_err(|fault| trace.locate(fault, place))?;
                     let next = match moved {
                         Moved::Down { next, level } => {
-                            trail.hops.extend(level.map(|(at, child)| {
+                            trace.hops.extend(level.map(|(at, child)| {
                                 Hop::Level(Place { pos: at, ..place }, child, pos)
                             }));
-                            (place, passed) =
-                                (Place { pos, sequence: false, ..place }, Via::NOTHING);
+                            place = Place { pos, sequence: false, ..place };
+                            passed = Via::NOTHING;
                             next
                         }
-                        Moved::Back { .. } => unreachable!("a trail goes straight down"),
+                        Moved::Back { .. } => unreachable!("a trace goes straight down"),
                         Moved::Stopped { at, passing } => {
-                            return missed(trail, Place { pos: at, ..place }, passing);
+                            return missed(trace, Place { pos: at, ..place }, passing);
                         }
-                        Moved::Door(door) => {
-                            let outside = Place { pos: door.at, ..place };
+                        Moved::Deferred(continuation) => {
+                            let outside = Place { pos: continuation.at, ..place };
                             let inside = self
-                                .enter(trail, outside, door)
-                                .map_err(|fault| trail.locate(fault, place))?;
-                            let Some(inside) = inside else { return missed(trail, outside, 0) };
-                            (place, passed) = (inside, door.passed);
-                            door.pc
+                                .enter(trace, outside, continuation)
+                                .map_err(|fault| trace.locate(fault, place))?;
+                            let Some(inside) = inside else { return missed(trace, outside, 0) };
+                            place = inside;
+                            passed = continuation.passed;
+                            continuation.pc
                         }
                     };
-                    trail.steps += usize::from(next != pc);
+                    trace.steps += usize::from(next != pc);
                     pc = next;
                 }
             }
@@ -197,7 +204,8 @@ impl<S: Sink> Machine<'_, S> {
                 None => (Moved::Stopped { at: place.pos, passing: scanned.passing }, place.pos),
             });
         }
-        let (mut cursor, depth) = (Cursor::at(place.pos), self.walker.depth());
+        let mut cursor = Cursor::at(place.pos);
+        let depth = self.walker.depth();
         let moved = self.step(data, pc, &mut cursor, passed)?;
         self.walker.unwind(depth);
         Ok(match moved {
@@ -206,37 +214,37 @@ impl<S: Sink> Machine<'_, S> {
         })
     }
 
-    /// Goes through a door, if what is behind it is well-formed.
+    /// Enters a byte string or a link, if its content is well-formed.
     fn enter(
         &mut self,
-        trail: &mut Trail<'_>,
+        trace: &mut Trace<'_>,
         outside: Place,
-        door: Door,
+        continuation: Continuation,
     ) -> Result<Option<Place>, Fault> {
-        let (buffer, content) = match self.open(trail.buffer(outside), door.at)? {
-            Room::InPlace(content) => (outside.buffer, content),
-            Room::Copy(bytes) => {
+        let (buffer, content) = match self.open(trace.buffer(outside), continuation.at)? {
+            Content::InPlace(content) => (outside.buffer, content),
+            Content::Copy(bytes) => {
                 let content = 0..bytes.len();
-                trail.copies.push(bytes);
-                (trail.copies.len(), content)
+                trace.copies.push(bytes);
+                (trace.copies.len(), content)
             }
-            Room::Closed => return Ok(None),
+            Content::NotCbor => return Ok(None),
         };
         let inside = Place {
             buffer,
             pos: content.start,
             limit: content.end,
-            sequence: door.behind == Behind::Sequence,
+            sequence: continuation.operand == Operand::Sequence,
         };
-        let data = trail.buffer(inside);
+        let data = trace.buffer(inside);
         let whole = self.apart(|vm| match inside.sequence {
             true => vm.walker.skip_rest(data, inside.pos).map(|_| true),
             false => vm.walker.skip_one(data, inside.pos).map(|end| end == inside.limit),
         });
         match whole {
-            Err(fault) if fault.kind.is_inconclusive() => Err(fault.kind.at(door.at)),
+            Err(fault) if fault.kind.is_inconclusive() => Err(fault.kind.at(continuation.at)),
             Ok(true) => {
-                trail.hops.push(Hop::Door(outside));
+                trace.hops.push(Hop::Embedded(outside));
                 Ok(Some(inside))
             }
             _ => Ok(None),
@@ -246,23 +254,23 @@ impl<S: Sink> Machine<'_, S> {
     /// Where going up and sideways from `place` lands.
     pub(crate) fn climb(
         &mut self,
-        trail: &Trail<'_>,
+        trace: &Trace<'_>,
         place: Place,
         levels: u64,
         shift: i64,
     ) -> Result<Option<Landing>, Fault> {
-        let mut landing = Landing { place, hops: trail.hops.len(), shifted: None };
+        let mut landing = Landing { place, hops: trace.hops.len(), shifted: None };
         for _ in 0..levels {
-            let Some((hops, place, _)) = trail.last_level(landing.hops) else { return Ok(None) };
+            let Some((hops, place, _)) = trace.last_level(landing.hops) else { return Ok(None) };
             landing = Landing { place, hops, shifted: None };
         }
         if shift == 0 {
             return Ok(Some(landing));
         }
-        let Some((hops, array, Child::Index(index))) = trail.last_level(landing.hops) else {
+        let Some((hops, array, Child::Index(index))) = trace.last_level(landing.hops) else {
             return Ok(None);
         };
-        let (Some(index), data) = (index.checked_add_signed(shift), trail.buffer(array)) else {
+        let (Some(index), data) = (index.checked_add_signed(shift), trace.buffer(array)) else {
             return Ok(None);
         };
         let (start, children) = match array.sequence {
@@ -283,7 +291,7 @@ impl<S: Sink> Machine<'_, S> {
 /// The end of a climb.
 pub(crate) struct Landing {
     pub(crate) place: Place,
-    /// How many hops of the trail lead there, before `shifted`.
+    /// How many hops of the trace lead there, before `shifted`.
     pub(crate) hops: usize,
     pub(crate) shifted: Option<Hop>,
 }

@@ -9,7 +9,7 @@ use cbor_pointer_scan::DEFAULT_MAX_RECORD;
 use cbor_pointer_scan::document::{self, Document, Halt, Once, REFERENCES, Supply, Visitor};
 use cbor_pointer_vm::{Extent, Root};
 
-use crate::paths::PointerText;
+use crate::convert::paths::PointerText;
 use crate::{ByteStrings, Error, Format, Item, PathRoot, Profile, Query, Scope};
 
 /// Reads one document, of any size, once from its start to its end, and checks all of it.

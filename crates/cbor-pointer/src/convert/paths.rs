@@ -4,7 +4,7 @@ use alloc::{format, vec::Vec};
 use core::ops::ControlFlow;
 
 use cbor_pointer_profile::Links;
-use cbor_pointer_render::{Root, Route, Stop, Style, tour};
+use cbor_pointer_render::{Event, Root, Route, Style, traverse};
 use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
 
 use crate::{ByteStrings, Cid, Error, ErrorKind, Item};
@@ -67,21 +67,22 @@ pub fn __paths_as(
         Root::Document => skip_document(data).map_err(Error::cbor)?,
         _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
     }
-    let (mut text, mut unreachable) = (PointerText::for_input(data, ALLOWANCE), 0);
-    let toured = tour(
+    let mut text = PointerText::for_input(data, ALLOWANCE);
+    let mut unreachable = 0;
+    let traversed = traverse(
         data,
         root,
         Style { embedded: true, bytes, ..Style::default() },
-        &mut |route, stop, buffer, base| match stop {
-            Stop::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
-            Stop::Unreachable(_) => {
+        &mut |route, event, buffer, base| match event {
+            Event::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
+            Event::Unreachable(_) => {
                 unreachable += 1;
                 ControlFlow::Continue(())
             }
             _ => ControlFlow::Continue(()),
         },
     );
-    text.finish(toured, Some(0)).map(|()| unreachable)
+    text.finish(traversed, Some(0)).map(|()| unreachable)
 }
 
 impl Item<'_> {
@@ -90,18 +91,20 @@ impl Item<'_> {
     /// A link that no pointer selects, as in a map key, comes with the pointer to its map.
     pub fn links_with_paths(&self, mut visit: impl FnMut(&str, Cid<'_>)) -> Result<(), Error> {
         self.links().try_for_each(|link| link.map(drop))?;
-        let (mut text, mut links) = (
-            PointerText::for_input(self.encoded(), 4 << 10),
-            Links::new(self.encoded()).flatten().peekable(),
-        );
-        let toured =
-            tour(self.encoded(), Root::Document, Style::default(), &mut |route, stop, _, _| {
-                while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < stop.end()) {
+        let mut text = PointerText::for_input(self.encoded(), 4 << 10);
+        let mut links = Links::new(self.encoded()).flatten().peekable();
+        let traversed = traverse(
+            self.encoded(),
+            Root::Document,
+            Style::default(),
+            &mut |route, event, _, _| {
+                while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < event.end()) {
                     visit(text.of(route)?, Cid::checked(cid));
                 }
                 links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
-            });
-        text.finish(toured, self.offset())
+            },
+        );
+        text.finish(traversed, self.offset())
     }
 }
 
@@ -145,7 +148,7 @@ impl PointerText {
 
     pub(crate) fn finish(
         self,
-        toured: Result<(), Fault>,
+        traversed: Result<(), Fault>,
         base: Option<usize>,
     ) -> Result<(), Error> {
         if self.total > self.limit {
@@ -155,6 +158,6 @@ impl PointerText {
                 Error::new(ErrorKind::Limit, message, None).at_limit(Some(limits::Limit::Paths))
             );
         }
-        toured.map_err(|fault| Error::cbor_from(fault, base))
+        traversed.map_err(|fault| Error::cbor_from(fault, base))
     }
 }

@@ -28,7 +28,8 @@ impl Query {
         };
         let mut records = Records::for_one(plan, Paths::all(), document.len());
         records.search_first(document).map_err(Error::cbor)?;
-        let (row, aside) = (records.machine.sink.finished(), records.machine.sink.aside());
+        let row = records.machine.sink.finished();
+        let aside = records.machine.sink.aside();
         Ok(matches(row[column(list)], aside)
             .iter()
             .map(|found| Item::found(found.clone(), document))

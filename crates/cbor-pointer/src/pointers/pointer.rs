@@ -182,7 +182,7 @@ impl Condition {
         operator: Operator,
         value: impl minicbor::Encode<()>,
     ) -> Result<Self, Error> {
-        let value = crate::builder::encode(value)?;
+        let value = crate::pointers::builder::encode(value)?;
         parse::check_literal(&value).map_err(pointer_error)?;
         Ok(Self(parse::Condition { pointer: pointer.parsed, comparison: Some((operator, value)) }))
     }

@@ -181,8 +181,8 @@ impl Item<'_> {
         else {
             return Err(self.unprintable(error));
         };
-        let (item, is_whole) =
-            (self.encoded(), format.is_self_contained || self.offset() == Some(0));
+        let item = self.encoded();
+        let is_whole = format.is_self_contained || self.offset() == Some(0);
         let plain = match Tags::new(item).find(|(_, head)| head.arg == tag::SHARED && !is_whole) {
             Some((pos, _)) => Err(FaultKind::Unresolved.at(pos)),
             None => Index::new(item, 0, Definitions::NONE)

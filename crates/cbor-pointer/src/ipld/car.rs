@@ -6,11 +6,11 @@ use std::io::{Read, Seek};
 use cbor_pointer_profile::check;
 use cbor_pointer_render::pointer_to;
 use cbor_pointer_scan::Problem;
-use cbor_pointer_scan::car::{Archive, CarError, Follower};
+use cbor_pointer_scan::car::{Archive, Follower};
 use cbor_pointer_vm::{Extent, Links, Machine, Many, Root};
 use cbor_pointer_wire::{self as wire, Fault, Tier};
 
-use crate::{Answers, Cid, Error, ErrorKind, Item, Miss, Profile, Query, QuerySet};
+use crate::{Answers, Cid, Error, Item, Miss, Profile, Query, QuerySet};
 
 /// A CAR file, version 1 or 2, opened for following links.
 ///
@@ -113,8 +113,8 @@ impl<R: Read + Seek + Send> Car<R> {
             if !query.plan.0.paths().is_empty() {
                 return Miss::of_path(query, block, Root::Document, Some(links));
             }
-            let (trail, outcome) = query.machine().following(links).trail(block, Root::Document)?;
-            Miss::new(query, &trail, outcome)
+            let (trace, outcome) = query.machine().following(links).trace(block, Root::Document)?;
+            Miss::new(query, &trace, outcome)
         })
     }
 
@@ -142,24 +142,4 @@ impl<R: Read + Seek + Send> Car<R> {
             follower.into_problem().map_or(Error::cbor_from(fault, None), Error::problem)
         })
     }
-}
-
-pub(crate) fn error(error: &CarError) -> Error {
-    let (kind, offset) = match *error {
-        CarError::Framing(_, offset) | CarError::Truncated(offset) => {
-            (ErrorKind::CarFraming, Some(offset))
-        }
-        CarError::WrongHash(_) => (ErrorKind::WrongHash, None),
-        CarError::UnsupportedHash(..) => (ErrorKind::UnsupportedHash, None),
-        CarError::MissingBlock(_) => (ErrorKind::MissingBlock, None),
-        CarError::MalformedBlock(_, fault) => (crate::error::kind_of(fault.kind), None),
-        CarError::NotCbor(..) => (ErrorKind::Type, None),
-        CarError::TooManyLinks(_) => (ErrorKind::Limit, None),
-    };
-    let limit = match *error {
-        CarError::MalformedBlock(_, fault) => fault.kind.limit(),
-        CarError::TooManyLinks(_) => Some(crate::Limit::Links),
-        _ => None,
-    };
-    Error::new(kind, error, offset).at_limit(limit)
 }

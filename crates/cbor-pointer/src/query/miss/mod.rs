@@ -11,7 +11,7 @@ use core::fmt;
 
 use cbor_pointer_parse::{Pointer, Tail};
 use cbor_pointer_resolve::{expansion_limit, has_references, plain};
-use cbor_pointer_vm::{Outcome, Root, Trail};
+use cbor_pointer_vm::{Outcome, Root, Trace};
 use cbor_pointer_wire::{Fault, skip};
 
 use crate::{Error, Options, Query, Scope, Tags};
@@ -62,17 +62,17 @@ impl Miss {
 
     pub(crate) fn new(
         query: &Query,
-        trail: &Trail<'_>,
+        trace: &Trace<'_>,
         outcome: Outcome,
     ) -> Result<Option<Self>, Fault> {
         let Outcome::Missed(miss) = outcome else { return Ok(None) };
-        let (reason, hints) = reason::explain(&query.plan.0, trail, miss)?;
+        let (reason, hints) = reason::explain(&query.plan.0, trace, miss)?;
         let offset = (miss.at.buffer == 0).then_some(miss.at.pos);
         Ok(Some(Self::at_step(query, miss.step, offset, reason, hints)))
     }
 }
 
-/// The text of each step, in the order that a trail counts them.
+/// The text of each step, in the order that a trace counts them.
 fn step_texts(pointer: &Pointer) -> Vec<String> {
     let texts = |path: &cbor_pointer_parse::Path| {
         path.steps.iter().map(ToString::to_string).collect::<Vec<_>>()
@@ -163,17 +163,18 @@ impl Query {
                 .flatten(),
         };
         let plain = plain.filter(|plain| plain != items);
-        let (trail, outcome) = self
+        let (trace, outcome) = self
             .machine()
-            .trail(plain.as_deref().unwrap_or(data), scope.root())
+            .trace(plain.as_deref().unwrap_or(data), scope.root())
             .map_err(Error::cbor)?;
-        let miss = Miss::new(self, &trail, outcome).map_err(Error::cbor)?;
+        let miss = Miss::new(self, &trace, outcome).map_err(Error::cbor)?;
         Ok(miss.map(|miss| Miss { offset: miss.offset.filter(|_| plain.is_none()), ..miss }))
     }
 }
 
 fn without_references(mut items: &[u8]) -> Option<Vec<u8>> {
-    let (mut out, limit) = (Vec::new(), expansion_limit(items.len()));
+    let mut out = Vec::new();
+    let limit = expansion_limit(items.len());
     while !items.is_empty() && out.len() <= limit {
         out.extend(plain(items).ok()?);
         items = &items[skip(items, 0).ok()?..];

@@ -1,23 +1,43 @@
-//! `check` and `encode`.
+//! `check`.
 
 use std::io::{self, Read};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cbor_pointer::{ErrorKind, Item, Profile};
-use cbor_pointer_input::{Beginning, Bytes, Whole, looks_like_dag_json};
+use cbor_pointer::{ErrorKind, Item};
+use cbor_pointer_input::{Beginning, Bytes, Whole};
 use cbor_pointer_scan::{Streamed, Streamer, document};
 
 use super::records::{Run, Stretch, by_row, whole_records};
-use crate::args::{Check, Encode, From};
+use crate::args::{ProfileName, Reading, Threads};
 use crate::failure::{Result, Status};
-use crate::input::{self, Input, Label};
-use crate::output::Destination;
+use crate::input::{Input, Label};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  cborptr check logs.cborseq --seq\n  cborptr check linked.car --profile dag-cbor"
+)]
+pub(crate) struct Check {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    /// The rules to check
+    #[arg(long, default_value = "valid")]
+    pub(crate) profile: ProfileName,
+    /// Check a sequence of any number of items
+    #[arg(long)]
+    pub(crate) seq: bool,
+    #[command(flatten)]
+    pub(crate) threads: Threads,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
 
 pub(crate) fn check(args: &Check) -> Result {
-    let (mut input, profile) =
-        (Input::open(args.file.as_deref(), &args.reading)?, args.profile.profile());
+    let mut input = Input::open(args.file.as_deref(), &args.reading)?;
+    let profile = args.profile.profile();
     if args.seq || input.opened.is_car || args.reading.frame.is_some() {
-        let (label, mut rest) = (input.label.clone(), None);
+        let label = input.label.clone();
+        let mut rest = None;
         if input.opened.is_car && !matches!(input.opened.bytes, Bytes::File(..) | Bytes::Memory(_))
         {
             let shared =
@@ -27,7 +47,8 @@ pub(crate) fn check(args: &Check) -> Result {
         let streamer: Box<Streamer<'_, Stretch>> = Box::new(move |document, _| {
             Ok(document::check(document, profile).map(|()| Streamed::Whole)?)
         });
-        let (set, mut run) = (whole_records(args.reading.resolve), Run::new(None, false));
+        let set = whole_records(args.reading.resolve);
+        let mut run = Run::new(None, false);
         let scan = set.scan().threads(args.threads.threads).verify_hashes(true);
         if args.reading.resolve {
             run.scan(
@@ -72,7 +93,7 @@ pub(crate) fn check(args: &Check) -> Result {
     Ok(Status::Success)
 }
 
-fn plain_if(resolve: bool, data: Vec<u8>, label: &Label) -> Result<Vec<u8>> {
+pub(super) fn plain_if(resolve: bool, data: Vec<u8>, label: &Label) -> Result<Vec<u8>> {
     if resolve {
         cbor_pointer::resolve(&data).map_err(|error| label.error(error))
     } else {
@@ -93,38 +114,4 @@ impl Read for Shared {
 /// Whether no more bytes can make `beginning` exactly one item.
 pub(super) fn is_no_document(beginning: &[u8]) -> bool {
     Item::new(beginning).is_err_and(|error| error.kind() != ErrorKind::Truncated)
-}
-
-pub(crate) fn encode(args: &Encode) -> Result {
-    let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
-    let (path, profile) = (args.file.as_deref(), args.profile.map(|name| name.profile()));
-    let reading = &args.reading;
-    let is_whole = reading.offset == 0
-        && reading.frame.is_none()
-        && reading.inside.is_empty()
-        && !reading.resolve;
-    let encoded = if reading.from == From::Diag && is_whole {
-        let (text, label) = (input::read_text(path, reading.max_record)?, Label::of(path));
-        let encoded = profile.map_or_else(
-            || cbor_pointer::from_notation(&text),
-            |profile| cbor_pointer::from_notation_in(&text, profile),
-        );
-        let encoded = encoded.map_err(|error| label.failure(error))?;
-        if encoded.is_empty() {
-            label.note("the input is empty");
-        } else if looks_like_dag_json(&encoded) {
-            label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
-        }
-        encoded
-    } else {
-        let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
-        let data = plain_if(reading.resolve, data, &label)?;
-        let encoded = match profile {
-            Some(profile) => cbor_pointer::canonicalize(&data, profile),
-            None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
-        };
-        encoded.map_err(|error| label.error(error))?
-    };
-    destination.write(&[], &encoded)?;
-    Ok(Status::Success)
 }

@@ -7,7 +7,7 @@ use cbor_pointer_profile::Violation;
 use cbor_pointer_vm::Root;
 use cbor_pointer_wire::skip_document;
 
-use crate::resolve::changed_meaning;
+use crate::convert::resolve::changed_meaning;
 use crate::{Error, ErrorKind, Profile, Query, check, check_sequence, resolve};
 
 /// A change to make with [`Query::edit`]. A value is one encoded item.

@@ -11,9 +11,9 @@ use hashbrown::HashSet;
 
 use crate::{Root, Route, Style, deeper, into_string};
 
-/// What a tour has come to. Offsets are into the buffer that comes with the stop.
+/// What a traversal has come to. Offsets are into the buffer that comes with the event.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stop {
+pub enum Event {
     /// The head of a container or tag, whose children follow.
     Branch(Range<usize>),
     /// An item with nothing in it to point at.
@@ -24,8 +24,8 @@ pub enum Stop {
     Unreachable(Range<usize>),
 }
 
-impl Stop {
-    /// The offset that the tour has come to with this stop.
+impl Event {
+    /// The offset that the traversal has come to with this event.
     pub fn end(&self) -> usize {
         let (Self::Branch(range) | Self::Leaf(range) | Self::Key(range) | Self::Unreachable(range)) =
             self;
@@ -35,22 +35,22 @@ impl Stop {
 
 /// Calls `visit` at every part of `data`, in order, until it breaks.
 ///
-/// With the route and the stop come the buffer that the stop lies in, and that buffer's offset in
+/// With the route and the event come the buffer that the event lies in, and that buffer's offset in
 /// `data` unless it was joined from chunks. `style` says whether byte strings are opened, and how keys print.
-pub fn tour(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<(), Fault> {
-    tour_below(Route::new(style.bytes), data, root, style.embedded, visit)
+pub fn traverse(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<(), Fault> {
+    traverse_below(Route::new(style.bytes), data, root, style.embedded, visit)
 }
 
 /// The same for a part of a larger item, which `route` leads to.
-pub fn tour_below(
+pub fn traverse_below(
     route: Route,
     data: &[u8],
     root: Root,
     embedded: bool,
     visit: &mut Visit<'_>,
 ) -> Result<(), Fault> {
-    let mut tour = Tour { route, embedded, joined: 0, visit };
-    match tour.root(data, root) {
+    let mut traversal = Traversal { route, embedded, joined: 0, visit };
+    match traversal.root(data, root) {
         Err(End::Fault(fault)) => Err(fault),
         _ => Ok(()),
     }
@@ -63,14 +63,14 @@ pub fn pointer_to(data: &[u8], offset: usize) -> String {
 
 /// The same in a part of a larger item, which `route` leads to.
 pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
-    let visit = &mut |_: &Route, stop: Stop, _: &[u8], _: Option<usize>| {
-        if offset < stop.end() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let visit = &mut |_: &Route, event: Event, _: &[u8], _: Option<usize>| {
+        if offset < event.end() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let mut tour = Tour { route, embedded: false, joined: 0, visit };
-    // However the tour ends, its route stays where it stopped.
-    let _ = tour.root(data, Root::Document);
+    let mut traversal = Traversal { route, embedded: false, joined: 0, visit };
+    // However the traversal ends, its route stays where it stopped.
+    let _ = traversal.root(data, Root::Document);
     let mut text = Vec::new();
-    tour.route.write(&mut text);
+    traversal.route.write(&mut text);
     into_string(text)
 }
 
@@ -82,7 +82,7 @@ pub(crate) fn has_structure(content: &[u8]) -> bool {
     )
 }
 
-type Visit<'v> = dyn FnMut(&Route, Stop, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
+type Visit<'v> = dyn FnMut(&Route, Event, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
 
 enum End {
     Stopped,
@@ -101,7 +101,7 @@ struct Buffer<'a> {
     offset: Option<usize>,
 }
 
-struct Tour<'t, 'v> {
+struct Traversal<'t, 'v> {
     route: Route,
     embedded: bool,
     /// Bytes copied for chunked strings inside chunked strings.
@@ -109,7 +109,7 @@ struct Tour<'t, 'v> {
     visit: &'t mut Visit<'v>,
 }
 
-impl Tour<'_, '_> {
+impl Traversal<'_, '_> {
     fn root(&mut self, data: &[u8], root: Root) -> Result<usize, End> {
         let buffer = Buffer { data, offset: Some(0) };
         match root {
@@ -118,8 +118,8 @@ impl Tour<'_, '_> {
         }
     }
 
-    fn stop(&mut self, stop: Stop, buffer: Buffer<'_>) -> Result<(), End> {
-        match (self.visit)(&self.route, stop, buffer.data, buffer.offset) {
+    fn event(&mut self, event: Event, buffer: Buffer<'_>) -> Result<(), End> {
+        match (self.visit)(&self.route, event, buffer.data, buffer.offset) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(End::Stopped),
         }
@@ -139,7 +139,7 @@ impl Tour<'_, '_> {
         if !has_children(buffer.data, head) {
             return self.leaf(buffer, pos);
         }
-        self.stop(Stop::Branch(pos..head.end), buffer)?;
+        self.event(Event::Branch(pos..head.end), buffer)?;
         let depth = deeper(depth, pos)?;
         match head.major {
             Major::Array => self.elements(buffer, head.end, head.children(), depth, false),
@@ -157,7 +157,7 @@ impl Tour<'_, '_> {
     #[inline(never)]
     fn leaf(&mut self, buffer: Buffer<'_>, pos: usize) -> Result<usize, End> {
         let end = skip(buffer.data, pos)?;
-        self.stop(Stop::Leaf(pos..end), buffer)?;
+        self.event(Event::Leaf(pos..end), buffer)?;
         Ok(end)
     }
 
@@ -169,7 +169,8 @@ impl Tour<'_, '_> {
         depth: usize,
         declared: bool,
     ) -> Result<usize, End> {
-        let (mark, mut index) = (self.route.mark(), 0);
+        let mark = self.route.mark();
+        let mut index = 0;
         while children.more(buffer.data, &mut pos) {
             self.route.push_number(
                 if children == Children::UntilEnd { "TBD5" } else { "TBD2" },
@@ -184,7 +185,9 @@ impl Tour<'_, '_> {
     }
 
     fn entries(&mut self, buffer: Buffer<'_>, head: Head, depth: usize) -> Result<usize, End> {
-        let (mut pos, mut children, mut seen) = (head.end, head.children(), HashSet::new());
+        let mut pos = head.end;
+        let mut children = head.children();
+        let mut seen = HashSet::new();
         let mark = self.route.mark();
         while children.more(buffer.data, &mut pos) {
             let (next, reachable) = self.key(buffer, pos, &mut seen)?;
@@ -203,15 +206,16 @@ impl Tour<'_, '_> {
         seen: &mut HashSet<Vec<u8>>,
     ) -> Result<(usize, bool), End> {
         let value = skip(buffer.data, pos)?;
-        self.stop(Stop::Key(pos..value), buffer)?;
-        let (mark, mut normal) = (self.route.mark(), Vec::new());
+        self.event(Event::Key(pos..value), buffer)?;
+        let mark = self.route.mark();
+        let mut normal = Vec::new();
         normalize(buffer.data, pos, &mut normal)?;
         if seen.insert(normal) && self.route.push_key(&buffer.data[pos..value]) {
             return Ok((value, true));
         }
         self.route.back_to(mark);
         let end = skip(buffer.data, value)?;
-        self.stop(Stop::Unreachable(value..end), buffer)?;
+        self.event(Event::Unreachable(value..end), buffer)?;
         Ok((end, false))
     }
 

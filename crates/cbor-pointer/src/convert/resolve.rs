@@ -21,8 +21,9 @@ use crate::{Error, ErrorKind};
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 pub fn resolve(data: &[u8]) -> Result<Vec<u8>, Error> {
-    let (mut plain, mut definitions, mut pos) =
-        (Vec::with_capacity(data.len()), Definitions::default(), 0);
+    let mut plain = Vec::with_capacity(data.len());
+    let mut definitions = Definitions::default();
+    let mut pos = 0;
     while pos < data.len() {
         let end = skip(data, pos).map_err(Error::cbor)?;
         let item = rewrite(data, pos..end, &mut definitions).map_err(Error::cbor)?;

@@ -19,9 +19,8 @@
 #[macro_export]
 macro_rules! pointer {
     ($text:literal $(,)?) => {{
-        #[allow(unused_imports)]
         use $crate::__private::*;
-        static_query!($text)
+        $crate::__private::static_query!($text)
     }};
 }
 

@@ -1,0 +1,5 @@
+//! Content-addressed data.
+
+#[cfg(feature = "std")]
+pub(crate) mod car;
+pub(crate) mod cid;

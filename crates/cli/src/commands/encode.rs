@@ -1,0 +1,65 @@
+//! `encode`.
+
+use std::path::PathBuf;
+
+use cbor_pointer::Profile;
+use cbor_pointer_input::looks_like_dag_json;
+
+use super::check::plain_if;
+use crate::args::{From, ProfileName, Reading, Writing};
+use crate::failure::{Result, Status};
+use crate::input::{self, Input, Label};
+use crate::output::Destination;
+
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  echo '{"b": 1.5, "a": [true]}' | cborptr encode --profile dag-cbor --to hex
+  cborptr encode order.cbor --from cbor --profile valid -o sorted.cbor"#)]
+#[command(mut_arg("from", |from| from.default_value("diag")))]
+pub(crate) struct Encode {
+    /// The input
+    pub(crate) file: Option<PathBuf>,
+    /// Encode deterministically, refusing what has no encoding in the profile
+    #[arg(long)]
+    pub(crate) profile: Option<ProfileName>,
+    #[command(flatten)]
+    pub(crate) writing: Writing,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+pub(crate) fn encode(args: &Encode) -> Result {
+    let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
+    let path = args.file.as_deref();
+    let profile = args.profile.map(|name| name.profile());
+    let reading = &args.reading;
+    let is_whole = reading.offset == 0
+        && reading.frame.is_none()
+        && reading.inside.is_empty()
+        && !reading.resolve;
+    let encoded = if reading.from == From::Diag && is_whole {
+        let text = input::read_text(path, reading.max_record)?;
+        let label = Label::of(path);
+        let encoded = profile.map_or_else(
+            || cbor_pointer::from_notation(&text),
+            |profile| cbor_pointer::from_notation_in(&text, profile),
+        );
+        let encoded = encoded.map_err(|error| label.failure(error))?;
+        if encoded.is_empty() {
+            label.note("the input is empty");
+        } else if looks_like_dag_json(&encoded) {
+            label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
+        }
+        encoded
+    } else {
+        let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
+        let data = plain_if(reading.resolve, data, &label)?;
+        let encoded = match profile {
+            Some(profile) => cbor_pointer::canonicalize(&data, profile),
+            None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
+        };
+        encoded.map_err(|error| label.error(error))?
+    };
+    destination.write(&[], &encoded)?;
+    Ok(Status::Success)
+}

@@ -1,0 +1,104 @@
+//! The command line: which commands there are.
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use super::check::Check;
+use super::each::Each;
+use super::edit::{Change, Remove};
+use super::encode::Encode;
+use super::explain::Explain;
+use super::get::Get;
+use super::links::Links;
+use super::locate::Locate;
+use super::paths::Paths;
+use super::show::Show;
+use crate::args::Pointers;
+
+/// Get values out of CBOR without decoding it
+#[derive(Parser)]
+#[command(
+    name = "cborptr",
+    version,
+    max_term_width = 100,
+    after_help = r#"Examples:
+  cborptr show token.cbor --embedded      see what is there
+  cborptr paths token.cbor                list the pointer to every value
+  cborptr get '[18, 2, 4]' token.cbor     get one value
+  cborptr get '$..sku' order.cbor         get every match of a JSONPath query
+  cborptr each /user/id logs.cborseq      get one value from every record
+
+Input is CBOR, hex, a dump, a list of bytes, base64, JSON, diagnostic notation or a CAR file,
+plain or in gzip, zlib or zstd.
+Without FILE, or with -, it is standard input.
+
+Exit status: 0 success; 1 nothing matched; 2 bad command line or pointer; 3 bad input or I/O failure."#
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+impl Cli {
+    /// Parses the process's arguments. Help and the version come as an error.
+    pub(crate) fn from_process() -> Result<Self, clap::Error> {
+        let matches = Self::command().try_get_matches()?;
+        let mut cli = Self::from_arg_matches(&matches)?;
+        if let (Some((_, matches)), Some(pointers)) = (matches.subcommand(), cli.command.pointers())
+        {
+            pointers.note_order(matches);
+        }
+        Ok(cli)
+    }
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Query one document
+    Get(Get),
+    /// Query every record of a sequence, one line for each
+    Each(Each),
+    /// Print the plan that pointers compile to
+    Explain(Explain),
+    /// Print each item in diagnostic notation
+    Show(Show),
+    /// Print the pointer to every leaf, a tab, and its value
+    Paths(Paths),
+    /// Find CBOR inside other bytes: print its offset, its length and a preview
+    Locate(Locate),
+    /// Turn diagnostic notation or JSON into CBOR
+    Encode(Encode),
+    /// Validate against a profile, and the hashes of a CAR file
+    Check(Check),
+    /// Replace a value, or add a missing last map key
+    #[command(after_help = r#"Examples:
+  cborptr set /user/name '"grace"' order.cbor --in-place"#)]
+    Set(Change),
+    /// Add an array element before an index or at the end, or a new map key
+    #[command(after_help = r#"Examples:
+  cborptr insert /items/- '{"sku": "washer"}' order.cbor -o larger.cbor"#)]
+    Insert(Change),
+    /// Delete an array element or a map entry
+    Remove(Remove),
+    /// Print every CID, one a line
+    Links(Links),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  cborptr completions bash > cborptr.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Examples:\n  cborptr man > cborptr.1")]
+    Man,
+}
+
+impl Command {
+    fn pointers(&mut self) -> Option<&mut Pointers> {
+        match self {
+            Self::Get(Get { pointers, .. })
+            | Self::Each(Each { pointers, .. })
+            | Self::Explain(Explain { pointers, .. }) => Some(pointers),
+            _ => None,
+        }
+    }
+}
