@@ -20,6 +20,7 @@
 //! | To | Use |
 //! |---|---|
 //! | read one field of a document, or of each record | [`Query::get`], [`Query::each`] |
+//! | index a sequence as one array | [`Query::search`] with [`Scope::Sequence`] |
 //! | find every match of a JSONPath query | [`Query::all`] |
 //! | read many fields in one pass, with conditions | [`QuerySet`] |
 //! | read those fields by column, as integers, floats or text | [`Batch`] |

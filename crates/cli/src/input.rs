@@ -1,18 +1,19 @@
 //! Inputs as the command line names them, and what messages say about them.
 
 use std::fmt::Display;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use cbor_pointer::{Error, ErrorKind, Limit, Opener};
-use cbor_pointer_input::{Beginning, Opened, Settings, Source, Voice, Whole};
+use cbor_pointer_input::{Beginning, Opened, Settings, Voice, Whole};
 
 use cbor_pointer_scan::Problem;
 
 use crate::args::Reading;
 use crate::failure::{Failure, Result, tell};
 use crate::pointers::Reader;
+use crate::source::{name_of, source};
 
 /// An opened input.
 pub(crate) struct Input {
@@ -34,9 +35,7 @@ pub(crate) struct Label {
 
 impl Label {
     pub(crate) fn of(path: Option<&Path>) -> Self {
-        let name =
-            file_path(path).map_or("standard input".into(), |path| path.display().to_string());
-        Self { name, offset: 0, guess: None, held_for: None }
+        Self { name: name_of(path), offset: 0, guess: None, held_for: None }
     }
 
     pub(crate) fn failure(&self, message: impl Display) -> Failure {
@@ -90,15 +89,6 @@ impl Label {
             _ => self.error(error),
         }
     }
-}
-
-/// The path, unless it stands for standard input.
-fn file_path(path: Option<&Path>) -> Option<&Path> {
-    path.filter(|&path| path != Path::new("-"))
-}
-
-fn source(path: Option<&Path>) -> io::Result<Source> {
-    file_path(path).map_or_else(Source::standard_input, Source::path)
 }
 
 /// How the flags say to open inputs. `pointers` reads those of `--inside`.
@@ -198,19 +188,4 @@ pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Resul
     let settings = Settings { max_record, voice: Voice::Command, ..Settings::default() };
     let text = source(path).and_then(|source| cbor_pointer_input::read_text(source, &settings));
     text.map_err(|error| Label::of(path).io_error(error))
-}
-
-pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
-    /// Holds the longest pointer text even in UTF-16, and a little more so that the parser refuses it.
-    const MOST: u64 = (2 << 20) + 16;
-    let mut bytes = Vec::new();
-    let read = source(Some(path))
-        .and_then(cbor_pointer_input::decompressed)
-        .and_then(|reader| reader.take(MOST).read_to_end(&mut bytes));
-    read.map_err(|error| Label::of(Some(path)).failure(error))?;
-    let text = match bytes.len() as u64 {
-        MOST => Ok(String::from_utf8_lossy(&bytes).into()),
-        _ => cbor_pointer_input::decode_text(bytes, Voice::Command),
-    };
-    text.map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
 }

@@ -8,6 +8,7 @@ mod failure;
 mod input;
 mod output;
 mod pointers;
+mod source;
 
 use std::process::ExitCode;
 

@@ -7,7 +7,7 @@ use cbor_pointer::{Condition, Options, Plan, Pointer, Query, QuerySet, Syntax, T
 
 use crate::args::{Dialect, Pointers, SyntaxName};
 use crate::failure::{Failure, Result, tell};
-use crate::input;
+use crate::source::read_pointer_file;
 
 /// A pointer, and the name given to its column.
 pub(crate) struct Column {
@@ -155,7 +155,7 @@ impl Reader {
     }
 
     fn file(&self, path: &Path) -> Result<Vec<Column>> {
-        let text = input::read_pointer_file(path)?;
+        let text = read_pointer_file(path)?;
         let syntax = self.absolute_syntax(text.trim_start());
         let in_file = |message: &dyn std::fmt::Display| {
             Failure::usage(format!("{}: {message}", path.display()))

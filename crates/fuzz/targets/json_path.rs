@@ -34,6 +34,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let data = &data[..root.bytes.len()];
     if data.len() <= 256 && is_known(&root, 0) {
         compare::assert_agrees_on_a_document(&mut rng, data, &root);
+        compare::assert_agrees_on_a_sequence(&mut rng, &data.repeat(2));
         compare::assert_agrees_on_records(
             &mut rng,
             &data.repeat(20.max(2048 / data.len()).min(200)),

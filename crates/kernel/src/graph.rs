@@ -5,10 +5,11 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan};
 use cbor_pointer_parse::Slice;
-use cbor_pointer_wire::{Head, Major};
+use cbor_pointer_wire::Head;
 use memchr::memmem::Finder;
 
 use crate::key_index::KeyIndex;
+use crate::label::Label;
 
 /// The number of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,20 +115,6 @@ pub(crate) struct Edge<'p> {
     pub(crate) node: NodeId,
     /// For a key, the bit that a visit to the map sets. Meeting it twice declines the record.
     pub(crate) mark: u64,
-}
-
-/// An integer or a string in normal form: a key, or as an unsigned integer an index or a tag number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Label<'a> {
-    pub(crate) major: Major,
-    pub(crate) number: u64,
-    pub(crate) content: &'a [u8],
-}
-
-impl Label<'_> {
-    pub(crate) fn unsigned(number: u64) -> Self {
-        Self { major: Major::Unsigned, number, content: &[] }
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,9 +1,7 @@
 //! From the first eight bytes of a map key to what is done with its value, without a branch.
 
 use cbor_pointer_vm::RECORD;
-use cbor_pointer_wire::{Head, is_small_integer};
-
-use crate::graph::Label;
+use cbor_pointer_wire::is_small_integer;
 
 const BUCKETS: usize = 64;
 /// Multipliers tried in search of one that gives each key its own bucket.
@@ -72,22 +70,6 @@ static WORD_MASKS: [u64; 32] = {
 #[inline(always)]
 pub(crate) fn masked_word(bytes: [u8; 8], size: usize) -> u64 {
     u64::from_le_bytes(bytes) & WORD_MASKS[size % 32]
-}
-
-impl Label<'_> {
-    /// The first word of the key's encoding, and whether that is all of it.
-    pub(crate) fn word(self) -> (u64, bool) {
-        let info = Head::shortest_info(self.number);
-        let argument = self.number.to_be_bytes();
-        let argument = if info < 24 { &[] } else { &argument[8 - (1 << (info - 24))..] };
-        let initial = [self.major.initial(info)];
-        let mut word = [0; 8];
-        for (place, byte) in word.iter_mut().zip(initial.iter().chain(argument).chain(self.content))
-        {
-            *place = *byte;
-        }
-        (u64::from_le_bytes(word), 1 + argument.len() + self.content.len() <= 8)
-    }
 }
 
 fn bucket_of(word: u64, multiplier: u64) -> usize {

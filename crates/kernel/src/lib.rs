@@ -15,6 +15,7 @@ mod descend;
 mod filter;
 mod graph;
 mod key_index;
+mod label;
 mod lists;
 mod loops;
 mod lower;

@@ -5,8 +5,9 @@ use cbor_pointer_wire::{
     BREAK, EntrySizes, Head, Major, is_short_text, is_small_integer, leaf_size, prefetch, window,
 };
 
-use crate::graph::{Edge, Label, Node, NodeId};
+use crate::graph::{Edge, Node, NodeId};
 use crate::key_index::{Action, KeyIndex, masked_word};
+use crate::label::Label;
 use crate::search::{End, Search, Stop};
 
 /// How far a visit to a map has come.

@@ -185,3 +185,9 @@ impl From<Failure> for PyErr {
         .unwrap_or_else(|error| error)
     }
 }
+
+#[cold]
+pub fn does_not_fit(item: &cbor_pointer::Item<'_>, wanted: &str) -> Failure {
+    let message = format!("the value does not fit {wanted}");
+    Failure::new(ErrorKind::Range, &message, item.span().map(|span| span.start))
+}

@@ -75,13 +75,19 @@ def test_other_sources_are_refused(source):
         QUERIES.scan(source, SCHEMA)
 
 
-def test_a_failing_read_is_reported():
+@pytest.mark.parametrize("schema", [SCHEMA, None])
+def test_a_read_that_fails_once_is_reported(schema):
     class Failing:
+        has_failed = False
+
         def read(self, size):
+            if self.has_failed:
+                return b""
+            self.has_failed = True
             raise ConnectionResetError("the line is dead")
 
     with pytest.raises(ConnectionResetError, match="the line is dead"):
-        list(QUERIES.scan(Failing(), SCHEMA))
+        list(QUERIES.scan(Failing(), schema))
 
 
 @pytest.mark.parametrize("at", ['["rows"]', "/rows", "$.rows[*]"])

@@ -166,8 +166,16 @@ impl Options {
 
 /// What the input is, and how much of it must be well-formed.
 ///
-/// Bytes cannot say whether they are one item or a sequence, so the caller does. A pointer that
-/// begins with TBD5 makes the input a sequence in any scope.
+/// Bytes cannot say whether they are one item or a sequence, so the caller does. The first step
+/// then picks one of the items. A pointer that begins with TBD5 says the same in any scope.
+///
+/// ```
+/// use cbor_pointer::{Query, Scope};
+///
+/// let last = Query::new("[-1]")?.search(&[0x01, 0x02, 0x03], Scope::Sequence)?;
+/// assert_eq!(last.unwrap().as_u8()?, 3);
+/// # Ok::<(), cbor_pointer::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scope {

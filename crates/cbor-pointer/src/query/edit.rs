@@ -36,7 +36,7 @@ impl<'a> Edit<'a> {
         Self { action: Action::Remove, sequence: false, profile: None }
     }
 
-    /// Makes the root a sequence.
+    /// Makes the root a sequence, as [`Scope::Sequence`](crate::Scope::Sequence) does for a search.
     pub fn sequence(self, sequence: bool) -> Self {
         Self { sequence, ..self }
     }

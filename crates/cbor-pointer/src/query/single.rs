@@ -103,13 +103,7 @@ impl Query {
         self.search(document, Scope::LazyDocument)
     }
 
-    /// As [`Self::get`], with a sequence as the root: the first step picks one of its items.
-    ///
-    /// ```
-    /// let last = cbor_pointer::Query::new("[-1]")?;
-    /// assert_eq!(last.get_in_sequence(&[0x01, 0x02, 0x03])?.unwrap().as_u8()?, 3);
-    /// # Ok::<(), cbor_pointer::Error>(())
-    /// ```
+    /// Short for [`Self::search`] with [`Scope::LazySequence`].
     pub fn get_in_sequence<'a>(&self, sequence: &'a [u8]) -> Result<Option<Item<'a>>, Error> {
         self.search(sequence, Scope::LazySequence)
     }

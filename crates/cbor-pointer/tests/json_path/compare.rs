@@ -65,7 +65,7 @@ pub(crate) fn assert_agrees_on_a_document(rng: &mut Rng, data: &[u8], root: &Nod
     matches.len()
 }
 
-/// Several queries and a pointer in one set, on each record and on the sequence as a whole.
+/// Several queries and a pointer in one set, on each record.
 pub(crate) fn assert_agrees_on_records(rng: &mut Rng, data: &[u8]) {
     let (records, fault) = decode_records(data, Some(0));
     let Some(sample) = rng.choice(&records) else { return };
@@ -91,6 +91,10 @@ pub(crate) fn assert_agrees_on_records(rng: &mut Rng, data: &[u8]) {
         }
     }
     assert_eq!(rows.next_row().is_err(), fault.is_some(), "{texts:?}");
+}
+
+/// A query on a sequence as a whole. The naive evaluator takes polynomial time, so it must be short.
+pub(crate) fn assert_agrees_on_a_sequence(rng: &mut Rng, data: &[u8]) {
     if let (..3000, Ok(root)) = (data.len(), decode_sequence(data, Some(0))) {
         let reference = random_query(rng, &root);
         let texts = [format!("${reference}")];

@@ -38,6 +38,7 @@ fn records_give_the_naive_matches_through_kernels_and_machine_alike() {
         // Damage can make a reference, which the naive evaluator does not know.
         if !cbor_pointer_resolve::uses_schemes(&data) {
             compare::assert_agrees_on_records(rng, &data);
+            compare::assert_agrees_on_a_sequence(rng, &data);
         }
     });
 }

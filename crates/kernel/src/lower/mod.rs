@@ -13,8 +13,9 @@ use cbor_pointer_vm::column;
 use cbor_pointer_wire::{Head, Major, tag};
 use smallvec::SmallVec;
 
-use crate::graph::{Edge, Graph, Label, Node, NodeId};
+use crate::graph::{Edge, Graph, Node, NodeId};
 use crate::key_index::{Action, KeyIndex};
+use crate::label::Label;
 
 /// Larger plans are left to the general machine, which also bounds the time that lowering takes.
 const MOST_INSTRUCTIONS: usize = 2048;

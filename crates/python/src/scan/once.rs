@@ -16,11 +16,13 @@ struct Input {
     /// What previews have read.
     kept: Vec<u8>,
     rest: Box<dyn Read + Send>,
+    /// A failure that a preview met. Reading again might look like the end of the input.
+    failure: Option<io::Error>,
 }
 
 impl Once {
     pub fn new(rest: impl Read + Send + 'static) -> Arc<Self> {
-        let input = Mutex::new(Input { kept: Vec::new(), rest: Box::new(rest) });
+        let input = Mutex::new(Input { kept: Vec::new(), rest: Box::new(rest), failure: None });
         Arc::new(Self { input, is_taken: AtomicBool::new(false) })
     }
 
@@ -43,7 +45,7 @@ pub struct OnceReader {
 
 impl Read for OnceReader {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let Input { kept, rest } =
+        let Input { kept, rest, failure } =
             &mut *self.once.input.lock().unwrap_or_else(PoisonError::into_inner);
         // A preview's thread may still be reading ahead when the scan itself begins.
         if self.is_preview
@@ -51,11 +53,15 @@ impl Read for OnceReader {
         {
             return Err(io::Error::other("the preview is over"));
         }
-        let size = match kept.get(self.pos..) {
-            Some(mut again @ [_, ..]) => again.read(into)?,
-            _ if self.is_preview => {
-                rest.read(into).inspect(|&size| kept.extend_from_slice(&into[..size]))?
-            }
+        let size = match (kept.get(self.pos..), &*failure) {
+            (Some(mut again @ [_, ..]), _) => again.read(into)?,
+            (_, Some(failure)) => return Err(copy(failure)),
+            _ if self.is_preview => rest
+                .read(into)
+                .inspect(|&size| kept.extend_from_slice(&into[..size]))
+                .inspect_err(|error| {
+                    *failure = (error.kind() != io::ErrorKind::Interrupted).then(|| copy(error))
+                })?,
             _ => {
                 *kept = Vec::new();
                 return rest.read(into);
@@ -64,4 +70,8 @@ impl Read for OnceReader {
         self.pos += size;
         Ok(size)
     }
+}
+
+fn copy(error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), error.to_string())
 }

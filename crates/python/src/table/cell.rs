@@ -1,11 +1,11 @@
 //! An item as the bytes of one Arrow value. What would not come back the same is an error.
 
 use arrow_schema::{DataType, Field, TimeUnit};
-use cbor_pointer::{ByteStrings, ErrorKind, Format, Item, Kind};
+use cbor_pointer::{ByteStrings, Format, Item, Kind};
 use half::f16;
 
 use super::timestamp;
-use crate::failure::Failure;
+use crate::failure::{Failure, does_not_fit};
 
 /// The field metadata that asks for `number`, `json` or `cbor`, which are not Arrow types.
 pub const READING_KEY: &str = "cbor_pointer";
@@ -123,12 +123,6 @@ fn number(item: &Item<'_>) -> Result<f64, Failure> {
     let integer = item.as_i128()?;
     let value = integer as f64;
     if value as i128 == integer { Ok(value) } else { Err(does_not_fit(item, "float64")) }
-}
-
-#[cold]
-pub fn does_not_fit(item: &Item<'_>, wanted: &str) -> Failure {
-    let message = format!("the value does not fit {wanted}");
-    Failure::new(ErrorKind::Range, &message, item.span().map(|span| span.start))
 }
 
 /// Reads a name such as `json[readable, bytes=hex]`.

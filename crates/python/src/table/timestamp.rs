@@ -3,8 +3,7 @@
 use arrow_schema::TimeUnit;
 use cbor_pointer::{Item, Kind};
 
-use super::cell::does_not_fit;
-use crate::failure::Failure;
+use crate::failure::{Failure, does_not_fit};
 
 const NANOS_PER_SECOND: u32 = 1_000_000_000;
 

@@ -2,8 +2,9 @@
 
 use cbor_pointer_wire::{BREAK, Fault, Head, Major, argument, window};
 
-use super::leaf::{self, IN_QUOTES, Room, needs_guard, special_in};
+use super::leaf::{self, IN_QUOTES, needs_guard, special_in};
 use super::number::{integer, write_float};
+use super::text::Room;
 use super::text::copy_text;
 use super::{Output, Piece};
 use crate::Table;

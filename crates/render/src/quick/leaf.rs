@@ -3,13 +3,11 @@
 use cbor_pointer_wire::{argument, is_short_text};
 
 use super::number::integer;
-use super::text::{BLOCK, Special, is_plain};
+use super::text::{BLOCK, Room, Special, is_plain};
 use crate::Table;
 
 /// Holds a head and a block of text.
 pub(super) type Window = [u8; 2 + BLOCK];
-/// Holds any leaf, with its quotes.
-pub(super) type Room = [u8; 2 + BLOCK];
 
 pub(super) const IN_QUOTES: Special = [b'"', b'\\'];
 

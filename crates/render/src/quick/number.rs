@@ -1,7 +1,7 @@
 //! Numbers in decimal, eight digits at a time.
 
 use super::Output;
-use super::leaf::Room;
+use super::text::Room;
 use crate::number::write_finite;
 
 const EIGHT_DIGITS: u64 = 100_000_000;

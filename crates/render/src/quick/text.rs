@@ -5,6 +5,8 @@ use cbor_pointer_wire::{control_or, unprintable_or, window};
 use super::Output;
 
 pub(super) const BLOCK: usize = 32;
+/// Holds any leaf, with its quotes.
+pub(super) type Room = [u8; 2 + BLOCK];
 /// Up to this length, all blocks are copied and tested, since guessing how many would cost more.
 const FEW_BLOCKS: usize = 3 * BLOCK;
 

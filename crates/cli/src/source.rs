@@ -1,0 +1,36 @@
+//! The file that an argument names, or standard input.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use cbor_pointer_input::{Source, Voice};
+
+use crate::failure::{Failure, Result};
+
+/// The path, unless it stands for standard input.
+pub(crate) fn file_path(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != Path::new("-"))
+}
+
+pub(crate) fn source(path: Option<&Path>) -> io::Result<Source> {
+    file_path(path).map_or_else(Source::standard_input, Source::path)
+}
+
+pub(crate) fn name_of(path: Option<&Path>) -> String {
+    file_path(path).map_or("standard input".into(), |path| path.display().to_string())
+}
+
+pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
+    /// Holds the longest pointer text even in UTF-16, and a little more so that the parser refuses it.
+    const MOST: u64 = (2 << 20) + 16;
+    let mut bytes = Vec::new();
+    let read = source(Some(path))
+        .and_then(cbor_pointer_input::decompressed)
+        .and_then(|reader| reader.take(MOST).read_to_end(&mut bytes));
+    read.map_err(|error| Failure::input(name_of(Some(path)), error))?;
+    let text = match bytes.len() as u64 {
+        MOST => Ok(String::from_utf8_lossy(&bytes).into()),
+        _ => cbor_pointer_input::decode_text(bytes, Voice::Command),
+    };
+    text.map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
+}
