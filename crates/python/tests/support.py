@@ -13,6 +13,9 @@ from cbor_pointer import QuerySet
 ROOT = Path(__file__).parents[3]
 FIXTURES = ROOT / "fixtures"
 
+# Arrow's own type for JSON came with pyarrow 19.
+JSON = pa.json_() if hasattr(pa, "json_") else "json"
+
 QUERIES = QuerySet({"id": '["user", "id"]', "name": "/name", "ms": '["ms"]', "at": '["at"]'})
 SCHEMA = pa.schema(
     {"id": pa.int64(), "name": pa.string(), "ms": pa.float64(), "at": pa.timestamp("us", "UTC")}

@@ -151,6 +151,8 @@ def test_only_one_binary_column_will_do(column):
 )
 def test_offsets_and_views_out_of_bounds_are_refused(data_type, place, number):
     array = pa.array([cbor2.dumps("x" * 20)] * 3, data_type)
+    if data_type == pa.binary_view() and pa.cpp_version_info.major < 19:
+        pytest.skip("this pyarrow cannot make a view array of buffers")
     _, index, data = array.buffers()
     damaged = bytearray(index)
     array = pa.Array.from_buffers(data_type, 3, [None, pa.py_buffer(damaged), data])

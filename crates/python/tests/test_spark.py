@@ -12,7 +12,8 @@ from pyspark.sql.types import StructType
 
 import cbor_pointer.spark
 from cbor_pointer import QuerySet
-from support import QUERIES, SCHEMA, car_v1, car_v2, encoded_records, reference
+from cbor_pointer._files import public_name
+from support import JSON, QUERIES, SCHEMA, car_v1, car_v2, encoded_records, reference
 
 ROWS = [None if n % 11 == 0 else row for n, row in enumerate(encoded_records(2000))]
 
@@ -59,7 +60,7 @@ def test_types_that_spark_lacks_are_widened(spark):
         "half": ("float16", 1.5, 1.5),
         "view": ("string_view", "a", "a"),
         "naive": (pa.timestamp("s"), moment, datetime(1970, 1, 2)),
-        "json": (pa.json_(), [1], "[1]"),
+        "json": (JSON, [1], "[1]"),
         "cbor": ("cbor", [1], b"\x81\x01"),
     }
     schema, values, expected = (
@@ -196,3 +197,8 @@ def test_a_large_file_is_divided_among_tasks(spark, tmp_path):
         sizes[1] // 100_000 + 1,
         1,
     ]
+
+
+def test_the_name_of_a_uri_has_no_secrets():
+    assert public_name("s3://key:secret@bucket/logs?region=x") == "s3://bucket/logs"
+    assert public_name("abfs://container@account/a:b@c") == "abfs://container@account/a:b@c"

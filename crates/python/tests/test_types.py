@@ -8,6 +8,7 @@ import pytest
 from cbor2 import CBORTag
 
 from cbor_pointer import Error, QuerySet
+from support import JSON
 
 WHOLE = QuerySet({"x": "[]"})
 MOMENT = datetime(2013, 3, 21, 20, 4, 0, 123000, UTC)
@@ -99,7 +100,7 @@ def test_json_and_cbor_hold_any_item_even_null():
     values = [{"a": [1, 2.5]}, None, 2**64]
     texts = ['{"a":[1,2.5]}', "null", "18446744073709551616"]
     assert extracted(values, "json").to_pylist() == texts
-    assert extracted(values, pa.json_()).to_pylist() == texts
+    assert extracted(values, JSON).to_pylist() == texts
     marked = pa.field("x", pa.large_binary(), metadata={"cbor_pointer": "cbor"})
     for data_type in ("cbor", marked):
         assert extracted(values, data_type).to_pylist() == [cbor2.dumps(value) for value in values]

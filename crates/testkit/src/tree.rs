@@ -196,12 +196,15 @@ impl Node {
                 a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.equivalent(b))
             }
             (Value::Map(a), Value::Map(b)) => {
-                let count = |map: &[(Self, Self)], (key, value): &(Self, Self)| {
-                    map.iter()
-                        .filter(|entry| entry.0.equivalent(key) && entry.1.equivalent(value))
-                        .count()
-                };
-                a.len() == b.len() && a.iter().all(|entry| count(a, entry) == count(b, entry))
+                // Each pair is compared at most once, or maps nested as keys would take exponential time.
+                let mut unmatched: Vec<_> = b.iter().collect();
+                a.len() == b.len()
+                    && a.iter().all(|(key, value)| {
+                        let twin = unmatched
+                            .iter()
+                            .position(|entry| entry.0.equivalent(key) && entry.1.equivalent(value));
+                        twin.map(|index| unmatched.swap_remove(index)).is_some()
+                    })
             }
             (Value::Tag(a, inner), Value::Tag(b, other)) => a == b && inner.equivalent(other),
             (Value::Simple(a), Value::Simple(b)) => a == b,

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,12 +27,16 @@ def files(place: str | os.PathLike[str]) -> list[File]:
     """Leaves out names that start with `.` or `_`, as Spark's own readers do."""
     if isinstance(place, str) and "://" in place:
         system, path = fs.FileSystem.from_uri(place)
-        # What follows `?` sets up the file system, and is no part of a name.
-        name = place.partition("?")[0]
+        name = public_name(place)
     else:
         system = fs.LocalFileSystem()
         name = path = str(Path(place).absolute())
     return list(_under(system, system.get_file_info(path), name))
+
+
+def public_name(uri: str) -> str:
+    """Names reach tables and messages, so they have no password and no settings."""
+    return re.sub(r"://[^/@]*:[^/@]*@", "://", uri.partition("?")[0], count=1)
 
 
 def _under(system: fs.FileSystem, found: fs.FileInfo, name: str) -> Iterator[File]:
