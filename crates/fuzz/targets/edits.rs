@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use cbor_pointer::{Edit, Query};
+use cbor_pointer::{Edit, ErrorKind, Query};
 use cbor_pointer_fuzz::{parsed, random_mode, seeded};
 use cbor_pointer_testkit::generate;
 use cbor_pointer_testkit::pointer::{Form, Pointer, random_path};
@@ -20,8 +20,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     }
     let query = Query::compile(parsed(&pointer), &options);
-    let [set, inserted, removed] = [Edit::set(&value), Edit::insert(&value), Edit::remove()]
-        .map(|edit| query.edit(data, edit).ok().flatten());
+    let edited = [Edit::set(&value), Edit::insert(&value), Edit::remove()]
+        .map(|edit| query.edit(data, edit));
+    // The naive evaluator does not know references, which an edit must not disturb.
+    if edited
+        .iter()
+        .any(|edited| edited.as_ref().is_err_and(|error| error.kind() == ErrorKind::Reference))
+    {
+        return assert!(cbor_pointer_resolve::uses_schemes(data));
+    }
+    let [set, inserted, removed] = edited.map(|edited| edited.ok().flatten());
     let [set_root, inserted_root, removed_root] =
         [&set, &inserted, &removed].map(|new| new.as_ref().map(|new| decode(new).unwrap()));
     if let Some(new) = &set_root {

@@ -29,7 +29,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for format in
         [Format::DIAG.embedded(true), Format::JSON, Format::DAG_JSON, Format::CSV, Format::TSV]
     {
-        assert!(!item.to_text(format).unwrap_or_default().contains(char::is_control));
+        // DAG-JSON escapes only what JSON must.
+        let is_forbidden =
+            |c: char| if format == Format::DAG_JSON { c < ' ' } else { c.is_control() };
+        assert!(!item.to_text(format).unwrap_or_default().contains(is_forbidden));
     }
     let _ = (
         item.as_time(),

@@ -22,9 +22,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let found = query.get(data);
     let Some(wanted) = plain(data).ok().filter(|plain| plain.len() < 1 << 16) else { return };
     let Ok(found) = found else { return };
-    let on_plain = query.get(&wanted).unwrap().map(Item::into_encoded);
+
     // A mark can hide the content that makes a tag a reference, until it is taken off.
     if plain(&wanted).as_ref() == Ok(&wanted) {
+        let on_plain = query.get(&wanted).unwrap().map(Item::into_encoded);
         let made_plain = found.as_ref().map(|found| plain(found.encoded()).unwrap());
         assert_eq!(made_plain.as_deref(), on_plain.as_deref());
     }
