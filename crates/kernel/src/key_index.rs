@@ -1,7 +1,7 @@
 //! From the first eight bytes of a map key to what is done with its value, without a branch.
 
 use cbor_pointer_vm::RECORD;
-use cbor_pointer_wire::is_small_integer;
+use cbor_pointer_wire::{is_short_text, is_small_integer};
 
 const BUCKETS: usize = 64;
 /// Multipliers tried in search of one that gives each key its own bucket.
@@ -53,6 +53,21 @@ pub(crate) struct KeyIndex {
     small_integers: [Action; 64],
     buckets: [Bucket; BUCKETS],
     multiplier: u64,
+    /// If one key alone is wanted, a comparison tells it from the others, and they need no action.
+    pub(crate) only: Only,
+}
+
+/// The only key that is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Only {
+    SmallInteger(u8),
+    /// Its first eight bytes, and the bits of them that it has.
+    ShortText {
+        word: u64,
+        mask: u64,
+    },
+    /// It is of another kind, or there is not just one.
+    Neither,
 }
 
 /// For each size of key, the bits of its first word.
@@ -84,6 +99,13 @@ impl KeyIndex {
             small_integers: [Action::IGNORE; 64],
             buckets: [empty; BUCKETS],
             multiplier: best_multiplier(keys),
+            only: match *keys {
+                [(word, _)] if is_small_integer(word as u8) => Only::SmallInteger(word as u8),
+                [(word, _)] if is_short_text(word as u8) => {
+                    Only::ShortText { word, mask: WORD_MASKS[usize::from(word as u8) - 0x5f] }
+                }
+                _ => Only::Neither,
+            },
         };
         for &(word, action) in keys {
             let bucket = &mut index.buckets[bucket_of(word, index.multiplier)];

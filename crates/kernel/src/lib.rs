@@ -13,6 +13,7 @@ extern crate alloc;
 mod array;
 mod descend;
 mod filter;
+mod flat;
 mod graph;
 mod key_index;
 mod label;

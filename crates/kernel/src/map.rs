@@ -1,12 +1,12 @@
 //! The entries of a map, one to a turn of the loop.
 
-use cbor_pointer_vm::{Cell, RECORD};
+use cbor_pointer_vm::Cell;
 use cbor_pointer_wire::{
     BREAK, EntrySizes, Head, Major, is_short_text, is_small_integer, leaf_size, prefetch, window,
 };
 
 use crate::graph::{Edge, Node, NodeId};
-use crate::key_index::{Action, KeyIndex, masked_word};
+use crate::key_index::{Action, KeyIndex, Only, masked_word};
 use crate::label::Label;
 use crate::search::{End, Search, Stop};
 
@@ -43,6 +43,26 @@ impl Cursor {
             }
             _ => false,
         }
+    }
+
+    /// Passes entries that have a value without children, and a short text as the key that does not
+    /// begin with `word` under `mask`. Says whether the count has run out.
+    #[inline(always)]
+    fn other_leaves<const UNTIL_BREAK: bool>(&mut self, data: &[u8], word: u64, mask: u64) -> bool {
+        while let Some(bytes) = window::<32>(data, self.pos)
+            && is_short_text(bytes[0])
+            && u64::from_le_bytes(bytes.as_chunks().0[0]) & mask != word
+            && let key_size = usize::from(bytes[0]) - 0x5f
+            && let Some(size) = leaf_size(bytes[key_size], bytes[key_size + 1])
+        {
+            prefetch(data, self.pos);
+            self.pos += key_size + size;
+            self.left = self.left.wrapping_sub(1);
+            if !UNTIL_BREAK && self.left == 0 {
+                return true;
+            }
+        }
+        false
     }
 
     /// Passes entries that have a short key and a value without children.
@@ -104,37 +124,6 @@ impl Cursor {
     }
 }
 
-/// Searches records from `*pos` for as long as they are small maps whose entries all have known
-/// sizes, and takes their rows off `rows`. It calls nothing, so its state stays in registers.
-#[inline(never)]
-pub(crate) fn flat_records(
-    sizes: &EntrySizes<'_>,
-    keys: &KeyIndex,
-    pos: &mut usize,
-    bound: usize,
-    rows: &mut &mut [Cell],
-    width: usize,
-) {
-    let mut start = *pos;
-    let mut index = sizes.index_of(start);
-    let mut open = core::mem::take(rows);
-    while let Some(initial @ 0xa1..0xb8) = sizes.byte(index)
-        && let Some(row) = open.get_mut(..width)
-    {
-        let mut cursor = Cursor { pos: start + 1, left: u64::from(initial & 31), marks: 0 };
-        index += 1;
-        if !cursor.sized::<false>(row, keys, sizes, &mut index) || cursor.pos > bound {
-            row.fill(Cell::MISS);
-            break;
-        }
-        row[RECORD] = Cell::at(start, cursor.pos);
-        start = cursor.pos;
-        open = &mut open[width..];
-    }
-    *pos = start;
-    *rows = open;
-}
-
 impl<'a> Search<'a> {
     /// Passes `left` entries from `pos`, or with `UNTIL_BREAK` all up to the break.
     #[inline(always)]
@@ -161,6 +150,11 @@ impl<'a> Search<'a> {
             }
             if DENSE && UNTIL_BREAK && data.get(cursor.pos) == Some(&BREAK) {
                 return Ok(cursor.pos + 1);
+            }
+            if let Only::ShortText { word, mask } = keys.only
+                && cursor.other_leaves::<UNTIL_BREAK>(data, word, mask)
+            {
+                break;
             }
             let (value, action) = match cursor.leaves::<UNTIL_BREAK>(self.row, keys, data) {
                 Next::End => break,

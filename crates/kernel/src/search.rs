@@ -8,10 +8,10 @@ use cbor_pointer_resolve::{has_references_in, is_scheme_tag};
 use cbor_pointer_vm::{Cell, Found, RECORD, column};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
 
+use crate::flat::{flat_records, may_be_flat};
 use crate::graph::{Graph, Node, NodeId};
 use crate::lists::Lists;
 use crate::lower::lower;
-use crate::map::flat_records;
 
 /// Records that take a kernel deeper are declined. This bounds its recursion, and the indefinite
 /// lengths that it and its walker have open stay far below the general limit.
@@ -131,7 +131,7 @@ impl<'p> Kernel<'p> {
         };
         let mut start = *pos;
         let has_lists = !graph.lists.is_empty();
-        let may_be_flat = DENSE && is_only_searched && graph.origins == 0;
+        let tries_flat = DENSE && is_only_searched && graph.origins == 0;
         // Records in a row that were not flat.
         let mut misfits = 0;
         let mut stop = None;
@@ -141,7 +141,7 @@ impl<'p> Kernel<'p> {
                 search.entry_sizes.cover(within_reach, start);
             }
             let initial = within_reach[start];
-            if may_be_flat && misfits < 3 && matches!(initial, 0xa1..0xb8) {
+            if tries_flat && misfits < 3 && may_be_flat(initial) {
                 let before = start;
                 flat_records(&search.entry_sizes, keys, &mut start, bound, &mut rows, self.width);
                 if start > before {

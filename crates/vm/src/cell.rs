@@ -26,6 +26,12 @@ impl Cell {
         Self((start as u64) << 32 | end as u64)
     }
 
+    /// The cell whose start and end lie this much further on, and still within [`Self::REACH`].
+    #[inline(always)]
+    pub fn moved(self, start: usize, end: usize) -> Self {
+        Self(self.0 + ((start as u64) << 32) + end as u64)
+    }
+
     #[inline(always)]
     pub(crate) fn aside(index: usize) -> Self {
         Self::at(ASIDE as usize, index)

@@ -80,25 +80,19 @@ pub(crate) static LEAF_SIZES: [u8; 256] = {
     table
 };
 
-/// A step without branches: on by `size`, and by the next byte under `length_mask`.
-#[derive(Clone, Copy)]
-#[repr(align(4))]
-pub(crate) struct Step {
-    pub(crate) size: u8,
-    pub(crate) length_mask: u8,
-    pub(crate) extra_items: i8,
-}
+/// For each initial byte, the size of its head with any string content, and the mask of a length in
+/// the next byte that adds to it. The size is 0 where those two bytes do not tell.
+pub(crate) static STEPS: [[u8; 2]; 256] = with_length_bytes(&SIZES);
 
-/// The heads of [`SIZES`], and strings with a one-byte length.
-pub(crate) static STEPS: [Step; 256] = {
-    let mut table = [Step { size: 2, length_mask: 0xff, extra_items: -1 }; 256];
+/// `sizes` in the form of [`STEPS`].
+pub(crate) const fn with_length_bytes(sizes: &[u8; 256]) -> [[u8; 2]; 256] {
+    let mut table = [[2, 0xff]; 256];
     let mut initial = 0;
     while initial < 256 {
         if !has_length_byte(initial as u8) {
-            table[initial] =
-                Step { size: SIZES[initial], length_mask: 0, extra_items: EXTRA_ITEMS[initial] };
+            table[initial] = [sizes[initial], 0];
         }
         initial += 1;
     }
     table
-};
+}

@@ -31,11 +31,11 @@ impl Iterator for Tags<'_> {
                 initial if is_short_text(initial) => self.pos += usize::from(initial) - 0x5f,
                 BREAK => self.pos += 1,
                 initial
-                    if Major::of(initial) != Major::Tag && STEPS[usize::from(initial)].size > 0 =>
+                    if Major::of(initial) != Major::Tag && STEPS[usize::from(initial)][0] > 0 =>
                 {
-                    let step = &STEPS[usize::from(initial)];
+                    let [size, length_mask] = &STEPS[usize::from(initial)];
                     let next = self.data.get(pos + 1).unwrap_or(&0);
-                    self.pos += usize::from(step.size) + usize::from(next & step.length_mask);
+                    self.pos += usize::from(*size) + usize::from(next & length_mask);
                 }
                 _ => {
                     let head = Head::read(self.data, pos).ok()?;

@@ -3,29 +3,16 @@
 //! One bounds check gives a window of a fixed size. Within it, nothing depends on foreseeing how
 //! wide a head is, which a processor cannot do for numbers and strings of any size.
 
-use crate::steps::{LEAF_SIZES, has_length_byte};
+use crate::steps::{LEAF_SIZES, with_length_bytes};
 
 /// The `N` bytes at `pos`, unless `data` ends before they do.
 #[inline(always)]
 pub fn window<const N: usize>(data: &[u8], pos: usize) -> Option<&[u8; N]> {
-    // In this form the compiler sees that one comparison settles every bound.
-    match pos <= data.len().checked_sub(N)? {
-        true => data[pos..][..N].try_into().ok(),
-        false => None,
-    }
+    data.get(pos..)?.first_chunk()
 }
 
 /// For each initial byte, the size that it tells and the mask of a length in the next byte.
-static LEAVES: [[u8; 2]; 256] = {
-    let mut table = [[0; 2]; 256];
-    let mut initial = 0;
-    while initial < 256 {
-        table[initial] =
-            if has_length_byte(initial as u8) { [2, 0xff] } else { [LEAF_SIZES[initial], 0] };
-        initial += 1;
-    }
-    table
-};
+static LEAVES: [[u8; 2]; 256] = with_length_bytes(&LEAF_SIZES);
 
 /// The size of the item that begins with these two bytes, if they show it to be well-formed and
 /// without children.

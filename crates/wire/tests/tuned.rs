@@ -3,7 +3,7 @@
 use cbor_pointer_testkit::generate::{Generator, damage, shortest_head};
 use cbor_pointer_testkit::tree::{self, decode_first};
 use cbor_pointer_testkit::{Rng, for_seeds, hex};
-use cbor_pointer_wire::{Fault, FaultKind, Lanes, Starts, Tier, Walker};
+use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Lanes, Starts, Tier, Walker};
 
 /// The end of every record, and the fault that stops them. One walker keeps its shapes throughout.
 fn walk(tier: Tier, data: &[u8]) -> (Vec<usize>, Option<Fault>) {
@@ -168,4 +168,53 @@ fn lanes_give_only_true_boundaries_and_mostly_all_of_them() {
         }
     });
     assert!(3 * complete > 2 * framed, "{complete} of {framed}");
+}
+
+/// The ends that lanes find in all of `data`, having learned how its first record begins.
+fn framed(data: &[u8]) -> Vec<usize> {
+    let mut starts = Starts::default();
+    starts.learn(data);
+    Lanes::default().frame(data, 0, data.len(), &starts, &mut Walker::new(Tier::best())).to_vec()
+}
+
+#[test]
+fn lanes_pass_every_head_as_the_portable_walk_does() {
+    let record = b"\x84\x01\x02\x03\x04";
+    for (initial, next) in (0..=255).flat_map(|initial| [0, 1, 31, 255].map(|next| (initial, next)))
+    {
+        for before in [1, 200] {
+            let odd = [0x82, initial, next];
+            let data = [&record.repeat(before)[..], &odd, &record.repeat(900)].concat();
+            assert_eq!(framed(&data), walk(Tier::PORTABLE, &data).0, "{initial:x} {next:x}");
+        }
+    }
+}
+
+#[test]
+fn counts_and_lengths_do_not_overflow_a_lane() {
+    let records = b"\x84\x01\x02\x03\x04".repeat(100);
+    let huge: [&[u8]; 4] =
+        [b"\xb8\xff", b"\xba\x40\0\0\0", b"\xbb\x80\0\0\0\0\0\0\0", b"\x5a\xff\xff\xff\xfb"];
+    for head in huge {
+        let data = [&records[..], &head.repeat((10 << 20) / head.len()), &records].concat();
+        assert_eq!(framed(&data), walk(Tier::PORTABLE, &records).0);
+    }
+}
+
+#[test]
+fn entry_sizes_are_those_of_the_reference() {
+    let mut data = vec![0; 1300];
+    for (initial, next) in (0..=255).flat_map(|initial| (0..=255).map(move |next| (initial, next)))
+    {
+        data[1] = initial;
+        data[2] = next;
+        let is_leaf = matches!(initial, ..=0x58 | 0x60..=0x78 | 0xe0..) && initial != 0xf8;
+        let size = is_leaf.then(|| decode_first(&data[1..], None).ok()).flatten();
+        let wanted = size.map(|value| (0, 1 + value.bytes.len())).filter(|&(_, size)| size < 255);
+        for tier in Tier::supported().take(2) {
+            let mut sizes = EntrySizes::new(tier);
+            sizes.cover(&data, 0);
+            assert_eq!(sizes.at(0), wanted, "{initial:x} {next:x}");
+        }
+    }
 }

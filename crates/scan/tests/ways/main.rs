@@ -101,6 +101,51 @@ fn every_head_as_a_key_and_as_a_value() {
 }
 
 #[test]
+fn any_change_to_any_byte_of_a_flat_record() {
+    let records = [
+        r#"{_ 0: 300, 2: "x", 3: 1.5, 4: {_ 1: 2, 2: 3, 3: 4, 5: 600, 6: 7}, 5: {_ }, 6: 1}"#,
+        r#"{_ 0: 1, 2: 2, 4: {_ 2: 3}}"#,
+        r#"{0: 1, 1: 2, 2: 3, 3: 4, 4: 5, 5: 6, 6: 7, 7: 8, -1: h'ff'}"#,
+    ];
+    let bytes = [0, 2, 4, 0x18, 0x22, 0x42, 0x62, 0x81, 0x9f, 0xa0, 0xa1, 0xbf, 0xc2, 0xf8, 0xff];
+    for pointers in [&["[2]"][..], &["[4]"], &["[4, 2]"], &["[0]", "[2]"]] {
+        let plan = plan(pointers, &[]);
+        for record in records.map(cbor) {
+            let mut data = record.repeat(1100 / record.len() + 2);
+            for offset in record.len()..2 * record.len() {
+                for byte in bytes {
+                    data[offset] = byte;
+                    assert_every_way_agrees(&plan, &data);
+                }
+                data[offset] = record[offset - record.len()];
+            }
+        }
+    }
+}
+
+#[test]
+fn one_wanted_text_among_keys_that_begin_alike() {
+    let keys =
+        ["", "i", "id", "idx", "timesta", "timestam", "timestamp", "timestamP", "timestamps"];
+    for_seeds(200, |rng| {
+        let plan = plan(&[&format!("[{:?}]", keys[rng.usize(..keys.len())])], &[]);
+        let mut records = String::new();
+        for _ in 0..20 {
+            records += ["{", "{_ "][rng.usize(..2)];
+            for _ in 0..rng.usize(..6) {
+                let value =
+                    ["1", "70000", "[1]", r#""a text whose length is in a byte of its own""#];
+                let spelling = if rng.u8(..20) == 0 { "_0" } else { "" };
+                let key = keys[rng.usize(..keys.len())];
+                records += &format!("{key:?}{spelling}: {},", value[rng.usize(..4)]);
+            }
+            records += "},";
+        }
+        assert_every_way_agrees(&plan, &cbor(&records));
+    });
+}
+
+#[test]
 fn the_first_of_duplicate_keys_wins_and_text_wins_over_an_integer() {
     let records = r#"{"a": 1, "a": 2}, {"u": {}, "u": {"id": 3}}, {2: 4, "2": 5}, {"2": 6, 2: 7}, {2: 8},
         {2: {"x": 1}, "2": {}}, {"2": {}, 2: {"x": 1}}, {2_0: 9, 2: 10}"#;

@@ -14,7 +14,7 @@ const LEAD: usize = 64;
 #[derive(Clone, Debug)]
 pub struct EntrySizes<'a> {
     block: &'a [u8; BLOCK + 2],
-    /// 0 for any other entry, and for one of more than 255 bytes.
+    /// 0 for any other entry, and for one of 255 bytes or more.
     sizes: [u8; BLOCK],
     start: usize,
     /// Where a record needs another block.
@@ -68,6 +68,12 @@ impl<'a> EntrySizes<'a> {
         self.block[..BLOCK].get(index).copied()
     }
 
+    /// The size of an entry, or 0 if that is not known. `None` outside the block.
+    #[inline(always)]
+    pub fn size(&self, index: usize) -> Option<usize> {
+        self.sizes.get(index).copied().map(usize::from)
+    }
+
     /// The key and the size of an entry, if they are known.
     #[inline(always)]
     pub fn at(&self, index: usize) -> Option<(u8, usize)> {
@@ -84,18 +90,15 @@ pub(super) fn fill(block: &[u8; BLOCK + 2], sizes: &mut [u8; BLOCK]) {
         let [key, initial, next] = [0, 1, 2].map(|offset| block[index + offset]);
         let info = initial & 31;
         let is_string = mask(initial & 0xc0 == 0x40);
-        let is_wide = mask(info >= 24);
         // Adding 32 brings simple values and floats round to just below the integers.
-        let is_scalar =
-            mask(initial.wrapping_add(32) < 96) & mask(info < 28) & mask(initial != 0xf8);
-        let argument = info
-            .wrapping_sub(23)
-            .wrapping_add(mask(info == 26) & 1)
-            .wrapping_add(mask(info == 27) & 4);
-        let has_length_byte = is_string & mask(info == 24);
-        let content = is_string & !is_wide & info | has_length_byte & next;
-        let is_leaf = is_scalar | is_string & mask(info <= 24) & mask(content < 253);
-        let total = content.wrapping_add(2).wrapping_add(is_wide & argument);
+        let is_scalar = mask(initial.wrapping_add(32) < 96) & mask(initial != 0xf8);
+        // From 1 to 4 for an argument of 1, 2, 4 or 8 bytes.
+        let width = info.saturating_sub(23);
+        let argument = width.max((4 * width).saturating_sub(8));
+        let content = is_string & if width == 0 { info } else { next };
+        let total = content.saturating_add(2 + argument);
+        let too_wide = is_scalar & 5 | is_string & 2;
+        let is_leaf = mask((width as i8) < too_wide as i8) & mask(total < u8::MAX);
         *size = total & is_leaf & mask(key & !0x20 < 24);
     }
 }
