@@ -144,3 +144,18 @@ def test_a_later_misfit_names_a_schema_that_works(table, pointer, early, late, w
     schema = ast.literal_eval(str(caught.value).partition("schema=")[2])
     assert schema == {"x": wanted, "y": "string"}
     assert len(table(queries, records, schema)) == 5001
+
+
+@pytest.mark.parametrize("longest", [0, 15, 16, 17, 23, 24, 32, 33, 64, 65, 256, 65535, 65536])
+def test_strings_of_any_length_among_nulls_and_misses(table, longest):
+    rng = random.Random(longest)
+    lengths = [rng.choice([longest, rng.randint(0, longest), None]) for _ in range(75)]
+    values = [None if length is None else rng.randbytes(length) for length in lengths]
+    texts = [None if value is None else value.hex()[: len(value)] for value in values]
+    records = [
+        {"t": text, "b": value} if value is not None or rng.random() < 0.5 else {}
+        for text, value in zip(texts, values, strict=True)
+    ]
+    schema = pa.schema({"t": pa.string(), "b": pa.binary()})
+    made = table(QuerySet({"t": "/t", "b": "/b"}), records, schema)
+    assert made.to_pydict() == {"t": texts, "b": values}

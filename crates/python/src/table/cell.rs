@@ -63,11 +63,13 @@ impl Reading {
         match (plain, field.extension_type_name().or(asked)) {
             (_, None) => Ok(plain),
             (Self::Float64, Some("number")) => Ok(Self::Number),
-            (Self::Text, Some("json" | "arrow.json")) => {
-                Ok(Self::Json(Format::JSON))
+            (Self::Text, Some("json" | "arrow.json")) => Ok(Self::Json(Format::JSON)),
+            (Self::Text, Some(name)) if name.starts_with("json[") => {
+                let hint = "json takes readable, and bytes=text, hex or base64url";
+                json_format(name)
+                    .map(Self::Json)
+                    .ok_or_else(|| format!("{name:?} is not supported; {hint}"))
             }
-            (Self::Text, Some(name)) if name.starts_with("json[") => json_format(name).map(Self::Json).ok_or_else(|| {
- format!("{name:?} is not supported; json takes readable, and bytes=text, hex or base64url") }),
             (Self::Bytes, Some("cbor")) => Ok(Self::Cbor),
             (_, Some(other)) => Err(format!("{other:?} stored as {data_type} is not supported")),
         }

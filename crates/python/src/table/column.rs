@@ -282,5 +282,12 @@ fn too_large(offset: Option<usize>) -> Failure {
 }
 
 fn bits<T: Copy>(flags: &[T], is_set: impl Fn(T) -> bool) -> BooleanBuffer {
-    BooleanBuffer::collect_bool(flags.len(), |index| is_set(flags[index]))
+    // One multiplication gathers the low bits of eight bytes.
+    let gather =
+        |bytes| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+    let (whole, rest) = flags.as_chunks::<8>();
+    let last =
+        std::array::from_fn(|index| rest.get(index).is_some_and(|&flag| is_set(flag)).into());
+    let bytes = whole.iter().map(|eight| eight.map(|flag| is_set(flag).into())).chain([last]);
+    BooleanBuffer::new(Buffer::from_vec(bytes.map(gather).collect()), 0, flags.len())
 }

@@ -3,7 +3,6 @@
 //! These loops take the usual spellings of the usual types. For any other cell they give up, and
 //! the batch is read through [`Reading::write`], which defines every value and every error.
 
-use cbor_pointer_render::quick::Output;
 use cbor_pointer_scan::Batch;
 use cbor_pointer_vm::Cell;
 use cbor_pointer_wire::{Head, Major, argument, window};
@@ -11,7 +10,8 @@ use cbor_pointer_wire::{Head, Major, argument, window};
 use super::cell::Reading;
 
 const NULL: u8 = 0xf6;
-const BLOCK: usize = 32;
+/// The largest string whose length takes two bytes. None up to this can be too large for its column.
+const LARGEST_STRING: usize = 3 + u16::MAX as usize;
 
 /// The buffers of a column.
 pub struct Buffers<'c> {
@@ -20,12 +20,28 @@ pub struct Buffers<'c> {
     pub valid: &'c mut Vec<bool>,
 }
 
-/// A head, and the offset after it.
+/// The cells of one pointer, and the bytes that they refer to.
+#[derive(Clone, Copy)]
+struct Answers<'a> {
+    /// From the first on, with those of the other pointers between them.
+    cells: &'a [Cell],
+    width: usize,
+    rows: usize,
+    data: &'a [u8],
+}
+
+impl Answers<'_> {
+    #[inline(always)]
+    fn cell(&self, row: usize) -> Cell {
+        self.cells[row * self.width]
+    }
+}
+
+/// What a head says.
 #[derive(Clone, Copy)]
 struct Front {
     initial: u8,
     argument: u64,
-    end: usize,
 }
 
 /// Appends the answers of one pointer. After `None`, what has been appended must be dropped.
@@ -35,9 +51,15 @@ pub fn fill(
     pointer: usize,
     reading: Reading,
 ) -> Option<()> {
+    let answers = Answers {
+        cells: batch.cells.get(cbor_pointer_vm::column(batch.plan.outputs()[pointer])..)?,
+        width: batch.width,
+        rows: batch.len(),
+        data: batch.data,
+    };
     macro_rules! integers {
         ($type:ty) => {
-            fixed(column, batch, pointer, |front| {
+            fixed(column, answers, |front| {
                 <$type>::try_from(integer(front)?).ok().map(<$type>::to_ne_bytes)
             })
         };
@@ -51,18 +73,16 @@ pub fn fill(
         Reading::UInt16 => integers!(u16),
         Reading::UInt32 => integers!(u32),
         Reading::UInt64 => integers!(u64),
-        Reading::Float64 => {
-            fixed(column, batch, pointer, |front| float(front).map(f64::to_ne_bytes))
-        }
-        Reading::Number => fixed(column, batch, pointer, |front| {
+        Reading::Float64 => fixed(column, answers, |front| float(front).map(f64::to_ne_bytes)),
+        Reading::Number => fixed(column, answers, |front| {
             let exact = integer(front).filter(|_| front.argument < 1 << f64::MANTISSA_DIGITS);
             exact.map(|value| value as i64 as f64).or_else(|| float(front)).map(f64::to_ne_bytes)
         }),
-        Reading::Bool => fixed(column, batch, pointer, |front| {
+        Reading::Bool => fixed(column, answers, |front| {
             (front.initial & !1 == 0xf4).then_some([front.initial & 1])
         }),
-        Reading::Bytes => strings(column, batch, pointer, 0x40),
-        Reading::Text => texts(column, batch, pointer),
+        Reading::Bytes => strings(column, answers, 0x40),
+        Reading::Text => texts(column, answers),
         _ => None,
     }
 }
@@ -71,16 +91,19 @@ pub fn fill(
 #[inline(always)]
 fn front(data: &[u8], cell: Cell) -> Option<Front> {
     let Some(range) = cell.range() else {
-        return (cell == Cell::MISS).then_some(Front { initial: NULL, argument: 0, end: 0 });
+        return (cell == Cell::MISS).then_some(Front { initial: NULL, argument: 0 });
     };
-    let (argument, end) = match window(data, range.start) {
-        Some(head) => {
-            let (argument, size) = argument(head);
-            (argument, range.start + size)
-        }
-        None => Head::read(data, range.start).map(|head| (head.arg, head.end)).ok()?,
-    };
-    Some(Front { initial: data[range.start], argument, end })
+    match window(data, range.start) {
+        Some(head) => Some(Front { initial: head[0], argument: argument(head).0 }),
+        None => last_front(data, range.start),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn last_front(data: &[u8], pos: usize) -> Option<Front> {
+    let head = Head::read(data, pos).ok()?;
+    Some(Front { initial: data[pos], argument: head.arg })
 }
 
 #[inline(always)]
@@ -91,71 +114,97 @@ fn integer(front: Front) -> Option<i128> {
 #[inline(always)]
 fn float(front: Front) -> Option<f64> {
     let major = Major::of(front.initial);
-    Head { major, info: front.initial & 31, arg: front.argument, end: front.end }.float()
+    Head { major, info: front.initial & 31, arg: front.argument, end: 0 }.float()
 }
 
-/// Makes room for `count` more values, and gives it.
-fn extended<T: Clone + Default>(values: &mut Vec<T>, count: usize) -> &mut [T] {
+/// Adds `count` times `value`, and gives those.
+fn extended<T: Clone>(values: &mut Vec<T>, count: usize, value: T) -> &mut [T] {
     let start = values.len();
-    values.resize(start + count, T::default());
+    values.resize(start + count, value);
     &mut values[start..]
 }
 
-#[inline(always)]
+/// Each loop is a function of its own, so that its state stays in registers.
+#[inline(never)]
 fn fixed<const N: usize>(
     column: Buffers<'_>,
-    batch: &Batch<'_>,
-    pointer: usize,
+    answers: Answers<'_>,
     read: impl Fn(Front) -> Option<[u8; N]>,
 ) -> Option<()> {
-    let (values, _) = extended(column.values, N * batch.len()).as_chunks_mut();
-    let places = values.iter_mut().zip(extended(column.valid, batch.len()));
-    for (cell, (value, valid)) in batch.column(pointer).zip(places) {
-        let front = front(batch.data, cell)?;
-        if front.initial != NULL {
-            *value = read(front)?;
-            *valid = true;
+    let (values, _) = extended(column.values, N * answers.rows, 0).as_chunks_mut();
+    let valid = extended(column.valid, answers.rows, true);
+    for (row, value) in values.iter_mut().enumerate() {
+        match front(answers.data, answers.cell(row))? {
+            Front { initial: NULL, .. } => valid[row] = false,
+            front => *value = read(front)?,
         }
     }
     Some(())
 }
 
 /// Definite-length strings whose initial bytes count from `kind`.
-#[inline(always)]
-fn strings(column: Buffers<'_>, batch: &Batch<'_>, pointer: usize, kind: u8) -> Option<()> {
-    let mut out = Output::new(column.values);
-    let places =
-        extended(column.offsets, batch.len()).iter_mut().zip(extended(column.valid, batch.len()));
-    for (cell, (end, valid)) in batch.column(pointer).zip(places) {
-        let front = front(batch.data, cell)?;
-        if front.initial != NULL {
-            // Up to 64 KiB, so that no value can be too large for its column.
-            (front.initial.wrapping_sub(kind) <= 25).then_some(())?;
-            let length = front.argument as usize;
-            match (
-                window::<BLOCK>(batch.data, front.end),
-                window::<{ 4 * BLOCK }>(batch.data, front.end),
-            ) {
-                (Some(block), _) if length <= BLOCK => out.put(block, length),
-                (_, Some(blocks)) if length <= 4 * BLOCK => out.put(blocks, length),
-                _ => out.extend(&batch.data[front.end..][..length]),
-            }
-            *valid = true;
-        }
-        *end = out.size();
+fn strings(column: Buffers<'_>, answers: Answers<'_>, kind: u8) -> Option<()> {
+    let mut total = 0;
+    let mut largest = 0;
+    for row in 0..answers.rows {
+        let size = answers.cell(row).range().map_or(0, |range| range.end - range.start);
+        total += size;
+        largest = largest.max(size);
     }
+    // If all are copied in blocks of one size, no branch depends on their lengths.
+    match largest {
+        ..=17 => copy_strings::<16>(column, answers, kind, total),
+        18..=34 => copy_strings::<32>(column, answers, kind, total),
+        35..=LARGEST_STRING => copy_strings::<64>(column, answers, kind, total),
+        _ => None,
+    }
+}
+
+/// The strings take at most `total` bytes. One of up to `BLOCK` is copied with the bytes that follow it.
+#[inline(never)]
+fn copy_strings<const BLOCK: usize>(
+    column: Buffers<'_>,
+    answers: Answers<'_>,
+    kind: u8,
+    total: usize,
+) -> Option<()> {
+    let mut size = column.values.len();
+    column.values.resize(size + total + BLOCK, 0);
+    let values = &mut column.values[..];
+    let valid = extended(column.valid, answers.rows, true);
+    for (row, end) in extended(column.offsets, answers.rows, 0).iter_mut().enumerate() {
+        let cell = answers.cell(row);
+        match cell.range().map(|range| (answers.data[range.start].wrapping_sub(kind), range)) {
+            Some((info @ ..=25, range)) => {
+                let start = range.start + 1 + usize::from(info.saturating_sub(23));
+                let length = range.end - start;
+                match window::<BLOCK>(answers.data, start) {
+                    Some(block) if length <= BLOCK => {
+                        values[size..size + BLOCK].copy_from_slice(block)
+                    }
+                    _ => copy_exactly(&answers.data[start..range.end], &mut values[size..]),
+                }
+                size += length;
+            }
+            _ if front(answers.data, cell)?.initial == NULL => valid[row] = false,
+            _ => return None,
+        }
+        *end = size;
+    }
+    column.values.truncate(size);
     Some(())
 }
 
+#[inline(never)]
+fn copy_exactly(content: &[u8], room: &mut [u8]) {
+    room[..content.len()].copy_from_slice(content);
+}
+
 /// Texts are each UTF-8 if they are so when joined, and each begins a character.
-fn texts(
-    Buffers { values, offsets, valid }: Buffers<'_>,
-    batch: &Batch<'_>,
-    pointer: usize,
-) -> Option<()> {
+fn texts(Buffers { values, offsets, valid }: Buffers<'_>, answers: Answers<'_>) -> Option<()> {
     let start = values.len();
     let first = offsets.len();
-    strings(Buffers { values, offsets, valid }, batch, pointer, 0x60)?;
+    strings(Buffers { values, offsets, valid }, answers, 0x60)?;
     if values[start..].is_ascii() {
         return Some(());
     }
