@@ -76,7 +76,11 @@ impl Source {
         }
         Ok(match known_size(&file)? {
             Some(size) => Bytes::File(file, size).into(),
-            None => Bytes::Stream(Box::new(file)).into(),
+            None => {
+                #[cfg(target_os = "linux")]
+                widen_pipe(&file);
+                Bytes::Stream(Box::new(file)).into()
+            }
         })
     }
 
@@ -184,6 +188,18 @@ impl Source {
 
     pub(crate) fn into_reader(self) -> io::Result<Box<dyn Read + Send>> {
         self.into_bytes().map(Bytes::into_reader)
+    }
+}
+
+/// The writer and the reader of a pipe wake each other whenever it is full or empty, which at the
+/// usual 64 KiB takes a third of a scan's time. If `file` is no pipe, or may not grow, it stays as it is.
+#[cfg(target_os = "linux")]
+fn widen_pipe(file: &File) {
+    use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
+
+    const CAPACITY: usize = 512 << 10;
+    if fcntl_getpipe_size(file).is_ok_and(|capacity| capacity < CAPACITY) {
+        _ = fcntl_setpipe_size(file, CAPACITY);
     }
 }
 
