@@ -5,7 +5,7 @@ use core::ops::Range;
 use cbor_pointer_compile::Plan;
 use cbor_pointer_kernel::{Kernel, Stop};
 use cbor_pointer_vm::{Machine, Many, Sink, column};
-use cbor_pointer_wire::{Fault, FaultKind, Lanes, Starts};
+use cbor_pointer_wire::{Fault, FaultKind, Lanes, Starts, prefetch_front};
 
 use crate::clock::Instant;
 use crate::strategy::{Cost, Strategy, Window};
@@ -232,6 +232,7 @@ impl<'p> Records<'p> {
             let searched = match self.framed.next() {
                 Some(index) => {
                     let end = self.lanes.ends()[index] - start;
+                    prefetch_front(bytes, end);
                     self.machine.checked_record(bytes, pos..end).map(|()| end)
                 }
                 None => self.machine.record(bytes, pos),

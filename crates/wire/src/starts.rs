@@ -2,6 +2,10 @@
 //!
 //! A guess is only ever a guess: it counts once the walk before it has ended exactly there.
 
+use crate::tuned::{prefetch, prefetch_gap};
+
+/// Offsets that are ruled out at once.
+const PIECE: usize = 64;
 /// Leading bytes of a record that are remembered.
 const PREFIX: usize = 4;
 /// A candidate must be followed by this many more likely starts…
@@ -38,18 +42,16 @@ impl Starts {
 
     /// The first offset from `from` at which a record may begin.
     pub fn candidate(&self, data: &[u8], from: usize) -> Option<usize> {
-        let rest = data.get(from..)?;
-        let fits = |&pos: &usize| self.fits(&rest[pos..]);
-        // Records mostly begin with one of a very few bytes, which are found a vector at a time.
-        let mut firsts =
-            (0..4).flat_map(|word| Bits(self.0[0][word]).map(move |bit| 64 * word as u8 + bit));
-        let found = match [(); 4].map(|()| firsts.next()) {
-            [Some(a), b, c, None] => {
-                memchr::memchr3_iter(a, b.unwrap_or(a), c.unwrap_or(a), rest).find(fits)
+        let ranges = self.0.map(|seen| range_of(&seen));
+        // These bytes are cold, and a walk is about to begin in them.
+        prefetch_gap(data, from, u64::MAX);
+        (from..data.len()).step_by(PIECE).find_map(|start| {
+            prefetch(data, start);
+            match data[start..].first_chunk() {
+                Some(piece) if !may_hold_start(piece, &ranges) => None,
+                _ => (start..data.len().min(start + PIECE)).find(|&pos| self.fits(&data[pos..])),
             }
-            _ => (0..rest.len()).find(fits),
-        };
-        found.map(|pos| from + pos)
+        })
     }
 
     /// A likely boundary early in `data`, for no more work than a few passes over it.
@@ -88,15 +90,21 @@ impl Starts {
     }
 }
 
-/// The positions of the bits that are set.
-struct Bits(u64);
+/// The lowest byte of a set, and how far above it the highest is.
+fn range_of(seen: &[u64; 4]) -> (u8, u8) {
+    let words = || (0..).step_by(64).zip(seen).filter(|(_, word)| **word != 0);
+    let lowest = words().map(|(base, word)| base + word.trailing_zeros()).min().unwrap_or(0);
+    let highest = words().map(|(base, word)| base + word.ilog2()).max().unwrap_or(0);
+    (lowest as u8, (highest - lowest) as u8)
+}
 
-impl Iterator for Bits {
-    type Item = u8;
-
-    fn next(&mut self) -> Option<u8> {
-        let lowest = (self.0 != 0).then(|| self.0.trailing_zeros() as u8)?;
-        self.0 &= self.0 - 1;
-        Some(lowest)
-    }
+/// Whether the bytes from any offset of a piece lie in these ranges. The compiler makes vector code of it.
+#[inline]
+fn may_hold_start(piece: &[u8; PIECE + PREFIX - 1], ranges: &[(u8, u8); PREFIX]) -> bool {
+    let excess = |pos: usize| {
+        ranges.iter().enumerate().fold(0, |excess, (index, &(lowest, spread))| {
+            excess | piece[pos + index].wrapping_sub(lowest).saturating_sub(spread)
+        })
+    };
+    (0..PIECE).fold(u8::MAX, |least, pos| least.min(excess(pos))) == 0
 }

@@ -82,17 +82,14 @@ pub(crate) static LEAF_SIZES: [u8; 256] = {
 
 /// For each initial byte, the size of its head with any string content, and the mask of a length in
 /// the next byte that adds to it. The size is 0 where those two bytes do not tell.
-pub(crate) static STEPS: [[u8; 2]; 256] = with_length_bytes(&SIZES);
-
-/// `sizes` in the form of [`STEPS`].
-pub(crate) const fn with_length_bytes(sizes: &[u8; 256]) -> [[u8; 2]; 256] {
+pub(crate) static STEPS: [[u8; 2]; 256] = {
     let mut table = [[2, 0xff]; 256];
     let mut initial = 0;
     while initial < 256 {
         if !has_length_byte(initial as u8) {
-            table[initial] = [sizes[initial], 0];
+            table[initial] = [SIZES[initial], 0];
         }
         initial += 1;
     }
     table
-}
+};

@@ -330,10 +330,12 @@ impl Walker {
 /// head has its own branch so that, when it is foreseen, the next offset waits for no load.
 #[inline(always)]
 fn count_down(data: &[u8], mut pos: usize, mut pending: u64, sizes: &[u8; 256]) -> (usize, u64) {
+    // The compiler would subtract a constant last, a cycle after the load, instead of during it.
+    let bias = core::hint::black_box(0x5f);
     while let Some(&initial) = data.get(pos) {
         prefetch(data, pos);
         if is_short_text(initial) {
-            pos = pos + usize::from(initial) - 0x5f;
+            pos = pos.wrapping_sub(bias).wrapping_add(initial.into());
             pending -= 1;
         } else if has_length_byte(initial) {
             let Some(&length) = data.get(pos + 1) else { break };

@@ -3,23 +3,29 @@
 //! One bounds check gives a window of a fixed size. Within it, nothing depends on foreseeing how
 //! wide a head is, which a processor cannot do for numbers and strings of any size.
 
-use crate::steps::{LEAF_SIZES, with_length_bytes};
+use crate::steps::{LEAF_SIZES, has_length_byte};
 
 /// The `N` bytes at `pos`, unless `data` ends before they do.
 #[inline(always)]
 pub fn window<const N: usize>(data: &[u8], pos: usize) -> Option<&[u8; N]> {
-    data.get(pos..)?.first_chunk()
+    data.get(pos..pos.wrapping_add(N))?.try_into().ok()
 }
 
-/// For each initial byte, the size that it tells and the mask of a length in the next byte.
-static LEAVES: [[u8; 2]; 256] = with_length_bytes(&LEAF_SIZES);
+/// For each initial byte, the size that it tells, less any length in the next byte.
+const LEAVES: &[u8; 256] = &{
+    let mut table = LEAF_SIZES;
+    table[0x58] = 2;
+    table[0x78] = 2;
+    table
+};
 
 /// The size of the item that begins with these two bytes, if they show it to be well-formed and
 /// without children.
 #[inline(always)]
 pub fn leaf_size(initial: u8, next: u8) -> Option<usize> {
-    let [size, mask] = &LEAVES[usize::from(initial)];
-    (*size != 0).then(|| usize::from(*size) + usize::from(next & mask))
+    let size = LEAVES[usize::from(initial)];
+    let length = core::hint::select_unpredictable(has_length_byte(initial), usize::from(next), 0);
+    (size != 0).then(|| length + usize::from(size))
 }
 
 /// For each additional information: the size of the head, how far to shift the eight bytes after

@@ -208,7 +208,7 @@ fn entry_sizes_are_those_of_the_reference() {
     {
         data[1] = initial;
         data[2] = next;
-        let is_leaf = matches!(initial, ..=0x58 | 0x60..=0x78 | 0xe0..) && initial != 0xf8;
+        let is_leaf = matches!(initial, 0..=0x58 | 0x60..=0x78 | 0xe0..) && initial != 0xf8;
         let size = is_leaf.then(|| decode_first(&data[1..], None).ok()).flatten();
         let wanted = size.map(|value| (0, 1 + value.bytes.len())).filter(|&(_, size)| size < 255);
         for tier in Tier::supported().take(2) {
@@ -217,4 +217,20 @@ fn entry_sizes_are_those_of_the_reference() {
             assert_eq!(sizes.at(0), wanted, "{initial:x} {next:x}");
         }
     }
+}
+
+#[test]
+fn a_candidate_is_the_first_offset_whose_bytes_have_all_been_seen() {
+    for_seeds(500, |rng| {
+        let alphabet: Vec<u8> = (0..rng.usize(2..9)).map(|_| rng.u8(..)).collect();
+        let mut bytes = |size| (0..size).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
+        let learned: [Vec<u8>; 2] = [bytes(4), bytes(4)];
+        let data: Vec<u8> = bytes(400);
+        let mut starts = Starts::default();
+        learned.iter().for_each(|record| starts.learn(record));
+        let fits = |front: &[u8]| (0..4).all(|at| learned.iter().any(|seen| seen[at] == front[at]));
+        let from = rng.usize(..data.len() + 9);
+        let wanted = data.windows(4).skip(from).position(fits).map(|pos| from + pos);
+        assert_eq!(starts.candidate(&data, from), wanted);
+    });
 }

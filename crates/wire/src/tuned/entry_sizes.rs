@@ -12,10 +12,12 @@ const LEAD: usize = 64;
 
 /// Sizes for the entries that have a small integer as the key, and a value without children.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct EntrySizes<'a> {
-    block: &'a [u8; BLOCK + 2],
-    /// 0 for any other entry, and for one of 255 bytes or more.
+    /// 0 for any other entry, and for one of 255 bytes or more. They come first, since a load
+    /// without a displacement takes a cycle less.
     sizes: [u8; BLOCK],
+    block: &'a [u8; BLOCK + 2],
     start: usize,
     /// Where a record needs another block.
     renewal: usize,

@@ -26,14 +26,14 @@ struct Cursor(i64);
 const ITEM: i64 = 1 << 32;
 const UNKNOWN_HEAD: i64 = i64::MIN;
 
-/// For each initial byte, what its head adds to a cursor, and what each unit of the next byte adds.
+/// For each initial byte, what its head adds to a cursor, and the half in which the next byte counts.
 static STRIDES: [[i64; 256]; 2] = {
     let mut table = [[0; 256]; 2];
     let mut initial = 0;
     while initial < 256 {
         (table[0][initial], table[1][initial]) = match SIZES[initial] {
-            0 if has_length_byte(initial as u8) => (2 - ITEM, 1),
-            0 if initial == 0xb8 => (2 - ITEM, 2 * ITEM),
+            0 if has_length_byte(initial as u8) => (2 - ITEM, ITEM - 1),
+            0 if initial == 0xb8 => (2 - ITEM, -ITEM),
             0 => (UNKNOWN_HEAD, 0),
             size => (size as i64 + EXTRA_ITEMS[initial] as i64 * ITEM, 0),
         };
@@ -171,7 +171,9 @@ fn step_in_turn<const N: usize>(data: &[u8], cursors: &mut [Cursor; N]) -> usize
             }
             prefetch(data, pos);
             let initial = usize::from(initials[pos]);
-            cursor.0 += STRIDES[0][initial] + STRIDES[1][initial] * i64::from(nexts[pos]);
+            // As a length in the low half, and as a number of entries in the high one.
+            let next = i64::from(nexts[pos]) * (1 + 2 * ITEM);
+            cursor.0 += STRIDES[0][initial] + (STRIDES[1][initial] & next);
             if cursor.0 < 0 {
                 break 'rounds number;
             }

@@ -33,6 +33,14 @@ pub(crate) fn prefetch_gap(data: &[u8], pos: usize, size: u64) {
     }
 }
 
+/// Asks for the first bytes of the record at `pos`, which lanes have left in a slower cache.
+#[inline(always)]
+pub fn prefetch_front(data: &[u8], pos: usize) {
+    for line in 0..6 {
+        prefetch(data, (pos + 64 * line).wrapping_sub(PREFETCH_DISTANCE));
+    }
+}
+
 /// The paths that a walk may use. A value proves that the processor supports them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tier(Level);
