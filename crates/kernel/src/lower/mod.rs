@@ -45,6 +45,8 @@ struct Lowering<'p> {
     /// The states of every node, one after another, and where those of each end.
     states: SmallVec<[State; 128]>,
     ends: SmallVec<[usize; 64]>,
+    /// The nodes in the order of their states.
+    sorted: SmallVec<[usize; 64]>,
     tails: SmallVec<[Tail; 4]>,
 }
 
@@ -80,6 +82,7 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
         graph,
         states: SmallVec::new(),
         ends: SmallVec::new(),
+        sorted: SmallVec::new(),
         tails: SmallVec::new(),
     };
     lowering.find_tails()?;
@@ -180,8 +183,9 @@ impl<'p> Lowering<'p> {
 
     fn node_for(&mut self, mut states: States) -> Option<NodeId> {
         states.sort_unstable();
-        if let Some(known) = (0..self.ends.len()).find(|&node| *self.states_of(node) == *states) {
-            return Some(NodeId(known));
+        match self.sorted.binary_search_by(|&node| self.states_of(node).cmp(&states)) {
+            Ok(place) => return Some(NodeId(self.sorted[place])),
+            Err(place) => self.sorted.insert(place, self.ends.len()),
         }
         self.states.extend(states);
         self.ends.push(self.states.len());

@@ -186,6 +186,18 @@ fn nesting_around_the_limit() {
 }
 
 #[test]
+fn many_pointers_through_many_tags() {
+    let pointers: Vec<_> =
+        (1..50).map(|tags| format!(r#"[{}"ab"]"#, "21, ".repeat(tags))).collect();
+    let plan = plan(&pointers.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+    for tags in [1, 20, 49, 50] {
+        let record = [&vec![0xd5; tags][..], b"\xa1\x62ab\x11"].concat();
+        assert_eq!(taken_by_kernel(&plan, &record, 1), usize::from(tags <= 20));
+        assert_every_way_agrees(&plan, &record);
+    }
+}
+
+#[test]
 fn kernels_take_what_real_plans_are_made_of() {
     let cases: [(&[&str], &[&str], &str); 7] = [
         (
