@@ -8,7 +8,7 @@ use cbor_pointer_profile::{Profile, Rule, Violation};
 use cbor_pointer_scan::{Failure, Problem};
 #[cfg(feature = "std")]
 use cbor_pointer_scan::{Flaw, Unreadable};
-use cbor_pointer_wire::{Fault, FaultKind};
+use cbor_pointer_wire::{Fault, FaultKind, Message, limits};
 
 use crate::{Kind, Limit};
 
@@ -77,7 +77,7 @@ enum Repr {
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
-    message: String,
+    message: Message,
     offset: Option<usize>,
     limit: Option<Limit>,
     /// Whether the message shows the place itself.
@@ -149,7 +149,7 @@ impl Error {
         let mut details = match self.0 {
             Repr::Other(details) => details,
             _ => {
-                return Self::new(self.kind(), &self.0, self.offset())
+                return Self::hinting(self.kind(), self.0.message(), self.offset())
                     .at_limit(self.limit())
                     .with(change);
             }
@@ -160,9 +160,15 @@ impl Error {
 
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display, offset: Option<usize>) -> Self {
+        Self::hinting(kind, message.to_string().into(), offset)
+    }
+
+    /// An error whose message may suggest settings.
+    #[cold]
+    pub(crate) fn hinting(kind: ErrorKind, message: Message, offset: Option<usize>) -> Self {
         Self(Repr::Other(Box::new(Details {
             kind,
-            message: message.to_string(),
+            message,
             offset,
             limit: None,
             underlined: false,
@@ -190,7 +196,10 @@ impl Error {
     /// A fault in bytes that begin at `base` in the input, or have no place there.
     pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
         base.map_or_else(
-            || Self::new(kind_of(fault.kind), fault.kind, None).at_limit(fault.kind.limit()),
+            || {
+                Self::hinting(kind_of(fault.kind), fault.kind.into(), None)
+                    .at_limit(fault.kind.limit())
+            },
             |base| Self::cbor(fault.shifted(base)),
         )
     }
@@ -221,7 +230,7 @@ impl Error {
             Rule::Readable(kind) if kind != FaultKind::Utf8 => (kind_of(kind), kind.limit()),
             _ => (ErrorKind::Nonconforming, None),
         };
-        Self::new(kind, broken_rule(profile, violation.rule, &pointer), Some(violation.offset))
+        Self::hinting(kind, broken_rule(profile, violation.rule, &pointer), Some(violation.offset))
             .at_limit(limit)
             .at_pointer(pointer)
     }
@@ -232,7 +241,8 @@ impl Error {
 
     #[cfg(feature = "std")]
     pub(crate) fn in_block(self, cid: impl fmt::Display) -> Self {
-        self.with(|details| details.message = format!("block {cid:.200}: {}", details.message))
+        let block = Message::new(format!("block {cid:.200}: "));
+        self.with(|details| details.message = block.then(core::mem::take(&mut details.message)))
     }
 
     #[cold]
@@ -256,21 +266,15 @@ impl Error {
 
     pub(crate) fn problem(problem: Problem) -> Self {
         let limit =
-            |message| Self::new(ErrorKind::Limit, message, None).at_limit(Some(Limit::Record));
+            |message| Self::hinting(ErrorKind::Limit, message, None).at_limit(Some(Limit::Record));
         match problem {
             Problem::Cbor(fault) => Self::cbor(fault),
             Problem::Nonconforming(profile, violation, pointer) => {
                 Self::violation(profile, violation, pointer)
             }
-            Problem::TooLarge(max) => {
-                limit(format!("the max-record limit of {max} bytes is exceeded"))
-            }
-            Problem::Held(max, why) => {
-                limit(format!("the max-record limit of {max} bytes is exceeded: {why}"))
-            }
-            Problem::NoMemory => {
-                limit("memory ran out before the max-record limit was reached".into())
-            }
+            Problem::TooLarge(max) => limit(limits::record_too_large(max, None)),
+            Problem::Held(max, why) => limit(limits::record_too_large(max, Some(why))),
+            Problem::NoMemory => limit(limits::out_of_memory()),
             #[cfg(feature = "std")]
             Problem::InBlock(cid, problem) => Self::problem(*problem).in_block(cid),
             #[cfg(feature = "std")]
@@ -286,7 +290,7 @@ impl Error {
     pub fn __io(error: std::io::Error) -> Self {
         match Unreadable::within(&error) {
             Some(unreadable) => Self::unreadable(unreadable),
-            None => Self::new(ErrorKind::Io, &error, None)
+            None => Self::hinting(ErrorKind::Io, Unreadable::message_of(&error), None)
                 .with(|details| details.source = Some(error.into())),
         }
     }
@@ -300,26 +304,30 @@ impl Error {
             Flaw::Ambiguous => (ErrorKind::Pointer, None),
             Flaw::Limit(limit) => (ErrorKind::Limit, Some(limit)),
         };
-        Self::new(kind, message, *offset).at_limit(limit)
+        Self::hinting(kind, message.clone(), *offset).at_limit(limit)
     }
 
     /// The message without its offset, and whether that belongs after it.
     #[doc(hidden)]
-    pub fn __parts(&self) -> (impl fmt::Display, bool) {
-        (Unplaced(self), self.details().is_none_or(|details| !details.underlined))
+    pub fn __parts(&self) -> (Message, bool) {
+        let record = self.details().and_then(|details| details.record);
+        let record = record.map(|(index, start)| format!("record {index} (from offset {start}): "));
+        let message = Message::new(record.unwrap_or_default()).then(self.0.message());
+        (message, self.details().is_none_or(|details| !details.underlined))
     }
 }
 
 /// Names the profile, the rule and the place.
-pub(crate) fn broken_rule(profile: Profile, rule: Rule, pointer: &str) -> String {
+pub(crate) fn broken_rule(profile: Profile, rule: Rule, pointer: &str) -> Message {
     /// A pointer through thousands of levels would bury the message.
     const MOST_CHARACTERS: usize = 300;
     let cut = if pointer.chars().count() > MOST_CHARACTERS { "…" } else { "" };
     let place = format!("{pointer:.MOST_CHARACTERS$}{cut}");
     match rule {
-        Rule::Readable(kind) if kind.is_inconclusive() => format!("{rule}, in the item at {place}"),
-        _ => format!("not {profile}: {rule}, in the item at {place}"),
+        Rule::Readable(kind) if kind.is_inconclusive() => kind.into(),
+        _ => Message::new(format!("not {profile}: {rule}")),
     }
+    .then(format!(", in the item at {place}"))
 }
 
 pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
@@ -347,41 +355,36 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
     }
 }
 
-/// What is wrong, without the place.
-impl fmt::Display for Repr {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Repr {
+    /// What is wrong, without the place.
+    fn message(&self) -> Message {
         match self {
-            Self::Cbor(fault) => fault.kind.fmt(f),
+            Self::Cbor(fault) => fault.kind.into(),
             Self::Mismatch { wanted, found: Some(found), .. } => {
-                write!(f, "expected {wanted}, found {}", found.described())
+                format!("expected {wanted}, found {}", found.described()).into()
             }
             Self::Mismatch { wanted, found: None, .. } => {
-                write!(f, "the value does not fit {wanted}")
+                format!("the value does not fit {wanted}").into()
             }
-            Self::Other(details) => f.write_str(&details.message),
+            Self::Other(details) => details.message.clone(),
         }
     }
 }
 
-struct Unplaced<'a>(&'a Error);
-
-impl fmt::Display for Unplaced<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some((index, start)) = self.0.details().and_then(|details| details.record) {
-            write!(f, "record {index} (from offset {start}): ")?;
+#[doc(hidden)]
+impl From<&Error> for Message {
+    fn from(error: &Error) -> Self {
+        let (message, shows_offset) = error.__parts();
+        match error.offset().filter(|_| shows_offset) {
+            Some(offset) => message.then(format!(", at offset {offset}")),
+            None => message,
         }
-        self.0.0.fmt(f)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (message, shows_offset) = self.__parts();
-        message.fmt(f)?;
-        match self.offset().filter(|_| shows_offset) {
-            Some(offset) => write!(f, ", at offset {offset}"),
-            None => Ok(()),
-        }
+        Message::from(self).fmt(f)
     }
 }
 

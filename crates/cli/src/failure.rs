@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use cbor_pointer_wire::{Message, Setting};
+
 /// The exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -59,6 +61,25 @@ impl Failure {
         tell("error", message);
         status
     }
+}
+
+/// What the library has to say, with flags for the settings that it suggests.
+pub(crate) fn worded(message: impl Into<Message>) -> String {
+    message.into().worded(|setting| {
+        Some(match setting {
+            Setting::Resolve | Setting::ResolveFirst => "`--resolve`".into(),
+            Setting::AnyTags => "`--tags any`".into(),
+            Setting::Embedded => "`--embedded`".into(),
+            Setting::MaxRecord => "--max-record SIZE".into(),
+            Setting::Form(form) => format!("--from {}", form.word),
+            Setting::AnyForm => "--from".into(),
+            Setting::Framing(framing) => format!("--frame {}", framing.word),
+            Setting::Offset(offset) => format!("--offset {offset}"),
+            Setting::Inside => "--inside".into(),
+            Setting::Each => "`each`".into(),
+            Setting::Summary => "`paths --summary`".into(),
+        })
+    })
 }
 
 /// Writes to standard error. If that fails too, there is nobody left to tell.

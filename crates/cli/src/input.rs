@@ -6,12 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use cbor_pointer::{Error, ErrorKind, Limit, Opener};
-use cbor_pointer_input::{Beginning, Opened, Settings, Voice, Whole};
+use cbor_pointer_input::{Beginning, Opened, Settings, Whole};
 
 use cbor_pointer_scan::Problem;
 
 use crate::args::Reading;
-use crate::failure::{Failure, Result, tell};
+use crate::failure::{Failure, Result, tell, worded};
 use crate::pointers::Reader;
 use crate::source::{name_of, source};
 
@@ -27,8 +27,8 @@ pub(crate) struct Label {
     pub(crate) name: String,
     /// Where the bytes begin that were taken into memory.
     pub(crate) offset: usize,
-    /// How the input was read, when that was a guess.
-    guess: Option<String>,
+    /// What the input was read as, when that was a guess.
+    guess: Option<&'static str>,
     /// The flag for which all of it is held.
     held_for: Option<&'static str>,
 }
@@ -62,19 +62,17 @@ impl Label {
     }
 
     fn placed_error(&self, error: Error) -> Failure {
-        let failure = self.failure(&error);
+        let failure = self.failure(worded(&error));
         match (error.kind(), &self.guess) {
             _ if error.limit() == Some(Limit::Record) => {
                 let why =
                     self.held_for.map(|flag| format!("{flag} needs the whole input in memory"));
-                why.into_iter()
-                    .fold(failure, Failure::help)
-                    .help("--max-record SIZE sets that limit")
+                why.into_iter().fold(failure, Failure::help)
             }
             (ErrorKind::Malformed | ErrorKind::Truncated | ErrorKind::Trailing, Some(guess))
                 if error.offset().is_some() =>
             {
-                failure.help(guess)
+                failure.help(format!("the input was read as {guess}; --from cbor, hex, base64, bytes or diag sets its form"))
             }
             _ => failure,
         }
@@ -102,7 +100,7 @@ pub(crate) fn settings(reading: &Reading, pointers: &Reader) -> Result<Settings>
         framing: reading.frame,
         offset: reading.offset,
         max_record: reading.max_record,
-        voice: Voice::Command,
+
         ..std::mem::take(opener.__settings())
     })
 }
@@ -116,8 +114,10 @@ impl Input {
     pub(crate) fn open_with(path: Option<&Path>, settings: &Settings) -> Result<Self> {
         let label = Label::of(path);
         let noting = label.clone();
-        let settings =
-            Settings { notes: Some(Arc::new(move |note| noting.note(note))), ..settings.clone() };
+        let settings = Settings {
+            notes: Some(Arc::new(move |note| noting.note(worded(note.clone())))),
+            ..settings.clone()
+        };
         let opened = source(path).and_then(|source| cbor_pointer_input::open(source, &settings));
         let mut opened = opened.map_err(|error| label.io_error(error))?;
         Ok(Self { label: Label { guess: opened.guess.take(), ..label }, opened })
@@ -185,7 +185,7 @@ impl Input {
 
 /// The whole of a text input.
 pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Result<String> {
-    let settings = Settings { max_record, voice: Voice::Command, ..Settings::default() };
+    let settings = Settings { max_record, ..Settings::default() };
     let text = source(path).and_then(|source| cbor_pointer_input::read_text(source, &settings));
     text.map_err(|error| Label::of(path).io_error(error))
 }

@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use cbor_pointer_input::{Source, Voice};
+use cbor_pointer_input::Source;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 
 /// The path, unless it stands for standard input.
 pub(crate) fn file_path(path: Option<&Path>) -> Option<&Path> {
@@ -30,7 +30,7 @@ pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
     read.map_err(|error| Failure::input(name_of(Some(path)), error))?;
     let text = match bytes.len() as u64 {
         MOST => Ok(String::from_utf8_lossy(&bytes).into()),
-        _ => cbor_pointer_input::decode_text(bytes, Voice::Command),
+        _ => cbor_pointer_input::decode_text(bytes),
     };
-    text.map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
+    text.map_err(|error| Failure::usage(format!("{}: {}", path.display(), worded(error.message))))
 }

@@ -7,7 +7,7 @@ use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::car::Header;
 use cbor_pointer_scan::{Ahead, Decoder, Flaw, Frame, Piece, Staged, Unreadable, WorkAhead};
 use cbor_pointer_vm::{Extent, Machine, One, Root};
-use cbor_pointer_wire::{Head, Major, Tier, read_string, skip};
+use cbor_pointer_wire::{Head, Major, Message, Setting, Tier, read_string, skip};
 
 use crate::framing::{Items, Lengths};
 use crate::open::past_the_end;
@@ -76,8 +76,8 @@ fn content(item: &[u8], context: &Context) -> io::Result<Option<Vec<u8>>> {
         major => {
             let listed = matches!(major, Major::Array | Major::Map)
                 .then(|| text::listed_bytes(&item[start..]));
-            let message =
-                format!("{} selects something that is not a string", context.voice.inside());
+            let message = Message::default()
+                .hint("{} selects something that is not a string", Setting::Inside);
             listed.flatten().ok_or(Unreadable::new(Flaw::Malformed, message))?
         }
     };
@@ -139,7 +139,7 @@ impl Inside {
         for Frame { range, line, refusal, .. } in piece.frames {
             let record = &piece.bytes[range];
             let found = match refusal {
-                Some(reason) => Err(Unreadable::new(Flaw::Malformed, reason).into()),
+                Some(reason) => Err(Unreadable::new(Flaw::Malformed, *reason).into()),
                 None => match machine.search(record, Root::Document, Extent::Whole) {
                     Ok(()) => machine
                         .sink
@@ -158,7 +158,7 @@ impl Inside {
                 }
                 Err(error) => {
                     self.holds = Some(Holds::Items);
-                    out.refuse(error.to_string(), line);
+                    out.refuse(Unreadable::message_of(&error), line);
                 }
             }
             self.records += 1;
@@ -167,15 +167,10 @@ impl Inside {
     }
 
     fn in_record(&self, error: io::Error) -> io::Error {
+        let place = Message::new(format!("inside record {}: ", self.records));
         match error.downcast::<Unreadable>() {
-            Ok(flaw) => Unreadable {
-                message: format!("inside record {}: {}", self.records, flaw.message),
-                ..flaw
-            }
-            .into(),
-            Err(error) => {
-                io::Error::new(error.kind(), format!("inside record {}: {error}", self.records))
-            }
+            Ok(flaw) => Unreadable { message: place.then(flaw.message), ..flaw }.into(),
+            Err(error) => io::Error::new(error.kind(), place.then(error.to_string())),
         }
     }
 
@@ -235,10 +230,8 @@ impl Decoder for Inside {
         self.open_pending(out).and(finished)?;
         self.items.finish()?;
         if self.holds.is_none() && std::mem::take(&mut self.records) > 0 {
-            let message = format!(
-                "{} finds no string with anything in it, in any record",
-                self.context.voice.inside()
-            );
+            let message = Message::default()
+                .hint("{} finds no string with anything in it, in any record", Setting::Inside);
             return Err(Unreadable::new(Flaw::Malformed, message).into());
         }
         Ok(())

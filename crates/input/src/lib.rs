@@ -6,6 +6,7 @@
 
 mod car;
 mod compression;
+mod form;
 mod framing;
 mod inside;
 mod intact;
@@ -17,15 +18,16 @@ mod settings;
 mod shape;
 mod source;
 mod text;
-mod voice;
+
 mod whole;
 
+pub use crate::form::{Form, Framing, form_name, framing_name};
 pub use crate::inside::holds_input;
 pub use crate::intact::intact_part;
 pub use crate::locate::{Located, locate, offset_of_last_item};
 pub use crate::open::{Opened, decompressed, open, read_text};
-pub use crate::settings::{Form, Framing, Notes, Settings};
+pub use crate::settings::{Notes, Settings};
 pub use crate::source::{Bytes, Source};
 pub use crate::text::{decode_text, looks_like_dag_json};
-pub use crate::voice::Voice;
+
 pub use crate::whole::{Beginning, Whole};

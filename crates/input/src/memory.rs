@@ -4,7 +4,7 @@ use std::io;
 use std::sync::OnceLock;
 
 use cbor_pointer_scan::{DEFAULT_MAX_RECORD, Flaw, Unreadable};
-use cbor_pointer_wire::limits::Limit;
+use cbor_pointer_wire::limits::{self, Limit};
 
 /// Printing or re-encoding a record can take a few dozen times its size.
 const GROWTH: usize = 64;
@@ -30,10 +30,7 @@ fn limit_under_cap() -> Option<usize> {
 }
 
 pub(crate) fn too_large(limit: usize) -> Unreadable {
-    Unreadable::new(
-        Flaw::Limit(Limit::Record),
-        format!("the max-record limit of {limit} bytes is exceeded"),
-    )
+    Unreadable::new(Flaw::Limit(Limit::Record), limits::record_too_large(limit, None))
 }
 
 /// Makes room, and reports a lack of memory instead of aborting.
@@ -41,12 +38,7 @@ pub(crate) fn reserve(buffer: &mut Vec<u8>, more: usize) -> Result<(), Unreadabl
     let reserved = buffer
         .try_reserve(more)
         .or_else(|_| buffer.try_reserve_exact(more.saturating_add(buffer.len() / 8)));
-    reserved.map_err(|_| {
-        Unreadable::new(
-            Flaw::Limit(Limit::Record),
-            "memory ran out before the max-record limit was reached",
-        )
-    })
+    reserved.map_err(|_| Unreadable::new(Flaw::Limit(Limit::Record), limits::out_of_memory()))
 }
 
 /// Appends to a buffer, unless that already holds more than `limit` bytes.

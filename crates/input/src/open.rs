@@ -3,10 +3,11 @@
 use std::io;
 
 use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_wire::{Message, Setting};
 
 use crate::layers::{self, Peeled};
 use crate::settings::Context;
-use crate::{Bytes, Form, Settings, Source, Voice, compression, framing, inside, text};
+use crate::{Bytes, Form, Settings, Source, compression, framing, inside, text};
 
 /// An input that gives binary CBOR, or a CAR file.
 pub struct Opened {
@@ -18,16 +19,16 @@ pub struct Opened {
     pub offset: usize,
     /// The limit on a record, unless that is the default.
     pub max_record: Option<usize>,
-    /// How the input was read, if that was a guess: a hint for when the bytes turn out malformed.
-    pub guess: Option<String>,
+    /// What the input was read as, if that was a guess: a hint for when the bytes turn out malformed.
+    pub guess: Option<&'static str>,
 }
 
 /// Reads as much of `source` as it takes to know its layers.
 pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
     let mut context = Context::new(settings);
     if let (Form::Car, Some(framing)) = (settings.form, settings.framing) {
-        let message =
-            format!("a CAR file has its own framing; leave out {}", context.voice.framing(framing));
+        let message = Message::new("a CAR file has its own framing")
+            .hint("; leave out {}", Setting::Framing(framing.name()));
         return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
     }
     let (mut bytes, mut is_car, mut offset) =
@@ -45,13 +46,7 @@ pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
         offset = 0;
         context.guess = None;
     }
-    let guess = context.guess.map(|form| {
-        let others = match context.voice {
-            Voice::Command => "--from cbor, hex, base64, bytes or diag",
-            voice => voice.any_form(),
-        };
-        format!("the input was read as {}; {others} sets its form", form.described())
-    });
+    let guess = context.guess.map(Form::described);
     Ok(Opened { bytes, is_car, offset, max_record: context.max_record, guess })
 }
 
@@ -64,10 +59,10 @@ fn skip(mut source: Source, context: &Context) -> io::Result<Source> {
 
 /// The error for an offset into something that has only `size` bytes.
 pub(crate) fn past_the_end(what: &str, size: u64, context: &Context) -> Unreadable {
-    let offset = context.voice.offset(context.offset);
+    let offset = Message::default().hint("{}", Setting::Offset(context.offset));
     Unreadable::new(
         Flaw::Truncated,
-        format!("{offset} is past the end of the {what}, which has {size} bytes"),
+        offset.then(format!(" is past the end of the {what}, which has {size} bytes")),
     )
 }
 
@@ -100,5 +95,5 @@ pub fn decompressed(source: Source) -> io::Result<Box<dyn io::Read + Send>> {
 pub fn read_text(source: Source, settings: &Settings) -> io::Result<String> {
     let mut context = Context::new(settings);
     let bytes = decompress(source, &mut context)?.into_vec(&context)?;
-    Ok(text::decode_text(bytes, context.voice)?)
+    Ok(text::decode_text(bytes)?)
 }

@@ -5,60 +5,16 @@ use std::sync::atomic::AtomicU64;
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::DEFAULT_MAX_RECORD;
+use cbor_pointer_wire::Message;
 
-use crate::{Voice, memory};
+use crate::{Form, Framing, memory};
 
 /// A small limit is for records, which the text around them and the first bytes of a sequence may
 /// well exceed.
 const LEAST_ROOM: usize = 1 << 20;
 
-/// The form in which an input is written. Compression is recognised around and inside each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Form {
-    /// Any of the others but DAG-JSON, told from the bytes.
-    #[default]
-    Auto,
-    /// Binary CBOR.
-    Cbor,
-    /// Hexadecimal, or a dump such as `xxd` prints.
-    Hex,
-    /// Base64 in either alphabet, or a token that begins `HC1:`, `mdoc:` or `cashuB`.
-    Base64,
-    /// Diagnostic notation, JSON or JSON Lines.
-    Diag,
-    /// A list of byte values, as programs print them and source code holds them.
-    Bytes,
-    /// JSON with the links and bytes of the DAG-JSON codec.
-    DagJson,
-    /// A CAR file.
-    Car,
-}
-
-/// What tells where each record ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Framing {
-    /// A length of one byte before it.
-    U8,
-    /// A big-endian length of two bytes.
-    U16,
-    /// A big-endian length of four bytes.
-    U32,
-    /// A big-endian length of eight bytes.
-    U64,
-    /// A little-endian length of two bytes.
-    U16Le,
-    /// A little-endian length of four bytes.
-    U32Le,
-    /// A length in LEB128.
-    Varint,
-    /// The end of its line in text, or in binary a line break after it.
-    Line,
-}
-
 /// Takes each note about how an input is read, on any thread.
-pub type Notes = Arc<dyn Fn(&str) + Send + Sync>;
+pub type Notes = Arc<dyn Fn(&Message) + Send + Sync>;
 
 /// How to open an input.
 #[derive(Clone, Default)]
@@ -77,8 +33,8 @@ pub struct Settings {
     pub is_foreign: bool,
     /// An empty input needs no note.
     pub may_be_empty: bool,
-    /// Whom messages speak to.
-    pub voice: Voice,
+    /// A well-formed sequence is taken for binary, unless it is plainly text that spells CBOR.
+    pub prefers_binary: bool,
     /// Where notes go.
     pub notes: Option<Notes>,
 }
@@ -86,7 +42,7 @@ pub struct Settings {
 /// The settings for one input, as its layers come off.
 #[derive(Clone)]
 pub(crate) struct Context {
-    pub(crate) voice: Voice,
+    pub(crate) prefers_binary: bool,
     pub(crate) framing: Option<Framing>,
     pub(crate) offset: usize,
     pub(crate) max_record: Option<usize>,
@@ -101,7 +57,7 @@ pub(crate) struct Context {
 impl Context {
     pub(crate) fn new(settings: &Settings) -> Self {
         Self {
-            voice: settings.voice,
+            prefers_binary: settings.prefers_binary,
             framing: settings.framing,
             offset: if settings.inside.is_empty() { settings.offset } else { 0 },
             max_record: settings.max_record,
@@ -117,8 +73,10 @@ impl Context {
         Self { framing: None, notes: None, compressed: None, ..self.clone() }
     }
 
-    pub(crate) fn note(&self, note: &str) {
-        self.notes.iter().for_each(|notes| notes(note));
+    pub(crate) fn note(&self, note: impl Into<Message>) {
+        if let Some(notes) = &self.notes {
+            notes(&note.into());
+        }
     }
 
     /// Lowers the default limit where memory is capped, since the input is about to grow.

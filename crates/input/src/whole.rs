@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use cbor_pointer_scan::DEFAULT_MAX_RECORD;
 use cbor_pointer_scan::document::{Document, FileSupply, LARGE, Once, Supply};
+use cbor_pointer_wire::{Message, Setting};
 
 use crate::source::read_some;
 use crate::{Bytes, Opened, memory};
@@ -109,9 +110,9 @@ impl Opened {
 fn read_file(file: File, size: u64, data: &mut Vec<u8>) -> io::Result<()> {
     let reserved = usize::try_from(size).is_ok_and(|size| data.try_reserve_exact(size).is_ok());
     if !reserved {
-        return Err(io::Error::other(format!(
-            "the memory limit is too low to hold {size} bytes; `each` takes a sequence of any size"
-        )));
+        let message = Message::new(format!("the memory limit is too low to hold {size} bytes"))
+            .hint("; {} takes a sequence of any size", Setting::Each);
+        return Err(io::Error::other(message));
     }
     if (file.take(size).read_to_end(data)? as u64) < size {
         return Err(io::Error::other("the file shrank while it was being read"));

@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_schema::ArrowError;
 use cbor_pointer::ErrorKind;
+use cbor_pointer_wire::{Message, Setting};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
@@ -106,6 +107,24 @@ pub fn guarded<T, E: From<Failure>>(work: impl FnOnce() -> Result<T, E>) -> Resu
     })
 }
 
+/// What the library has to say, with keywords for the settings that this package has.
+pub fn worded(message: &Message) -> String {
+    message.worded(|setting| {
+        Some(match setting {
+            Setting::Resolve => "resolve=True".into(),
+            Setting::AnyTags => r#"tags="any""#.into(),
+            Setting::Embedded => "embedded=True".into(),
+            Setting::MaxRecord => "max_record=".into(),
+            Setting::Form(form) => format!("format={:?}", form.word),
+            Setting::AnyForm => "format=".into(),
+            Setting::Framing(framing) => format!("frame={:?}", framing.word),
+            Setting::Offset(offset) => format!("offset={offset}"),
+            Setting::Inside => "inside=".into(),
+            Setting::ResolveFirst | Setting::Each | Setting::Summary => return None,
+        })
+    })
+}
+
 /// Spelled out, so that renaming a variant in Rust cannot change what Python code compares with.
 fn name_of(kind: ErrorKind) -> &'static str {
     match kind {
@@ -135,7 +154,7 @@ impl From<cbor_pointer::Error> for Failure {
             None => Kind::Named(name_of(error.kind())),
         };
         let (message, shows_offset) = error.__parts();
-        let mut failure = Self::of(kind, message.to_string(), error.offset());
+        let mut failure = Self::of(kind, worded(&message), error.offset());
         failure.0.row = error.record();
         failure.0.shows_offset = shows_offset;
         failure

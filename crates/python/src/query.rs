@@ -9,7 +9,7 @@ use pyo3::types::{PyBytes, PyString};
 
 use crate::buffer::Buffer;
 use crate::choice;
-use crate::failure::{Failure, guarded};
+use crate::failure::{Failure, guarded, worded};
 use crate::item::Item;
 use crate::pointer::{self, Dialect, NewArguments};
 
@@ -77,9 +77,7 @@ impl Query {
     /// Why `get` finds nothing in `data`, or `None` if it finds something.
     fn explain_miss(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
         self.search(data, |query, bytes| {
-            Ok(query
-                .explain_miss(bytes, Scope::LazyDocument)?
-                .map(|miss| with_keywords(&miss.to_string())))
+            Ok(query.explain_miss(bytes, Scope::LazyDocument)?.map(|miss| worded(&(&miss).into())))
         })
     }
 
@@ -169,16 +167,6 @@ fn copied(value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
         )
     })?;
     Ok(buffer.read(value.py(), |bytes| Ok(bytes.to_vec()))?)
-}
-
-/// The library's hints name the command's flags.
-fn with_keywords(reason: &str) -> String {
-    let keywords = [
-        ("`--tags any` (Tags::Any)", r#"tags="any""#),
-        ("`--resolve` (Options::resolve)", "resolve=True"),
-        ("`--embedded` (Options::embedded)", "embedded=True"),
-    ];
-    keywords.iter().fold(reason.to_owned(), |reason, (flag, keyword)| reason.replace(flag, keyword))
 }
 
 /// One answer for each record. It keeps an offset, never a slice, since Python code runs between

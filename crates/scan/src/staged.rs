@@ -4,7 +4,7 @@ use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::ops::Range;
 use std::io::{self, Read};
 
-use cbor_pointer_wire::skip_document;
+use cbor_pointer_wire::{Message, skip_document};
 
 use crate::{Flaw, Unreadable};
 
@@ -27,7 +27,7 @@ pub struct Frame {
     /// The line of text that they came from, counting from 1.
     pub line: Option<u64>,
     /// Why there is no record, if that is known already.
-    pub refusal: Option<Box<str>>,
+    pub refusal: Option<Box<Message>>,
     /// Only a scan holds the bytes to being one item. As part of a whole they may be anything.
     pub is_loose: bool,
 }
@@ -39,9 +39,14 @@ impl Piece {
     }
 
     /// Adds a frame that holds no record.
-    pub fn refuse(&mut self, reason: impl Into<Box<str>>, line: Option<u64>) {
+    pub fn refuse(&mut self, reason: impl Into<Message>, line: Option<u64>) {
         let range = self.bytes.len()..self.bytes.len();
-        self.frames.push(Frame { range, line, refusal: Some(reason.into()), is_loose: false });
+        self.frames.push(Frame {
+            range,
+            line,
+            refusal: Some(Box::new(reason.into())),
+            is_loose: false,
+        });
     }
 }
 
@@ -156,7 +161,7 @@ impl Staged {
         for Frame { range, line, refusal, is_loose } in frames.drain(..) {
             let base = self.base + range.start;
             let flaw = match refusal {
-                Some(reason) => Some(Unreadable::new(Flaw::Malformed, reason)),
+                Some(reason) => Some(Unreadable::new(Flaw::Malformed, *reason)),
                 None if is_loose => None,
                 None => skip_document(&bytes[range.clone()])
                     .err()

@@ -1,11 +1,11 @@
 //! Faults in the layers around CBOR.
 
-use alloc::{format, string::String};
+use alloc::{format, string::ToString};
 use core::fmt;
 use std::io;
 
 use cbor_pointer_wire::limits::Limit;
-use cbor_pointer_wire::{Fault, FaultKind};
+use cbor_pointer_wire::{Fault, FaultKind, Message};
 
 /// Input that a decoder refuses. It travels inside an [`io::Error`], through any readers above it.
 #[derive(Debug)]
@@ -13,7 +13,7 @@ pub struct Unreadable {
     /// What kind of fault it is.
     pub flaw: Flaw,
     /// What is wrong, and on which line.
-    pub message: String,
+    pub message: Message,
     /// Where in the decoded bytes.
     pub offset: Option<usize>,
 }
@@ -42,7 +42,7 @@ impl Flaw {
 
 impl Unreadable {
     /// A fault without an offset.
-    pub fn new(flaw: Flaw, message: impl Into<String>) -> Self {
+    pub fn new(flaw: Flaw, message: impl Into<Message>) -> Self {
         Self { flaw, message: message.into(), offset: None }
     }
 
@@ -52,7 +52,7 @@ impl Unreadable {
             FaultKind::Truncated => {
                 (Flaw::Truncated, "truncated CBOR: the frame ends before the item does".into())
             }
-            kind => (kind.limit().map_or(Flaw::Malformed, Flaw::Limit), format!("{kind}")),
+            kind => (kind.limit().map_or(Flaw::Malformed, Flaw::Limit), kind.into()),
         };
         Self { flaw, message, offset: Some(fault.offset) }
     }
@@ -60,7 +60,9 @@ impl Unreadable {
     /// The same, naming the line if there is one.
     pub fn on_line(self, line: Option<u64>) -> Self {
         match line {
-            Some(line) => Self { message: format!("line {line}: {}", self.message), ..self },
+            Some(line) => {
+                Self { message: Message::new(format!("line {line}: ")).then(self.message), ..self }
+            }
             None => self,
         }
     }
@@ -69,12 +71,25 @@ impl Unreadable {
     pub fn within(error: &io::Error) -> Option<&Self> {
         error.get_ref()?.downcast_ref()
     }
+
+    /// What any failure to read says, with its hints.
+    pub fn message_of(error: &io::Error) -> Message {
+        let carried = || error.get_ref()?.downcast_ref().cloned();
+        Self::within(error)
+            .map(Self::placed)
+            .or_else(carried)
+            .unwrap_or_else(|| error.to_string().into())
+    }
+
+    fn placed(&self) -> Message {
+        let place = self.offset.map(|offset| format!(", at offset {offset}"));
+        self.message.clone().then(place.unwrap_or_default())
+    }
 }
 
 impl fmt::Display for Unreadable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        self.offset.iter().try_for_each(|offset| write!(f, ", at offset {offset}"))
+        self.placed().fmt(f)
     }
 }
 

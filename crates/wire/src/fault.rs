@@ -1,8 +1,10 @@
 //! What can be wrong with input bytes.
 
+use alloc::format;
 use core::fmt;
 
 use crate::limits::{self, Limit};
+use crate::{Message, Setting};
 
 /// A fault in the input and where it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,55 +114,58 @@ impl Fault {
     }
 }
 
-impl fmt::Display for FaultKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Truncated => f.write_str("truncated CBOR: the input ends before the item does"),
-            Self::Reserved => f.write_str("malformed CBOR: reserved additional information"),
-            Self::StrayBreak => f.write_str("malformed CBOR: a break (ff) where an item is due"),
-            Self::ShortSimple => f.write_str("malformed CBOR: a two-byte simple value under 32"),
-            Self::WrongChunk => f.write_str("malformed CBOR: a string chunk of the wrong type"),
-            Self::Trailing => f.write_str("more bytes follow the first item"),
-            Self::Utf8 => f.write_str("text that is not valid UTF-8"),
-            Self::BrokenLink => f.write_str("a link cannot be followed"),
-            Self::Dangling => f.write_str("a dangling reference: no string or shared value has its number"),
-            Self::UndefinedRecord => f.write_str(
-                "a dangling reference: the item does not define this record; `--resolve` (Options::resolve) takes definitions from earlier items",
-            ),
-            Self::BadRecord => f.write_str("a record whose names or values are not as its tag demands"),
-            Self::Cycle => f.write_str("a cycle of shared values, which has no plain form"),
-            Self::Unresolved => f.write_str(
-                "a reference that only the whole record can resolve; use `--resolve` (Options::resolve), and no steps for its tags",
-            ),
-            Self::TooExpanded => write!(
-                f,
+impl From<FaultKind> for Message {
+    fn from(kind: FaultKind) -> Self {
+        use FaultKind::*;
+        match kind {
+            Truncated => Self::new("truncated CBOR: the input ends before the item does"),
+            Reserved => Self::new("malformed CBOR: reserved additional information"),
+            StrayBreak => Self::new("malformed CBOR: a break (ff) where an item is due"),
+            ShortSimple => Self::new("malformed CBOR: a two-byte simple value under 32"),
+            WrongChunk => Self::new("malformed CBOR: a string chunk of the wrong type"),
+            Trailing => Self::new("more bytes follow the first item"),
+            Utf8 => Self::new("text that is not valid UTF-8"),
+            BrokenLink => Self::new("a link cannot be followed"),
+            Dangling => Self::new("a dangling reference: no string or shared value has its number"),
+            UndefinedRecord => {
+                Self::new("a dangling reference: the item does not define this record")
+                    .hint("; {} takes definitions from earlier items", Setting::Resolve)
+            }
+            BadRecord => Self::new("a record whose names or values are not as its tag demands"),
+            Cycle => Self::new("a cycle of shared values, which has no plain form"),
+            Unresolved => Self::new("a reference that only the whole record can resolve")
+                .hint("; use {}, and no steps for its tags", Setting::Resolve),
+            TooExpanded => Self::new(format!(
                 "the limit on what references expand to is exceeded: {} MiB, and {} times the item",
                 limits::EXPANSION >> 20,
                 limits::EXPANSION_RATIO
-            ),
-            Self::TooManyDigits => write!(
-                f,
+            )),
+            TooManyDigits => Self::new(format!(
                 "the limit on the digits of a number is exceeded: an exponent of {}, or a mantissa of {} KiB",
                 limits::EXPONENT,
                 limits::DECIMAL_BIGNUM >> 10
-            ),
-            Self::TooManyMatches => f.write_str(
+            )),
+            TooManyMatches => Self::new(
                 "the limit on the number or the total size of a query's matches is exceeded",
             ),
-            Self::TooMuchWork => f.write_str(
+            TooMuchWork => Self::new(
                 "the limit on the work of a query is exceeded; descendants within descendants or filters multiply it",
             ),
-            Self::PatternTooLarge => write!(
-                f,
+            PatternTooLarge => Self::new(format!(
                 "the limit on a regular expression is exceeded: {} characters, with its repetitions written out",
                 limits::PATTERN
-            ),
-Self::TooDeep => write!(f, "the nesting limit of {} is exceeded", limits::NESTING),
-            Self::TooManyChunks => write!(
-                f,
+            )),
+            TooDeep => Self::new(format!("the nesting limit of {} is exceeded", limits::NESTING)),
+            TooManyChunks => Self::new(format!(
                 "the limit of {} MiB on nested chunked byte strings is exceeded",
                 limits::NESTED_CHUNKS >> 20
-            ),
+            )),
         }
+    }
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Message::from(*self).fmt(f)
     }
 }

@@ -1,5 +1,9 @@
 //! The fixed limits. `docs/limits.md` explains each.
 
+use alloc::format;
+
+use crate::{Message, Setting};
+
 /// Nesting that needs a stack: indefinite lengths, printing, comparing, validating.
 pub const NESTING: usize = 1024;
 
@@ -84,4 +88,17 @@ pub enum Limit {
     Work,
     /// On the size of a regular expression.
     Pattern,
+}
+
+/// Says that a record has more than `max` bytes, and perhaps why it had to be held.
+pub fn record_too_large(max: usize, why: Option<&str>) -> Message {
+    Message::new(format!("the max-record limit of {max} bytes is exceeded"))
+        .then(why.map(|why| format!(": {why}")).unwrap_or_default())
+        .hint("; {} sets that limit", Setting::MaxRecord)
+}
+
+/// Says that a record within its limit did not fit in memory.
+pub fn out_of_memory() -> Message {
+    Message::new("memory ran out before the max-record limit was reached")
+        .hint("; {} sets that limit", Setting::MaxRecord)
 }

@@ -1,6 +1,6 @@
 //! Checking CBOR against a profile, and producing CBOR that conforms to one.
 
-use alloc::vec::Vec;
+use alloc::{string::ToString, vec::Vec};
 
 use cbor_pointer_parse::{Items, Notation, SyntaxError};
 use cbor_pointer_profile::{self as profile, Profile, Violation};
@@ -86,7 +86,8 @@ pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>, Error> 
     };
     let pointer = pointer_to(&data[start..], violation.offset - start);
     let span = Notation::new(text, Items::Sequence).locate(violation.offset);
-    let error = SyntaxError::new(span, broken_rule(profile, violation.rule, &pointer)).within(text);
+    let error = SyntaxError::new(span, broken_rule(profile, violation.rule, &pointer).to_string())
+        .within(text);
     Err(Error::syntax(ErrorKind::Nonconforming, &error).at_pointer(pointer))
 }
 

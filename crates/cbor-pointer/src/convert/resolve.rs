@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use cbor_pointer_resolve::{Definitions, expansion_limit, has_references, rewrite};
-use cbor_pointer_wire::{FaultKind, skip};
+use cbor_pointer_wire::{FaultKind, Message, Setting, skip};
 
 use crate::{Error, ErrorKind};
 
@@ -51,12 +51,12 @@ pub(crate) fn check_meaning(
     {
         return Ok(encoded);
     }
-    Err(changed_meaning("this encoding", None))
+    Err(changed_meaning("this encoding", Setting::ResolveFirst, None))
 }
 
-pub(crate) fn changed_meaning(what: &str, offset: Option<usize>) -> Error {
-    let message = alloc::format!(
-        "{what} would change what a reference means; `--resolve` (cbor_pointer::resolve) makes the data plain first"
-    );
-    Error::new(ErrorKind::Reference, message, offset)
+pub(crate) fn changed_meaning(what: &str, remedy: Setting, offset: Option<usize>) -> Error {
+    let message = Message::new(what)
+        .then(" would change what a reference means")
+        .hint("; {} makes the data plain first", remedy);
+    Error::hinting(ErrorKind::Reference, message, offset)
 }

@@ -5,7 +5,7 @@ use alloc::{format, vec::Vec};
 use cbor_pointer_edit::{Action, Refusal, edit};
 use cbor_pointer_profile::Violation;
 use cbor_pointer_vm::Root;
-use cbor_pointer_wire::skip_document;
+use cbor_pointer_wire::{Setting, skip_document};
 
 use crate::convert::resolve::changed_meaning;
 use crate::{Error, ErrorKind, Profile, Query, check, check_sequence, resolve};
@@ -110,7 +110,7 @@ fn refused(refusal: Refusal, change: Edit<'_>) -> Error {
         Refusal::NotAChild => refuse(
             "the pointer must end on an array element or a map value; use set to replace anything else",
         ),
-        Refusal::Reference(offset) => changed_meaning("this edit", offset),
+        Refusal::Reference(offset) => changed_meaning("this edit", Setting::Resolve, offset),
         Refusal::NotSingular => Error::new(
             ErrorKind::Pointer,
             "insert needs one place, and this query can select several; set and remove take any query",

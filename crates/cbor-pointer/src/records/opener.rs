@@ -1,6 +1,6 @@
 //! Opening input in whatever form it comes.
 
-use alloc::{boxed::Box, sync::Arc};
+use alloc::{boxed::Box, string::ToString, sync::Arc};
 use core::fmt;
 use std::io::Read;
 use std::path::Path;
@@ -60,7 +60,10 @@ impl Opener {
 
     /// Calls `note`, on any thread, when the input could be read in another way or seems to need a setting.
     pub fn on_note(self, note: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self(Settings { notes: Some(Arc::new(note)), ..self.0 })
+        Self(Settings {
+            notes: Some(Arc::new(move |message| note(&message.to_string()))),
+            ..self.0
+        })
     }
 
     /// Opens a file, reading as much as it takes to know its form.

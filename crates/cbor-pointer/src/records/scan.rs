@@ -238,7 +238,7 @@ impl<'q> Scan<'q> {
 fn error(rejected: Rejected<'_>) -> Error {
     if let Some(Frame { line, refusal, .. }) = rejected.frame {
         let unreadable = match (refusal, rejected.base) {
-            (Some(reason), _) => Unreadable::new(Flaw::Malformed, &**reason),
+            (Some(reason), _) => Unreadable::new(Flaw::Malformed, (**reason).clone()),
             (None, base) => Unreadable::in_frame(rejected.fault.shifted(base.unwrap_or(0))),
         };
         return Error::unreadable(&unreadable.on_line(*line));

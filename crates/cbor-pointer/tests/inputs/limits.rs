@@ -1,7 +1,6 @@
 //! Errors say which limit was reached, and layers have limits too.
 
 use std::io::Cursor;
-use std::sync::{Arc, Mutex};
 
 use cbor_pointer::{
     ErrorKind, Framing, Limit, Opener, Options, Pointer, Profile, Query, Syntax, check,
@@ -52,15 +51,6 @@ fn every_limit_is_named_as_data_and_survives_a_shift() {
     for (error, limit) in errors {
         assert_eq!((error.limit(), error.clone().offset_by(1).limit()), (limit, limit), "{error}");
     }
-}
-
-#[test]
-fn notes_name_the_settings_of_the_library() {
-    let notes = Arc::new(Mutex::new(Vec::new()));
-    let taken = notes.clone();
-    let opener = Opener::new().on_note(move |note| taken.lock().unwrap().push(note.to_owned()));
-    opener.open_reader(&b"\0\0\0\x02\x81\x01"[..]).unwrap();
-    assert!(matches!(&notes.lock().unwrap()[..], [note] if note.contains("Framing::U32")));
 }
 
 #[test]

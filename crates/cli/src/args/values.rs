@@ -1,6 +1,7 @@
 //! The values that options take.
 
 use cbor_pointer::{ByteStrings, Form, Framing, Profile, Tags};
+use cbor_pointer_input::framing_name;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -42,9 +43,12 @@ impl From {
 
 pub(super) fn framings() -> impl TypedValueParser<Value = Framing> {
     let named = |name: String| {
-        Framing::__ALL.into_iter().find(|framing| framing.__name() == name).ok_or("no such framing")
+        Framing::__ALL
+            .into_iter()
+            .find(|framing| framing_name(*framing) == name)
+            .ok_or("no such framing")
     };
-    PossibleValuesParser::new(Framing::__ALL.map(Framing::__name)).try_map(named)
+    PossibleValuesParser::new(Framing::__ALL.map(framing_name)).try_map(named)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

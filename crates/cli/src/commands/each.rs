@@ -13,7 +13,7 @@ use super::hints;
 use super::records::{Run, Stretch, Tally, printer};
 use super::remarks::{Explainer, note_unordered};
 use crate::args::{Pointers, Printing, ProfileName, Reading, Threads};
-use crate::failure::{Failure, Result, Status, tell};
+use crate::failure::{Failure, Result, Status, tell, worded};
 use crate::input::{self, Input};
 use crate::output::{Table, print};
 use crate::pointers::{Column, Reader, located_query, note_patterns};
@@ -277,7 +277,7 @@ impl Lines<'_> {
                 table.write_located(text, paths.zip(row.all(0)).collect(), report);
             }
             Some(Err(error)) => {
-                report(error.offset_by(record.span().map_or(0, |span| span.start)).to_string())
+                report(worded(&error.offset_by(record.span().map_or(0, |span| span.start))))
             }
             None => {}
         }

@@ -9,7 +9,7 @@ use cbor_pointer_input::Bytes;
 use super::check::is_no_document;
 use super::edit_each::{self, EachEdit};
 use crate::args::Editing;
-use crate::failure::{Failure, Result, Status, tell};
+use crate::failure::{Failure, Result, Status, tell, worded};
 use crate::input::{self, Input};
 use crate::output::Destination;
 use crate::pointers::{Reader, note_patterns};
@@ -50,7 +50,7 @@ pub(crate) fn remove(args: &Remove) -> Result {
 
 fn value(text: &str) -> Result<Vec<u8>> {
     let encoded = cbor_pointer::from_notation(text)
-        .map_err(|error| Failure::usage(format!("in the value: {error}")))?;
+        .map_err(|error| Failure::usage(format!("in the value: {}", worded(&error))))?;
     Item::new(&encoded).map_err(|_| Failure::usage("the value must be exactly one item"))?;
     Ok(encoded)
 }
@@ -113,7 +113,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         if let Some(Ok(Some(miss))) =
             (args.why || io::stderr().is_terminal()).then(|| query.explain_miss(document, scope))
         {
-            tell("no match", miss.offset_by(label.offset));
+            tell("no match", worded(&miss.offset_by(label.offset)));
         }
         return Ok(Status::NoMatch);
     };

@@ -8,7 +8,7 @@ use cbor_pointer_input::Bytes;
 use cbor_pointer_wire::{Tags, tag};
 
 use crate::args::Editing;
-use crate::failure::{Failure, Result, Status, tell};
+use crate::failure::{Failure, Result, Status, tell, worded};
 use crate::input::{Input, Label};
 use crate::output::{Destination, Writer};
 use crate::pointers::{Column, Reader};
@@ -136,7 +136,7 @@ impl EachEdit<'_> {
                 stretch.bytes.extend_from_slice(record);
                 if explains && stretch.records == 0 {
                     let miss = self.query.explain_miss(record, Scope::Document).ok().flatten();
-                    stretch.miss = miss.map(|miss| miss.__placed(start).to_string());
+                    stretch.miss = miss.map(|miss| worded(&miss.__placed(start)));
                 }
             }
             Err(error) => {
@@ -161,7 +161,7 @@ impl Refusal {
     fn failure(self, record: u64, label: &Label) -> Failure {
         match self {
             Self::Edit(error) if error.kind() == ErrorKind::Pointer => Failure::usage(error),
-            Self::Edit(error) => label.failure(format!("record {record}: {error}")),
+            Self::Edit(error) => label.failure(format!("record {record}: {}", worded(&error))),
             Self::Definition => label.failure(format!(
                 "record {record}: this edit would change the records that later items refer to; `--resolve` makes the data plain first"
             )),

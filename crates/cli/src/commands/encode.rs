@@ -7,7 +7,7 @@ use cbor_pointer_input::looks_like_dag_json;
 
 use super::check::plain_if;
 use crate::args::{From, ProfileName, Reading, Writing};
-use crate::failure::{Result, Status};
+use crate::failure::{Result, Status, worded};
 use crate::input::{self, Input, Label};
 use crate::output::Destination;
 
@@ -44,7 +44,7 @@ pub(crate) fn encode(args: &Encode) -> Result {
             || cbor_pointer::from_notation(&text),
             |profile| cbor_pointer::from_notation_in(&text, profile),
         );
-        let encoded = encoded.map_err(|error| label.failure(error))?;
+        let encoded = encoded.map_err(|error| label.failure(worded(&error)))?;
         if encoded.is_empty() {
             label.note("the input is empty");
         } else if looks_like_dag_json(&encoded) {

@@ -8,7 +8,7 @@ use cbor_pointer::Cid;
 use super::each::cid_needs_car;
 use super::records::{Run, by_row, whole_records};
 use crate::args::{Reading, Threads};
-use crate::failure::{Result, Status};
+use crate::failure::{Result, Status, worded};
 use crate::input::Input;
 
 #[derive(clap::Args)]
@@ -57,7 +57,7 @@ pub(crate) fn links(args: &Links) -> Result {
                     .fold(Ok(()), std::result::Result::and),
             };
             if let Err(error) = listed {
-                stretch.tally.report(error.to_string());
+                stretch.tally.report(worded(&error));
             }
         }),
     )?;

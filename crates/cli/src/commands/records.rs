@@ -10,7 +10,7 @@ use cbor_pointer_scan::document::{self, Document, Halt, REFERENCES, Supply};
 use cbor_pointer_scan::{Streamed, Streamer};
 
 use super::remarks::Remarks;
-use crate::failure::{Failure, Result, Status, tell};
+use crate::failure::{Failure, Result, Status, tell, worded};
 use crate::input::{Input, Label};
 use crate::output::{Progress, print};
 use crate::pointers::Reader;
@@ -215,7 +215,7 @@ impl Run<'_> {
                 tally.ends = is_limited.then(Vec::new);
                 tally.offset = batch.as_ref().ok().and_then(|batch| batch.__cells().base);
             }
-            let batch = batch.map_err(|error| tally.report(error.to_string()));
+            let batch = batch.map_err(|error| tally.report(worded(&error)));
             write(stretch, batch.ok());
         };
         let mut progress = Progress::new(total, self.prints);

@@ -6,7 +6,7 @@ use cbor_pointer::{Batch, Item, Operator, Query, QuerySet, Scope};
 use cbor_pointer_render::describe;
 use cbor_pointer_vm::{Cell, column, has_order, passes_test};
 
-use crate::failure::{Result, tell};
+use crate::failure::{Result, tell, worded};
 use crate::output::MISREAD;
 use crate::pointers::{Column, Reader};
 
@@ -171,7 +171,7 @@ impl Explainer {
 impl Subject {
     fn why_missed(&self, record: &Item<'_>) -> String {
         match self.query.explain_miss(record.encoded(), Scope::Document) {
-            Ok(Some(miss)) => miss.__placed(record.span().map(|span| span.start)).to_string(),
+            Ok(Some(miss)) => worded(&miss.__placed(record.span().map(|span| span.start))),
             _ => "it matched nothing".into(),
         }
     }

@@ -10,7 +10,7 @@ use cbor_pointer_input::intact_part;
 use super::each::{self};
 use super::records::{Run, by_row, printer, whole_records};
 use crate::args::{Printing, Reading, Threads, To, When};
-use crate::failure::{Result, Status};
+use crate::failure::{Result, Status, worded};
 use crate::input::Input;
 
 #[derive(clap::Args)]
@@ -70,7 +70,9 @@ pub(crate) fn show(args: &Show) -> Result {
         Input::open(args.file.as_deref(), &args.reading)?,
         by_row(|stretch, _, record| match record.write(&mut stretch.text, format) {
             Ok(()) => stretch.text.push(b'\n'),
-            Err(error) => stretch.tally.report(format!("cannot print the item: {error}")),
+            Err(error) => {
+                stretch.tally.report(format!("cannot print the item: {}", worded(&error)))
+            }
         }),
     )?;
     Ok(run.finish(Status::Success))

@@ -8,7 +8,7 @@ use cbor_pointer::{Format, Item};
 use super::file::Replacement;
 use super::{print, refuse_binary_on_terminal};
 use crate::args::Encoding;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
@@ -70,8 +70,9 @@ impl Writer<'_> {
                     let printed = Item::split_first(sequence).and_then(|(item, rest)| {
                         item.write(&mut text, Format::DIAG).map(|()| rest)
                     });
-                    sequence = printed
-                        .map_err(|error| Failure::input("cannot print the result", error))?;
+                    sequence = printed.map_err(|error| {
+                        Failure::input("cannot print the result", worded(&error))
+                    })?;
                     text.push(b'\n');
                 }
                 self.put(&text)

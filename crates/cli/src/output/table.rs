@@ -13,7 +13,7 @@ use minicbor::data::Tag;
 use super::quick::QuickLine;
 use super::refuse_binary_on_terminal;
 use crate::args::{Printing, To};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, worded};
 use crate::pointers::Column;
 
 /// The note for when [`Table::is_misread`] holds.
@@ -342,8 +342,8 @@ impl Table {
             To::Json | To::DagJson => [b"[", b",", b"]"],
             To::Span => [b"", b", ", b""],
             _ => {
-                let array = Item::__array(matches)
-                    .map_err(|error| error.offset_by(self.offset).to_string());
+                let array =
+                    Item::__array(matches).map_err(|error| worded(&error.offset_by(self.offset)));
                 return Some(array.and_then(|array| {
                     make_room(out, &array).and_then(|()| self.write_item(out, &array, true))
                 }));
@@ -385,7 +385,9 @@ impl Table {
                 );
             }
             _ => item.write(out, self.format.__self_contained(is_self_contained)).map_err(
-                |error| format!("cannot print the match: {}", error.offset_by(self.offset)),
+                |error| {
+                    format!("cannot print the match: {}", worded(&error.offset_by(self.offset)))
+                },
             )?,
         }
         Ok(())

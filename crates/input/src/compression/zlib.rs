@@ -3,7 +3,7 @@
 use std::io;
 
 use cbor_pointer_profile::{Profile, Rule, check};
-use cbor_pointer_wire::FaultKind;
+use cbor_pointer_wire::{FaultKind, Message, Setting};
 use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::settings::Context;
@@ -90,10 +90,10 @@ pub(super) fn is_zlib(source: &mut Source, context: &Context) -> io::Result<bool
         }
         if trial == Trial::Passed {
             if shape::is_sequence(seen) {
-                let flag = context.voice.form(Form::Cbor);
-                context.note(&format!(
-                    "read as zlib data, but it is well-formed as CBOR too; {flag} takes it so"
-                ));
+                context.note(
+                    Message::new("read as zlib data, but it is well-formed as CBOR too")
+                        .hint("; {} takes it so", Setting::Form(Form::Cbor.name())),
+                );
             }
             return Ok(true);
         }

@@ -52,11 +52,7 @@ impl Items {
             FaultKind::Truncated => Flaw::Truncated,
             _ => kind.limit().map_or(Flaw::Malformed, Flaw::Limit),
         };
-        Unreadable {
-            flaw,
-            message: kind.to_string(),
-            offset: Some(self.offset.saturating_add(offset)),
-        }
-        .into()
+        Unreadable { flaw, message: kind.into(), offset: Some(self.offset.saturating_add(offset)) }
+            .into()
     }
 }

@@ -7,7 +7,7 @@ mod line;
 use std::io::Read;
 
 use cbor_pointer_scan::{Decoder, Piece, Staged};
-use cbor_pointer_wire::skip;
+use cbor_pointer_wire::{Message, Setting, skip};
 
 pub(crate) use self::items::Items;
 pub(crate) use self::length::Lengths;
@@ -96,9 +96,9 @@ pub(crate) fn apparent(beginning: &[u8]) -> Option<Framing> {
 
 pub(crate) fn note_if_missing(beginning: &[u8], context: &Context) {
     let Some(framing) = apparent(beginning) else { return };
-    let flag = context.voice.framing(framing);
-    context.note(&match framing {
-        Framing::Line => format!("a line break follows the first item, and is read as the number 10; {flag} takes it as the end of a record"),
-        _ => format!("the input begins with a length that fits the item after it, and that length is read as CBOR; {flag} takes it as framing"),
-    });
+    let setting = Setting::Framing(framing.name());
+    context.note(match framing {
+Framing::Line => Message::new("a line break follows the first item, and is read as the number 10").hint("; {} takes it as the end of a record", setting),
+_ => Message::new("the input begins with a length that fits the item after it, and that length is read as CBOR").hint("; {} takes it as framing", setting),
+});
 }

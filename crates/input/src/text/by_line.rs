@@ -20,8 +20,7 @@ pub(crate) fn by_line(mut source: Source, form: Form, context: &mut Context) -> 
     let named = Spelling::named(form);
     let beginning = source.peek(2, context)?;
     if sniff::is_surely_utf16(beginning) || named.is_some() && is_utf16(beginning) {
-        source = Bytes::Memory(decode_text(source.into_vec(context)?, context.voice)?.into_bytes())
-            .into();
+        source = Bytes::Memory(decode_text(source.into_vec(context)?)?.into_bytes()).into();
     }
     let Some(spelling) =
         named.map_or_else(|| spelling_of(&mut source, context), |named| Ok(Some(named)))?

@@ -1,13 +1,14 @@
 //! Choosing among the readings of a whole text.
 
 use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_wire::{Message, Setting};
 
 use super::spelling::{Reading, Remark, Spelling, wrong};
 use super::unicode::{is_blank, is_utf16};
 use super::{byte_list, decode_text, dump, notation, token};
 use crate::settings::Context;
 use crate::shape::{self, is_item, is_sequence};
-use crate::{Form, Voice, framing, layers};
+use crate::{Form, framing, layers};
 
 /// How well a line bears out a form: it spells one item, or one array, map or tag.
 pub(super) const ITEM: u8 = 1;
@@ -18,7 +19,7 @@ pub(super) struct Choice {
     /// `None` for binary.
     pub(super) text: Option<(Spelling, Reading)>,
     /// Tells of another reading that is as good.
-    pub(super) note: Option<String>,
+    pub(super) note: Option<Message>,
 }
 
 /// What a text spells in each form that has its syntax, in the order they are tried.
@@ -79,19 +80,22 @@ fn readings(text: &str, context: &Context) -> Readings {
     let listed =
         listed.and_then(|bytes| if notation.is_ok() { Err(wrong("")) } else { Ok(bytes.into()) });
     let reason = |reading: &Result<Reading, Unreadable>| {
-        reading.as_ref().err().map_or(String::new(), |refusal| refusal.message.clone())
+        reading.as_ref().err().map_or(Message::default(), |refusal| refusal.message.clone())
     };
     let refusal = match is_cut_list {
         true => Unreadable::new(Flaw::Truncated, reason(&listed)),
-        false => wrong(format!(
-            "the input is text, but in none of the forms that {} names (hex, diag, bytes, base64; cbor for binary)\n\
-             - {}\n- {}\n- {}\n- not diagnostic notation or JSON: {}",
-            context.voice.any_form(),
-            reason(&hex),
-            reason(&base64),
-            reason(&listed),
-            reason(&notation)
-        )),
+        false => wrong(
+            Message::new("the input is text, but in none of the forms")
+                .hint(" that {} names", Setting::AnyForm)
+                .then(" (hex, diag, bytes, base64; cbor for binary)\n- ")
+                .then(reason(&hex))
+                .then("\n- ")
+                .then(reason(&base64))
+                .then("\n- ")
+                .then(reason(&listed))
+                .then("\n- not diagnostic notation or JSON: ")
+                .then(reason(&notation)),
+        ),
     };
     let all = [
         (Spelling::Hex, hex),
@@ -137,14 +141,11 @@ pub(super) fn choose(original: &[u8], context: &Context) -> Result<Choice, Unrea
     let may_be_binary = context.offset > 0 || context.framing.is_some() || is_sequence(original);
     let binary = |note| Ok(Choice { text: None, note });
     let rival = |taken: Form, other: Form| {
-        let flag = context.voice.form(other);
-        format!(
-            "read as {}, but it is valid as {} too; {flag} takes it so",
-            taken.described(),
-            other.described()
-        )
+        let both =
+            format!("read as {}, but it is valid as {} too", taken.described(), other.described());
+        Message::new(both).hint("; {} takes it so", Setting::Form(other.name()))
     };
-    let text = match decode_text(original.to_vec(), context.voice) {
+    let text = match decode_text(original.to_vec()) {
         Err(_) if may_be_binary => return binary(None),
         text => text?,
     };
@@ -167,7 +168,7 @@ pub(super) fn choose(original: &[u8], context: &Context) -> Result<Choice, Unrea
                 .map(|(other, _)| rival(Form::Cbor, other.form())),
         );
     }
-    if context.voice == Voice::Python && is_sequence(original) {
+    if context.prefers_binary && is_sequence(original) {
         let is_meant = |reading: &Reading| {
             reading.remark.is_some_and(|remark| matches!(remark, Remark::CutBefore(_)))
                 || convinces(&reading.bytes, context)
@@ -184,10 +185,8 @@ pub(super) fn choose(original: &[u8], context: &Context) -> Result<Choice, Unrea
     let spells_nothing =
         good.first().is_none_or(|(_, reading)| reading.bytes.is_empty() && !text.trim().is_empty());
     if spells_nothing && may_be_binary && !is_damaged {
-        let note = format!(
-            "read as binary CBOR, although it looks like text; {} sets its form",
-            context.voice.any_form()
-        );
+        let note = Message::new("read as binary CBOR, although it looks like text")
+            .hint("; {} sets its form", Setting::AnyForm);
         return binary((context.offset == 0).then_some(note));
     }
     let mut good = good.into_iter();
@@ -216,10 +215,10 @@ pub(super) fn of_string(text: &str, context: &Context) -> Result<Vec<u8>, Unread
     let best = good.iter().position(|(_, reading)| convinces(&reading.bytes, context)).unwrap_or(0);
     match best < good.len() {
         true => Ok(good.swap_remove(best).1.bytes),
-        false => Err(wrong(format!(
-            "the text that {} selects is neither hex nor base64",
-            context.voice.inside()
-        ))),
+        false => Err(wrong(
+            Message::default()
+                .hint("the text that {} selects is neither hex nor base64", Setting::Inside),
+        )),
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cbor_pointer_scan::{Ahead, Decoder, Flaw, Piece, Unreadable, WorkAhead};
-use cbor_pointer_wire::{Tier, Walker};
+use cbor_pointer_wire::{Setting, Tier, Walker};
 
 use super::spelling::{Remark, Spelling};
 use super::unicode::split_lines;
@@ -54,10 +54,8 @@ impl Lines {
         let reader: Box<dyn LineReader> = match spelling {
             Spelling::Hex => Box::<hex::Hex>::default(),
             Spelling::Base64 => Box::<base64::Base64>::default(),
-            Spelling::DagJson => {
-                Box::new(notation::Stream::new(dag_json::read, false, context.voice))
-            }
-            _ => Box::new(notation::Stream::new(notation::read, is_guess, context.voice)),
+            Spelling::DagJson => Box::new(notation::Stream::new(dag_json::read, false)),
+            _ => Box::new(notation::Stream::new(notation::read, is_guess)),
         };
         Self { spelling, reader, context: context.clone(), partial: Vec::new(), next: 1 }
     }
@@ -72,18 +70,13 @@ impl Lines {
     }
 
     fn report(&mut self, outcome: Result<(), Unreadable>) -> io::Result<()> {
-        let voice = self.context.voice;
-        self.reader
-            .remark()
-            .into_iter()
-            .for_each(|remark| self.context.note(&remark.worded(voice)));
+        self.reader.remark().into_iter().for_each(|remark| self.context.note(remark));
         outcome.map_err(|mut refusal| {
             let is_log = self.next > 2 && matches!(self.spelling, Spelling::Hex | Spelling::Base64);
             if is_log && matches!(refusal.flaw, Flaw::Malformed | Flaw::Truncated) {
-                refusal.message += &format!(
-                    "\nhelp: if each line is one record, {} goes on after a bad one",
-                    voice.framing(Framing::Line)
-                );
+                let clause = "\nhelp: if each line is one record, {} goes on after a bad one";
+                refusal.message =
+                    refusal.message.hint(clause, Setting::Framing(Framing::Line.name()));
             }
             refusal.into()
         })

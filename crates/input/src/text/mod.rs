@@ -52,7 +52,7 @@ pub(crate) fn open(mut source: Source, form: Form, context: &mut Context) -> io:
         },
         Some(spelling) if sniff::can_stream(&mut source, spelling, context)? => spelling,
         Some(spelling) => {
-            let text = decode_text(source.into_vec(context)?, context.voice)?;
+            let text = decode_text(source.into_vec(context)?)?;
             let reading = spelling.or_as_marked(&text).read(&text, context)?;
             return Ok(taken(reading, context));
         }
@@ -63,7 +63,7 @@ pub(crate) fn open(mut source: Source, form: Form, context: &mut Context) -> io:
 }
 
 fn taken(reading: Reading, context: &Context) -> Layer {
-    reading.remark.iter().for_each(|remark| context.note(&remark.worded(context.voice)));
+    reading.remark.into_iter().for_each(|remark| context.note(remark));
     Layer::Decoded(Bytes::Memory(reading.bytes))
 }
 
@@ -71,7 +71,7 @@ fn taken(reading: Reading, context: &Context) -> Layer {
 fn whole(mut source: Source, context: &mut Context) -> io::Result<Layer> {
     source.peek(usize::MAX, context)?;
     let Choice { text, note } = choose::choose(source.seen(), context)?;
-    note.iter().for_each(|note| context.note(note));
+    note.into_iter().for_each(|note| context.note(note));
     let Some((spelling, reading)) = text else { return Ok(Layer::Binary(source)) };
     context.guess = context.guess.or(Some(spelling.form()));
     Ok(taken(reading, context))
@@ -97,6 +97,6 @@ pub(crate) fn of_string(content: &[u8], context: &Context) -> io::Result<Vec<u8>
         }
         bytes.clear();
     }
-    let text = decode_text(content.to_vec(), context.voice)?;
+    let text = decode_text(content.to_vec())?;
     Ok(choose::of_string(&text, context)?)
 }

@@ -8,7 +8,7 @@ use super::byte_list;
 use super::lines::LineReader;
 use super::spelling::Remark;
 use super::unicode::not_utf8;
-use crate::{Voice, memory, shape};
+use crate::{memory, shape};
 
 /// An unfinished item up to this size is tried again whenever a line arrives.
 const TRIED_OFTEN: usize = 256 << 10;
@@ -26,7 +26,8 @@ pub(super) fn read_line(line: &str) -> Result<Vec<u8>, Unreadable> {
             "{}, in column {}",
             error.message(),
             line.char_indices().take_while(|&(index, _)| index < error.offset()).count() + 1
-        ),
+        )
+        .into(),
         ..refusal(&error)
     })
 }
@@ -55,7 +56,7 @@ pub(super) fn without_leading_comma(text: &str) -> &str {
 /// Decodes whole lines at a time, holding back those of an item that is not finished.
 pub(super) struct Stream {
     read: Read,
-    voice: Voice,
+
     /// The form is a guess, and no item has come yet: it may be an array in source code.
     is_in_doubt: bool,
     /// It is no notation, and is held to its end for that reason.
@@ -70,11 +71,10 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub(super) fn new(read: Read, is_guess: bool, voice: Voice) -> Self {
+    pub(super) fn new(read: Read, is_guess: bool) -> Self {
         let text = Vec::new();
         Self {
             read,
-            voice,
             is_in_doubt: is_guess,
             may_be_bytes: false,
             text,
@@ -127,7 +127,7 @@ impl Stream {
     fn read_held(&mut self) -> Result<Vec<u8>, Unreadable> {
         let held = std::mem::take(&mut self.text);
         let text = str::from_utf8(&held)
-            .map_err(|error| not_utf8(self.bytes_before + error.valid_up_to(), self.voice))?;
+            .map_err(|error| not_utf8(self.bytes_before + error.valid_up_to()))?;
         let text = if self.lines_before > 0 { without_leading_comma(text) } else { text };
         (self.read)(text).or_else(|_| {
             let listed = self.is_in_doubt.then(|| byte_list::read(text).ok()?.if_plain()).flatten();

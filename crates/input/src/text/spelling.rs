@@ -1,10 +1,11 @@
 //! The text forms behind one interface.
 
 use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_wire::{Message, Setting};
 
 use super::{base64, byte_list, dag_json, dump, hex, notation, token};
 use crate::settings::Context;
-use crate::{Form, Framing, Voice};
+use crate::{Form, Framing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Spelling {
@@ -43,23 +44,22 @@ pub(super) enum Remark {
     OffsetsMayBe(&'static str),
 }
 
-impl Remark {
-    pub(super) fn worded(self, voice: Voice) -> String {
-        match self {
-            Self::CutBefore(line) => format!(
-                "an item runs over into line {line}, which is a whole item by itself; if a line was cut short, {} reads one record to a line",
-                voice.framing(Framing::Line)
-            ),
-            Self::LoneDigits { are_bytes: true } => "each lone hex digit was taken as a byte; to pair it with its neighbour, take out the blank between them".into(),
-            Self::LoneDigits { are_bytes: false } => "lone hex digits were paired with their neighbours; if each is a byte, write it with a 0 before it".into(),
-            Self::NumbersAreBytes => format!(
-                "read as {}, but its numbers are the bytes of an item too; {} takes them so",
-                Form::Diag.described(),
-                voice.form(Form::Bytes)
-            ),
-            Self::TextColumnDiffers => "the text column of the dump does not show the bytes beside it, and is ignored".into(),
-            Self::OffsetsMayBe(base) => {
-                format!("the offsets of the dump may be {base}, and `*` would then stand for other lines; make the dump with -v")
+impl From<Remark> for Message {
+    fn from(remark: Remark) -> Self {
+        match remark {
+            Remark::CutBefore(line) => {
+                Self::new(format!("an item runs over into line {line}, which is a whole item by itself"))
+                    .hint("; if a line was cut short, {} reads one record to a line", Setting::Framing(Framing::Line.name()))
+            }
+            Remark::LoneDigits { are_bytes: true } => "each lone hex digit was taken as a byte; to pair it with its neighbour, take out the blank between them".into(),
+            Remark::LoneDigits { are_bytes: false } => "lone hex digits were paired with their neighbours; if each is a byte, write it with a 0 before it".into(),
+            Remark::NumbersAreBytes => {
+                Self::new(format!("read as {}, but its numbers are the bytes of an item too", Form::Diag.described()))
+                    .hint("; {} takes them so", Setting::Form(Form::Bytes.name()))
+            }
+            Remark::TextColumnDiffers => "the text column of the dump does not show the bytes beside it, and is ignored".into(),
+            Remark::OffsetsMayBe(base) => {
+                format!("the offsets of the dump may be {base}, and `*` would then stand for other lines; make the dump with -v").into()
             }
         }
     }
@@ -73,7 +73,7 @@ pub(super) fn line_name(number: u64) -> String {
     if number == UNNUMBERED { "it".into() } else { format!("line {number}") }
 }
 
-pub(super) fn wrong(message: impl Into<String>) -> Unreadable {
+pub(super) fn wrong(message: impl Into<Message>) -> Unreadable {
     Unreadable::new(Flaw::Malformed, message)
 }
 

@@ -56,7 +56,9 @@ pub(super) fn read(text: &str, context: &Context) -> Result<Vec<u8>, Unreadable>
         unwrapped.map_err(|error| {
             error
                 .downcast()
-                .unwrap_or_else(|error| Unreadable::new(Flaw::Malformed, error.to_string()))
+                .unwrap_or_else(|error| {
+                    Unreadable::new(Flaw::Malformed, Unreadable::message_of(&error))
+                })
                 .on_line(line)
         })?;
     }

@@ -1,8 +1,9 @@
 //! Text as people save it.
 
 use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_wire::{Message, Setting};
 
-use crate::{Form, Voice};
+use crate::Form;
 
 /// The byte order, if the text is UTF-16: by its mark, or else by the zero in its first character.
 fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
@@ -18,19 +19,18 @@ pub(super) fn is_utf16(beginning: &[u8]) -> bool {
 }
 
 /// UTF-8 or UTF-16, without its byte-order mark.
-pub fn decode_text(bytes: Vec<u8>, voice: Voice) -> Result<String, Unreadable> {
+pub fn decode_text(bytes: Vec<u8>) -> Result<String, Unreadable> {
     let mut text = match (utf16_order(&bytes), bytes.as_chunks()) {
         (Some(unit), (units, [])) => char::decode_utf16(units.iter().copied().map(unit))
             .collect::<Result<_, _>>()
             .map_err(|_| {
-                let message = format!(
-                    "the text is not valid UTF-16; for binary input, use {}",
-                    voice.form(Form::Cbor)
-                );
+                let message = Message::new("the text is not valid UTF-16")
+                    .hint("; for binary input, use {}", Setting::Form(Form::Cbor.name()));
                 Unreadable::new(Flaw::Malformed, message)
             })?,
-        _ => String::from_utf8(bytes)
-            .map_err(|error| not_utf8(error.utf8_error().valid_up_to(), voice))?,
+        _ => {
+            String::from_utf8(bytes).map_err(|error| not_utf8(error.utf8_error().valid_up_to()))?
+        }
     };
     if text.starts_with('\u{feff}') {
         text.remove(0);
@@ -38,11 +38,10 @@ pub fn decode_text(bytes: Vec<u8>, voice: Voice) -> Result<String, Unreadable> {
     Ok(text)
 }
 
-pub(super) fn not_utf8(offset: usize, voice: Voice) -> Unreadable {
-    let flag = voice.form(Form::Cbor);
-    let message = format!(
-        "the text is not valid UTF-8, at offset {offset}; save it as UTF-8, or for binary input use {flag}"
-    );
+pub(super) fn not_utf8(offset: usize) -> Unreadable {
+    let message =
+        Message::new(format!("the text is not valid UTF-8, at offset {offset}; save it as UTF-8"))
+            .hint(", or for binary input use {}", Setting::Form(Form::Cbor.name()));
     Unreadable::new(Flaw::Malformed, message)
 }
 

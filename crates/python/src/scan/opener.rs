@@ -1,10 +1,13 @@
 //! The arguments that say how a file is read.
 
+use std::sync::Arc;
+
 use cbor_pointer::{Form, Framing, Opener, Options, Query};
-use cbor_pointer_input::Voice;
+use cbor_pointer_input::{form_name, framing_name};
 use pyo3::prelude::*;
 
 use crate::choice::named;
+use crate::failure::worded;
 use crate::pointer::{self, Texts};
 
 pub fn opener(
@@ -13,17 +16,24 @@ pub fn opener(
     inside: Option<Texts>,
     options: &Options,
 ) -> PyResult<Opener> {
-    let format = if format == "json" { Form::Diag.__name() } else { format };
-    let mut opener = Opener::new().form(named("format", format, &Form::__ALL, Form::__name)?);
+    let format = if format == "json" { form_name(Form::Diag) } else { format };
+    let mut opener = Opener::new().form(named("format", format, &Form::__ALL, form_name)?);
     if let Some(frame) = frame {
-        opener = opener.framing(named("frame", frame, &Framing::__ALL, Framing::__name)?);
+        opener = opener.framing(named("frame", frame, &Framing::__ALL, framing_name)?);
     }
     for text in Texts::all(inside) {
         opener = opener.inside(&Query::compile(pointer::parse(&text)?, options));
     }
     // An empty table speaks for itself, and a warning may be made an error.
     let settings = opener.__settings();
-    settings.voice = Voice::Python;
     settings.may_be_empty = true;
+    settings.prefers_binary = true;
     Ok(opener)
+}
+
+/// A copy of `opener` that gives its notes to `note`, in Python's words.
+pub fn noting(opener: &Opener, note: impl Fn(&str) + Send + Sync + 'static) -> Opener {
+    let mut opener = opener.clone();
+    opener.__settings().notes = Some(Arc::new(move |message| note(&worded(message))));
+    opener
 }

@@ -29,7 +29,8 @@ impl Records {
         source: &Source,
         note: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Input<'static>, Failure> {
-        let input = source.open(&self.opener.clone().on_note(note), self.max_record, false)?;
+        let input =
+            source.open(&super::opener::noting(&self.opener, note), self.max_record, false)?;
         if self.needs_car && !input.is_car() {
             let message = "cid_column and verify_hashes need a CAR file, and this is not one";
             return Err(Failure::new(ErrorKind::CarFraming, message, None));

@@ -76,7 +76,7 @@ impl Span {
         let noted = notes.clone();
         let opener = opener(format, None, None, &Options::new())?;
         let span = on_helper(py, move || {
-            let noting = opener.clone().on_note(move |note| noted.add(note.to_owned()));
+            let noting = super::opener::noting(&opener, move |note| noted.add(note.to_owned()));
             // Whatever is wrong with the file, reading it whole reports it.
             let is_plain = offset == 0 || Self::whole(&file, size, opener, 0).is_some();
             Ok(Self::whole(&file, size, noting, offset).filter(|_| is_plain))

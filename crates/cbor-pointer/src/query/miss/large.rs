@@ -3,7 +3,7 @@
 use alloc::{format, vec::Vec};
 
 use cbor_pointer_scan::document::Seen;
-use cbor_pointer_wire::Major;
+use cbor_pointer_wire::{Major, Message, Setting};
 
 use crate::{Miss, Pointer, Query, Scope};
 
@@ -22,21 +22,19 @@ impl Query {
                     .explain_miss(item, Scope::Document)
                     .ok()??;
                 let offset = miss.offset.map(|within| offset.wrapping_add(within));
-                return Some(Miss::at_step(
-                    self,
-                    steps + miss.index,
-                    offset,
-                    miss.reason,
-                    miss.hints,
-                ));
+                let whole =
+                    Miss::at_step(self, steps + miss.index, offset, miss.reason, miss.hints);
+                return Some(Miss { offers: miss.offers, ..whole });
             }
         };
         let mut hints = Vec::new();
+        let mut offers = Message::default();
         let found = match head.map(|head| (head.major, head.arg)) {
             None => format!("found a sequence of {count} items"),
             Some((Major::Array, _)) => format!("found an array of {count} elements"),
             Some((Major::Map, _)) => {
-                hints.push("`paths --summary` lists the keys of a large document".into());
+                offers =
+                    offers.hint("\nhelp: {} lists the keys of a large document", Setting::Summary);
                 format!("found a large map of {count} entries")
             }
             Some((Major::Tag, number)) => {
@@ -45,6 +43,6 @@ impl Query {
             }
             Some(_) => "found an item that has no parts".into(),
         };
-        Some(Miss::at_step(self, steps, Some(offset), found, hints))
+        Some(Miss { offers, ..Miss::at_step(self, steps, Some(offset), found, hints) })
     }
 }

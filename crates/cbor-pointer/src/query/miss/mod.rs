@@ -12,7 +12,7 @@ use core::fmt;
 use cbor_pointer_parse::{Pointer, Tail};
 use cbor_pointer_resolve::{expansion_limit, has_references, plain};
 use cbor_pointer_vm::{Outcome, Root, Trace};
-use cbor_pointer_wire::{Fault, skip};
+use cbor_pointer_wire::{Fault, Message, Setting, skip};
 
 use crate::{Error, Options, Query, Scope, Tags};
 
@@ -26,6 +26,8 @@ pub struct Miss {
     offset: Option<usize>,
     reason: String,
     hints: Vec<String>,
+    /// Settings with which the pointer gets further. Their lines come last.
+    offers: Message,
 }
 
 impl Miss {
@@ -57,7 +59,7 @@ impl Miss {
         let step = format!("step {} of {}, {step},", index + 1, steps.len());
         let wildcard = query.pointer().__wildcard_hint().filter(|hint| !hints.contains(hint));
         hints.extend(wildcard);
-        Self { index, step, offset, reason, hints }
+        Self { index, step, offset, reason, hints, offers: Message::default() }
     }
 
     pub(crate) fn new(
@@ -98,12 +100,18 @@ fn shortened(text: &str) -> String {
     printable.take(80).chain(text.chars().nth(80).map(|_| '…')).collect()
 }
 
+#[doc(hidden)]
+impl From<&Miss> for Message {
+    fn from(Miss { step, offset, reason, hints, offers, .. }: &Miss) -> Self {
+        let place = offset.map(|offset| format!(" at offset {offset}")).unwrap_or_default();
+        let found = Self::new(format!("{step} matched nothing{place}: {reason}"));
+        hints.iter().fold(found, |text, hint| text.then("\nhelp: ").then(hint)).then(offers.clone())
+    }
+}
+
 impl fmt::Display for Miss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} matched nothing", self.step)?;
-        self.offset.iter().try_for_each(|offset| write!(f, " at offset {offset}"))?;
-        write!(f, ": {}", self.reason)?;
-        self.hints.iter().try_for_each(|hint| write!(f, "\nhelp: {hint}"))
+        Message::from(self).fmt(f)
     }
 }
 
@@ -123,7 +131,7 @@ impl Query {
         if self.search(data, scope)?.is_some() {
             return Ok(None);
         }
-        let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
+        let Some(miss) = self.first_miss(data, scope)? else { return Ok(None) };
         // A setting is offered only if the pointer gets further with it.
         let options = self.options();
         let helps = |options: Options| match Self::compile(self.pointer().clone(), &options) {
@@ -132,16 +140,21 @@ impl Query {
                 matches!(query.first_miss(data, scope), Ok(Some(later)) if later.index > miss.index)
             }
         };
-        let offers = [
-            (self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)))
-                .then_some("`--tags any` (Tags::Any) passes every tag"),
-            (!options.embedded && !self.pointer().is_singular() && helps(options.clone().embedded(true)))
-    .then_some("`--embedded` (Options::embedded) has `..` open every byte string that holds a structure"),
-(!options.resolve && helps(options.resolve(true)))
-                .then_some("`--resolve` (Options::resolve) makes the data plain first"),
-        ];
-        miss.hints.extend(offers.into_iter().flatten().map(String::from));
-        Ok(Some(miss))
+        let mut offers = Message::default();
+        if self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)) {
+            offers = offers.hint("\nhelp: {} passes every tag", Setting::AnyTags);
+        }
+        if !options.embedded
+            && !self.pointer().is_singular()
+            && helps(options.clone().embedded(true))
+        {
+            let clause = "\nhelp: {} has `..` open every byte string that holds a structure";
+            offers = offers.hint(clause, Setting::Embedded);
+        }
+        if !options.resolve && helps(options.resolve(true)) {
+            offers = offers.hint("\nhelp: {} makes the data plain first", Setting::Resolve);
+        }
+        Ok(Some(Miss { offers, ..miss }))
     }
 
     /// Follows the pointer through what it addresses: the encoding, or the data that this stands for.

@@ -12,7 +12,7 @@ use cbor_pointer_input::{Beginning, Bytes, Opened, Settings};
 use super::hints;
 use super::records::MOST_REPORTS;
 use crate::args::{Pointers, Printing, ProfileName, Reading, To};
-use crate::failure::{Failure, Result, Status, tell};
+use crate::failure::{Failure, Result, Status, tell, worded};
 use crate::input::{self, Input, Label};
 use crate::output::{MISREAD, Table, print};
 use crate::pointers::{Column, Reader, located_query, note_patterns};
@@ -300,7 +300,7 @@ impl Job<'_> {
                 if are_found.len() > 1 { format!("{}: ", column.heading()) } else { String::new() };
             if let Ok(Some(miss)) = explain(number, &self.reader.query(column.pointer.clone())) {
                 let hint = hints::for_miss(&miss, data);
-                tell("no match", format!("{which}{}", miss.offset_by(label.offset)));
+                tell("no match", format!("{which}{}", worded(&miss.offset_by(label.offset))));
                 hint.into_iter().for_each(|hint| tell("help", hint));
             }
         }
