@@ -1,6 +1,7 @@
 //! What bytes look like, for choosing between two readings of an input.
 
-use cbor_pointer_wire::{Major, Tier, Walker, skip, skip_document};
+pub(crate) use cbor_pointer_wire::has_structure;
+use cbor_pointer_wire::{Tier, Walker, skip, skip_document};
 
 use crate::{car, compression};
 
@@ -10,14 +11,6 @@ pub(crate) fn is_item(bytes: &[u8]) -> bool {
 
 pub(crate) fn is_sequence(bytes: &[u8]) -> bool {
     Walker::new(Tier::best()).skip_rest(bytes, 0).is_ok()
-}
-
-/// Whether the bytes begin as an array, a map or a tag does.
-pub(crate) fn has_structure(bytes: &[u8]) -> bool {
-    matches!(
-        bytes.first().map(|&byte| Major::of(byte)),
-        Some(Major::Array | Major::Map | Major::Tag)
-    )
 }
 
 /// Whether they are exactly one array, map or tag.

@@ -3,7 +3,8 @@
 use alloc::{string::String, vec::Vec};
 
 use cbor_pointer_wire::{
-    Children, Fault, Head, Integer, Major, read_string, skip, skip_document, write_float,
+    Children, Fault, Head, Integer, Major, has_structure, read_string, skip, skip_document,
+    write_float,
 };
 
 use crate::deeper;
@@ -227,7 +228,7 @@ impl Printer<'_> {
             return self.string(data, head);
         }
         let (content, end) = read_string(data, head)?;
-        if crate::traversal::has_structure(&content) && skip_document(&content).is_ok() {
+        if has_structure(&content) && skip_document(&content).is_ok() {
             let start = self.out.len();
             self.put(b"<<");
             let mut inner = Printer { out: self.out, embedding: self.embedding + 1, ..*self };

@@ -74,14 +74,6 @@ pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
     into_string(text)
 }
 
-/// Whether the bytes begin as an array, a map or a tag does.
-pub(crate) fn has_structure(content: &[u8]) -> bool {
-    matches!(
-        content.first().map(|&byte| Major::of(byte)),
-        Some(Major::Array | Major::Map | Major::Tag)
-    )
-}
-
 type Visit<'v> = dyn FnMut(&Route, Event, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
 
 enum End {

@@ -205,3 +205,12 @@ pub fn write_string(out: &mut Vec<u8>, major: Major, content: &[u8]) {
     write_head(out, major, content.len() as u64);
     out.extend_from_slice(content);
 }
+
+/// Whether the bytes begin as an array, a map or a tag does.
+#[inline]
+pub fn has_structure(bytes: &[u8]) -> bool {
+    matches!(
+        bytes.first().map(|&byte| Major::of(byte)),
+        Some(Major::Array | Major::Map | Major::Tag)
+    )
+}

@@ -34,7 +34,9 @@ pub use equivalence::{
     equivalent, normalize, normalize_by_value, normalize_within, plain_key_size,
 };
 pub use fault::{Fault, FaultKind};
-pub use head::{BREAK, Children, Head, Major, write_head, write_sized_head, write_string};
+pub use head::{
+    BREAK, Children, Head, Major, has_structure, write_head, write_sized_head, write_string,
+};
 pub use message::Message;
 pub use number::{Integer, Number, write_float, write_sized_float};
 pub use rewrite::rewrite_container;
