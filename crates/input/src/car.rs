@@ -7,6 +7,7 @@ use cbor_pointer_scan::{Flaw, Problem, Unreadable};
 use cbor_pointer_wire::{FaultKind, Head, Major, equivalent, skip, tag, write_head, write_string};
 
 use crate::memory;
+use crate::refusal::wrong;
 
 /// Three bytes count to 2 MiB, which is some 50,000 roots.
 const LENGTH_BYTES: usize = 3;
@@ -43,6 +44,11 @@ pub(crate) fn is_car(beginning: &[u8], has_ended: bool) -> Option<bool> {
     }
 }
 
+/// Whether a whole input is a CAR file.
+pub(crate) fn is_whole(bytes: &[u8]) -> bool {
+    is_car(bytes, true) == Some(true)
+}
+
 fn has_roots_and_version(header: &[u8]) -> bool {
     let has = |key: &[u8], major: Major| {
         let map = Head::read(header, 0).ok()?;
@@ -63,8 +69,8 @@ fn has_roots_and_version(header: &[u8]) -> bool {
 pub(crate) fn error(problem: Problem) -> io::Error {
     match problem {
         Problem::Io(error) => error,
-        Problem::Car(error) => Unreadable::new(Flaw::Malformed, error.to_string()).into(),
-        _ => Unreadable::new(Flaw::Malformed, "damaged CAR framing").into(),
+        Problem::Car(error) => wrong(error.to_string()).into(),
+        _ => wrong("damaged CAR framing").into(),
     }
 }
 
@@ -99,10 +105,7 @@ pub(crate) fn append(
 fn write_header(roots: &[Vec<u8>], out: &mut Vec<u8>) {
     let mut header = b"\xa2\x65roots".to_vec();
     write_head(&mut header, Major::Array, roots.len() as u64);
-    for root in roots {
-        write_head(&mut header, Major::Tag, tag::CID);
-        write_string(&mut header, Major::Bytes, &[&[0], &root[..]].concat());
-    }
+    roots.iter().for_each(|root| write_link(&mut header, root));
     header.extend(b"\x67version\x01");
     let mut size = header.len();
     while size >= 0x80 {
@@ -111,4 +114,10 @@ fn write_header(roots: &[Vec<u8>], out: &mut Vec<u8>) {
     }
     out.push(size as u8);
     out.extend(header);
+}
+
+/// Appends a link to the block with this binary CID.
+pub(crate) fn write_link(out: &mut Vec<u8>, cid: &[u8]) {
+    write_head(out, Major::Tag, tag::CID);
+    write_string(out, Major::Bytes, &[&[0], cid].concat());
 }

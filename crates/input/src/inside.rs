@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::car::Header;
-use cbor_pointer_scan::{Ahead, Decoder, Flaw, Frame, Piece, Staged, Unreadable, WorkAhead};
+use cbor_pointer_scan::{Ahead, Decoder, Frame, Piece, Staged, Unreadable, WorkAhead};
 use cbor_pointer_vm::{Extent, Machine, One, Root};
 use cbor_pointer_wire::{Head, Major, Message, Setting, Tier, read_string, skip};
 
 use crate::framing::{Items, Lengths};
-use crate::open::past_the_end;
+use crate::refusal::{past_the_end, wrong};
 use crate::settings::Context;
-use crate::{Bytes, Settings, car, layers, memory, shape, text};
+use crate::{Bytes, Settings, car, evidence, layers, memory, shape, text};
 
 const NULL: u8 = 0xf6;
 
@@ -54,31 +54,32 @@ pub(crate) fn open(
 pub fn holds_input(item: &[u8]) -> bool {
     /// A hint is worth no more memory than this.
     const LIMIT: usize = 16 << 20;
-    let context = Context::new(&Settings { max_record: Some(LIMIT), ..Settings::default() });
+    let settings = Settings { max_record: Some(LIMIT), ..Settings::default() };
+    let context = Context::new(&settings, layers::unwrap);
     let is_plain = |content: &[u8]| item.ends_with(content) && shape::is_item(content);
     Head::read(item, 0).is_ok_and(|head| head.major.is_string())
-        && matches!(content(item, &context), Ok(Some(content)) if shape::is_convincing(&content) && !is_plain(&content))
+        && matches!(content(item, &context), Ok(Some(content)) if evidence::is_convincing(&content) && !is_plain(&content))
 }
 
 /// What the string under any tags holds, with its text form and wrappers taken off. Null holds nothing.
 fn content(item: &[u8], context: &Context) -> io::Result<Option<Vec<u8>>> {
-    let wrong = |fault| io::Error::from(Unreadable::in_frame(fault));
     let mut start = 0;
-    let mut head = Head::read(item, 0).map_err(wrong)?;
+    let mut head = Head::read(item, 0).map_err(Unreadable::in_frame)?;
     while head.major == Major::Tag {
         start = head.end;
-        head = Head::read(item, start).map_err(wrong)?;
+        head = Head::read(item, start).map_err(Unreadable::in_frame)?;
     }
+    let string = || read_string(item, head).map_err(Unreadable::in_frame);
     let bytes = match head.major {
-        Major::Bytes => read_string(item, head).map_err(wrong)?.0.into_owned(),
-        Major::Text => text::of_string(&read_string(item, head).map_err(wrong)?.0, context)?,
+        Major::Bytes => string()?.0.into_owned(),
+        Major::Text => text::of_string(&string()?.0, context)?,
         _ if item[start] == NULL => return Ok(None),
         major => {
             let listed = matches!(major, Major::Array | Major::Map)
                 .then(|| text::listed_bytes(&item[start..]));
             let message = Message::default()
                 .hint("{} selects something that is not a string", Setting::Inside);
-            listed.flatten().ok_or(Unreadable::new(Flaw::Malformed, message))?
+            listed.flatten().ok_or(wrong(message))?
         }
     };
     match context.offset {
@@ -138,20 +139,16 @@ impl Inside {
         let mut machine = Machine::<One>::new(&plan, Tier::best());
         for Frame { range, line, refusal, .. } in piece.frames {
             let record = &piece.bytes[range];
-            let found = match refusal {
-                Some(reason) => Err(Unreadable::new(Flaw::Malformed, *reason).into()),
-                None => match machine.search(record, Root::Document, Extent::Whole) {
-                    Ok(()) => machine
-                        .sink
-                        .0
-                        .as_ref()
-                        .map_or(Ok(None), |found| content(found.bytes(record), &self.context)),
-                    Err(fault) => Err(Unreadable::in_frame(fault).into()),
-                },
+            let open = || {
+                refusal.map_or(Ok(()), |reason| Err(wrong(*reason)))?;
+                machine
+                    .search(record, Root::Document, Extent::Whole)
+                    .map_err(Unreadable::in_frame)?;
+                let Some(found) = &machine.sink.0 else { return Ok(()) };
+                let content = content(found.bytes(record), &self.context)?;
+                content.map_or(Ok(()), |content| self.add(&content, line, out))
             };
-            match found
-                .and_then(|content| content.map_or(Ok(()), |content| self.add(&content, line, out)))
-            {
+            match open() {
                 Ok(()) => {}
                 Err(error) if self.holds == Some(Holds::CarFiles) || ends_input(&error) => {
                     return Err(self.in_record(error));
@@ -179,22 +176,17 @@ impl Inside {
         let limit = self.context.room();
         let input = content
             .get(offset..)
-            .ok_or_else(|| past_the_end("string", content.len() as u64, &self.context))?;
+            .ok_or_else(|| past_the_end(offset, "string", content.len() as u64))?;
         if input.is_empty() {
             return Ok(());
         }
-        if self.holds != Some(Holds::Items) && car::is_car(input, true) == Some(true) {
-            let is_first = self.holds.replace(Holds::CarFiles).is_none();
-            return car::append(input, is_first, limit, &mut out.bytes);
+        let holds = if car::is_whole(input) { Holds::CarFiles } else { Holds::Items };
+        let is_first = self.holds.is_none();
+        if *self.holds.get_or_insert(holds) != holds {
+            return Err(wrong("some strings hold a CAR file, and some do not").into());
         }
-        if *self.holds.get_or_insert(Holds::Items) == Holds::CarFiles
-            || car::is_car(input, true) == Some(true)
-        {
-            return Err(Unreadable::new(
-                Flaw::Malformed,
-                "some strings hold a CAR file, and some do not",
-            )
-            .into());
+        if holds == Holds::CarFiles {
+            return car::append(input, is_first, limit, &mut out.bytes);
         }
         let mut start = out.bytes.len() + offset;
         memory::append(&mut out.bytes, content, limit)?;
@@ -232,7 +224,7 @@ impl Decoder for Inside {
         if self.holds.is_none() && std::mem::take(&mut self.records) > 0 {
             let message = Message::default()
                 .hint("{} finds no string with anything in it, in any record", Setting::Inside);
-            return Err(Unreadable::new(Flaw::Malformed, message).into());
+            return Err(wrong(message).into());
         }
         Ok(())
     }

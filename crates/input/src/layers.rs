@@ -2,8 +2,7 @@
 
 use std::io;
 
-use cbor_pointer_scan::{Flaw, Staged, Unreadable};
-use cbor_pointer_wire::limits::{self, Limit};
+use cbor_pointer_scan::Staged;
 
 use crate::settings::Context;
 use crate::text::{self, Layer};
@@ -25,20 +24,6 @@ enum Expect {
     Hidden,
     /// None, since the form that the caller named has come off.
     Binary,
-}
-
-impl Context {
-    pub(crate) fn enter_layer(&mut self) -> Result<(), Unreadable> {
-        self.layers += 1;
-        if self.layers > limits::LAYERS {
-            let message = format!(
-                "the limit of {} layers of encoding and compression is exceeded",
-                limits::LAYERS
-            );
-            return Err(Unreadable::new(Flaw::Limit(Limit::Layers), message));
-        }
-        Ok(())
-    }
 }
 
 pub(crate) fn peel(source: Source, form: Form, context: &mut Context) -> io::Result<Peeled> {

@@ -5,7 +5,9 @@
 #![forbid(unsafe_code)]
 
 mod car;
+mod cgroup;
 mod compression;
+mod evidence;
 mod form;
 mod framing;
 mod inside;
@@ -14,11 +16,11 @@ mod layers;
 mod locate;
 mod memory;
 mod open;
+mod refusal;
 mod settings;
 mod shape;
 mod source;
 mod text;
-
 mod whole;
 
 pub use crate::form::{Form, Framing, form_name, framing_name};
@@ -29,5 +31,4 @@ pub use crate::open::{Opened, decompressed, open, read_text};
 pub use crate::settings::{Notes, Settings};
 pub use crate::source::{Bytes, Source};
 pub use crate::text::{decode_text, looks_like_dag_json};
-
 pub use crate::whole::{Beginning, Whole};

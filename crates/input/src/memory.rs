@@ -1,13 +1,17 @@
 //! Keeping a small input from exhausting memory.
 
 use std::io;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use cbor_pointer_scan::{DEFAULT_MAX_RECORD, Flaw, Unreadable};
 use cbor_pointer_wire::limits::{self, Limit};
 
+use crate::cgroup;
+use crate::refusal::too_large;
+
 /// Printing or re-encoding a record can take a few dozen times its size.
-const GROWTH: usize = 64;
+const GROWTH: u64 = 64;
 
 /// A limit below the default, if Linux says that this process or its group is short of memory.
 pub(crate) fn largest_expanded_record() -> Option<usize> {
@@ -16,21 +20,13 @@ pub(crate) fn largest_expanded_record() -> Option<usize> {
 }
 
 fn limit_under_cap() -> Option<usize> {
-    let read = |path| std::fs::read_to_string(path).unwrap_or_default();
-    let limits = read("/proc/self/limits");
-    let group = read("/sys/fs/cgroup/memory.max");
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
     let caps = limits.lines().filter_map(|line| {
-        line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))
+        let cap = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))?;
+        cap.split_whitespace().next()?.parse().ok()
     });
-    let cap = caps
-        .chain([&group[..]])
-        .filter_map(|cap| cap.split_whitespace().next()?.parse::<usize>().ok())
-        .min()?;
-    Some(cap / GROWTH).filter(|&limit| limit < DEFAULT_MAX_RECORD)
-}
-
-pub(crate) fn too_large(limit: usize) -> Unreadable {
-    Unreadable::new(Flaw::Limit(Limit::Record), limits::record_too_large(limit, None))
+    let cap = caps.chain(cgroup::memory_cap(Path::new("/"))).min()?;
+    usize::try_from(cap / GROWTH).ok().filter(|&limit| limit < DEFAULT_MAX_RECORD)
 }
 
 /// Makes room, and reports a lack of memory instead of aborting.
@@ -49,4 +45,14 @@ pub(crate) fn append(buffer: &mut Vec<u8>, bytes: &[u8], limit: usize) -> io::Re
     reserve(buffer, bytes.len())?;
     buffer.extend_from_slice(bytes);
     Ok(())
+}
+
+/// Moves the first `size` bytes of `held` to the end of `out`, without a copy if that is empty.
+pub(crate) fn hand_over(held: &mut Vec<u8>, size: usize, out: &mut Vec<u8>) {
+    if size > 0 && out.is_empty() {
+        let rest = held.split_off(size);
+        *out = std::mem::replace(held, rest);
+    } else {
+        out.extend(held.drain(..size));
+    }
 }

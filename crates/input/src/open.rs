@@ -2,10 +2,10 @@
 
 use std::io;
 
-use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Message, Setting};
 
 use crate::layers::{self, Peeled};
+use crate::refusal::past_the_end;
 use crate::settings::Context;
 use crate::{Bytes, Form, Settings, Source, compression, framing, inside, text};
 
@@ -25,7 +25,7 @@ pub struct Opened {
 
 /// Reads as much of `source` as it takes to know its layers.
 pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
-    let mut context = Context::new(settings);
+    let mut context = Context::new(settings, layers::unwrap);
     if let (Form::Car, Some(framing)) = (settings.form, settings.framing) {
         let message = Message::new("a CAR file has its own framing")
             .hint("; leave out {}", Setting::Framing(framing.name()));
@@ -51,19 +51,11 @@ pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
 }
 
 fn skip(mut source: Source, context: &Context) -> io::Result<Source> {
-    match source.skip(context.offset)? {
-        size if size < context.offset as u64 => Err(past_the_end("input", size, context).into()),
-        _ => Ok(source),
+    let size = source.skip(context.offset)?;
+    if size < context.offset as u64 {
+        return Err(past_the_end(context.offset, "input", size).into());
     }
-}
-
-/// The error for an offset into something that has only `size` bytes.
-pub(crate) fn past_the_end(what: &str, size: u64, context: &Context) -> Unreadable {
-    let offset = Message::default().hint("{}", Setting::Offset(context.offset));
-    Unreadable::new(
-        Flaw::Truncated,
-        offset.then(format!(" is past the end of the {what}, which has {size} bytes")),
-    )
+    Ok(source)
 }
 
 fn framed(mut source: Source, settings: &Settings, context: &Context) -> io::Result<Bytes> {
@@ -88,12 +80,12 @@ fn decompress(mut source: Source, context: &mut Context) -> io::Result<Source> {
 
 /// An input without its compression, and otherwise as it is.
 pub fn decompressed(source: Source) -> io::Result<Box<dyn io::Read + Send>> {
-    decompress(source, &mut Context::new(&Settings::default()))?.into_reader()
+    decompress(source, &mut Context::new(&Settings::default(), layers::unwrap))?.into_reader()
 }
 
 /// The whole of a text input, without its compression.
 pub fn read_text(source: Source, settings: &Settings) -> io::Result<String> {
-    let mut context = Context::new(settings);
+    let mut context = Context::new(settings, layers::unwrap);
     let bytes = decompress(source, &mut context)?.into_vec(&context)?;
     Ok(text::decode_text(bytes)?)
 }

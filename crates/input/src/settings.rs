@@ -1,11 +1,13 @@
 //! What the caller says about an input, and what has been learnt on the way in.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_scan::DEFAULT_MAX_RECORD;
+use cbor_pointer_scan::{DEFAULT_MAX_RECORD, Flaw, Unreadable};
 use cbor_pointer_wire::Message;
+use cbor_pointer_wire::limits::{LAYERS, Limit};
 
 use crate::{Form, Framing, memory};
 
@@ -39,6 +41,9 @@ pub struct Settings {
     pub notes: Option<Notes>,
 }
 
+/// Takes all layers off the bytes of one line, token or string.
+type Unwrap = fn(Vec<u8>, &Context) -> io::Result<Vec<u8>>;
+
 /// The settings for one input, as its layers come off.
 #[derive(Clone)]
 pub(crate) struct Context {
@@ -49,13 +54,15 @@ pub(crate) struct Context {
     pub(crate) notes: Option<Notes>,
     /// How many bytes the outermost decompressor has taken, once there is one.
     pub(crate) compressed: Option<Arc<AtomicU64>>,
-    pub(crate) layers: usize,
+    layers: usize,
+    /// Any layer can hold any other, so each is handed the way to take off the rest.
+    unwrap: Unwrap,
     /// The textual form that the input was guessed to be in.
     pub(crate) guess: Option<Form>,
 }
 
 impl Context {
-    pub(crate) fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(settings: &Settings, unwrap: Unwrap) -> Self {
         Self {
             prefers_binary: settings.prefers_binary,
             framing: settings.framing,
@@ -64,6 +71,7 @@ impl Context {
             notes: settings.notes.clone(),
             compressed: None,
             layers: 0,
+            unwrap,
             guess: None,
         }
     }
@@ -71,6 +79,21 @@ impl Context {
     /// For what one line or string holds, about which no notes are given.
     pub(crate) fn for_record(&self) -> Self {
         Self { framing: None, notes: None, compressed: None, ..self.clone() }
+    }
+
+    /// What the bytes of one line, token or string hold under any wrappers.
+    pub(crate) fn unwrapped(&self, bytes: Vec<u8>) -> io::Result<Vec<u8>> {
+        (self.unwrap)(bytes, self)
+    }
+
+    pub(crate) fn enter_layer(&mut self) -> Result<(), Unreadable> {
+        self.layers += 1;
+        if self.layers > LAYERS {
+            let message =
+                format!("the limit of {LAYERS} layers of encoding and compression is exceeded");
+            return Err(Unreadable::new(Flaw::Limit(Limit::Layers), message));
+        }
+        Ok(())
     }
 
     pub(crate) fn note(&self, note: impl Into<Message>) {

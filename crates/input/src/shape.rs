@@ -3,8 +3,6 @@
 pub(crate) use cbor_pointer_wire::has_structure;
 use cbor_pointer_wire::{Tier, Walker, skip, skip_document};
 
-use crate::{car, compression};
-
 pub(crate) fn is_item(bytes: &[u8]) -> bool {
     skip_document(bytes).is_ok()
 }
@@ -21,13 +19,6 @@ pub(crate) fn is_structure(bytes: &[u8]) -> bool {
 /// Whether they begin with a whole array, map or tag.
 pub(crate) fn begins_with_structure(bytes: &[u8]) -> bool {
     has_structure(bytes) && skip(bytes, 0).is_ok()
-}
-
-/// Whether a whole input is unlikely to look as it does by chance.
-pub(crate) fn is_convincing(bytes: &[u8]) -> bool {
-    has_structure(bytes) && is_sequence(bytes)
-        || compression::is_compressed(bytes)
-        || car::is_car(bytes, true) == Some(true)
 }
 
 pub(crate) fn is_text_byte(byte: u8) -> bool {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use cbor_pointer_scan::{Staged, known_size};
 
+use crate::refusal::too_large;
 use crate::settings::Context;
 use crate::{car, memory};
 
@@ -210,7 +211,7 @@ pub(crate) fn read_some(
     limit: usize,
 ) -> io::Result<bool> {
     if buffer.len() > limit {
-        return Err(memory::too_large(limit).into());
+        return Err(too_large(limit).into());
     }
     let mut block = [0; READ_SIZE];
     let room = READ_SIZE.min((limit - buffer.len()).saturating_add(1));

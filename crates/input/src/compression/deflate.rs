@@ -14,24 +14,16 @@ pub(super) struct Members<R, D> {
 }
 
 pub(super) fn gzip<R: BufRead>(reader: R) -> Members<R, GzDecoder<R>> {
-    let member = Some(GzDecoder::new(reader));
-    Members {
-        member,
-        has_member_ended: false,
-        begin: GzDecoder::new,
-        input: GzDecoder::get_mut,
-        end: GzDecoder::into_inner,
-    }
+    Members::new(reader, GzDecoder::new, GzDecoder::get_mut, GzDecoder::into_inner)
 }
 
 pub(super) fn zlib<R: BufRead>(reader: R) -> Members<R, ZlibDecoder<R>> {
-    let member = Some(ZlibDecoder::new(reader));
-    Members {
-        member,
-        has_member_ended: false,
-        begin: ZlibDecoder::new,
-        input: ZlibDecoder::get_mut,
-        end: ZlibDecoder::into_inner,
+    Members::new(reader, ZlibDecoder::new, ZlibDecoder::get_mut, ZlibDecoder::into_inner)
+}
+
+impl<R, D> Members<R, D> {
+    fn new(reader: R, begin: fn(R) -> D, input: fn(&mut D) -> &mut R, end: fn(D) -> R) -> Self {
+        Self { member: Some(begin(reader)), has_member_ended: false, begin, input, end }
     }
 }
 

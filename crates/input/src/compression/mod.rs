@@ -83,11 +83,8 @@ impl Compression {
         } else {
             BUFFER_SIZE
         };
-        let mut reader = source.into_reader()?;
-        if outer.is_none() {
-            reader = Box::new(Counted(reader, context.compressed.insert(Arc::default()).clone()));
-        }
-        let reader = BufReader::with_capacity(size, Beneath(reader));
+        let count = outer.is_none().then(|| context.compressed.insert(Arc::default()).clone());
+        let reader = BufReader::with_capacity(size, Compressed(source.into_reader()?, count));
         let (name, reader): (_, Box<dyn Read + Send>) = match self {
             Self::Gzip => ("gzip", Box::new(deflate::gzip(reader))),
             Self::Zlib => ("zlib", Box::new(deflate::zlib(reader))),
@@ -97,31 +94,29 @@ impl Compression {
     }
 }
 
-struct Counted(Box<dyn Read + Send>, Arc<AtomicU64>);
+/// What a decompressor reads, and the count of those bytes if it is the outermost.
+struct Compressed(Box<dyn Read + Send>, Option<Arc<AtomicU64>>);
 
-impl Read for Counted {
+impl Read for Compressed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&size| _ = self.1.fetch_add(size as u64, Relaxed))
+        let size =
+            self.0.read(buffer).map_err(|error| io::Error::new(error.kind(), Beneath(error)))?;
+        self.1.iter().for_each(|count| _ = count.fetch_add(size as u64, Relaxed));
+        Ok(size)
     }
 }
 
-/// What a decompressor reads. Its errors are wrapped in this type, so that they pass unchanged.
+/// An error of what a decompressor reads, wrapped so that it passes unchanged.
 #[derive(Debug)]
-struct Beneath<T>(T);
+struct Beneath(io::Error);
 
-impl Read for Beneath<Box<dyn Read + Send>> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| io::Error::new(error.kind(), Beneath(error)))
-    }
-}
-
-impl std::fmt::Display for Beneath<io::Error> {
+impl std::fmt::Display for Beneath {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.fmt(f)
     }
 }
 
-impl std::error::Error for Beneath<io::Error> {}
+impl std::error::Error for Beneath {}
 
 /// A decompressor whose errors say which it is.
 struct Decompressed {
@@ -134,17 +129,12 @@ struct Decompressed {
 
 impl Read for Decompressed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let size = self.reader.read(buffer).map_err(|error| {
-            match error.downcast::<Beneath<io::Error>>() {
-                Ok(Beneath(error)) => error,
-                Err(error) => {
-                    let state = if error.kind() == io::ErrorKind::UnexpectedEof {
-                        "truncated"
-                    } else {
-                        "unreadable"
-                    };
-                    io::Error::new(error.kind(), format!("{state} {} data: {error}", self.name))
-                }
+        let size = self.reader.read(buffer).map_err(|error| match error.downcast() {
+            Ok(Beneath(error)) => error,
+            Err(error) => {
+                let is_cut = error.kind() == io::ErrorKind::UnexpectedEof;
+                let state = if is_cut { "truncated" } else { "unreadable" };
+                io::Error::new(error.kind(), format!("{state} {} data: {error}", self.name))
             }
         })?;
         self.given += size as u64;

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use cbor_pointer_scan::{Flaw, Frame, Piece, Unreadable};
-use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
+use cbor_pointer_scan::{Frame, Piece, Unreadable};
+use cbor_pointer_wire::{Fault, Tier, Walker};
 
 use crate::memory;
 
@@ -17,8 +17,7 @@ pub(crate) struct Items {
 
 impl Items {
     pub(crate) fn new(limit: usize) -> Self {
-        let mut walker = Walker::new(Tier::best());
-        walker.rewind();
+        let walker = Walker::new(Tier::best());
         Self { walker, limit, held: Vec::new(), offset: 0 }
     }
 
@@ -35,7 +34,7 @@ impl Items {
                 measured => break measured,
             }
         };
-        super::hand_over(&mut self.held, pos, out);
+        memory::hand_over(&mut self.held, pos, &mut out.bytes);
         self.offset = self.offset.saturating_add(pos);
         measured.map(drop).map_err(|fault| self.error(fault))
     }
@@ -47,12 +46,8 @@ impl Items {
         }
     }
 
-    fn error(&self, Fault { kind, offset }: Fault) -> io::Error {
-        let flaw = match kind {
-            FaultKind::Truncated => Flaw::Truncated,
-            _ => kind.limit().map_or(Flaw::Malformed, Flaw::Limit),
-        };
-        Unreadable { flaw, message: kind.into(), offset: Some(self.offset.saturating_add(offset)) }
-            .into()
+    fn error(&self, fault: Fault) -> io::Error {
+        let placed = Unreadable::in_frame(fault.shifted(self.offset));
+        Unreadable { message: fault.kind.into(), ..placed }.into()
     }
 }

@@ -2,9 +2,10 @@
 
 use std::io;
 
-use cbor_pointer_scan::{Ahead, Decoder, Flaw, Frame, Piece, Unreadable};
+use cbor_pointer_scan::{Ahead, Decoder, Frame, Piece, Unreadable};
 use cbor_pointer_wire::Cid;
 
+use crate::refusal::{too_large, wrong};
 use crate::settings::Context;
 use crate::{Framing, memory};
 
@@ -75,12 +76,8 @@ impl Lengths {
         let flaw = loop {
             let (size, start) = match read_length(&self.held[pos..], self.framing) {
                 Length::Incomplete => break None,
-                Length::Invalid => {
-                    break Some(Unreadable::new(Flaw::Malformed, "a length is not a valid varint"));
-                }
-                Length::Read(size, _) if size > self.limit => {
-                    break Some(memory::too_large(self.limit));
-                }
+                Length::Invalid => break Some(wrong("a length is not a valid varint")),
+                Length::Read(size, _) if size > self.limit => break Some(too_large(self.limit)),
                 Length::Read(size, prefix) => (size, pos + prefix),
             };
             let Some(content) = self.held[start..].get(..size) else { break None };
@@ -89,10 +86,7 @@ impl Lengths {
                 Some(Some(cid)) => cid.is_cbor().then_some(start + cid.bytes.len()),
                 Some(None) if size == 0 => None,
                 Some(None) => {
-                    break Some(Unreadable::new(
-                        Flaw::Malformed,
-                        "damaged CAR framing: a section does not begin with a CID",
-                    ));
+                    break Some(wrong("damaged CAR framing: a section does not begin with a CID"));
                 }
             };
             pos = start + size;
@@ -112,7 +106,7 @@ impl Decoder for Lengths {
     fn push(&mut self, block: &[u8], _: Option<Ahead>, out: &mut Piece) -> io::Result<()> {
         memory::append(&mut self.held, block, usize::MAX)?;
         let (end, flaw) = self.split(out.bytes.len(), &mut out.frames);
-        super::hand_over(&mut self.held, end, out);
+        memory::hand_over(&mut self.held, end, &mut out.bytes);
         self.offset = self.offset.saturating_add(end);
         flaw.map_or(Ok(()), |flaw| Err(flaw.into()))
     }

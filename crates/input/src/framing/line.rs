@@ -6,6 +6,7 @@ use cbor_pointer_scan::{Ahead, Decoder, Flaw, Frame, Piece, Unreadable};
 use cbor_pointer_wire::limits::Limit;
 use cbor_pointer_wire::{FaultKind, Major, Tier, Walker};
 
+use crate::refusal::too_large;
 use crate::{memory, shape};
 
 /// A damaged record can run over many lines, which are then walked again. Such walks may cover this
@@ -31,8 +32,7 @@ pub(super) struct Breaks {
 
 impl Breaks {
     pub(super) fn new(limit: usize) -> Self {
-        let mut walker = Walker::new(Tier::best());
-        walker.rewind();
+        let walker = Walker::new(Tier::best());
         Self { walker, limit, held: Vec::new(), bad_until: None, lines: 0, work_left: FREE_WORK }
     }
 
@@ -78,7 +78,7 @@ impl Breaks {
         }
         self.bad_until = Some(bytes.len() - 1);
         if bytes.len() > self.limit.saturating_add(2) {
-            Err(memory::too_large(self.limit))
+            Err(too_large(self.limit))
         } else {
             Ok(None)
         }
@@ -101,7 +101,7 @@ impl Breaks {
                 ended => break ended,
             }
         };
-        super::hand_over(&mut self.held, pos, out);
+        memory::hand_over(&mut self.held, pos, &mut out.bytes);
         Ok(split.map(drop)?)
     }
 }

@@ -6,7 +6,7 @@ mod line;
 
 use std::io::Read;
 
-use cbor_pointer_scan::{Decoder, Piece, Staged};
+use cbor_pointer_scan::{Decoder, Staged};
 use cbor_pointer_wire::{Message, Setting, skip};
 
 pub(crate) use self::items::Items;
@@ -29,16 +29,6 @@ pub(crate) fn staged(
         _ => Box::new(Lengths::new(framing, context)),
     };
     Box::new(Staged::new(reader, decoder))
-}
-
-/// Moves the first `size` bytes of `held` to the end of `out`, without a copy if that is empty.
-fn hand_over(held: &mut Vec<u8>, size: usize, out: &mut Piece) {
-    if size > 0 && out.bytes.is_empty() {
-        let rest = held.split_off(size);
-        out.bytes = std::mem::replace(held, rest);
-    } else {
-        out.bytes.extend(held.drain(..size));
-    }
 }
 
 /// How many frames at the front hold one item each, and whether what follows may be another.
@@ -96,9 +86,12 @@ pub(crate) fn apparent(beginning: &[u8]) -> Option<Framing> {
 
 pub(crate) fn note_if_missing(beginning: &[u8], context: &Context) {
     let Some(framing) = apparent(beginning) else { return };
-    let setting = Setting::Framing(framing.name());
-    context.note(match framing {
-Framing::Line => Message::new("a line break follows the first item, and is read as the number 10").hint("; {} takes it as the end of a record", setting),
-_ => Message::new("the input begins with a length that fits the item after it, and that length is read as CBOR").hint("; {} takes it as framing", setting),
-});
+    let (seen, clause) = if framing == Framing::Line {
+        let seen = "a line break follows the first item, and is read as the number 10";
+        (seen, "; {} takes it as the end of a record")
+    } else {
+        let seen = "the input begins with a length that fits the item after it, and that length is read as CBOR";
+        (seen, "; {} takes it as framing")
+    };
+    context.note(Message::new(seen).hint(clause, Setting::Framing(framing.name())));
 }

@@ -9,11 +9,11 @@ use ::base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 use cbor_pointer_scan::Unreadable;
 use data_encoding::{BASE64, BASE64_NOPAD};
 
-use super::lines::LineReader;
+use super::reading::{LineReader, Reading, Remark, line_name};
 use super::seams::Seams;
-use super::spelling::{Reading, Remark, line_name, wrong};
 use super::unicode::{is_blank, numbered_lines, split_lines};
-use crate::{compression, shape};
+use crate::refusal::wrong;
+use crate::{compression, memory, shape};
 
 const CONFIG: GeneralPurposeConfig =
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
@@ -50,10 +50,8 @@ pub(super) fn joined(text: &str, first: u64) -> Result<Vec<u8>, Unreadable> {
                 '_' => b'/',
                 _ if c.is_ascii_alphanumeric() || matches!(c, '+' | '/' | '=') => c as u8,
                 _ => {
-                    return Err(wrong(format!(
-                        "not base64: {} has the character {c:?}",
-                        line_name(first + number - 1)
-                    )));
+                    let line = line_name(first + number - 1);
+                    return Err(wrong(format!("not base64: {line} has the character {c:?}")));
                 }
             });
         }
@@ -128,7 +126,7 @@ impl LineReader for Base64 {
             if self.held.is_empty() {
                 self.first_held = number;
             }
-            crate::memory::reserve(&mut self.held, line.len() + 1)?;
+            memory::reserve(&mut self.held, line.len() + 1)?;
             self.held.extend_from_slice(line);
             self.held.push(b'\n');
         }

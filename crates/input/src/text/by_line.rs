@@ -3,77 +3,14 @@
 use std::io;
 use std::sync::Arc;
 
-use cbor_pointer_scan::{Ahead, Decoder, Frame, Piece, Staged, Unreadable, WorkAhead};
+use cbor_pointer_scan::{Ahead, Decoder, Frame, Piece, Unreadable, WorkAhead};
 
 use super::lines::middle;
-use super::spelling::{Spelling, wrong};
-use super::unicode::{is_blank, is_utf16, split_lines};
-use super::{Layer, choose, decode_text, sniff};
-use crate::open::past_the_end;
+use super::spelling::Spelling;
+use super::unicode::{is_blank, split_lines};
+use crate::refusal::{past_the_end, wrong};
 use crate::settings::Context;
-use crate::{Bytes, Form, Source, layers, memory, shape};
-
-/// Lines that are looked at to tell the form, since the first may be damaged.
-const SAMPLES: usize = 16;
-
-pub(crate) fn by_line(mut source: Source, form: Form, context: &mut Context) -> io::Result<Layer> {
-    let named = Spelling::named(form);
-    let beginning = source.peek(2, context)?;
-    if sniff::is_surely_utf16(beginning) || named.is_some() && is_utf16(beginning) {
-        source = Bytes::Memory(decode_text(source.into_vec(context)?)?.into_bytes()).into();
-    }
-    let Some(spelling) =
-        named.map_or_else(|| spelling_of(&mut source, context), |named| Ok(Some(named)))?
-    else {
-        return Ok(Layer::Binary(source));
-    };
-    context.guess = named.is_none().then(|| spelling.form());
-    context.enter_layer()?;
-    let mut for_records = context.for_record();
-    for_records.expect_growth();
-    let records = Arc::new(Records { spelling, context: for_records });
-    let decoder = ByLine { records, limit: context.room(), partial: Vec::new(), next: 1 };
-    Ok(Layer::Lines(Box::new(Staged::new(source.into_reader()?, Box::new(decoder)))))
-}
-
-/// The form of the best of the first lines, unless the input is binary.
-fn spelling_of(source: &mut Source, context: &Context) -> io::Result<Option<Spelling>> {
-    let mut searched = 0;
-    loop {
-        let seen = source.seen();
-        let has_ended = source.has_ended();
-        let new = &seen[std::mem::replace(&mut searched, seen.len())..];
-        let is_text = new.iter().all(|&byte| shape::is_text_byte(byte));
-        if has_ended || !is_text || new.contains(&b'\n') {
-            let whole = if has_ended || !is_text {
-                seen.len()
-            } else {
-                memchr::memrchr(b'\n', seen).unwrap_or(0)
-            };
-            let lines = split_lines(&seen[..whole]).filter(|line| !line.is_empty()).take(SAMPLES);
-            let texts: Vec<_> = lines.map(shape::as_text).collect();
-            let fits = texts.iter().flatten().filter_map(|line| choose::of_line(line, context));
-            let best = fits
-                .enumerate()
-                .max_by_key(|&(index, (rank, _))| (rank, usize::MAX - index))
-                .map(|(_, best)| best);
-            // A binary record can hold text between line breaks, but it does not begin with any.
-            let begins_as_text = texts.first().is_some_and(Option::is_some);
-            let is_binary = !texts.is_empty() && !begins_as_text
-                || split_lines(seen).next().is_some_and(shape::is_item);
-            match best {
-                Some((choose::STRUCTURE, spelling)) if begins_as_text => return Ok(Some(spelling)),
-                _ if is_binary || texts.contains(&None) => return Ok(None),
-                Some((choose::ITEM, spelling)) => return Ok(Some(spelling)),
-                _ if has_ended || texts.len() == SAMPLES => {
-                    return Ok(best.map(|(_, spelling)| spelling));
-                }
-                _ => {}
-            }
-        }
-        source.read_more(context)?;
-    }
-}
+use crate::{memory, shape};
 
 struct Records {
     spelling: Spelling,
@@ -124,19 +61,19 @@ impl Records {
         }
         let bytes = &out[start..];
         if !bytes.is_empty() && !shape::has_structure(bytes) && !shape::is_item(bytes) {
-            let unwrapped = layers::unwrap(out.split_off(start), &self.context)?;
+            let unwrapped = self.context.unwrapped(out.split_off(start))?;
             memory::append(out, &unwrapped, self.context.room())?;
         }
         match out.len() - start {
             size if size > 0 && size < self.context.offset => {
-                Err(past_the_end("line", size as u64, &self.context).into())
+                Err(past_the_end(self.context.offset, "line", size as u64).into())
             }
             _ => Ok(()),
         }
     }
 }
 
-struct ByLine {
+pub(super) struct ByLine {
     records: Arc<Records>,
     limit: usize,
     /// What has come of the line with the number `next`.
@@ -145,6 +82,13 @@ struct ByLine {
 }
 
 impl ByLine {
+    pub(super) fn new(spelling: Spelling, context: &Context) -> Self {
+        let mut for_records = context.for_record();
+        for_records.expect_growth();
+        let records = Arc::new(Records { spelling, context: for_records });
+        Self { records, limit: context.room(), partial: Vec::new(), next: 1 }
+    }
+
     fn take(&mut self, lines: &[u8], out: &mut Piece) -> io::Result<()> {
         self.next += self.records.decode(lines, self.next, out)?;
         Ok(())

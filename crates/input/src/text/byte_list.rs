@@ -1,12 +1,13 @@
 //! Byte values as programs print them and source code holds them.
 
 use cbor_pointer_scan::{Flaw, Unreadable};
-use cbor_pointer_wire::{Head, Major};
+use cbor_pointer_wire::{Head, Major, skip};
 
-use super::spelling::wrong;
+use super::reading::Remark;
 use super::unicode::is_blank;
 use super::{escapes, hex, notation};
-use crate::shape;
+use crate::refusal::wrong;
+use crate::{evidence, framing, shape};
 
 /// Words in a declaration that say its numbers are bytes.
 const BYTE_TYPES: [&str; 8] = ["byte", "u8", "i8", "int8", "char", "buffer", "vec", "="];
@@ -21,8 +22,8 @@ impl List {
     /// The bytes, if a reader who was not told the form would take them for that.
     pub(super) fn if_plain(self) -> Option<Vec<u8>> {
         let is_meant = self.is_declared
-            || shape::is_convincing(&self.bytes)
-            || crate::framing::apparent(&self.bytes).is_some();
+            || evidence::is_convincing(&self.bytes)
+            || framing::apparent(&self.bytes).is_some();
         is_meant.then_some(self.bytes)
     }
 }
@@ -52,29 +53,12 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
     if let Some(bytes) = escapes::read(text) {
         return bytes.map(declared).map_err(|reason| refusal(&reason));
     }
-    let code = without_comments(text);
+    let code = escapes::without_comments(text);
     if code.contains(['[', '{']) {
         return literals(&code);
     }
     let bytes = values(code.trim().trim_end_matches(';').trim_matches(['(', ')', '"']), false)?;
     Ok(List { is_declared: bytes.len() > 1, bytes })
-}
-
-/// The text with a blank for each comment of C, Rust, Go, Java or Python, and for `#include` lines.
-pub(super) fn without_comments(mut text: &str) -> String {
-    let mut code = String::with_capacity(text.len());
-    while let Some(start) = text.find(['/', '#']) {
-        let (before, rest) = text.split_at(start);
-        code += before;
-        let size = match rest.as_bytes() {
-            [b'/', b'*', ..] => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
-            [b'/', b'/', ..] | [b'#', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-            _ => 0,
-        };
-        code.push(if size == 0 { '/' } else { ' ' });
-        text = &rest[size.max(1)..];
-    }
-    code + text
 }
 
 /// The array literals in some code, joined.
@@ -114,16 +98,11 @@ fn values(list: &str, has_octal: bool) -> Result<Vec<u8>, Unreadable> {
         .iter()
         .fold(list.to_owned(), |list, cast| list.replace(cast, " "));
     let words = list.split(|c| c == ',' || is_blank(c)).filter(|word| !word.is_empty());
-    words
-        .map(|word| {
-            value(word, has_octal).ok_or_else(|| {
-                refusal(&format!(
-                    "{:?} is not a number from -128 to 255",
-                    word.chars().take(20).collect::<String>()
-                ))
-            })
-        })
-        .collect()
+    let no_byte = |word: &str| {
+        let shown: String = word.chars().take(20).collect();
+        refusal(&format!("{shown:?} is not a number from -128 to 255"))
+    };
+    words.map(|word| value(word, has_octal).ok_or_else(|| no_byte(word))).collect()
 }
 
 fn value(word: &str, has_octal: bool) -> Option<u8> {
@@ -149,6 +128,12 @@ fn value(word: &str, has_octal: bool) -> Option<u8> {
         .ok()
         .filter(|_| !digits.starts_with('+'))?;
     if is_negative { (magnitude <= 128).then(|| magnitude.wrapping_neg()) } else { Some(magnitude) }
+}
+
+/// The remark for items whose numbers are the bytes of one array, map or tag.
+pub(super) fn remark_on(items: &[u8]) -> Option<Remark> {
+    let first = items.get(..skip(items, 0).ok()?).filter(|first| shape::has_structure(first));
+    shape::is_structure(&listed_bytes(first.unwrap_or(items))?).then_some(Remark::NumbersAreBytes)
 }
 
 /// The bytes that items from JSON list: numbers, arrays of them, a `Uint8Array` or a Node `Buffer`.

@@ -3,16 +3,20 @@
 use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Message, Setting};
 
-use super::spelling::{Reading, Remark, Spelling, wrong};
-use super::unicode::{is_blank, is_utf16};
-use super::{byte_list, decode_text, dump, notation, token};
+use super::reading::{Reading, Remark};
+use super::spelling::Spelling;
+use super::unicode::{decode_text, is_blank, is_utf16};
+use super::{byte_list, dump, token};
+use crate::refusal::wrong;
 use crate::settings::Context;
 use crate::shape::{self, is_item, is_sequence};
-use crate::{Form, framing, layers};
+use crate::{Form, evidence, framing};
 
 /// How well a line bears out a form: it spells one item, or one array, map or tag.
 pub(super) const ITEM: u8 = 1;
 pub(super) const STRUCTURE: u8 = 2;
+
+type Tried = Result<Reading, Unreadable>;
 
 /// The reading that was taken.
 pub(super) struct Choice {
@@ -44,67 +48,51 @@ fn readings(text: &str, context: &Context) -> Readings {
             Ok(reading) => (vec![(spelling, reading)], wrong("")),
             Err(refusal) => (Vec::new(), refusal),
         };
-        return Readings {
-            is_damaged: good.is_empty() && spelling == Spelling::Dump,
-            good,
-            refusal,
-        };
+        let is_damaged = good.is_empty() && spelling == Spelling::Dump;
+        return Readings { good, refusal, is_damaged };
     }
-    let [mut hex, mut notation, mut base64] = [Spelling::Hex, Spelling::Notation, Spelling::Base64]
+    let [hex, notation, base64] = [Spelling::Hex, Spelling::Notation, Spelling::Base64]
         .map(|spelling| spelling.read(text, context));
     let listed = byte_list::read(text)
-        .and_then(|list| list.if_plain().ok_or_else(|| wrong("not a list of bytes")));
-    let words = || text.split(|c: char| c == ',' || is_blank(c));
+        .and_then(|list| list.if_plain().ok_or_else(|| wrong("not a list of bytes")))
+        .map(Reading::from);
     // Digits that stand alone or in threes are numbers, if they can be.
-    let is_decimal = |bytes: &Vec<u8>| {
-        is_sequence(bytes) || !hex.as_ref().is_ok_and(|hex| is_sequence(&hex.bytes))
-    };
+    let words = || text.split(|c: char| c == ',' || is_blank(c));
     let has_lone_numbers = notation.is_ok() && words().any(|word| word.len() == 1);
-    if has_lone_numbers && !hex.as_ref().is_ok_and(|hex| shape::is_structure(&hex.bytes))
+    let is_decimal = has_lone_numbers && !spells(&hex, shape::is_structure)
         || words().any(|word| word.len() == 3 && !word.starts_with("0x"))
-            && listed.as_ref().is_ok_and(is_decimal)
-    {
-        hex = Err(wrong(""));
-    }
-    if let Ok(reading) = &mut notation {
-        reading.remark = notation::remark_on(&reading.bytes);
-    }
-    let has_lost_a_digit = hex.as_ref().is_err_and(|refusal| refusal.flaw == Flaw::Truncated);
-    if has_lost_a_digit
-        && !base64.as_ref().is_ok_and(|reading| spells_item(&reading.bytes, context))
-    {
-        base64 = Err(wrong("not base64: it has only the digits of hex"));
-    }
-    let is_cut_list = listed.as_ref().is_err_and(|refusal| refusal.flaw == Flaw::Truncated);
-    // Valid notation stays that, and has its own remark.
-    let listed =
-        listed.and_then(|bytes| if notation.is_ok() { Err(wrong("")) } else { Ok(bytes.into()) });
-    let reason = |reading: &Result<Reading, Unreadable>| {
-        reading.as_ref().err().map_or(Message::default(), |refusal| refusal.message.clone())
+            && spells(&listed, |bytes| is_sequence(bytes) || !spells(&hex, is_sequence));
+    let is_cut = |tried: &Tried| tried.as_ref().is_err_and(|error| error.flaw == Flaw::Truncated);
+    let has_lost_a_digit = !is_decimal && is_cut(&hex);
+    let base64 = match has_lost_a_digit && !spells(&base64, |bytes| spells_item(bytes, context)) {
+        true => Err(wrong("not base64: it has only the digits of hex")),
+        false => base64,
     };
-    let refusal = match is_cut_list {
-        true => Unreadable::new(Flaw::Truncated, reason(&listed)),
-        false => wrong(
-            Message::new("the input is text, but in none of the forms")
-                .hint(" that {} names", Setting::AnyForm)
-                .then(" (hex, diag, bytes, base64; cbor for binary)\n- ")
-                .then(reason(&hex))
-                .then("\n- ")
-                .then(reason(&base64))
-                .then("\n- ")
-                .then(reason(&listed))
-                .then("\n- not diagnostic notation or JSON: ")
-                .then(reason(&notation)),
-        ),
+    let reason =
+        |tried: &Tried| tried.as_ref().err().map(|error| error.message.clone()).unwrap_or_default();
+    let is_cut_list = is_cut(&listed);
+    let refusal = if is_cut_list {
+        Unreadable::new(Flaw::Truncated, reason(&listed))
+    } else {
+        let none = Message::new("the input is text, but in none of the forms")
+            .hint(" that {} names", Setting::AnyForm)
+            .then(" (hex, diag, bytes, base64; cbor for binary)");
+        let list = [&hex, &base64, &listed]
+            .iter()
+            .fold(none, |list, tried| list.then("\n- ").then(reason(tried)));
+        wrong(list.then("\n- not diagnostic notation or JSON: ").then(reason(&notation)))
     };
+    // Valid notation is no list of bytes, but has a remark if it could be one.
+    let listed = listed.ok().filter(|_| notation.is_err());
+    let remarked = |Reading { bytes, .. }| Reading { remark: byte_list::remark_on(&bytes), bytes };
     let all = [
-        (Spelling::Hex, hex),
-        (Spelling::Notation, notation),
+        (Spelling::Hex, hex.ok().filter(|_| !is_decimal)),
+        (Spelling::Notation, notation.ok().map(remarked)),
         (Spelling::ByteList, listed),
-        (Spelling::Base64, base64),
+        (Spelling::Base64, base64.ok()),
     ];
     let mut good: Vec<_> =
-        all.into_iter().filter_map(|(spelling, reading)| Some((spelling, reading.ok()?))).collect();
+        all.into_iter().filter_map(|(spelling, reading)| Some((spelling, reading?))).collect();
     match &mut good[..] {
         [hex @ (Spelling::Hex, _), notation, ..] if has_lone_numbers => {
             std::mem::swap(hex, notation)
@@ -121,6 +109,10 @@ fn readings(text: &str, context: &Context) -> Readings {
     Readings { good, refusal, is_damaged: has_lost_a_digit || is_cut_list }
 }
 
+fn spells(tried: &Tried, has_shape: impl Fn(&[u8]) -> bool) -> bool {
+    tried.as_ref().is_ok_and(|reading| has_shape(&reading.bytes))
+}
+
 fn spells_item(bytes: &[u8], context: &Context) -> bool {
     bytes.get(context.offset..).is_some_and(is_item)
 }
@@ -131,7 +123,7 @@ fn convinces(bytes: &[u8], context: &Context) -> bool {
         let mut context = context.clone();
         context.enter_layer().is_err() || hidden(bytes, &context).is_some()
     };
-    shape::is_convincing(bytes.get(context.offset..).unwrap_or_default())
+    evidence::is_convincing(bytes.get(context.offset..).unwrap_or_default())
         || framing::apparent(bytes).is_some()
         || under_text()
 }
@@ -211,15 +203,11 @@ pub(super) fn hidden(bytes: &[u8], context: &Context) -> Option<Reading> {
 
 /// What the content of a text string spells.
 pub(super) fn of_string(text: &str, context: &Context) -> Result<Vec<u8>, Unreadable> {
-    let Readings { mut good, .. } = readings(text, context);
+    let mut good = readings(text, context).good;
     let best = good.iter().position(|(_, reading)| convinces(&reading.bytes, context)).unwrap_or(0);
-    match best < good.len() {
-        true => Ok(good.swap_remove(best).1.bytes),
-        false => Err(wrong(
-            Message::default()
-                .hint("the text that {} selects is neither hex nor base64", Setting::Inside),
-        )),
-    }
+    let clause = "the text that {} selects is neither hex nor base64";
+    let taken = (best < good.len()).then(|| good.swap_remove(best).1.bytes);
+    taken.ok_or_else(|| wrong(Message::default().hint(clause, Setting::Inside)))
 }
 
 /// The first form whose syntax a line has, and how well it bears that out.
@@ -228,7 +216,7 @@ pub(super) fn of_line(line: &str, context: &Context) -> Option<(u8, Spelling)> {
         .good
         .into_iter()
         .find(|(spelling, reading)| *spelling != Spelling::Dump && !reading.bytes.is_empty())?;
-    let bytes = layers::unwrap(reading.bytes, context).unwrap_or_default();
+    let bytes = context.unwrapped(reading.bytes).unwrap_or_default();
     let record = bytes.get(context.offset..).unwrap_or_default();
     Some((u8::from(is_item(record)) + u8::from(shape::is_structure(record)), spelling))
 }

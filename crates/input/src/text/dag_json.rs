@@ -2,9 +2,10 @@
 
 use cbor_pointer_parse::{Items, Notation, SyntaxError};
 use cbor_pointer_scan::Unreadable;
-use cbor_pointer_wire::{Cid, Head, Major, tag, write_head, write_string};
+use cbor_pointer_wire::{Cid, Head, Major, write_string};
 
 use super::{base64, notation};
+use crate::car;
 
 const SLASH: &[u8] = b"\x61/";
 const BYTES: &[u8] = b"\x65bytes";
@@ -57,15 +58,11 @@ fn rewrite(data: &[u8]) -> Result<Vec<u8>, (usize, &'static str)> {
         }
         let text = str::from_utf8(value.content(data).unwrap_or_default()).unwrap_or_default();
         if inner.is_some() {
-            write_string(
-                &mut out,
-                Major::Bytes,
-                &base64::joined(text, 1).map_err(|_| (pos, "these bytes are not base64"))?,
-            );
+            let bytes = base64::joined(text, 1).map_err(|_| (pos, "these bytes are not base64"))?;
+            write_string(&mut out, Major::Bytes, &bytes);
         } else {
             let cid = Cid::decode_text(text).ok_or((pos, "this link is not a CID"))?;
-            write_head(&mut out, Major::Tag, tag::CID);
-            write_string(&mut out, Major::Bytes, &[&[0], &cid[..]].concat());
+            car::write_link(&mut out, &cid);
         }
         pos = value.end + text.len();
     }

@@ -1,6 +1,5 @@
 //! Bytes as strings with escapes: Python's `b'…'`, strings of `\xNN`, and PostgreSQL's `\x…`.
 
-use super::byte_list::without_comments;
 use super::hex;
 use super::unicode::{is_blank, numbered_lines};
 
@@ -39,18 +38,36 @@ fn postgres(text: &str) -> Option<Vec<u8>> {
     (!bytes.is_empty()).then_some(bytes)
 }
 
+/// The size of the comment of C, Rust, Go, Java or Python, or the `#include`, that `code` begins with.
+fn comment_size(code: &str) -> Option<usize> {
+    match code.as_bytes() {
+        [b'/', b'*', ..] => Some(code[2..].find("*/").map_or(code.len(), |end| end + 4)),
+        [b'/', b'/', ..] | [b'#', ..] => Some(code.find(['\n', '\r']).unwrap_or(code.len())),
+        _ => None,
+    }
+}
+
+/// The text with a blank for each comment.
+pub(super) fn without_comments(mut text: &str) -> String {
+    let mut code = String::with_capacity(text.len());
+    while let Some(start) = text.find(['/', '#']) {
+        let size = comment_size(&text[start..]);
+        code += &text[..start];
+        code.push(if size.is_some() { ' ' } else { '/' });
+        text = &text[start + size.unwrap_or(1)..];
+    }
+    code + text
+}
+
 /// The code before the next quotation mark outside comments, and the text from that mark on.
 fn next_string(text: &str) -> Option<(&str, &str)> {
     let mut pos = 0;
     loop {
         pos += text[pos..].find(['"', '\'', '/', '#'])?;
-        let rest = &text[pos..];
-        pos += match rest.as_bytes() {
-            [b'"' | b'\'', ..] => return Some(text.split_at(pos)),
-            [b'/', b'*', ..] => rest[2..].find("*/")? + 4,
-            [b'/', b'/', ..] | [b'#', ..] => rest.find(['\n', '\r'])?,
-            _ => 1,
-        };
+        if text[pos..].starts_with(['"', '\'']) {
+            return Some(text.split_at(pos));
+        }
+        pos += comment_size(&text[pos..]).unwrap_or(1);
     }
 }
 
@@ -100,12 +117,8 @@ fn unescape<'a>(text: &'a str, closing: Option<u8>, out: &mut Vec<u8>) -> Result
         };
         let letter = b"abtnvfr".iter().position(|letter| Some(letter) == bytes.get(pos));
         let (value, end) = match bytes[pos..] {
-            [b'\r', b'\n', ..] => {
-                pos += 2;
-                continue;
-            }
-            [b'\n', ..] => {
-                pos += 1;
+            [b'\r', b'\n', ..] | [b'\n', ..] => {
+                pos += 1 + usize::from(bytes[pos] == b'\r');
                 continue;
             }
             [b'x', ..] => digits(pos + 1, 2, 16),

@@ -5,11 +5,11 @@
 
 use cbor_pointer_scan::{Flaw, Unreadable};
 
-use super::lines::LineReader;
+use super::reading::{LineReader, Reading, Remark, line_name};
 use super::seams::Seams;
-use super::spelling::{Reading, Remark, line_name, wrong};
 use super::unicode::{is_blank, split_lines};
-use crate::shape;
+use crate::evidence;
+use crate::refusal::wrong;
 
 /// Text that goes on for this many bytes without a sign is not made of unpadded ones.
 const LONGEST_DOUBT: usize = 64 << 10;
@@ -49,19 +49,17 @@ fn words(line: &str, number: u64) -> Result<Vec<Word<'_>>, Unreadable> {
         for word in part.split(is_blank).filter(|word| !word.is_empty()) {
             let bare = word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")).unwrap_or(word);
             if let Some(stray) = bare.chars().find(|c| !c.is_ascii_hexdigit()) {
-                return Err(wrong(format!(
-                    "not hex: {} has the character {stray:?}",
-                    line_name(number)
-                )));
+                return Err(not_hex(number, &format!("the character {stray:?}")));
             }
-            words.push(Word {
-                digits: bare.as_bytes(),
-                has_prefix: bare != word,
-                is_closed: false,
-            });
+            let has_prefix = bare != word;
+            words.push(Word { digits: bare.as_bytes(), has_prefix, is_closed: false });
         }
     }
     Ok(words)
+}
+
+fn not_hex(line: u64, found: &str) -> Unreadable {
+    wrong(format!("not hex: {} has {found}", line_name(line)))
 }
 
 fn odd() -> Unreadable {
@@ -120,10 +118,7 @@ impl Pairing {
                 }
             }
             if word.is_closed && self.half.is_some() {
-                return Err(wrong(format!(
-                    "not hex: {} has an odd number of digits before a separator",
-                    line_name(number)
-                )));
+                return Err(not_hex(number, "an odd number of digits before a separator"));
             }
         }
         Ok(())
@@ -247,12 +242,7 @@ impl LineReader for Hex {
         let Some(doubt) = &mut self.doubt else { return self.pairing.finish(out) };
         let padded = self.pairing.finish(&mut doubt.padded);
         let unpadded = doubt.pairing.finish(&mut doubt.unpadded);
-        let rank = |bytes: &[u8]| {
-            let all = [&self.given, bytes].concat();
-            u8::from(shape::is_sequence(&all))
-                + u8::from(shape::is_item(&all))
-                + u8::from(shape::is_convincing(&all))
-        };
+        let rank = |bytes: &[u8]| evidence::rank(&[&self.given, bytes].concat(), 1);
         let for_padded = rank(&doubt.padded);
         let for_unpadded = rank(&doubt.unpadded);
         // Within a line, a lone digit is likelier a byte than half of one.

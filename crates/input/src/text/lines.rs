@@ -7,33 +7,14 @@ use std::sync::Arc;
 use cbor_pointer_scan::{Ahead, Decoder, Flaw, Piece, Unreadable, WorkAhead};
 use cbor_pointer_wire::{Setting, Tier, Walker};
 
-use super::spelling::{Remark, Spelling};
+use super::notation_stream::{Stream, read_lines};
+use super::reading::LineReader;
+use super::spelling::Spelling;
 use super::unicode::split_lines;
 use super::{base64, dag_json, hex, notation};
+use crate::refusal::too_large;
 use crate::settings::Context;
 use crate::{Framing, memory};
-
-/// One form of text, read in order.
-pub(super) trait LineReader: Send {
-    /// Takes whole lines, of which the first has this number. Only the last of all may lack its break.
-    fn take(&mut self, lines: &[u8], first: u64, out: &mut Vec<u8>) -> Result<(), Unreadable>;
-
-    fn finish(&mut self, out: &mut Vec<u8>) -> Result<(), Unreadable>;
-
-    /// Whether lines that stand alone would come out as they do alone.
-    fn is_between_items(&self) -> bool;
-
-    /// Notes that this many bytes of such lines were decoded elsewhere.
-    fn pass(&mut self, _size: usize) {}
-
-    /// How much text it holds back.
-    fn held(&self) -> usize {
-        0
-    }
-
-    /// A doubt that has come up since it was last asked.
-    fn remark(&mut self) -> Option<Remark>;
-}
 
 /// The lines of a block that are whole whatever went before it.
 pub(super) fn middle(block: &[u8]) -> Option<Range<usize>> {
@@ -54,18 +35,18 @@ impl Lines {
         let reader: Box<dyn LineReader> = match spelling {
             Spelling::Hex => Box::<hex::Hex>::default(),
             Spelling::Base64 => Box::<base64::Base64>::default(),
-            Spelling::DagJson => Box::new(notation::Stream::new(dag_json::read, false)),
-            _ => Box::new(notation::Stream::new(notation::read, is_guess)),
+            Spelling::DagJson => Box::new(Stream::new(dag_json::read, false)),
+            _ => Box::new(Stream::new(notation::read, is_guess)),
         };
         Self { spelling, reader, context: context.clone(), partial: Vec::new(), next: 1 }
     }
 
     fn take(&mut self, lines: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
         if self.reader.held() > self.context.room() {
-            return Err(memory::too_large(self.context.room()).into());
+            return Err(too_large(self.context.room()).into());
         }
         let taken = self.reader.take(lines, self.next, out);
-        self.next += memchr::memchr_iter(b'\n', lines).count() as u64;
+        self.next += count_breaks(lines);
         self.report(taken)
     }
 
@@ -83,8 +64,12 @@ impl Lines {
     }
 }
 
+fn count_breaks(lines: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', lines).count() as u64
+}
+
 /// Decodes lines that are each one item.
-fn items_in(lines: &[u8], spelling: Spelling) -> Option<Ahead> {
+fn items_in(lines: &[u8], spelling: Spelling) -> Option<Vec<u8>> {
     let mut bytes = Vec::with_capacity(lines.len() * 3 / 4);
     let mut walker = Walker::new(Tier::best());
     for line in split_lines(lines).filter(|line| !line.is_empty()) {
@@ -92,18 +77,7 @@ fn items_in(lines: &[u8], spelling: Spelling) -> Option<Ahead> {
         spelling.read_plain(line, &mut bytes).then_some(())?;
         (walker.skip_one(&bytes, start).ok()? == bytes.len()).then_some(())?;
     }
-    Some(counted(bytes, lines))
-}
-
-fn notation_in(lines: &[u8], read: notation::Read) -> Option<Ahead> {
-    Some(counted(read(notation::without_leading_comma(str::from_utf8(lines).ok()?)).ok()?, lines))
-}
-
-fn counted(bytes: Vec<u8>, lines: &[u8]) -> Ahead {
-    Ahead {
-        piece: Piece { bytes, frames: Vec::new() },
-        lines: memchr::memchr_iter(b'\n', lines).count() as u64,
-    }
+    Some(bytes)
 }
 
 impl Decoder for Lines {
@@ -115,11 +89,12 @@ impl Decoder for Lines {
         let spelling = self.spelling;
         Some(Arc::new(move |block| {
             let lines = &block[middle(block)?];
-            match spelling {
-                Spelling::Notation => notation_in(lines, notation::read),
-                Spelling::DagJson => notation_in(lines, dag_json::read),
+            let bytes = match spelling {
+                Spelling::Notation => read_lines(lines, notation::read).ok(),
+                Spelling::DagJson => read_lines(lines, dag_json::read).ok(),
                 _ => items_in(lines, spelling),
-            }
+            }?;
+            Some(Ahead { piece: Piece { bytes, frames: Vec::new() }, lines: count_breaks(lines) })
         }))
     }
 

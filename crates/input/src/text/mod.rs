@@ -10,6 +10,8 @@ mod escapes;
 mod hex;
 mod lines;
 mod notation;
+mod notation_stream;
+mod reading;
 mod seams;
 mod sniff;
 mod spelling;
@@ -20,13 +22,14 @@ use std::io;
 
 use cbor_pointer_scan::Staged;
 
-pub(crate) use self::by_line::by_line;
+use self::by_line::ByLine;
 pub(crate) use self::byte_list::listed_bytes;
 use self::choose::Choice;
 pub use self::dag_json::looks_like_dag_json;
 use self::lines::Lines;
+use self::reading::Reading;
 use self::sniff::Beginning;
-use self::spelling::{Reading, Spelling};
+use self::spelling::Spelling;
 pub use self::unicode::decode_text;
 use crate::settings::Context;
 use crate::{Bytes, Form, Source, shape};
@@ -60,6 +63,22 @@ pub(crate) fn open(mut source: Source, form: Form, context: &mut Context) -> io:
     context.guess = context.guess.or(is_auto.then(|| spelling.form()));
     let lines = Lines::new(spelling, is_auto, context);
     Ok(Layer::Decoded(Bytes::Staged(Box::new(Staged::new(source.into_reader()?, Box::new(lines))))))
+}
+
+/// Opens text with one record to a line, in the form that the caller named or the first lines show.
+pub(crate) fn by_line(mut source: Source, form: Form, context: &mut Context) -> io::Result<Layer> {
+    let named = Spelling::named(form);
+    let beginning = source.peek(2, context)?;
+    if sniff::is_surely_utf16(beginning) || named.is_some() && unicode::is_utf16(beginning) {
+        source = Bytes::Memory(decode_text(source.into_vec(context)?)?.into_bytes()).into();
+    }
+    let spelling =
+        if named.is_some() { named } else { sniff::by_first_lines(&mut source, context)? };
+    let Some(spelling) = spelling else { return Ok(Layer::Binary(source)) };
+    context.guess = named.is_none().then(|| spelling.form());
+    context.enter_layer()?;
+    let decoder = Box::new(ByLine::new(spelling, context));
+    Ok(Layer::Lines(Box::new(Staged::new(source.into_reader()?, decoder))))
 }
 
 fn taken(reading: Reading, context: &Context) -> Layer {

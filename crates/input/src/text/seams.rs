@@ -2,7 +2,7 @@
 
 use cbor_pointer_wire::{Tier, Walker};
 
-use super::spelling::Remark;
+use super::reading::Remark;
 use crate::shape;
 
 /// An item that has gone on for this long is wrapped, not cut.
@@ -18,8 +18,7 @@ pub(super) struct Seams {
 
 impl Default for Seams {
     fn default() -> Self {
-        let mut walker = Walker::new(Tier::best());
-        walker.rewind();
+        let walker = Walker::new(Tier::best());
         Self { open: Vec::new(), walker, is_watching: true, remark: None }
     }
 }

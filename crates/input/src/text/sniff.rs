@@ -2,11 +2,12 @@
 
 use std::io;
 
+use cbor_pointer_scan::Flaw;
 use cbor_pointer_wire::skip;
 
 use super::spelling::Spelling;
-use super::unicode::{is_blank, is_utf16, numbered_lines};
-use super::{dump, token};
+use super::unicode::{is_blank, is_utf16, numbered_lines, split_lines};
+use super::{choose, dump, token};
 use crate::Source;
 use crate::settings::Context;
 use crate::shape::{self, is_text_byte};
@@ -14,6 +15,8 @@ use crate::shape::{self, is_text_byte};
 /// UTF-16 without a mark is believed only after this many bytes of it.
 const UNMARKED_UTF16: usize = 16;
 const LONGEST_FIRST_LINE: usize = 1 << 20;
+/// Lines that are looked at to tell the form, since the first may be damaged.
+const SAMPLES: usize = 16;
 
 pub(super) enum Beginning {
     Binary,
@@ -70,6 +73,48 @@ fn spelling_of_first_line(beginning: &[u8], end: usize, context: &Context) -> Op
     }
 }
 
+/// The form of the best of the first lines, unless the input is binary.
+pub(super) fn by_first_lines(
+    source: &mut Source,
+    context: &Context,
+) -> io::Result<Option<Spelling>> {
+    let mut searched = 0;
+    loop {
+        let seen = source.seen();
+        let has_ended = source.has_ended();
+        let new = &seen[std::mem::replace(&mut searched, seen.len())..];
+        let is_text = new.iter().all(|&byte| is_text_byte(byte));
+        if has_ended || !is_text || new.contains(&b'\n') {
+            let whole = if has_ended || !is_text {
+                seen.len()
+            } else {
+                memchr::memrchr(b'\n', seen).unwrap_or(0)
+            };
+            let lines = split_lines(&seen[..whole]).filter(|line| !line.is_empty()).take(SAMPLES);
+            let texts: Vec<_> = lines.map(shape::as_text).collect();
+            let fits = texts.iter().flatten().filter_map(|line| choose::of_line(line, context));
+            let best = fits
+                .enumerate()
+                .max_by_key(|&(index, (rank, _))| (rank, usize::MAX - index))
+                .map(|(_, best)| best);
+            // A binary record can hold text between line breaks, but it does not begin with any.
+            let begins_as_text = texts.first().is_some_and(Option::is_some);
+            let is_binary = !texts.is_empty() && !begins_as_text
+                || split_lines(seen).next().is_some_and(shape::is_item);
+            match best {
+                Some((choose::STRUCTURE, spelling)) if begins_as_text => return Ok(Some(spelling)),
+                _ if is_binary || texts.contains(&None) => return Ok(None),
+                Some((choose::ITEM, spelling)) => return Ok(Some(spelling)),
+                _ if has_ended || texts.len() == SAMPLES => {
+                    return Ok(best.map(|(_, spelling)| spelling));
+                }
+                _ => {}
+            }
+        }
+        source.read_more(context)?;
+    }
+}
+
 /// Whether text in a form that the caller named can be read a line at a time.
 pub(super) fn can_stream(
     source: &mut Source,
@@ -82,6 +127,9 @@ pub(super) fn can_stream(
     if matches!(spelling, Spelling::Notation | Spelling::DagJson) {
         return Ok(true);
     }
+    let is_heading = |line: &str| {
+        Spelling::Hex.read_line(line, context).is_err_and(|refusal| refusal.flaw != Flaw::Truncated)
+    };
     loop {
         let seen = source.seen();
         let is_all = source.has_ended() || source.seen().len() >= LONGEST_FIRST_LINE;
@@ -98,13 +146,7 @@ pub(super) fn can_stream(
             Some(_) if spelling == Spelling::Base64 => return Ok(!token::has_prefix(&text)),
             Some(first) if dump::may_begin(first) => 1,
             // A dump may come under a heading.
-            Some(first)
-                if Spelling::Hex
-                    .read_line(first, context)
-                    .is_err_and(|refusal| refusal.flaw != cbor_pointer_scan::Flaw::Truncated) =>
-            {
-                dump::MOST_HEADING
-            }
+            Some(first) if is_heading(first) => dump::MOST_HEADING,
             Some(_) => 0,
         };
         if is_all || lines.take(wanted).count() == wanted {

@@ -1,11 +1,11 @@
 //! The text forms behind one interface.
 
-use cbor_pointer_scan::{Flaw, Unreadable};
-use cbor_pointer_wire::{Message, Setting};
+use cbor_pointer_scan::Unreadable;
 
+use super::reading::{Reading, UNNUMBERED};
 use super::{base64, byte_list, dag_json, dump, hex, notation, token};
+use crate::Form;
 use crate::settings::Context;
-use crate::{Form, Framing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Spelling {
@@ -16,65 +16,6 @@ pub(super) enum Spelling {
     Notation,
     DagJson,
     ByteList,
-}
-
-/// What a text spells.
-pub(super) struct Reading {
-    pub(super) bytes: Vec<u8>,
-    pub(super) remark: Option<Remark>,
-}
-
-impl From<Vec<u8>> for Reading {
-    fn from(bytes: Vec<u8>) -> Self {
-        Self { bytes, remark: None }
-    }
-}
-
-/// A doubt about a reading.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Remark {
-    /// An item runs over into this line, which is a whole one by itself.
-    CutBefore(u64),
-    LoneDigits {
-        are_bytes: bool,
-    },
-    NumbersAreBytes,
-    TextColumnDiffers,
-    /// A dump reads well with offsets in this other base too.
-    OffsetsMayBe(&'static str),
-}
-
-impl From<Remark> for Message {
-    fn from(remark: Remark) -> Self {
-        match remark {
-            Remark::CutBefore(line) => {
-                Self::new(format!("an item runs over into line {line}, which is a whole item by itself"))
-                    .hint("; if a line was cut short, {} reads one record to a line", Setting::Framing(Framing::Line.name()))
-            }
-            Remark::LoneDigits { are_bytes: true } => "each lone hex digit was taken as a byte; to pair it with its neighbour, take out the blank between them".into(),
-            Remark::LoneDigits { are_bytes: false } => "lone hex digits were paired with their neighbours; if each is a byte, write it with a 0 before it".into(),
-            Remark::NumbersAreBytes => {
-                Self::new(format!("read as {}, but its numbers are the bytes of an item too", Form::Diag.described()))
-                    .hint("; {} takes them so", Setting::Form(Form::Bytes.name()))
-            }
-            Remark::TextColumnDiffers => "the text column of the dump does not show the bytes beside it, and is ignored".into(),
-            Remark::OffsetsMayBe(base) => {
-                format!("the offsets of the dump may be {base}, and `*` would then stand for other lines; make the dump with -v").into()
-            }
-        }
-    }
-}
-
-/// The number of a line that is read by itself.
-const UNNUMBERED: u64 = 0;
-
-/// How a message speaks of a line.
-pub(super) fn line_name(number: u64) -> String {
-    if number == UNNUMBERED { "it".into() } else { format!("line {number}") }
-}
-
-pub(super) fn wrong(message: impl Into<Message>) -> Unreadable {
-    Unreadable::new(Flaw::Malformed, message)
 }
 
 impl Spelling {

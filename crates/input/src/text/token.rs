@@ -1,11 +1,11 @@
 //! Tokens whose prefix names their encoding, as QR codes and links hold them.
 
-use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_scan::Unreadable;
 
 use super::base64;
-use super::spelling::wrong;
 use super::unicode::{is_blank, numbered_lines};
-use crate::layers;
+use crate::memory;
+use crate::refusal::{from_io, wrong};
 use crate::settings::Context;
 
 /// The only one in base45.
@@ -51,16 +51,10 @@ pub(super) fn read(text: &str, context: &Context) -> Result<Vec<u8>, Unreadable>
                 .map_err(|error| wrong(format!("not base45 after {prefix} {error}"))),
             _ => base64::joined(&digits, number),
         };
-        let unwrapped = layers::unwrap(bytes.map_err(|error| error.on_line(line))?, &context)
-            .and_then(|bytes| crate::memory::append(&mut out, &bytes, context.room()));
-        unwrapped.map_err(|error| {
-            error
-                .downcast()
-                .unwrap_or_else(|error| {
-                    Unreadable::new(Flaw::Malformed, Unreadable::message_of(&error))
-                })
-                .on_line(line)
-        })?;
+        let unwrapped = context.unwrapped(bytes.map_err(|error| error.on_line(line))?);
+        unwrapped
+            .and_then(|bytes| memory::append(&mut out, &bytes, context.room()))
+            .map_err(|error| from_io(error).on_line(line))?;
     }
     Ok(out)
 }

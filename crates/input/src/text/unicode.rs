@@ -1,9 +1,10 @@
 //! Text as people save it.
 
-use cbor_pointer_scan::{Flaw, Unreadable};
+use cbor_pointer_scan::Unreadable;
 use cbor_pointer_wire::{Message, Setting};
 
 use crate::Form;
+use crate::refusal::wrong;
 
 /// The byte order, if the text is UTF-16: by its mark, or else by the zero in its first character.
 fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
@@ -23,11 +24,7 @@ pub fn decode_text(bytes: Vec<u8>) -> Result<String, Unreadable> {
     let mut text = match (utf16_order(&bytes), bytes.as_chunks()) {
         (Some(unit), (units, [])) => char::decode_utf16(units.iter().copied().map(unit))
             .collect::<Result<_, _>>()
-            .map_err(|_| {
-                let message = Message::new("the text is not valid UTF-16")
-                    .hint("; for binary input, use {}", Setting::Form(Form::Cbor.name()));
-                Unreadable::new(Flaw::Malformed, message)
-            })?,
+            .map_err(|_| not_text("UTF-16", "; for binary input, use {}"))?,
         _ => {
             String::from_utf8(bytes).map_err(|error| not_utf8(error.utf8_error().valid_up_to()))?
         }
@@ -39,10 +36,13 @@ pub fn decode_text(bytes: Vec<u8>) -> Result<String, Unreadable> {
 }
 
 pub(super) fn not_utf8(offset: usize) -> Unreadable {
-    let message =
-        Message::new(format!("the text is not valid UTF-8, at offset {offset}; save it as UTF-8"))
-            .hint(", or for binary input use {}", Setting::Form(Form::Cbor.name()));
-    Unreadable::new(Flaw::Malformed, message)
+    let wanted = format!("UTF-8, at offset {offset}; save it as UTF-8");
+    not_text(&wanted, ", or for binary input use {}")
+}
+
+fn not_text(wanted: &str, clause: &'static str) -> Unreadable {
+    let message = Message::new(format!("the text is not valid {wanted}"));
+    wrong(message.hint(clause, Setting::Form(Form::Cbor.name())))
 }
 
 pub(super) fn is_blank(c: char) -> bool {

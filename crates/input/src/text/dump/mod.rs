@@ -5,10 +5,11 @@ mod row;
 use cbor_pointer_scan::Unreadable;
 
 use self::row::{Digits, Row};
-use super::spelling::{Reading, Remark, wrong};
+use super::reading::{Reading, Remark};
 use super::unicode::{is_blank, numbered_lines};
+use crate::refusal::{too_large, wrong};
 use crate::settings::Context;
-use crate::{memory, shape};
+use crate::{evidence, memory};
 
 /// Lines that may stand before a dump, such as the command that made it.
 pub(super) const MOST_HEADING: usize = 8;
@@ -75,8 +76,8 @@ fn heading(text: &str) -> Option<usize> {
             let agrees = |next: &&str| {
                 let follows = |next: Row<'_>| {
                     bases(&row).iter().any(|&(radix, _)| {
-let first = u64::from_str_radix(row.offset, radix);
-let second = u64::from_str_radix(next.offset, radix);
+                        let first = u64::from_str_radix(row.offset, radix);
+                        let second = u64::from_str_radix(next.offset, radix);
                         // The last word may have been filled up with zeros.
                         let slack = if next.size() == 0 { row.group_width / 2 } else { 1 };
                         matches!((first, second), (Ok(first), Ok(second)) if second > first && (row.size() as u64).wrapping_sub(second - first) < slack as u64)
@@ -209,7 +210,7 @@ impl<'a> Dump<'a> {
         let size = usize::try_from(layout.size)
             .ok()
             .filter(|&size| size <= limit.max(bytes.len()))
-            .ok_or_else(|| memory::too_large(limit))?;
+            .ok_or_else(|| too_large(limit))?;
         memory::reserve(&mut out, size)?;
         for (line, &times) in self.lines.iter().zip(&layout.times) {
             (0..times).for_each(|_| out.extend_from_slice(&bytes[line.bytes.clone()]));
@@ -258,22 +259,15 @@ pub(super) fn read(text: &str, context: &Context) -> Result<Reading, Unreadable>
                 Err(_) if best.is_some() => continue,
                 bytes => bytes?,
             };
-            let rank = u8::from(shape::is_sequence(&bytes))
-                + u8::from(shape::is_item(&bytes))
-                + 2 * u8::from(shape::is_convincing(&bytes));
+            let rank = evidence::rank(&bytes, 2);
             match &mut best {
                 Some((most, taken)) if rank == *most && taken.bytes.len() != bytes.len() => {
                     taken.remark = Some(Remark::OffsetsMayBe(base))
                 }
                 Some((most, _)) if rank <= *most => {}
                 _ => {
-                    best = Some((
-                        rank,
-                        Reading {
-                            bytes,
-                            remark: dump.is_text_wrong.then_some(Remark::TextColumnDiffers),
-                        },
-                    ))
+                    let remark = dump.is_text_wrong.then_some(Remark::TextColumnDiffers);
+                    best = Some((rank, Reading { bytes, remark }));
                 }
             }
         }

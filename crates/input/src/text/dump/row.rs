@@ -51,19 +51,12 @@ impl Digits {
             |word: &str| word.len() <= 3 && word.bytes().all(|digit| digit.is_ascii_digit());
         let is_octal = |word: &str| word.len() == 3 && u8::from_str_radix(word, 8).is_ok();
         let is_no_decimal = |word: &str| word.starts_with('0') || word.parse::<u8>().is_err();
-        match words.clone().all(is_number)
-            && words.clone().any(|word| word.len() == 3)
-            && !line.contains(':')
-        {
-            true => {
-                Self::Bytes(if words.clone().all(is_octal) && words.clone().any(is_no_decimal) {
-                    8
-                } else {
-                    10
-                })
-            }
-            false => Self::Hex,
+        let are_threes = words.clone().all(is_number) && words.clone().any(|word| word.len() == 3);
+        if !are_threes || line.contains(':') {
+            return Self::Hex;
         }
+        let are_octal = words.clone().all(is_octal) && words.clone().any(is_no_decimal);
+        Self::Bytes(if are_octal { 8 } else { 10 })
     }
 
     fn group(self, word: &str, out: &mut Vec<u8>) -> bool {
@@ -105,24 +98,14 @@ impl<'a> Row<'a> {
             rest = after;
         }
         if ends.is_empty() {
-            return rest.is_empty().then_some(Self {
-                offset,
-                has_colon,
-                orders,
-                group_width,
-                text: None,
-            });
+            let row = Self { offset, has_colon, orders, group_width, text: None };
+            return rest.is_empty().then_some(row);
         }
         // Text can look like digits, so the column is known by showing the bytes before it.
         let is_all_groups = rest.is_empty();
         let shown = |&(size, after): &(usize, &str)| {
-            let shown = [0, 1].map(|order| {
-                if is_all_groups {
-                    shows_exactly(after, &orders[order][..size])
-                } else {
-                    shows(after, &orders[order][..size])
-                }
-            });
+            let shows = if is_all_groups { shows_exactly } else { shows };
+            let shown = [0, 1].map(|order| shows(after, &orders[order][..size]));
             shown.contains(&true).then_some((size, Some(shown)))
         };
         let by_gap = || match is_all_groups {
