@@ -60,7 +60,7 @@ impl Buffer {
         };
         match is_long_and_fixed {
             // SAFETY: no Python code can write to these bytes.
-            true => on_helper(py, move || read(unsafe { self.bytes() })),
+            true => on_helper(py, move |_| read(unsafe { self.bytes() })),
             false => Ok(self.read(py, read)?),
         }
     }

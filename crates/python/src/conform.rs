@@ -35,7 +35,8 @@ pub fn from_notation<'py>(
         Some(profile) => Ok(cbor_pointer::from_notation_in(&text, profile)?),
         None => Ok(cbor_pointer::from_notation(&text)?),
     };
-    let encoded = if is_long { on_helper(py, encode)? } else { guarded::<_, Failure>(encode)? };
+    let encoded =
+        if is_long { on_helper(py, move |_| encode())? } else { guarded::<_, Failure>(encode)? };
     Ok(PyBytes::new(py, &encoded))
 }
 

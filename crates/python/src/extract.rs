@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
+use crate::interpreter::attach;
 use crate::table::{Builder, Layout, SAMPLE_RECORDS, Sample, Seen};
 
 /// The rows that a thread takes at a time: a few milliseconds of work.
@@ -76,7 +77,7 @@ pub fn extract(
             };
             searched.map_err(|failure| failure.in_row(output.next_record()))?;
             if bytes >= WAVE_BYTES {
-                Python::attach(|py| py.check_signals())?;
+                attach(|py| py.check_signals()).transpose()?;
             }
         }
     }

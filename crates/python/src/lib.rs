@@ -6,6 +6,7 @@ mod choice;
 mod conform;
 mod extract;
 mod failure;
+mod interpreter;
 mod item;
 mod pointer;
 mod query;

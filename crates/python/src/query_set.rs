@@ -96,14 +96,15 @@ impl QuerySet {
             // A wrong schema must not use up a stream.
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
             let mut column = BinaryColumn::import(column)?;
-            let layout = match given {
-                Some(layout) => layout,
-                None => {
-                    layout(py.detach(|| sample(&self.compiled, &mut column))?.fields(&self.names))?
-                }
-            };
-            let batches = py.detach(|| extract(&self.compiled, column, &layout, threads))?;
-            Table::wrap(py, layout.schema, batches)
+            // Even releasing a stream may wait for a thread that needs the GIL.
+            let (batches, schema) = py.detach(|| {
+                let layout = match given {
+                    Some(layout) => layout,
+                    None => layout(sample(&self.compiled, &mut column)?.fields(&self.names))?,
+                };
+                PyResult::Ok((extract(&self.compiled, column, &layout, threads)?, layout.schema))
+            })?;
+            Table::wrap(py, schema, batches)
         })
     }
 
@@ -152,8 +153,10 @@ impl QuerySet {
                 None => {
                     let records = records.clone();
                     layout(
-                        crate::waiting::on_helper(path.py(), move || Ok(records.sample()))?
-                            .fields(&self.names),
+                        crate::waiting::on_helper(path.py(), move |caller| {
+                            Ok(records.sample(caller))
+                        })?
+                        .fields(&self.names),
                     )?
                 }
             };

@@ -117,6 +117,17 @@ def test_scan_reads_each_file_in_a_task_of_its_own(spark, tmp_path):
         assert part.select(SCHEMA.names) == reference(records[name])
 
 
+def test_a_glob_finds_the_files_that_spark_does(spark, tmp_path):
+    for name in ["a b/_day=1/x", "a b/_day=1/y._COPYING_", "a b/_day=1/_z", "a c/_day=2/x", "b/x"]:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(cbor2.dumps(name))
+    glob = f"file:{tmp_path}/a {{b,c}}"
+    theirs = spark.read.load(glob, "binaryFile", recursiveFileLookup=True).collect()
+    ours = cbor_pointer.spark.scan(spark, glob, QuerySet({"x": ""}), {"x": "cbor"}).collect()
+    assert len(ours) == 2
+    assert [row.x for row in ours] == sorted(row.content for row in theirs)
+
+
 def test_an_empty_or_missing_folder(spark, tmp_path):
     result = cbor_pointer.spark.scan(spark, tmp_path, QUERIES, SCHEMA)
     assert (result.columns, result.collect()) == (SCHEMA.names, [])

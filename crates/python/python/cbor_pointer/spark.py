@@ -95,7 +95,7 @@ def scan(
     offset: int = 0,
     max_record: int = 1 << 30,
 ) -> DataFrame:
-    """Reads a sequence or CAR file, or all those under a folder, given by a path or a URI.
+    """Reads a sequence or CAR file, or all those under a folder, named by a path, URI or glob.
 
     Each file has a task. An uncompressed one has a task for about every `split_size` bytes.
     """

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayReader, ArrayRef, make_array};
+use arrow_array::{Array, ArrayRef, make_array};
 use arrow_buffer::NullBuffer;
 use arrow_schema::{ArrowError, DataType};
 use pyo3::exceptions::PyTypeError;
@@ -22,8 +22,7 @@ impl BinaryColumn {
     pub fn import(column: &Bound<'_, PyAny>) -> PyResult<Self> {
         // A stream comes first, since making one array of it would copy its chunks.
         if let Some(method) = column.getattr_opt("__arrow_c_stream__")? {
-            let stream = import::stream(&method.call0()?.cast_into()?)?;
-            check_type(stream.field().data_type())?;
+            let stream = import::stream(&method.call0()?.cast_into()?, check_type)?;
             Ok(Self { peeked: VecDeque::new(), chunks: Box::new(stream.fuse()) })
         } else if let Some(method) = column.getattr_opt("__arrow_c_array__")? {
             let [schema, array]: [Bound<'_, PyCapsule>; 2] = method.call0()?.extract()?;
@@ -64,11 +63,7 @@ impl Iterator for BinaryColumn {
 
 fn check_type(data_type: &DataType) -> PyResult<()> {
     use DataType::{Binary, BinaryView, FixedSizeBinary, LargeBinary, Null, Struct};
-    let column = match data_type {
-        Struct(fields) if fields.len() == 1 => fields[0].data_type(),
-        _ => data_type,
-    };
-    let message = match column {
+    let message = match import::column_type(data_type) {
         Binary | LargeBinary | BinaryView | FixedSizeBinary(_) | Null => return Ok(()),
         Struct(fields) => format!("expected one binary column, found {} columns", fields.len()),
         other => format!("expected a binary column, found {other}"),
@@ -81,7 +76,7 @@ fn validated(chunk: ArrayRef) -> Result<ArrayRef, ArrowError> {
     chunk.to_data().validate_full()?;
     let Some(table) = chunk.as_struct_opt() else { return Ok(chunk) };
     let column = table.column(0);
-    if table.null_count() == 0 || column.data_type().is_null() {
+    if table.null_count() == 0 {
         return Ok(column.clone());
     }
     let nulls = NullBuffer::union(table.nulls(), column.nulls());

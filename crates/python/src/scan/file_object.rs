@@ -1,72 +1,137 @@
-//! Reading Python's file objects from the threads of a scan.
+//! Python's file objects, which several scans may share.
 
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::sync::{MutexExt, PyOnceLock};
+use pyo3::types::PyMemoryView;
 
-use crate::buffer::Buffer;
+use super::once::Once;
+use crate::interpreter::call_file;
+use crate::waiting::Caller;
 
-/// The lock keeps a seek together with its read. It is taken only without the GIL.
 #[derive(Clone)]
-pub struct FileObject(Arc<Mutex<Py<PyAny>>>);
+pub struct FileObject {
+    object: Arc<Py<PyAny>>,
+    pub history: History,
+}
+
+/// What scans have done to an object. It is kept for as long as the object lives.
+#[pyclass(frozen, from_py_object)]
+#[derive(Clone, Default)]
+pub struct History {
+    /// Where its owner left it, and where we have. The lock keeps a seek together with its read.
+    moved: Arc<Mutex<Option<(u64, u64)>>>,
+    pub once: Arc<Once>,
+}
 
 impl FileObject {
     pub fn new(object: &Bound<'_, PyAny>) -> Self {
-        Self(Arc::new(Mutex::new(object.clone().unbind())))
+        static KNOWN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let py = object.py();
+        let history = || {
+            let new = || py.import("weakref")?.call_method0("WeakKeyDictionary").map(Bound::unbind);
+            let known = KNOWN.get_or_try_init(py, new)?.bind(py);
+            PyResult::Ok(known.call_method1("setdefault", (object, History::default()))?.extract()?)
+        };
+        Self { object: Arc::new(object.clone().unbind()), history: history().unwrap_or_default() }
     }
 
     /// Reads from `position` on, or from wherever an object that cannot seek is.
-    pub fn reader(&self, position: Option<u64>) -> ObjectReader {
-        ObjectReader { file: self.clone(), position }
+    pub fn reader(&self, position: Option<u64>, caller: &Caller) -> ObjectReader {
+        ObjectReader { file: self.clone(), position, caller: caller.clone() }
+    }
+
+    /// Moves the object to where its owner left it, and gives that position.
+    pub fn put_back(&self, py: Python<'_>) -> PyResult<u64> {
+        self.at(py, None, |object| call_file(object, "tell", None)?.extract())
+    }
+
+    /// Does `work` at `position`, or else where the owner left the object.
+    fn at<T>(
+        &self,
+        py: Python<'_>,
+        position: Option<u64>,
+        work: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let object = self.object.bind(py);
+        let tell = || call_file(object, "tell", None)?.extract::<u64>();
+        let mut moved =
+            self.history.moved.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
+        let now = tell()?;
+        let home = moved.filter(|&(_, left)| left == now).map_or(now, |(home, _)| home);
+        let position = position.unwrap_or(home);
+        if position != now
+            && call_file(object, "seek", Some(position)).and_then(|_| tell())? != position
+        {
+            return Err(PyOSError::new_err(
+                "seek() did not move the file, though it is seekable()",
+            ));
+        }
+        let done = work(object);
+        *moved = Some((home, tell()?));
+        done
+    }
+
+    /// Whether the object can seek back. Trying would spoil a `GzipFile`, which says yes even over a
+    /// pipe, so this asks each file that it wraps.
+    pub fn can_seek(&self, py: Python<'_>) -> bool {
+        const MOST_WRAPPERS: usize = 16;
+        let object = self.object.bind(py);
+        let files = std::iter::successors(Some(object.clone()), |file| {
+            let mut inner = ["fileobj", "raw", "_fp"].iter().flat_map(|&name| file.getattr(name));
+            inner.find(|inner| inner.hasattr("read").unwrap_or(false))
+        });
+        let says_so = |file: Bound<'_, PyAny>| match file.getattr_opt("seekable")? {
+            Some(seekable) => seekable.call0()?.is_truthy(),
+            None => Ok(!file.is(object) && file.hasattr("seek")?),
+        };
+        let _unmoved = self.history.moved.lock_py_attached(py);
+        files.take(MOST_WRAPPERS).all(|file| says_so(file).unwrap_or(false))
+            && object
+                .call_method0("tell")
+                .and_then(|now| object.call_method1("seek", (now,)))
+                .is_ok()
     }
 }
 
 pub struct ObjectReader {
     file: FileObject,
     position: Option<u64>,
+    caller: Caller,
 }
 
 impl Read for ObjectReader {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let object = self.file.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let read = Python::try_attach(|py| {
-            read_into(object.bind(py), self.position, into).map_err(|error| {
-                // Python retries after a signal itself, so its own such error must not be retried.
-                let message = error.to_string();
-                match io::Error::from(error).kind() {
-                    io::ErrorKind::Interrupted => io::Error::other(message),
-                    kind => io::Error::new(kind, message),
-                }
-            })
-        });
-        let size = read.ok_or_else(|| io::Error::other("Python is shutting down"))??;
-        self.position = self.position.map(|position| position + size as u64);
-        Ok(size)
+        let (file, position, size) = (self.file.clone(), self.position, into.len());
+        let bytes = self.caller.call(move |py| match position {
+            Some(position) => file.at(py, Some(position), |object| read(object, "read", size)),
+            None => read_what_has_arrived(file.object.bind(py), size),
+        })?;
+        self.position = position.map(|position| position + bytes.len() as u64);
+        into[..bytes.len()].copy_from_slice(&bytes);
+        Ok(bytes.len())
     }
 }
 
-fn read_into(object: &Bound<'_, PyAny>, position: Option<u64>, into: &mut [u8]) -> PyResult<usize> {
-    if let Some(position) = position {
-        object.call_method1("seek", (position,))?;
+/// On a pipe `read1` does not wait for more, but only `read` tells the end from a pause.
+fn read_what_has_arrived(object: &Bound<'_, PyAny>, size: usize) -> PyResult<PyBackedBytes> {
+    let is_buffered = object.is_instance(&object.py().import("io")?.getattr("BufferedReader")?)?;
+    let arrived = is_buffered.then(|| read(object, "read1", size)).transpose()?;
+    arrived.filter(|bytes| !bytes.is_empty()).map_or_else(|| read(object, "read", size), Ok)
+}
+
+fn read(object: &Bound<'_, PyAny>, method: &str, size: usize) -> PyResult<PyBackedBytes> {
+    let data = call_file(object, method, Some(size as u64))?;
+    if data.is_none() {
+        return Err(PyBlockingIOError::new_err("the file has no bytes ready; make it blocking"));
     }
-    // On a pipe, `read1` gives what has arrived where `read` would wait for more.
-    let method = if position.is_none() && is_buffered_reader(object)? { "read1" } else { "read" };
-    let data = object.call_method1(method, (into.len(),))?;
-    let copied = Buffer::new(&data).ok().map(|data| {
-        data.read(object.py(), |bytes| {
-            Ok(into
-                .get_mut(..bytes.len())
-                .map(|into| into.copy_from_slice(bytes))
-                .map(|()| bytes.len()))
-        })
-    });
-    copied.transpose()?.flatten().ok_or_else(|| {
+    let copied = || PyMemoryView::from(&data).ok()?.call_method0("tobytes").ok()?.extract().ok();
+    let bytes: Option<PyBackedBytes> = data.extract().ok().or_else(copied);
+    bytes.filter(|bytes| bytes.len() <= size).ok_or_else(|| {
         PyTypeError::new_err("read(size) must give at most size bytes; open the file with \"rb\"")
     })
-}
-
-fn is_buffered_reader(object: &Bound<'_, PyAny>) -> PyResult<bool> {
-    object.is_instance(&object.py().import("io")?.getattr("BufferedReader")?)
 }

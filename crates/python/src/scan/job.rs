@@ -11,6 +11,7 @@ use super::notes::Notes;
 use super::source::Source;
 use crate::failure::Failure;
 use crate::table::{Builder, Layout};
+use crate::waiting::Caller;
 
 /// A batch ends with the chunk that brings it to either size.
 const BATCH_ROWS: usize = 64 << 10;
@@ -94,14 +95,17 @@ impl Job {
         send: impl FnMut(RecordBatch) + Send,
         is_wanted: impl Fn() -> bool + Sync,
         notes: &Notes,
+        caller: &Caller,
     ) -> Result<(), Failure> {
         let mut gatherer =
             Gatherer { pending: Builder::new(&self.layout), earlier_records: 0, send };
         let scanned =
             self.records.sources.iter().take_while(|_| is_wanted()).try_for_each(|source| {
                 gatherer.earlier_records = gatherer.pending.next_record();
-                self.run_one(source, &mut gatherer, &is_wanted, notes.clone())
-                    .map_err(|failure| failure.in_file(&source.name))
+                let scanned =
+                    self.run_one(source, &mut gatherer, &is_wanted, notes.clone(), caller);
+                source.put_back(caller);
+                scanned.map_err(|failure| failure.in_file(&source.name))
             });
         gatherer.flush()?;
         scanned
@@ -113,9 +117,11 @@ impl Job {
         gatherer: &mut Gatherer<'l, impl FnMut(RecordBatch) + Send>,
         is_wanted: &(impl Fn() -> bool + Sync),
         notes: Notes,
+        caller: &Caller,
     ) -> Result<(), Failure> {
         let name = source.name.clone();
-        let input = self.records.open(source, move |note| notes.add(format!("{name}: {note}")))?;
+        let note = move |note: &str| notes.add(format!("{name}: {note}"));
+        let input = self.records.open(source, note, caller)?;
         let layout = &self.layout;
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
@@ -127,8 +133,8 @@ impl Job {
                 .and_then(|mut spare| spare.pop())
                 .unwrap_or_else(|| Builder::new(layout))
         };
-        let scan = self.records.scan().threads(self.threads);
-        let scanned = scan.run_batches(
+        let threads = if source.may_stall_caller() { 1 } else { self.threads };
+        let scanned = self.records.scan().threads(threads).run_batches(
             input,
             |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),
             |Chunk { rows, failure }| {

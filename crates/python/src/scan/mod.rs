@@ -5,7 +5,6 @@ mod job;
 mod notes;
 mod once;
 mod opener;
-mod pending;
 mod reader;
 mod records;
 mod source;
@@ -17,7 +16,7 @@ use pyo3::prelude::*;
 
 pub use self::job::Job;
 pub use self::opener::opener;
-use self::reader::Reader;
+use self::reader::{Reader, Stream};
 pub use self::records::Records;
 pub use self::source::sources;
 pub use self::split::{Part, Span};
@@ -53,7 +52,7 @@ impl Scan {
         py: Python<'py>,
         requested_schema: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Capsule<'py>> {
-        export::stream(py, self.0.layout.schema.clone(), Reader::new(self.0.clone()))
+        export::stream(py, self.0.layout.schema.clone(), Stream(Some(Reader::new(self.0.clone()))))
     }
 }
 
@@ -67,7 +66,7 @@ impl Batches {
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let next = self.0.wait(py)?;
+        let next = self.0.wait(Some(py))?;
         self.0.notes.warn(py)?;
         next.transpose()?.map(|batch| Table::wrap(py, batch.schema(), vec![batch])).transpose()
     }

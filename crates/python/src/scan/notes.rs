@@ -33,7 +33,7 @@ impl Notes {
     pub fn warn_soon(&self) {
         let notes = self.take();
         if !notes.is_empty() {
-            super::pending::call_soon(move |py| Self(Arc::new(notes.into())).warn(py));
+            crate::interpreter::call_soon(move |py| Self(Arc::new(notes.into())).warn(py));
         }
     }
 }

@@ -7,45 +7,42 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A preview ends here, however little it has found.
 const LARGEST_PREVIEW: usize = 256 << 20;
 
+#[derive(Default)]
 pub struct Once {
     input: Mutex<Input>,
     is_taken: AtomicBool,
 }
 
+#[derive(Default)]
 struct Input {
     /// What previews have read.
     kept: Vec<u8>,
-    rest: Box<dyn Read + Send>,
     /// A failure that a preview met. Reading again might look like the end of the input.
     failure: Option<io::Error>,
 }
 
 impl Once {
-    pub fn new(rest: impl Read + Send + 'static) -> Arc<Self> {
-        let input = Mutex::new(Input { kept: Vec::new(), rest: Box::new(rest), failure: None });
-        Arc::new(Self { input, is_taken: AtomicBool::new(false) })
-    }
-
     /// A reader from the start. What a preview reads is read again by the next reader.
-    pub fn reader(self: &Arc<Self>, is_preview: bool) -> io::Result<OnceReader> {
+    pub fn reader<R>(self: &Arc<Self>, rest: R, is_preview: bool) -> io::Result<OnceReader<R>> {
         if self.is_taken.fetch_or(!is_preview, Ordering::SeqCst) {
             return Err(io::Error::other(
                 "this input cannot seek and has been read; keep the table, as with pyarrow.table(scan)",
             ));
         }
-        Ok(OnceReader { once: self.clone(), pos: 0, is_preview })
+        Ok(OnceReader { once: self.clone(), rest, pos: 0, is_preview })
     }
 }
 
-pub struct OnceReader {
+pub struct OnceReader<R> {
     once: Arc<Once>,
+    rest: R,
     pos: usize,
     is_preview: bool,
 }
 
-impl Read for OnceReader {
+impl<R: Read> Read for OnceReader<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let Input { kept, rest, failure } =
+        let Input { kept, failure } =
             &mut *self.once.input.lock().unwrap_or_else(PoisonError::into_inner);
         // A preview's thread may still be reading ahead when the scan itself begins.
         if self.is_preview
@@ -56,7 +53,8 @@ impl Read for OnceReader {
         let size = match (kept.get(self.pos..), &*failure) {
             (Some(mut again @ [_, ..]), _) => again.read(into)?,
             (_, Some(failure)) => return Err(copy(failure)),
-            _ if self.is_preview => rest
+            _ if self.is_preview => self
+                .rest
                 .read(into)
                 .inspect(|&size| kept.extend_from_slice(&into[..size]))
                 .inspect_err(|error| {
@@ -64,7 +62,7 @@ impl Read for OnceReader {
                 })?,
             _ => {
                 *kept = Vec::new();
-                return rest.read(into);
+                return self.rest.read(into);
             }
         };
         self.pos += size;

@@ -7,6 +7,7 @@ use cbor_pointer::{ErrorKind, Input, Opener, Query, QuerySet, Row, Scan};
 use super::source::Source;
 use crate::failure::Failure;
 use crate::table::{Sample, Seen};
+use crate::waiting::Caller;
 
 pub struct Records {
     pub set: QuerySet,
@@ -28,9 +29,14 @@ impl Records {
         &self,
         source: &Source,
         note: impl Fn(&str) + Send + Sync + 'static,
+        caller: &Caller,
     ) -> Result<Input<'static>, Failure> {
-        let input =
-            source.open(&super::opener::noting(&self.opener, note), self.max_record, false)?;
+        let input = source.open(
+            &super::opener::noting(&self.opener, note),
+            self.max_record,
+            false,
+            caller,
+        )?;
         if self.needs_car && !input.is_car() {
             let message = "cid_column and verify_hashes need a CAR file, and this is not one";
             return Err(Failure::new(ErrorKind::CarFraming, message, None));
@@ -39,23 +45,26 @@ impl Records {
     }
 
     /// Looks at the first records. It ends at an error, which the scan will come to and report.
-    pub fn sample(&self) -> Sample {
+    pub fn sample(&self, caller: &Caller) -> Sample {
         let mut sample = Sample::new(self.set.plan());
         for source in &self.sources {
-            let Ok(input) = source.open(&self.opener, self.max_record, true) else { break };
+            let input = source.open(&self.opener, self.max_record, true, caller);
             let fold = |seen: &mut Vec<Seen>, row: Result<Row<'_>, _>| {
                 seen.extend(row.ok().map(|row| Seen::new(&row, row.record().encoded().len())));
             };
-            let scanned =
-                self.scan().threads(1).chunk_size(32 << 10).run_lenient(input, fold, |seen| {
+            let scan = self.scan().threads(1).chunk_size(32 << 10);
+            let scanned = input.map(|input| {
+                scan.run_lenient(input, fold, |seen| {
                     seen.into_iter().for_each(|seen| sample.add(seen));
                     if sample.is_full() {
                         ControlFlow::Break(())
                     } else {
                         ControlFlow::Continue(())
                     }
-                });
-            if scanned.is_err() || sample.is_full() {
+                })
+            });
+            source.put_back(caller);
+            if !matches!(scanned, Ok(Ok(_))) || sample.is_full() {
                 break;
             }
         }

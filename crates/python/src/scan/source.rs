@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cbor_pointer::{Input, Opener};
 use pyo3::exceptions::PyTypeError;
@@ -14,6 +14,7 @@ use super::file_object::FileObject;
 use super::once::Once;
 use super::split::{Part, Span};
 use crate::failure::Failure;
+use crate::waiting::Caller;
 
 pub struct Source {
     /// For messages.
@@ -25,8 +26,11 @@ enum Place {
     Path(PathBuf),
     /// An object that can seek, and where it stood.
     Object(FileObject, u64),
-    Once(Arc<Once>),
-    Span(FileObject, Span),
+    /// An object that cannot seek.
+    Stream(FileObject),
+    /// A path that can be read only once.
+    Pipe(Arc<Once>, Unopened),
+    Part(FileObject, Option<Span>),
 }
 
 /// One source, or a list of them. With `needs_preview`, their beginnings will be read twice.
@@ -41,11 +45,7 @@ impl Source {
     fn new(argument: &Bound<'_, PyAny>, needs_preview: bool) -> PyResult<Self> {
         if let Ok(part) = argument.cast::<Part>() {
             let Part { file, name, span } = part.get();
-            let place = span.map_or_else(
-                || Place::Object(file.clone(), 0),
-                |span| Place::Span(file.clone(), span),
-            );
-            return Ok(Self { name: name.clone(), place });
+            return Ok(Self { name: name.clone(), place: Place::Part(file.clone(), *span) });
         }
         match argument.extract::<PathBuf>() {
             Ok(path) => Ok(Self::path(&path, needs_preview)
@@ -60,7 +60,7 @@ impl Source {
         let path = std::path::absolute(path)?;
         let name = path.to_string_lossy().into_owned();
         let place = match needs_preview && !metadata.is_file() && !metadata.is_dir() {
-            true => Place::Once(Once::new(Unopened(path, None))),
+            true => Place::Pipe(Arc::default(), Unopened(path, Arc::default())),
             false => Place::Path(path),
         };
         Ok(Self { name, place })
@@ -79,11 +79,10 @@ impl Source {
             .and_then(|name| name.extract())
             .unwrap_or_else(|_| "the file object".to_owned());
         let file = FileObject::new(object);
-        let place =
-            match object.hasattr("seekable")? && object.call_method0("seekable")?.is_truthy()? {
-                true => Place::Object(file, object.call_method0("tell")?.extract()?),
-                false => Place::Once(Once::new(file.reader(None))),
-            };
+        let place = match file.can_seek(object.py()) {
+            true => Place::Object(file.clone(), file.put_back(object.py())?),
+            false => Place::Stream(file),
+        };
         Ok(Self { name, place })
     }
 
@@ -93,24 +92,44 @@ impl Source {
         opener: &Opener,
         max_record: usize,
         is_preview: bool,
+        caller: &Caller,
     ) -> Result<Input<'static>, Failure> {
         Ok(match &self.place {
             Place::Path(path) => opener.open(path)?,
-            Place::Object(file, start) => opener.open_reader(file.reader(Some(*start)))?,
-            Place::Once(once) => opener.open_reader(once.reader(is_preview)?)?,
-            Place::Span(file, span) => span.input(file, max_record),
+            Place::Object(file, start) => opener.open_reader(file.reader(Some(*start), caller))?,
+            Place::Stream(file) => opener
+                .open_reader(file.history.once.reader(file.reader(None, caller), is_preview)?)?,
+            Place::Pipe(once, file) => {
+                opener.open_reader(once.reader(file.clone(), is_preview)?)?
+            }
+            Place::Part(file, None) => opener.open_reader(file.reader(Some(0), &Caller::any()))?,
+            Place::Part(file, Some(span)) => span.input(file, max_record),
         })
+    }
+
+    /// Whether reading ahead could keep the caller waiting while there is a batch to deliver.
+    pub fn may_stall_caller(&self) -> bool {
+        matches!(self.place, Place::Stream(_))
+    }
+
+    /// Undoes the moving of a file object. If that fails, so does its next scan.
+    pub fn put_back(&self, caller: &Caller) {
+        if let Place::Object(file, _) = &self.place {
+            let file = file.clone();
+            _ = caller.call(move |py| file.put_back(py));
+        }
     }
 }
 
 /// A file that is opened by the first read, since opening a named pipe waits for its writer.
-struct Unopened(PathBuf, Option<File>);
+#[derive(Clone)]
+struct Unopened(PathBuf, Arc<OnceLock<File>>);
 
 impl Read for Unopened {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        match &mut self.1 {
-            Some(file) => file.read(into),
-            unopened => unopened.insert(File::open(&self.0)?).read(into),
+        match self.1.get() {
+            Some(mut file) => file.read(into),
+            None => File::open(&self.0).and_then(|file| self.1.get_or_init(|| file).read(into)),
         }
     }
 }

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use super::file_object::FileObject;
 use super::notes::Notes;
 use super::opener;
-use crate::waiting::on_helper;
+use crate::waiting::{Caller, on_helper};
 
 /// The shortest header of a CAR file: its length, and `{"roots": [], "version": 1}`.
 const CAR_HEADER: &[u8] = b"\x11\xa2\x65roots\x80\x67version\x01";
@@ -75,7 +75,7 @@ impl Span {
         let notes = Notes::default();
         let noted = notes.clone();
         let opener = opener(format, None, None, &Options::new())?;
-        let span = on_helper(py, move || {
+        let span = on_helper(py, move |_| {
             let noting = super::opener::noting(&opener, move |note| noted.add(note.to_owned()));
             // Whatever is wrong with the file, reading it whole reports it.
             let is_plain = offset == 0 || Self::whole(&file, size, opener, 0).is_some();
@@ -105,7 +105,7 @@ impl Span {
     ) -> PyResult<Option<u64>> {
         let span = *self;
         let reader = self.reader(&FileObject::new(file), start);
-        on_helper(file.py(), move || Ok(span.walk_in(reader, start, stop, limit)?))
+        on_helper(file.py(), move |_| Ok(span.walk_in(reader, start, stop, limit)?))
     }
 }
 
@@ -117,21 +117,22 @@ impl Span {
         offset: usize,
     ) -> Option<Self> {
         const COMPARED: u64 = 4 << 10;
+        let from = |position| file.reader(Some(position), &Caller::any());
         let beginning = |reader: Box<dyn Read>| {
             let mut bytes = Vec::new();
             reader.take(COMPARED).read_to_end(&mut bytes).ok().map(|_| bytes)
         };
-        let source = Bytes::Stream(Box::new(file.reader(Some(0)))).into();
+        let source = Bytes::Stream(Box::new(from(0))).into();
         let Opened { bytes, is_car, .. } = open(source, opener.offset(offset).__settings()).ok()?;
         let start = offset as u64;
         // Compression and text forms each begin otherwise than what they hold.
-        if beginning(bytes.into_reader())? != beginning(Box::new(file.reader(Some(start))))? {
+        if beginning(bytes.into_reader())? != beginning(Box::new(from(start)))? {
             return None;
         }
         if !is_car {
             return Some(Self { start, end: size, is_car });
         }
-        let header = Header::read(&mut file.reader(Some(start))).ok()?;
+        let header = Header::read(&mut from(start)).ok()?;
         let end = header
             .end
             .map_or(Some(size), |end| start.checked_add(end))
@@ -140,7 +141,7 @@ impl Span {
     }
 
     fn reader(&self, file: &FileObject, from: u64) -> impl Read + Send + use<> {
-        file.reader(Some(from)).take(self.end.saturating_sub(from))
+        file.reader(Some(from), &Caller::any()).take(self.end.saturating_sub(from))
     }
 
     /// The span as an input of its own, whose errors have the offsets of the whole file.
