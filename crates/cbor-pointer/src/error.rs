@@ -259,11 +259,6 @@ impl Error {
         }
     }
 
-    #[doc(hidden)]
-    pub fn __problem(problem: Problem) -> Self {
-        Self::problem(problem)
-    }
-
     pub(crate) fn problem(problem: Problem) -> Self {
         let limit =
             |message| Self::hinting(ErrorKind::Limit, message, None).at_limit(Some(Limit::Record));
@@ -280,14 +275,13 @@ impl Error {
             #[cfg(feature = "std")]
             Problem::Car(error) => car_error(&error),
             #[cfg(feature = "std")]
-            Problem::Io(error) => Self::__io(error),
+            Problem::Io(error) => Self::io(error),
         }
     }
 
     /// A failure to read, or the fault in a layer of the input that it carries.
     #[cfg(feature = "std")]
-    #[doc(hidden)]
-    pub fn __io(error: std::io::Error) -> Self {
+    pub(crate) fn io(error: std::io::Error) -> Self {
         match Unreadable::within(&error) {
             Some(unreadable) => Self::unreadable(unreadable),
             None => Self::hinting(ErrorKind::Io, Unreadable::message_of(&error), None)

@@ -56,6 +56,9 @@ extern crate std;
 
 mod convert;
 mod error;
+#[cfg(feature = "front")]
+#[doc(hidden)]
+pub mod front;
 mod ipld;
 mod item;
 mod pointers;
@@ -75,7 +78,7 @@ pub use crate::convert::conform::{
     canonicalize, check, check_sequence, from_notation, from_notation_in,
 };
 pub use crate::convert::format::Format;
-pub use crate::convert::paths::{__paths_as, PathRoot, paths};
+pub use crate::convert::paths::{PathRoot, paths};
 pub use crate::convert::resolve::resolve;
 pub use crate::error::{Error, ErrorKind};
 #[cfg(feature = "std")]

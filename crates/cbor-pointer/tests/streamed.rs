@@ -30,9 +30,7 @@ fn dribble(rng: &mut Rng, data: &[u8]) -> Dribble {
 }
 
 fn reader(rng: &mut Rng, data: &[u8]) -> DocumentReader<'static> {
-    let mut reader = DocumentReader::new(dribble(rng, data));
-    reader.__document().piece_size = [64, 100, 1000][rng.usize(..3)];
-    reader
+    DocumentReader::new(dribble(rng, data)).__piece_size([64, 100, 1000][rng.usize(..3)])
 }
 
 /// Any document, or one around an array of similar records.

@@ -1,9 +1,9 @@
 //! How a command ends.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
-use cbor_pointer_wire::{Message, Setting};
+use cbor_pointer::front::{Message, Setting};
 
 /// The exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +28,6 @@ pub(crate) enum Failure {
     Input(String),
     /// Whoever reads the output has stopped, which is not an error.
     OutputClosed,
-    /// The same, after a failure that has been reported.
-    Reported,
 }
 
 pub(crate) type Result<T = Status> = std::result::Result<T, Failure>;
@@ -56,7 +54,6 @@ impl Failure {
             Self::Usage(message) => (message, Status::BadUsage),
             Self::Input(message) => (message, Status::BadInput),
             Self::OutputClosed => return Status::Success,
-            Self::Reported => return Status::BadInput,
         };
         tell("error", message);
         status
@@ -80,6 +77,11 @@ pub(crate) fn worded(message: impl Into<Message>) -> String {
             Setting::Summary => "`paths --summary`".into(),
         })
     })
+}
+
+/// Whether misses are explained: when `--why` is given, or a person is watching.
+pub(crate) fn explains(why: bool) -> bool {
+    why || io::stderr().is_terminal()
 }
 
 /// Writes to standard error. If that fails too, there is nobody left to tell.

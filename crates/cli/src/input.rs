@@ -5,10 +5,8 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use cbor_pointer::front::{self, Beginning, Opened, Settings, Whole};
 use cbor_pointer::{Error, ErrorKind, Limit, Opener};
-use cbor_pointer_input::{Beginning, Opened, Settings, Whole};
-
-use cbor_pointer_scan::Problem;
 
 use crate::args::Reading;
 use crate::failure::{Failure, Result, tell, worded};
@@ -51,17 +49,13 @@ impl Label {
         self.placed_error(error.offset_by(self.offset))
     }
 
-    /// What has ended the work on a large document.
-    pub(crate) fn problem(&self, problem: Problem, instead: &str) -> Failure {
-        self.document_error(Error::__problem(problem), instead)
-    }
-
     /// A failure to read, or a fault in a layer around the bytes.
     pub(crate) fn io_error(&self, error: io::Error) -> Failure {
-        self.placed_error(Error::__io(error))
+        self.placed_error(front::io_error(error))
     }
 
-    fn placed_error(&self, error: Error) -> Failure {
+    /// As [`Self::error`], where the offset already counts from the start of the input.
+    pub(crate) fn placed_error(&self, error: Error) -> Failure {
         let failure = self.failure(worded(&error));
         match (error.kind(), &self.guess) {
             _ if error.limit() == Some(Limit::Record) => {
@@ -93,15 +87,14 @@ impl Label {
 pub(crate) fn settings(reading: &Reading, pointers: &Reader) -> Result<Settings> {
     let mut opener = Opener::new();
     for text in &reading.inside {
-        opener = opener.inside(&pointers.query(pointers.absolute(text)?));
+        opener = opener.inside(&pointers.absolute(text)?);
     }
     Ok(Settings {
-        form: reading.from.form(),
+        form: reading.from,
         framing: reading.frame,
         offset: reading.offset,
         max_record: reading.max_record,
-
-        ..std::mem::take(opener.__settings())
+        ..front::settings_of(opener)
     })
 }
 
@@ -118,8 +111,8 @@ impl Input {
             notes: Some(Arc::new(move |note| noting.note(worded(note.clone())))),
             ..settings.clone()
         };
-        let opened = source(path).and_then(|source| cbor_pointer_input::open(source, &settings));
-        let mut opened = opened.map_err(|error| label.io_error(error))?;
+        let mut opened =
+            front::open(source(path), &settings).map_err(|error| label.error(error))?;
         Ok(Self { label: Label { guess: opened.guess.take(), ..label }, opened })
     }
 
@@ -129,6 +122,13 @@ impl Input {
                 .label
                 .failure(format!("{command} does not take a CAR file"))
                 .help("take a block out with: get '[]' --to cbor")),
+            false => Ok(self),
+        }
+    }
+
+    pub(crate) fn require_car_if(self, with_cid: bool) -> Result<Self> {
+        match with_cid && !self.opened.is_car {
+            true => Err(Failure::usage("--cid needs a CAR file, and the input is not one")),
             false => Ok(self),
         }
     }
@@ -144,26 +144,21 @@ impl Input {
         (whole, label)
     }
 
-    /// The same, or a cursor in a large input. That counts its offsets from the start of the input itself.
+    /// As [`Self::read_some`], or a cursor in a large input unless a flag needs it `held_for` itself.
+    ///
+    /// A cursor counts its offsets from the start of the input.
     pub(crate) fn read_unless_large(
         self,
+        held_for: Option<&'static str>,
         lazy: bool,
         suffices: impl FnMut(&mut Vec<u8>) -> bool,
     ) -> (Beginning, Label) {
-        let beginning = self.opened.read_unless_large(lazy, suffices);
+        let beginning = match held_for {
+            Some(_) => Beginning::Whole(self.opened.read_until(lazy, suffices)),
+            None => self.opened.read_unless_large(lazy, suffices),
+        };
         let offset = if let Beginning::Whole(whole) = &beginning { whole.offset } else { 0 };
-        (beginning, Label { offset, ..self.label })
-    }
-
-    /// The same for a command that has to hold all of it, because of `flag`.
-    pub(crate) fn read_whole_for(
-        self,
-        flag: &'static str,
-        lazy: bool,
-        suffices: impl FnMut(&mut Vec<u8>) -> bool,
-    ) -> (Beginning, Label) {
-        let (whole, label) = self.read_some(lazy, suffices);
-        (Beginning::Whole(whole), Label { held_for: Some(flag), ..label })
+        (beginning, Label { offset, held_for, ..self.label })
     }
 
     /// As [`Self::read_some`], unless reading fails.
@@ -186,6 +181,6 @@ impl Input {
 /// The whole of a text input.
 pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Result<String> {
     let settings = Settings { max_record, ..Settings::default() };
-    let text = source(path).and_then(|source| cbor_pointer_input::read_text(source, &settings));
+    let text = source(path).and_then(|source| front::read_text(source, &settings));
     text.map_err(|error| Label::of(path).io_error(error))
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use cbor_pointer_input::Source;
+use cbor_pointer::front::{Source, decode_text, decompressed};
 
 use crate::failure::{Failure, Result, worded};
 
@@ -25,12 +25,12 @@ pub(crate) fn read_pointer_file(path: &Path) -> Result<String> {
     const MOST: u64 = (2 << 20) + 16;
     let mut bytes = Vec::new();
     let read = source(Some(path))
-        .and_then(cbor_pointer_input::decompressed)
+        .and_then(decompressed)
         .and_then(|reader| reader.take(MOST).read_to_end(&mut bytes));
     read.map_err(|error| Failure::input(name_of(Some(path)), error))?;
     let text = match bytes.len() as u64 {
         MOST => Ok(String::from_utf8_lossy(&bytes).into()),
-        _ => cbor_pointer_input::decode_text(bytes),
+        _ => decode_text(bytes),
     };
     text.map_err(|error| Failure::usage(format!("{}: {}", path.display(), worded(error.message))))
 }

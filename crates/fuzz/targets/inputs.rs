@@ -4,18 +4,18 @@
 
 use std::io::Cursor;
 
-use cbor_pointer::{Form, Framing, Item, Opener, Profile, Query, QuerySet, check};
+use cbor_pointer::{Framing, Item, Opener, Profile, Query, QuerySet, check};
 use cbor_pointer_fuzz::{scanned, seeded};
-use cbor_pointer_input::{intact_part, locate};
+use cbor_pointer_input::{forms, framings, intact_part, locate};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((mut rng, data)) = seeded(input) else { return };
     let mut opener = Opener::new().max_record(1 << 16);
     if rng.bool() {
-        opener = opener.form(Form::__ALL[rng.usize(..Form::__ALL.len())]);
+        opener = opener.form(forms()[rng.usize(..forms().len())].1);
     }
     if rng.usize(..3) == 0 {
-        opener = opener.framing(*Framing::__ALL.get(rng.usize(..12)).unwrap_or(&Framing::Line));
+        opener = opener.framing(framings().get(rng.usize(..12)).map_or(Framing::Line, |it| it.1));
     }
     if rng.usize(..5) == 0 {
         opener = opener.inside(&Query::new(["[]", "[0]", r#"["a"]"#][rng.usize(..3)]).unwrap());

@@ -48,18 +48,6 @@ pub enum Framing {
 }
 
 impl Form {
-    #[doc(hidden)]
-    pub const __ALL: [Self; 8] = [
-        Self::Auto,
-        Self::Cbor,
-        Self::Hex,
-        Self::Base64,
-        Self::Diag,
-        Self::Bytes,
-        Self::DagJson,
-        Self::Car,
-    ];
-
     pub(crate) fn name(self) -> Name {
         let (word, variant) = match self {
             Self::Auto => ("auto", "Auto"),
@@ -86,18 +74,6 @@ impl Form {
 }
 
 impl Framing {
-    #[doc(hidden)]
-    pub const __ALL: [Self; 8] = [
-        Self::U8,
-        Self::U16,
-        Self::U32,
-        Self::U64,
-        Self::U16Le,
-        Self::U32Le,
-        Self::Varint,
-        Self::Line,
-    ];
-
     pub(crate) fn name(self) -> Name {
         let (word, variant) = match self {
             Self::U8 => ("u8", "U8"),
@@ -113,12 +89,14 @@ impl Framing {
     }
 }
 
-/// The name of a form in front ends that take it as text.
-pub fn form_name(form: Form) -> &'static str {
-    form.name().word
+/// Every form, after its name in front ends that take it as text.
+pub fn forms() -> [(&'static str, Form); 8] {
+    use Form::*;
+    [Auto, Cbor, Hex, Base64, Diag, Bytes, DagJson, Car].map(|form| (form.name().word, form))
 }
 
-/// The name of a framing in front ends that take it as text.
-pub fn framing_name(framing: Framing) -> &'static str {
-    framing.name().word
+/// Every framing, after its name in front ends that take it as text.
+pub fn framings() -> [(&'static str, Framing); 8] {
+    use Framing::*;
+    [U8, U16, U32, U64, U16Le, U32Le, Varint, Line].map(|framing| (framing.name().word, framing))
 }

@@ -23,7 +23,7 @@ mod source;
 mod text;
 mod whole;
 
-pub use crate::form::{Form, Framing, form_name, framing_name};
+pub use crate::form::{Form, Framing, forms, framings};
 pub use crate::inside::holds_input;
 pub use crate::intact::intact_part;
 pub use crate::locate::{Located, locate, offset_of_last_item};

@@ -74,6 +74,17 @@ impl<'a> Batch<'a> {
         self.cells.is_empty()
     }
 
+    /// Some of the rows.
+    #[inline]
+    pub fn part(&self, rows: Range<usize>) -> Self {
+        let cells = &self.cells[rows.start * self.width..rows.end * self.width];
+        Self {
+            cells,
+            cids: if self.cids.len() > 1 { &self.cids[rows] } else { self.cids },
+            ..*self
+        }
+    }
+
     /// The row with these cells.
     #[inline(always)]
     pub fn row_of(&self, cells: &'a [Cell]) -> Row<'a> {

@@ -30,7 +30,7 @@ pub struct Format {
     verbatim: bool,
     readable: bool,
     /// The item is a whole record, or came from a pointer that resolves references.
-    is_self_contained: bool,
+    pub(crate) is_self_contained: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,15 +110,14 @@ impl Format {
         self
     }
 
-    #[doc(hidden)]
-    pub const fn __self_contained(mut self, is_self_contained: bool) -> Self {
-        self.is_self_contained = is_self_contained;
-        self
+    #[cfg(feature = "front")]
+    pub(crate) fn bytes_if(self, bytes: Option<ByteStrings>) -> Self {
+        bytes.map_or(self, |bytes| self.bytes(bytes))
     }
 
     /// The same format for an item that comes in parts, if it can be printed so.
-    #[doc(hidden)]
-    pub fn __outline(self) -> Option<render::OutlineSyntax> {
+    #[cfg(feature = "std")]
+    pub(crate) fn outline(self) -> Option<render::OutlineSyntax> {
         match self.syntax {
             Syntax::Diag => Some(render::OutlineSyntax::Diag(self.style)),
             Syntax::Json => Some(render::OutlineSyntax::Json(Wording {

@@ -47,12 +47,11 @@ pub fn paths(
     root: PathRoot,
     visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
 ) -> Result<u64, Error> {
-    __paths_as(data, root, None, visit)
+    paths_as(data, root, None, visit)
 }
 
 /// As [`paths`], with keys that are byte strings printed in this way.
-#[doc(hidden)]
-pub fn __paths_as(
+pub(crate) fn paths_as(
     data: &[u8],
     root: PathRoot,
     bytes: Option<ByteStrings>,

@@ -1,6 +1,6 @@
 //! Queries across the blocks of a CAR file.
 
-use alloc::{string::String, string::ToString, vec::Vec};
+use alloc::{string::ToString, vec::Vec};
 use std::io::{Read, Seek};
 
 use cbor_pointer_profile::check;
@@ -70,16 +70,15 @@ impl<R: Read + Seek + Send> Car<R> {
         set: &QuerySet,
     ) -> Result<Vec<Option<Item<'static>>>, Error> {
         let first = |matches: Vec<Item<'static>>| matches.into_iter().next();
-        Ok(self.__matches(root, set)?.into_iter().map(first).collect())
+        Ok(self.matches(root, set)?.into_iter().map(first).collect())
     }
 
     /// As [`Self::get`], with every match of a JSONPath query. Descendant segments stay in their block.
     pub fn all(&mut self, root: &Cid<'_>, query: &Query) -> Result<Vec<Item<'static>>, Error> {
-        Ok(self.__matches(root, &query.clone().into())?.pop().unwrap_or_default())
+        Ok(self.matches(root, &query.clone().into())?.pop().unwrap_or_default())
     }
 
-    #[doc(hidden)]
-    pub fn __matches(
+    pub(crate) fn matches(
         &mut self,
         root: &Cid<'_>,
         set: &QuerySet,
@@ -93,12 +92,12 @@ impl<R: Read + Seek + Send> Car<R> {
         })
     }
 
-    #[doc(hidden)]
-    pub fn __all_with_paths(
+    #[cfg(feature = "front")]
+    pub(crate) fn all_with_paths(
         &mut self,
         root: &Cid<'_>,
         query: &Query,
-    ) -> Result<Vec<(String, Item<'static>)>, Error> {
+    ) -> Result<Vec<(alloc::string::String, Item<'static>)>, Error> {
         self.following(root, 1, |block, links| {
             let located = query.locate(block, Root::Document, Some(links))?.into_iter();
             Ok(located

@@ -104,8 +104,8 @@ impl<'a> Item<'a> {
     }
 
     /// Bytes that are known to be one item, at `offset` in the input if anywhere.
-    #[doc(hidden)]
-    pub fn __at(encoded: &'a [u8], offset: Option<usize>) -> Self {
+    #[cfg(feature = "std")]
+    pub(crate) fn at(encoded: &'a [u8], offset: Option<usize>) -> Self {
         Self::within(encoded, 0..encoded.len(), offset)
     }
 

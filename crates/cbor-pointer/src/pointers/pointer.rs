@@ -85,11 +85,6 @@ impl Pointer {
         self.parsed.json_path().is_none_or(Path::is_singular)
     }
 
-    #[doc(hidden)]
-    pub fn __parsed(&self) -> &parse::Pointer {
-        &self.parsed
-    }
-
     /// Starts a pointer made of typed steps.
     pub fn builder() -> PointerBuilder {
         PointerBuilder::default()
@@ -197,12 +192,5 @@ impl Condition {
         parse::Condition::parse(text, options.parser_syntax(text)?, options.code_points.0)
             .map(Self)
             .map_err(pointer_error)
-    }
-}
-
-#[doc(hidden)]
-impl Condition {
-    pub fn __pointer(&self) -> Pointer {
-        Pointer { parsed: self.0.pointer.clone(), code_points: CodePoints::default() }
     }
 }

@@ -45,11 +45,10 @@ impl Query {
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
     pub fn all_with_paths<'a>(&self, document: &'a [u8]) -> Result<Vec<(String, Item<'a>)>, Error> {
-        self.__all_with_paths(document, Scope::LazyDocument)
+        self.all_with_paths_in(document, Scope::LazyDocument)
     }
 
-    #[doc(hidden)]
-    pub fn __all_with_paths<'a>(
+    pub(crate) fn all_with_paths_in<'a>(
         &self,
         data: &'a [u8],
         scope: Scope,
@@ -116,8 +115,7 @@ impl Query {
 
 impl<'a> Item<'a> {
     /// An array of matches. Each is made plain, since shared values are numbered through a whole item.
-    #[doc(hidden)]
-    pub fn __array(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
+    pub(crate) fn array(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
         let mut array = Vec::new();
         let mut count = 0;
         let mut size = 0;

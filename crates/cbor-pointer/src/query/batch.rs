@@ -118,8 +118,6 @@ impl<'a> Batch<'a> {
 
     #[inline]
     pub fn __part(&self, rows: Range<usize>) -> Self {
-        let scan::Batch { cells, width, cids, .. } = self.0;
-        let cells = &cells[rows.start * width..rows.end * width];
-        Self(scan::Batch { cells, cids: if cids.len() > 1 { &cids[rows] } else { cids }, ..self.0 })
+        Self(self.0.part(rows))
     }
 }

@@ -16,7 +16,7 @@ use crate::{Error, ErrorKind, Profile, Query, check, check_sequence, resolve};
 pub struct Edit<'a> {
     action: Action<'a>,
     sequence: bool,
-    profile: Option<Profile>,
+    pub(crate) profile: Option<Profile>,
 }
 
 impl<'a> Edit<'a> {

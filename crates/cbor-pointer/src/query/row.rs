@@ -47,7 +47,7 @@ impl<'a> Answers<'a> {
     #[doc(hidden)]
     pub fn __cell(&self, index: usize) -> Result<Option<Item<'a>>, Error> {
         match self.0.matches(index) {
-            Some(_) => Item::__array(self.all(index)).map(Some),
+            Some(_) => Item::array(self.all(index)).map(Some),
             None => Ok(self.get(index)),
         }
     }

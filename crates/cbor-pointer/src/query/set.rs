@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use cbor_pointer_scan::{Paths, Records, Sequence};
-use cbor_pointer_vm::{Machine, Many, column, matches};
+use cbor_pointer_scan::{Paths, Sequence};
+use cbor_pointer_vm::{Machine, Many, column};
 use cbor_pointer_wire::Tier;
 
 use crate::{
@@ -94,15 +94,16 @@ impl QuerySet {
     pub fn scan(&self) -> crate::Scan<'_> {
         crate::Scan::new(&self.plan.0)
     }
-}
 
-/// For the command, whose writers read cells. Not a part of the interface.
-#[doc(hidden)]
-impl QuerySet {
     /// Every match of each pointer.
-    pub fn __matches<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Vec<Vec<Item<'a>>>, Error> {
+    #[cfg(feature = "std")]
+    pub(crate) fn matches<'a>(
+        &self,
+        data: &'a [u8],
+        scope: Scope,
+    ) -> Result<Vec<Vec<Item<'a>>>, Error> {
         let plan = &*self.plan.0;
-        let mut records = Records::for_one(plan, Paths::all(), data.len());
+        let mut records = cbor_pointer_scan::Records::for_one(plan, Paths::all(), data.len());
         // Only JSONPath gains from a kernel on one record.
         let is_whole = scope == Scope::Document
             && !plan.paths().is_empty()
@@ -116,17 +117,13 @@ impl QuerySet {
         let row = if is_whole { machine.sink.finished() } else { machine.sink.current() };
         let aside = machine.sink.aside();
         let of_pointer = |(pointer, &slot): (usize, &usize)| match plan.list_of(pointer) {
-            Some(list) => matches(row[column(list)], aside)
+            Some(list) => cbor_pointer_vm::matches(row[column(list)], aside)
                 .iter()
                 .map(|found| Item::found(found.clone(), data))
                 .collect(),
             None => Item::out_of_cell(row[column(slot)], aside, data, 0).into_iter().collect(),
         };
         Ok(plan.outputs().iter().enumerate().map(of_pointer).collect())
-    }
-
-    pub fn __column(&self, pointer: usize) -> usize {
-        column(self.plan.0.outputs()[pointer])
     }
 }
 

@@ -181,8 +181,7 @@ impl Query {
 
     /// The pointer, to be followed through a large item.
     #[cfg(feature = "std")]
-    #[doc(hidden)]
-    pub fn __target(&self) -> cbor_pointer_scan::document::Target<'_> {
+    pub(crate) fn target(&self) -> cbor_pointer_scan::document::Target<'_> {
         cbor_pointer_scan::document::Target::new(
             &self.pointer().parsed,
             self.tags.via(),

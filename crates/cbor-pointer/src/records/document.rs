@@ -27,14 +27,14 @@ use crate::{ByteStrings, Error, Format, Item, PathRoot, Profile, Query, Scope};
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 #[must_use]
-pub struct DocumentReader<'r>(Document<Box<dyn Supply + 'r>>);
+pub struct DocumentReader<'r>(pub(crate) Document<Box<dyn Supply + 'r>>);
 
 /// Hands each match to a closure.
 struct Matches<F>(F);
 
 impl<S: ?Sized, F: FnMut(Item<'_>) -> ControlFlow<()>> Visitor<S> for Matches<F> {
     fn found(&mut self, _: usize, item: &[u8], offset: Option<usize>) -> Result<(), Halt> {
-        if self.0(Item::__at(item, offset)).is_break() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.0(Item::at(item, offset)).is_break() { Err(Halt::Stopped) } else { Ok(()) }
     }
 }
 
@@ -73,7 +73,7 @@ impl<'r> DocumentReader<'r> {
                 .map_err(Error::problem)?;
             let set = crate::QuerySet::from(query.clone());
             let _ = set
-                .__matches(&self.0.ahead()[..size], Scope::Document)?
+                .matches(&self.0.ahead()[..size], Scope::Document)?
                 .into_iter()
                 .flatten()
                 .try_for_each(&mut visit);
@@ -81,7 +81,7 @@ impl<'r> DocumentReader<'r> {
         }
         let searched = document::search(
             &mut self.0,
-            &[query.__target()],
+            &[query.target()],
             Root::Document,
             Extent::Whole,
             &mut Matches(visit),
@@ -100,7 +100,7 @@ impl<'r> DocumentReader<'r> {
         mut self,
         visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
     ) -> Result<u64, Error> {
-        let (unreachable, flow) = self.__paths(PathRoot::Document, 0, None, visit)?;
+        let (unreachable, flow) = self.paths_of_next(PathRoot::Document, 0, None, visit)?;
         self.end(if flow.is_break() { Err(Halt::Stopped) } else { Ok(()) }).map(|()| unreachable)
     }
 
@@ -111,7 +111,7 @@ impl<'r> DocumentReader<'r> {
         let mut text = Vec::new();
         let mut spill =
             |text: &mut Vec<u8>| writer.write_all(text).map(|()| text.clear()).map_err(Halt::from);
-        let printed = match format.__outline() {
+        let printed = match format.outline() {
             Some(OutlineSyntax::Json(_))
                 if self.0.begins_with_references().map_err(Error::problem)? =>
             {
@@ -124,7 +124,7 @@ impl<'r> DocumentReader<'r> {
             Ok(printed) => printed,
             Err(why) => {
                 let size = self.0.hold(why).map_err(Error::problem)?;
-                Item::__at(&self.0.ahead()[..size], Some(0)).write(&mut text, format)?;
+                Item::at(&self.0.ahead()[..size], Some(0)).write(&mut text, format)?;
                 self.0.skip(1).map_err(Halt::from)
             }
         };
@@ -140,21 +140,16 @@ impl<'r> DocumentReader<'r> {
         }
         .map_err(Error::problem)
     }
-}
 
-/// For the command and the tests. Not a part of the interface.
-#[doc(hidden)]
-impl<'r> DocumentReader<'r> {
-    pub fn __of(document: Document<Box<dyn Supply + 'r>>) -> Self {
-        Self(document)
-    }
-
-    pub fn __document(&mut self) -> &mut Document<Box<dyn Supply + 'r>> {
-        &mut self.0
+    /// For tests: sets the size of the largest part that is taken whole.
+    #[doc(hidden)]
+    pub fn __piece_size(mut self, bytes: usize) -> Self {
+        self.0.piece_size = bytes;
+        self
     }
 
     /// Lists the item at the cursor, which has this index if the root is a sequence.
-    pub fn __paths(
+    pub(crate) fn paths_of_next(
         &mut self,
         root: PathRoot,
         index: u64,
@@ -169,7 +164,7 @@ impl<'r> DocumentReader<'r> {
         let mut text = PointerText::for_stream();
         let listed = document::paths(&mut self.0, &route, &mut |route, leaf, offset| {
             text.reach(offset.map_or(0, |offset| offset - start) + leaf.len());
-            visit(text.of(route)?, Item::__at(leaf, offset))
+            visit(text.of(route)?, Item::at(leaf, offset))
         });
         text.finish(Ok(()), None)?;
         match listed {

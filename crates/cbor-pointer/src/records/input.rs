@@ -69,12 +69,15 @@ impl<'a> Input<'a> {
 }
 
 #[cfg(feature = "input")]
-impl Input<'_> {
-    #[doc(hidden)]
-    pub fn __opened(Opened { bytes, is_car, offset, max_record, .. }: Opened) -> Self {
+#[doc(hidden)]
+impl From<Opened> for Input<'_> {
+    fn from(Opened { bytes, is_car, offset, max_record, .. }: Opened) -> Self {
         Self { bytes: Held::Opened(bytes), is_car, offset, max_record }
     }
+}
 
+#[cfg(feature = "input")]
+impl Input<'_> {
     /// Whether an [`Opener`](crate::Opener) found a CAR file. A scan then goes over its blocks.
     pub fn is_car(&self) -> bool {
         self.is_car
@@ -90,14 +93,14 @@ impl Input<'_> {
             Held::Opened(bytes) => bytes,
             Held::Lent(scan::Input::Slice(bytes)) => return Ok(bytes.to_vec()),
             Held::Lent(scan::Input::File(file, size)) => {
-                Bytes::File(file.try_clone().map_err(crate::Error::__io)?, size)
+                Bytes::File(file.try_clone().map_err(crate::Error::io)?, size)
             }
             Held::Lent(scan::Input::Staged(staged)) => Bytes::Staged(staged),
             Held::Lent(scan::Input::Reader(reader)) => Bytes::Stream(reader),
         };
         let whole =
             Opened { bytes, is_car, offset, max_record, guess: None }.read_until(false, |_| false);
-        whole.error.map_or(Ok(whole.data), |error| Err(crate::Error::__io(error)))
+        whole.error.map_or(Ok(whole.data), |error| Err(crate::Error::io(error)))
     }
 }
 

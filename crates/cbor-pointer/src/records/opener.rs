@@ -23,7 +23,7 @@ use crate::{Error, Form, Framing, Input, Query};
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
-pub struct Opener(Settings);
+pub struct Opener(pub(crate) Settings);
 
 impl Opener {
     /// Tells the form from the bytes, and expects no framing.
@@ -44,7 +44,7 @@ impl Opener {
     /// Takes as the input what the string that `string` selects holds, in each record: its bytes,
     /// or its hex or base64 text, under any compression. Each call goes one level further in.
     pub fn inside(mut self, string: &Query) -> Self {
-        self.0.inside.push(Arc::new(string.plan.__inner().clone()));
+        self.0.inside.push(Arc::new((*string.plan.0).clone()));
         self
     }
 
@@ -68,7 +68,7 @@ impl Opener {
 
     /// Opens a file, reading as much as it takes to know its form.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Input<'static>, Error> {
-        self.open_source(Source::path(path.as_ref()).map_err(Error::__io)?)
+        self.open_source(Source::path(path.as_ref()).map_err(Error::io)?)
     }
 
     /// The same for any reader.
@@ -77,7 +77,7 @@ impl Opener {
     }
 
     fn open_source(&self, source: Source) -> Result<Input<'static>, Error> {
-        open(source, &self.0).map(Input::__opened).map_err(Error::__io)
+        open(source, &self.0).map(Input::from).map_err(Error::io)
     }
 
     #[doc(hidden)]

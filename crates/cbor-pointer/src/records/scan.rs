@@ -1,8 +1,6 @@
 //! Searching a sequence of any size on many threads.
 
-use alloc::vec::Vec;
 use core::{num::NonZero, ops::ControlFlow};
-use std::sync::Mutex;
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_parse::Form;
@@ -35,7 +33,7 @@ use crate::{Batch, Cid, Error, Input, Profile, Query, Row};
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Scan<'q> {
-    settings: scan::Scan<'q>,
+    pub(crate) settings: scan::Scan<'q>,
     /// `None` leaves these to their defaults, which are worked out when the scan runs.
     threads: Option<usize>,
     max_record: Option<usize>,
@@ -109,20 +107,6 @@ impl<'q> Scan<'q> {
         self
     }
 
-    /// Leaves in `damaged` what there is of a record that ends the scan by being malformed or cut short.
-    #[doc(hidden)]
-    pub fn __keep_damaged(mut self, damaged: &'q Mutex<Vec<u8>>) -> Self {
-        self.settings.damaged = Some(damaged);
-        self
-    }
-
-    /// Has each array that [`Self::at`] leaves out because of a tag give a batch that says so.
-    #[doc(hidden)]
-    pub fn __report_left_out(mut self) -> Self {
-        self.settings.reports_left_out = true;
-        self
-    }
-
     /// Folds each stretch of neighbouring records into a `T` with `fold`, and passes these to
     /// `take`, in order, until that breaks. Every record before an error has been passed on.
     ///
@@ -184,12 +168,11 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Error> {
-        self.__run_streaming(input, fold, None, take)
+        self.run_streaming(input, fold, None, take)
     }
 
     /// As [`Self::run_batches`], with `streamer` for the records that are too large to hold.
-    #[doc(hidden)]
-    pub fn __run_streaming<T: Default + Send>(
+    pub(crate) fn run_streaming<T: Default + Send>(
         &self,
         input: Input<'_>,
         fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
@@ -199,7 +182,7 @@ impl<'q> Scan<'q> {
         self.start(input, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
     }
 
-    /// Sets the size from which an item is streamed.
+    /// For tests: sets the size from which an item is streamed.
     #[doc(hidden)]
     pub fn __large(mut self, bytes: usize) -> Self {
         self.settings.large = bytes;

@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use cbor_pointer::Framing;
+use cbor_pointer::{ByteStrings, Form, Framing, Profile, Syntax, Tags, front};
 use clap::{ArgMatches, Args};
 
-use super::{
-    BytesName, Encoding, From, ProfileName, SyntaxName, TagsName, To, framings, parse_size,
-};
+use super::{Encoding, To, byte_strings, forms, one_of, parse_size, profiles, syntaxes};
 
 #[derive(Args)]
 #[command(next_help_heading = "Pointers")]
@@ -41,14 +39,14 @@ impl Pointers {
 #[command(next_help_heading = "Pointers")]
 pub(crate) struct Dialect {
     /// Which tags a step passes through without naming them
-    #[arg(long, value_name = "MODE", default_value = "self-described")]
-    pub(crate) tags: TagsName,
+    #[arg(long, value_name = "MODE", default_value = "self-described", value_parser = one_of(front::TAGS))]
+    pub(crate) tags: Tags,
     /// Have JSONPath's .. open every byte string that holds a structure, not only those in tag 24
     #[arg(long)]
     pub(crate) embedded: bool,
     /// The pointer syntax [default: json if empty or starting with /, jsonpath if with $ or ., otherwise cbor]
-    #[arg(long)]
-    pub(crate) syntax: Option<SyntaxName>,
+    #[arg(long, value_parser = syntaxes())]
+    pub(crate) syntax: Option<Syntax>,
     /// Make the pointers relative, starting from what this one selects
     #[arg(long, value_name = "POINTER")]
     pub(crate) origin: Option<String>,
@@ -58,10 +56,10 @@ pub(crate) struct Dialect {
 #[command(next_help_heading = "Input")]
 pub(crate) struct Reading {
     /// The form of the input
-    #[arg(long, value_name = "FORM", default_value = "auto")]
-    pub(crate) from: From,
+    #[arg(long, value_name = "FORM", default_value = "auto", value_parser = forms())]
+    pub(crate) from: Form,
     /// Records each follow their length (big-endian unless le), or stand one to a line
-    #[arg(long, value_name = "FRAMING", value_parser = framings())]
+    #[arg(long, value_name = "FRAMING", value_parser = one_of(front::framings()))]
     pub(crate) frame: Option<Framing>,
     /// Take as the input what this string holds, in each record: bytes, hex or base64; repeatable
     #[arg(long, value_name = "POINTER")]
@@ -94,8 +92,8 @@ pub(crate) struct Printing {
     #[arg(long)]
     pub(crate) readable: bool,
     /// How to print byte strings, keys too
-    #[arg(long, value_name = "HOW")]
-    pub(crate) bytes: Option<BytesName>,
+    #[arg(long, value_name = "HOW", value_parser = byte_strings())]
+    pub(crate) bytes: Option<ByteStrings>,
     /// In csv and tsv, put no ' before text that a spreadsheet would run as a formula
     #[arg(long)]
     pub(crate) verbatim: bool,
@@ -129,8 +127,8 @@ pub(crate) struct Editing {
     #[arg(long)]
     pub(crate) why: bool,
     /// Require the input to conform, and keep it so
-    #[arg(long)]
-    pub(crate) profile: Option<ProfileName>,
+    #[arg(long, value_parser = profiles())]
+    pub(crate) profile: Option<Profile>,
     #[command(flatten)]
     pub(crate) threads: Threads,
     #[command(flatten)]

@@ -1,54 +1,55 @@
 //! The values that options take.
 
-use cbor_pointer::{ByteStrings, Form, Framing, Profile, Tags};
-use cbor_pointer_input::framing_name;
+use cbor_pointer::{ByteStrings, Form, Profile, Syntax, front};
 use clap::ValueEnum;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum From {
-    /// CBOR or a CAR file, unless the input is text: then hex, notation or JSON, a list of bytes, or base64
-    Auto,
-    /// Binary CBOR
-    Cbor,
-    /// Hexadecimal, with any spaces, 0x and # comments; or a dump of xxd, hexdump or od
-    Hex,
-    /// Base64 in either alphabet, padded or not; or a token that begins HC1:, mdoc: or cashuB
-    Base64,
-    /// Diagnostic notation, JSON or JSON Lines
-    #[value(alias = "json")]
-    Diag,
-    /// Byte values: decimal, an array in JSON or source code, b'…' or \x…
-    Bytes,
-    /// JSON with the links and bytes of the DAG-JSON codec
-    DagJson,
-    /// A CAR file, version 1 or 2
-    Car,
+/// Takes the name of one of `values`. `describe` may add help or an alias to each name.
+fn described<T: Clone + Send + Sync + 'static, const N: usize>(
+    values: [(&'static str, T); N],
+    describe: impl Fn(PossibleValue, &T) -> PossibleValue,
+) -> impl TypedValueParser<Value = T> {
+    let values = values.map(|(name, value)| (describe(name.into(), &value), value));
+    PossibleValuesParser::new(values.clone().map(|(name, _)| name)).try_map(move |text| {
+        let named = values.iter().find(|(name, _)| name.matches(&text, false));
+        named.map(|(_, value)| value.clone()).ok_or("no such value")
+    })
 }
 
-impl From {
-    pub(crate) fn form(self) -> Form {
-        match self {
-            Self::Auto => Form::Auto,
-            Self::Cbor => Form::Cbor,
-            Self::Hex => Form::Hex,
-            Self::Base64 => Form::Base64,
-            Self::Diag => Form::Diag,
-            Self::Bytes => Form::Bytes,
-            Self::DagJson => Form::DagJson,
-            Self::Car => Form::Car,
-        }
+pub(super) fn one_of<T: Clone + Send + Sync + 'static, const N: usize>(
+    values: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    described(values, |name, _| name)
+}
+
+pub(super) fn forms() -> impl TypedValueParser<Value = Form> {
+    described(front::forms(), |name, form| {
+        match form {
+        Form::Auto => name.help("CBOR or a CAR file, unless the input is text: then hex, notation or JSON, a list of bytes, or base64"),
+        Form::Cbor => name.help("Binary CBOR"),
+        Form::Hex => name.help("Hexadecimal, with any spaces, 0x and # comments; or a dump of xxd, hexdump or od"),
+        Form::Base64 => name.help("Base64 in either alphabet, padded or not; or a token that begins HC1:, mdoc: or cashuB"),
+        Form::Diag => name.help("Diagnostic notation, JSON or JSON Lines").alias("json"),
+        Form::Bytes => name.help(r"Byte values: decimal, an array in JSON or source code, b'…' or \x…"),
+        Form::DagJson => name.help("JSON with the links and bytes of the DAG-JSON codec"),
+        Form::Car => name.help("A CAR file, version 1 or 2"),
+        _ => name,
     }
+    })
 }
 
-pub(super) fn framings() -> impl TypedValueParser<Value = Framing> {
-    let named = |name: String| {
-        Framing::__ALL
-            .into_iter()
-            .find(|framing| framing_name(*framing) == name)
-            .ok_or("no such framing")
-    };
-    PossibleValuesParser::new(Framing::__ALL.map(framing_name)).try_map(named)
+pub(crate) fn byte_strings() -> impl TypedValueParser<Value = ByteStrings> {
+    described(front::BYTE_STRINGS, |name, &bytes| {
+        if bytes == ByteStrings::Text { name.help("As text where they are UTF-8") } else { name }
+    })
+}
+
+pub(crate) fn profiles() -> impl TypedValueParser<Value = Profile> {
+    one_of(front::PROFILES)
+}
+
+pub(super) fn syntaxes() -> impl TypedValueParser<Value = Syntax> {
+    one_of([("cbor", Syntax::Cbor), ("json", Syntax::Json), ("jsonpath", Syntax::JsonPath)])
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -75,36 +76,11 @@ pub(crate) enum To {
     Span,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum BytesName {
-    /// As text where they are UTF-8
-    Text,
-    Hex,
-    Base64url,
-}
-
-impl BytesName {
-    pub(crate) fn byte_strings(self) -> ByteStrings {
-        match self {
-            Self::Text => ByteStrings::Text,
-            Self::Hex => ByteStrings::Hex,
-            Self::Base64url => ByteStrings::Base64Url,
-        }
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Encoding {
     Cbor,
     Hex,
     Diag,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum SyntaxName {
-    Cbor,
-    Json,
-    Jsonpath,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -117,44 +93,6 @@ pub(crate) enum When {
 impl When {
     pub(crate) fn holds(self, by_itself: bool) -> bool {
         self == Self::Always || self == Self::Auto && by_itself
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum TagsName {
-    Exact,
-    SelfDescribed,
-    Any,
-}
-
-impl TagsName {
-    pub(crate) fn tags(self) -> Tags {
-        match self {
-            Self::Exact => Tags::Exact,
-            Self::SelfDescribed => Tags::SelfDescribed,
-            Self::Any => Tags::Any,
-        }
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum ProfileName {
-    Wellformed,
-    Valid,
-    C42,
-    DagCbor,
-    Drisl,
-}
-
-impl ProfileName {
-    pub(crate) fn profile(self) -> Profile {
-        match self {
-            Self::Wellformed => Profile::WellFormed,
-            Self::Valid => Profile::Valid,
-            Self::C42 => Profile::C42,
-            Self::DagCbor => Profile::DagCbor,
-            Self::Drisl => Profile::Drisl,
-        }
     }
 }
 

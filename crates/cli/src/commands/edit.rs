@@ -1,18 +1,18 @@
 //! `set`, `insert` and `remove`.
 
-use std::io::{self, IsTerminal};
+use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
 
+use cbor_pointer::front::{Bytes, EachEdit, Host, note_patterns};
 use cbor_pointer::{Edit, ErrorKind, Item, Scope};
-use cbor_pointer_input::Bytes;
 
 use super::check::is_no_document;
-use super::edit_each::{self, EachEdit};
 use crate::args::Editing;
-use crate::failure::{Failure, Result, Status, tell, worded};
+use crate::failure::{Failure, Result, Status, explains, tell, worded};
 use crate::input::{self, Input};
-use crate::output::Destination;
-use crate::pointers::{Reader, note_patterns};
+use crate::output::{Console, Destination, Writer};
+use crate::pointers::Reader;
 
 #[derive(clap::Args)]
 pub(crate) struct Change {
@@ -56,10 +56,9 @@ fn value(text: &str) -> Result<Vec<u8>> {
 }
 
 fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
-    let reader = Reader::new(&args.dialect)?.resolving(args.reading.resolve);
-    let query = reader.query(reader.pointer(pointer)?);
-    let change =
-        args.profile.map_or(change, |name| change.profile(name.profile())).sequence(args.seq);
+    let reader = Reader::new(&args.dialect, args.reading.resolve)?;
+    let query = reader.query(pointer)?;
+    let change = args.profile.map_or(change, |profile| change.profile(profile)).sequence(args.seq);
     if args.in_place && args.file.as_deref() == Some(Path::new("-")) {
         return Err(Failure::usage("--in-place needs a file, not standard input"));
     }
@@ -76,7 +75,7 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         let failure = Failure::usage("--in-place would lose what --frame and --inside take off");
         return Err(failure.help("write the bare result with -o FILE"));
     }
-    note_patterns(query.plan());
+    note_patterns(query.plan(), &mut Console::default());
     let is_sequence = args.seq || query.plan().declares_sequence();
     let input = Input::open_with(args.file.as_deref(), &settings)?.refuse_car("an edit")?;
     if args.in_place
@@ -88,13 +87,10 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         );
         return Err(failure.help("write the result with -o FILE"));
     }
+    let explains = explains(args.why);
     if args.each {
-        return edit_each::edit_each(
-            &EachEdit { reader: &reader, query: &query, change, args },
-            input,
-            offset,
-            destination,
-        );
+        let edit = EachEdit { query: &query, change, explains, threads: args.threads.threads };
+        return edit_each(&edit, input, offset, destination.open()?);
     }
     let (data, mut label) = input.read_until(false, |beginning| {
         !is_sequence && beginning.get(offset..).is_some_and(is_no_document)
@@ -110,15 +106,59 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     })?;
     let Some(edited) = edited else {
         let scope = if args.seq { Scope::Sequence } else { Scope::Document };
-        if let Some(Ok(Some(miss))) =
-            (args.why || io::stderr().is_terminal()).then(|| query.explain_miss(document, scope))
-        {
+        if let Some(Ok(Some(miss))) = explains.then(|| query.explain_miss(document, scope)) {
             tell("no match", worded(&miss.offset_by(label.offset)));
         }
         return Ok(Status::NoMatch);
     };
     destination.write(prefix, &edited)?;
     Ok(Status::Success)
+}
+
+/// Writes the first `offset` bytes of `input` as they are, and then its records.
+fn edit_each(
+    edit: &EachEdit<'_>,
+    mut input: Input,
+    offset: usize,
+    mut writer: Writer<'_>,
+) -> Result {
+    writer.write_prefix(&take_prefix(&mut input, offset)?)?;
+    let mut written = Ok(());
+    let edited = edit.over(input.opened, |records| {
+        written = writer.write(records);
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    let edited = edited.map_err(|error| match error.kind() {
+        ErrorKind::Pointer => Failure::usage(error),
+        _ => input.label.error(error),
+    });
+    let (is_changed, note) = writer.finish(written.and(edited))?;
+    note.into_iter().for_each(|note| Console::default().tell(note));
+    Ok(Status::of_match(is_changed))
+}
+
+fn take_prefix(input: &mut Input, size: usize) -> Result<Vec<u8>> {
+    let mut prefix = Vec::new();
+    let read = match &mut input.opened.bytes {
+        Bytes::File(file, left) => file
+            .take(size as u64)
+            .read_to_end(&mut prefix)
+            .inspect(|&read| *left = left.saturating_sub(read as u64)),
+        Bytes::Stream(reader) => reader.take(size as u64).read_to_end(&mut prefix),
+        // A scan would decode again what has been read, unless that is dropped.
+        Bytes::Staged(staged) => {
+            staged.take(size as u64).read_to_end(&mut prefix).inspect(|_| staged.unread(&[]))
+        }
+        Bytes::Memory(data) => {
+            prefix.extend(data.drain(..size.min(data.len())));
+            Ok(prefix.len())
+        }
+    };
+    if read.map_err(|error| input.label.io_error(error))? < size {
+        return Err(input.label.failure("--offset is past the end of the input"));
+    }
+    input.opened.offset += size;
+    Ok(prefix)
 }
 
 fn is_empty_file(path: &Path) -> bool {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use cbor_pointer::Profile;
-use cbor_pointer_input::looks_like_dag_json;
+use cbor_pointer::front::looks_like_dag_json;
+use cbor_pointer::{Form, Profile};
 
 use super::check::plain_if;
-use crate::args::{From, ProfileName, Reading, Writing};
+use crate::args::{Reading, Writing, profiles};
 use crate::failure::{Result, Status, worded};
 use crate::input::{self, Input, Label};
 use crate::output::Destination;
@@ -20,8 +20,8 @@ pub(crate) struct Encode {
     /// The input
     pub(crate) file: Option<PathBuf>,
     /// Encode deterministically, refusing what has no encoding in the profile
-    #[arg(long)]
-    pub(crate) profile: Option<ProfileName>,
+    #[arg(long, value_parser = profiles())]
+    pub(crate) profile: Option<Profile>,
     #[command(flatten)]
     pub(crate) writing: Writing,
     #[command(flatten)]
@@ -31,16 +31,15 @@ pub(crate) struct Encode {
 pub(crate) fn encode(args: &Encode) -> Result {
     let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
     let path = args.file.as_deref();
-    let profile = args.profile.map(|name| name.profile());
     let reading = &args.reading;
     let is_whole = reading.offset == 0
         && reading.frame.is_none()
         && reading.inside.is_empty()
         && !reading.resolve;
-    let encoded = if reading.from == From::Diag && is_whole {
+    let encoded = if reading.from == Form::Diag && is_whole {
         let text = input::read_text(path, reading.max_record)?;
         let label = Label::of(path);
-        let encoded = profile.map_or_else(
+        let encoded = args.profile.map_or_else(
             || cbor_pointer::from_notation(&text),
             |profile| cbor_pointer::from_notation_in(&text, profile),
         );
@@ -54,7 +53,7 @@ pub(crate) fn encode(args: &Encode) -> Result {
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
         let data = plain_if(reading.resolve, data, &label)?;
-        let encoded = match profile {
+        let encoded = match args.profile {
             Some(profile) => cbor_pointer::canonicalize(&data, profile),
             None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
         };

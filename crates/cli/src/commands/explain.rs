@@ -3,7 +3,7 @@
 use crate::args::Pointers;
 use crate::failure::{Failure, Result, Status};
 use crate::output::print;
-use crate::pointers::{Column, Reader};
+use crate::pointers::Reader;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -20,14 +20,13 @@ pub(crate) struct Explain {
 }
 
 pub(crate) fn explain(args: &Explain) -> Result {
-    let reader = Reader::new(&args.pointers.dialect)?;
-    let operands =
-        args.operands.iter().map(|text| Ok(Column { name: None, pointer: reader.pointer(text)? }));
+    let reader = Reader::new(&args.pointers.dialect, false)?;
+    let operands = args.operands.iter().map(|text| Ok(reader.pointer(text)?.into()));
     let mut columns = operands.collect::<Result<Vec<_>>>()?;
     columns.extend(reader.listed(&args.pointers)?);
     if columns.is_empty() {
         return Err(Failure::usage("no pointer is given"));
     }
-    print(format!("{}\n", reader.set(&columns, &args.conditions)?.plan()).as_bytes())?;
+    print(format!("{}\n", reader.select(columns, &args.conditions)?.set.plan()).as_bytes())?;
     Ok(Status::Success)
 }

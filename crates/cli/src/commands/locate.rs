@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use cbor_pointer::Item;
-use cbor_pointer_input::{Settings, intact_part};
+use cbor_pointer::front::{self, Settings, intact_part};
 
 use crate::args::Reading;
 use crate::failure::{Result, Status};
@@ -30,7 +30,7 @@ pub(crate) fn locate(args: &Locate) -> Result {
         Settings { is_foreign: true, ..input::settings(&args.reading, &Reader::default())? };
     let (whole, label) =
         Input::open_with(args.file.as_deref(), &settings)?.read_some(false, |_| false);
-    let located = cbor_pointer_input::locate(&whole.data);
+    let located = front::locate(&whole.data);
     let mut text = Vec::new();
     for range in &located.found {
         let _ = writeln!(

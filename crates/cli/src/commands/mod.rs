@@ -3,21 +3,15 @@
 mod check;
 mod each;
 mod edit;
-mod edit_each;
 mod encode;
 mod explain;
 mod get;
-mod hints;
 mod line;
 mod links;
 mod locate;
-mod show;
-
 mod manual;
 mod paths;
-mod records;
-mod remarks;
-mod summary;
+mod show;
 
 pub(crate) use self::check::check;
 pub(crate) use self::each::each;

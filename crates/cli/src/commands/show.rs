@@ -2,16 +2,14 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::sync::Mutex;
 
-use cbor_pointer::{Format, Item};
-use cbor_pointer_input::intact_part;
+use cbor_pointer::front::{Column, Each, Records, Run, Selection};
+use cbor_pointer::{Format, Options};
 
-use super::each::{self};
-use super::records::{Run, by_row, printer, whole_records};
 use crate::args::{Printing, Reading, Threads, To, When};
-use crate::failure::{Result, Status, worded};
+use crate::failure::{Result, Status};
 use crate::input::Input;
+use crate::output::{Console, table};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  cborptr show token.cbor --embedded")]
@@ -37,43 +35,38 @@ pub(crate) struct Show {
 }
 
 pub(crate) fn show(args: &Show) -> Result {
-    if args.printing.to != To::Diag || args.printing.readable {
-        let input = Input::open(args.file.as_deref(), &args.reading)?;
-        return each::whole(input, &args.printing, args.threads.threads, args.reading.resolve);
+    let input = Input::open(args.file.as_deref(), &args.reading)?;
+    let (threads, resolve) = (args.threads.threads, args.reading.resolve);
+    let mut console = Console::default();
+    if args.printing.to == To::Diag && !args.printing.readable {
+        let records = Records { threads, resolve };
+        console.scan(input, true, |input, host| records.show(input, notation(args), host));
+    } else {
+        let selection =
+            &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
+        let table = Some(table(selection, &args.printing, false, false)?);
+        let each = Each {
+            selection,
+            table,
+            needs_match: false,
+            explains: false,
+            at: None,
+            profile: None,
+            threads,
+        };
+        let mut run = Run::default();
+        console.scan(input, true, |input, host| each.over(input, &mut run, host));
+        each.conclude(&run, &mut console);
     }
+    console.finish(Ok(Status::Success))
+}
+
+fn notation(args: &Show) -> Format {
     let colors_by_itself =
         anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
     let format = Format::DIAG
         .indented(args.indent.holds(io::stdout().is_terminal()))
         .colored(args.color.holds(colors_by_itself))
         .embedded(args.embedded);
-    let format = args.printing.bytes.map_or(format, |bytes| format.bytes(bytes.byte_strings()));
-    let damaged = Mutex::new(Vec::new());
-    let intact = || {
-        let part = damaged.lock().ok().and_then(|record| intact_part(&record));
-        let mut text = Vec::new();
-        let written = part.is_some_and(|part| {
-            Item::new(&part).and_then(|item| item.write(&mut text, format)).is_ok()
-        });
-        if written { [&text, &b" / only what is intact /\n"[..]].concat() } else { Vec::new() }
-    };
-    let set = whole_records(args.reading.resolve);
-    let mut run = Run::new(None, true);
-    run.last_words = Some(&intact);
-    let streamer = format
-        .__outline()
-        .filter(|_| !args.reading.resolve)
-        .map(|syntax| printer(syntax, [Vec::new(), b"\n".into()]));
-    run.streamer = streamer.as_deref();
-    run.scan(
-        set.scan().threads(args.threads.threads).__keep_damaged(&damaged),
-        Input::open(args.file.as_deref(), &args.reading)?,
-        by_row(|stretch, _, record| match record.write(&mut stretch.text, format) {
-            Ok(()) => stretch.text.push(b'\n'),
-            Err(error) => {
-                stretch.tally.report(format!("cannot print the item: {}", worded(&error)))
-            }
-        }),
-    )?;
-    Ok(run.finish(Status::Success))
+    args.printing.bytes.map_or(format, |bytes| format.bytes(bytes))
 }

@@ -81,10 +81,13 @@ impl Writer<'_> {
     }
 
     /// Ends the output. If the work has failed, a file is left as it was.
-    pub(crate) fn finish(mut self, outcome: Result<()>) -> Result<()> {
+    pub(crate) fn finish<T>(mut self, outcome: Result<T>) -> Result<T> {
         let ended = if self.encoding == Encoding::Hex { self.put(b"\n") } else { Ok(()) };
-        outcome.and(ended)?;
-        self.file.map_or(Ok(()), |(path, file)| file.finish().map_err(|error| failure(path, error)))
+        let outcome = outcome?;
+        ended?;
+        self.file
+            .map_or(Ok(()), |(path, file)| file.finish().map_err(|error| failure(path, error)))?;
+        Ok(outcome)
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {

@@ -1,20 +1,55 @@
 //! Writing results.
 
+mod console;
 mod destination;
 mod file;
 mod progress;
-mod quick;
-mod spool;
-mod table;
 
 use std::io::{self, IsTerminal, Write};
 
-pub(crate) use self::destination::{Destination, Writer};
-pub(crate) use self::progress::Progress;
-pub(crate) use self::spool::Spool;
-pub(crate) use self::table::{MISREAD, Table};
+use cbor_pointer::front::{self, Conflict, Selection, Table, printers};
 
+pub(crate) use self::console::Console;
+pub(crate) use self::destination::{Destination, Writer};
+use crate::args::{Printing, To};
 use crate::failure::{Failure, Result};
+
+/// The lines for `selection`, as the flags ask for them.
+pub(crate) fn table(
+    selection: &Selection,
+    printing: &Printing,
+    with_cid: bool,
+    with_paths: bool,
+) -> Result<Table> {
+    const BINARY: &str =
+        "binary is not written to a terminal; redirect the output, or use --to hex";
+    let Printing { to, readable, bytes, verbatim } = *printing;
+    let printer: &dyn printers::Printer = match to {
+        To::Result => &printers::Results,
+        To::Diag => &printers::Diag,
+        To::Json => &printers::Json,
+        To::DagJson => &printers::DagJson,
+        To::Csv => &printers::Csv,
+        To::Tsv => &printers::Tsv,
+        To::Hex => &printers::Hex,
+        To::Cbor => refuse_binary_on_terminal().map(|()| &printers::Cbor)?,
+        To::Raw if io::stdout().is_terminal() => &printers::Raw { refusal: Some(BINARY) },
+        To::Raw => &printers::Raw { refusal: None },
+        To::Span => &printers::Span,
+    };
+    let printing = front::Printing { printer, readable, bytes, verbatim, with_cid, with_paths };
+    Table::new(selection, printing).map_err(|conflict| match conflict {
+        Conflict::NotReadable => Failure::usage("--readable needs --to json, csv, tsv or raw"),
+        Conflict::SameName(name) => Failure::usage(format!(
+            "two columns are named {name:?}, and a JSON object holds only one"
+        )),
+        Conflict::NoPaths => Failure::usage("--paths needs one JSONPath query, such as '$..name'")
+            .help("`paths` lists the pointer to every value"),
+        Conflict::NoLines => {
+            Failure::usage("--paths prints lines of text").help("use --to hex for the bytes")
+        }
+    })
+}
 
 /// Writes to standard output at once, so that nothing is held back when a later error ends the run.
 pub(crate) fn print(bytes: &[u8]) -> Result<()> {

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 /// Short runs show nothing.
 const DELAY: Duration = Duration::from_millis(750);
 
+#[derive(Default)]
 pub(crate) struct Progress {
     /// When to show the bar, if standard error is a terminal that results are not going to.
     due: Option<Instant>,

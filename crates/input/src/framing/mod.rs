@@ -80,7 +80,10 @@ pub(crate) fn apparent(beginning: &[u8]) -> Option<Framing> {
         ((count > 0 || is_large) && is_telling).then_some((count, framing))
     };
     // Of equals the last is taken: a varint reads small lengths of one byte too.
-    let lengths = Framing::__ALL.into_iter().filter(|&framing| framing != Framing::Line);
+    let lengths = crate::form::framings()
+        .map(|(_, framing)| framing)
+        .into_iter()
+        .filter(|&framing| framing != Framing::Line);
     lengths.filter_map(evidence).max_by_key(|&(count, _)| count).map(|(_, framing)| framing)
 }
 

@@ -9,15 +9,14 @@ use crate::{Miss, Pointer, Query, Scope};
 
 impl Query {
     /// Explains what was seen at `offset`, after so many steps.
-    #[doc(hidden)]
-    pub fn __explain_seen(&self, steps: usize, offset: usize, seen: Seen<'_>) -> Option<Miss> {
+    pub(crate) fn explain_seen(&self, steps: usize, offset: usize, seen: Seen<'_>) -> Option<Miss> {
         let (head, count) = match seen {
             Seen::Large(head, count) => (head, count),
             Seen::Sequence(data) => {
                 return Some(self.explain_miss(data, Scope::Sequence).ok()??.offset_by(offset));
             }
             Seen::Item(item) => {
-                let rest = Pointer { parsed: self.__target().rest(steps), ..*self.pointer() };
+                let rest = Pointer { parsed: self.target().rest(steps), ..*self.pointer() };
                 let miss = Self::compile(rest, &self.options())
                     .explain_miss(item, Scope::Document)
                     .ok()??;

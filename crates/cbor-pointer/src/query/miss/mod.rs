@@ -1,6 +1,6 @@
 //! Why a pointer matched nothing.
 
-#[cfg(feature = "std")]
+#[cfg(feature = "front")]
 mod large;
 mod near;
 mod path;
@@ -47,6 +47,12 @@ impl Miss {
         Self { offset: self.offset.map(|offset| offset.saturating_add(base)), ..self }
     }
 
+    /// The miss in a record that begins at `base`, or has no place in the input.
+    #[cfg(feature = "front")]
+    pub(crate) fn placed(self, base: Option<usize>) -> Self {
+        Self { offset: self.offset.zip(base).map(|(offset, base)| offset + base), ..self }
+    }
+
     fn at_step(
         query: &Query,
         index: usize,
@@ -57,7 +63,7 @@ impl Miss {
         let steps = step_texts(&query.pointer().parsed);
         let step = shortened(steps.get(index).map_or("", String::as_str));
         let step = format!("step {} of {}, {step},", index + 1, steps.len());
-        let wildcard = query.pointer().__wildcard_hint().filter(|hint| !hints.contains(hint));
+        let wildcard = query.pointer().wildcard_hint().filter(|hint| !hints.contains(hint));
         hints.extend(wildcard);
         Self { index, step, offset, reason, hints, offers: Message::default() }
     }
@@ -193,12 +199,4 @@ fn without_references(mut items: &[u8]) -> Option<Vec<u8>> {
         items = &items[skip(items, 0).ok()?..];
     }
     items.is_empty().then_some(out)
-}
-
-#[doc(hidden)]
-impl Miss {
-    /// The same in a record that begins at `base`, or has no place in the input.
-    pub fn __placed(self, base: Option<usize>) -> Self {
-        Self { offset: self.offset.zip(base).map(|(offset, base)| offset + base), ..self }
-    }
 }

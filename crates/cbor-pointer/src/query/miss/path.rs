@@ -60,8 +60,7 @@ impl Miss {
 
 impl Pointer {
     /// For a JSON Pointer with the token `*`, the query in which that is a wildcard.
-    #[doc(hidden)]
-    pub fn __wildcard_hint(&self) -> Option<String> {
+    pub(crate) fn wildcard_hint(&self) -> Option<String> {
         let parse::Pointer::Absolute(path) = &self.parsed else { return None };
         let selector = |step: &Step| {
             let Step::Token(token) = step else { return None };

@@ -1,12 +1,14 @@
 //! Lines straight from rows of cells, in the formats that the quick writers have.
 
-use cbor_pointer::QuerySet;
+use alloc::vec::Vec;
+
+use cbor_pointer_compile::Plan;
 use cbor_pointer_render::Table;
 use cbor_pointer_render::quick::{self, Output, Piece, Syntax};
 use cbor_pointer_scan::{Batch, Row};
 use cbor_pointer_vm::{Cell, Found, column, matches};
 
-use crate::args::{Printing, To};
+use super::layout::Layout;
 
 struct Field {
     /// The place of its cell in a row.
@@ -39,61 +41,28 @@ enum Lists {
 }
 
 impl QuickLine {
-    /// `None` for another format, or with a column of CIDs.
-    pub(super) fn new(
-        set: &QuerySet,
-        printing: &Printing,
-        fields: &[(Option<usize>, Vec<u8>)],
-        around: [&[u8]; 2],
-        miss: &[u8],
-        ending: &[u8],
-    ) -> Option<Self> {
-        let syntax = match printing.to {
-            _ if printing.readable || printing.bytes.is_some() => return None,
-            To::Result | To::Diag => Syntax::Diag,
-            To::Json => Syntax::Json,
-            To::Csv | To::Tsv => {
-                Syntax::Cell(Table { tabs: printing.to == To::Tsv, verbatim: printing.verbatim })
-            }
-            _ => return None,
-        };
-        let field = |(pointer, before): &(Option<usize>, Vec<u8>)| {
+    /// `None` for another format, with a column of CIDs, or for lists that need the plain writers.
+    pub(super) fn new(table: &super::Table, plan: &Plan) -> Option<Self> {
+        let Layout { quick, around, miss, ending, list, lists_all, .. } = table.layout;
+        let field = |super::Field { column: pointer, before, .. }: &super::Field| {
             Some(Field {
-                column: set.__column((*pointer)?),
-                list: set.plan().__inner().list_of((*pointer)?).map(column),
+                column: column(plan.outputs()[(*pointer)?]),
+                list: plan.list_of((*pointer)?).map(column),
                 before: Piece::new(&[before]),
                 before_match: Piece::new(&[before, around[0]]),
                 miss: Piece::new(&[before, miss]),
             })
         };
-        let fields = fields.iter().map(field).collect::<Option<_>>()?;
-        Some(Self {
-            syntax,
-            fields,
-            after_match: Piece::new(&[around[1]]),
-            ending: Piece::new(&[ending]),
-            lists: Lists::None,
-        })
-    }
-
-    /// The same for queries that are not singular, unless those need the plain writers.
-    pub(super) fn with_lists(
-        mut self,
-        has_line_for_each: bool,
-        misses_when_empty: bool,
-    ) -> Option<Self> {
-        let arrays = |separator: &[u8]| Lists::Arrays {
-            separator: Piece::new(&[separator]),
-            misses_when_empty,
+        let fields: Vec<_> = table.fields.iter().map(field).collect::<Option<_>>()?;
+        let lists = match fields.iter().any(|field| field.list.is_some()) {
+            false => Lists::None,
+            true if table.has_line_for_each => Lists::Lines,
+            true => {
+                Lists::Arrays { separator: Piece::new(&[list?[1]]), misses_when_empty: lists_all }
+            }
         };
-        self.lists = match self.syntax {
-            _ if self.fields.iter().all(|field| field.list.is_none()) => Lists::None,
-            _ if has_line_for_each => Lists::Lines,
-            Syntax::Diag => arrays(b", "),
-            Syntax::Json => arrays(b","),
-            Syntax::Cell(_) => return None,
-        };
-        Some(self)
+        let after_match = Piece::new(&[around[1]]);
+        Some(Self { syntax: quick?, fields, after_match, ending: Piece::new(&[ending]), lists })
     }
 
     /// Appends a line for each of `rows`, up to one with an answer that was assembled or cannot be

@@ -1,12 +1,11 @@
-//! `paths --summary`: the distinct paths in input of any size.
+//! The distinct paths in input of any size.
 
 mod shape;
 
-use std::io::Write;
-use std::ops::ControlFlow;
+use alloc::{format, string::String, string::ToString, vec, vec::Vec};
+use core::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
-use cbor_pointer::{Error, Format, Item, Row};
 use cbor_pointer_parse::{Segment, Selector};
 use cbor_pointer_resolve::{has_references, plain, uses_schemes};
 use cbor_pointer_scan::document::{Document, Halt, Part, Parts, REFERENCES, Supply};
@@ -15,55 +14,47 @@ use cbor_pointer_wire::tag::SELF_DESCRIBED;
 use cbor_pointer_wire::{FaultKind, Head, Major};
 
 use self::shape::{Shape, Survey, Type};
-use super::paths::Paths;
-use super::records::whole_records;
-use crate::failure::{Result, Status, tell};
-use crate::input::Input;
-use crate::output::print;
+use super::records::{whole, whole_records};
+use super::{Host, Note, Opened};
+use crate::{ByteStrings, Error, Format, Item, Row};
 
-pub(super) fn summary(args: &Paths) -> Result {
-    let Input { opened, label } = Input::open(args.file.as_deref(), &args.reading)?;
-    let format = args.bytes.map_or(Format::DIAG, |bytes| Format::DIAG.bytes(bytes.byte_strings()));
-    let state = Mutex::new((Shape::default(), Survey::new(format), Ok(())));
+/// Prints a line for each path: its types, the share of the records that have it, and an example.
+pub fn summarize(
+    input: Opened,
+    resolve: bool,
+    bytes: Option<ByteStrings>,
+    host: &mut dyn Host,
+) -> Result<(), Error> {
+    let state = Mutex::new((Shape::default(), Survey::new(Format::DIAG.bytes_if(bytes)), Ok(())));
     let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
-    let streamer: Box<Streamer<'_, ()>> = Box::new(|document, _| {
+    let streamer: &Streamer<'_, ()> = &|document, _| {
         let (root, survey, _) = &mut *lock();
         add_large_record(root, survey, document).map_err(Halt::from)
-    });
+    };
     // On one thread no record is guessed at, so each is seen exactly once.
-    let scanned = whole_records(args.reading.resolve).scan().threads(1).__run_streaming(
-        cbor_pointer::Input::__opened(opened),
+    let scanned = whole_records(resolve).scan().threads(1).run_streaming(
+        input.into(),
         |(): &mut (), batch| {
             let (root, survey, outcome) = &mut *lock();
             if outcome.is_ok() {
-                let mut add = |row: Row<'_>| {
-                    add_record(root, survey, &row.get(0).unwrap_or_else(|| row.record()))
-                };
-                *outcome = batch.and_then(|batch| batch.rows().try_for_each(&mut add));
+                let add = |row: Row<'_>| add_record(root, survey, &whole(&row));
+                *outcome = batch.and_then(|batch| batch.rows().try_for_each(add));
             }
         },
-        Some(&*streamer).filter(|_| !args.reading.resolve),
-        |()| match state.lock().is_ok_and(|state| state.2.is_ok()) {
-            true => ControlFlow::Continue(()),
-            false => ControlFlow::Break(()),
-        },
+        Some(streamer).filter(|_| !resolve),
+        |()| if lock().2.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) },
     );
-    drop(streamer);
-    let (root, survey, outcome) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
-    print_lines(&root, &mut "$".into(), survey.records)?;
+    let (root, survey, outcome) = &*lock();
+    let _ = print_lines(root, &mut "$".into(), survey.records, host);
     if survey.is_cut {
-        tell("note", "some paths are left out: they are too deep, or there are too many");
+        let note = "some paths are left out: they are too deep, or there are too many";
+        host.tell(Note::Remark(note.into()));
     }
-    outcome.and(scanned).map(|()| Status::Success).map_err(|error| label.error(error))
+    outcome.clone().and(scanned)
 }
 
-fn add_record(
-    root: &mut Shape,
-    survey: &mut Survey,
-    record: &Item<'_>,
-) -> std::result::Result<(), Error> {
-    let placed =
-        |fault| Error::__fault(fault).offset_by(record.span().map_or(0, |span| span.start));
+fn add_record(root: &mut Shape, survey: &mut Survey, record: &Item<'_>) -> Result<(), Error> {
+    let placed = |fault| Error::cbor(fault).offset_by(record.offset().unwrap_or(0));
     let encoded = record.encoded();
     let plain = uses_schemes(encoded).then(|| plain(encoded)).transpose().map_err(placed)?;
     survey.records += 1;
@@ -74,7 +65,7 @@ fn add_large_record(
     root: &mut Shape,
     survey: &mut Survey,
     document: &mut Document<dyn Supply + '_>,
-) -> std::result::Result<Streamed, Problem> {
+) -> Result<Streamed, Problem> {
     if document.begins_with_references()? {
         return Ok(Streamed::Declined(REFERENCES));
     }
@@ -93,7 +84,7 @@ struct LargeWalk<'w, 's> {
 }
 
 impl LargeWalk<'_, '_> {
-    fn next(&mut self) -> std::result::Result<Part, Problem> {
+    fn next(&mut self) -> Result<Part, Problem> {
         Ok(self.parts.next(self.document)?.unwrap_or(Part::Close))
     }
 
@@ -104,7 +95,7 @@ impl LargeWalk<'_, '_> {
         part: Part,
         tag: Option<u64>,
         depth: usize,
-    ) -> std::result::Result<(), Problem> {
+    ) -> Result<(), Problem> {
         let ahead = self.document.ahead();
         let head = match part {
             Part::Open(head) => head,
@@ -148,18 +139,17 @@ impl LargeWalk<'_, '_> {
     }
 }
 
-fn print_lines(shape: &Shape, path: &mut String, records: u64) -> Result<()> {
+fn print_lines(
+    shape: &Shape,
+    path: &mut String,
+    records: u64,
+    host: &mut dyn Host,
+) -> ControlFlow<()> {
     if shape.records.count > 0 {
-        let mut line = Vec::new();
         let types = shape.types.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join("|");
         let bound = if shape.records.is_lower_bound { ">=" } else { "" };
-        let _ = writeln!(
-            line,
-            "{path}\t{types}\t{bound}{}\t{}",
-            share(shape.records.count, records),
-            shape.example
-        );
-        print(&line)?;
+        let share = share(shape.records.count, records);
+        host.print(format!("{path}\t{types}\t{bound}{share}\t{}\n", shape.example).as_bytes())?;
     }
     let keyed = shape.keys.iter().map(|(key, child)| (segment(key), child));
     let others = [("[*]", &shape.elements), (".*", &shape.other_keys)];
@@ -167,10 +157,10 @@ fn print_lines(shape: &Shape, path: &mut String, records: u64) -> Result<()> {
         others.into_iter().filter_map(|(step, child)| Some((step.to_string(), child.as_deref()?)));
     for (step, child) in keyed.chain(others) {
         path.push_str(&step);
-        print_lines(child, path, records)?;
+        print_lines(child, path, records, host)?;
         path.truncate(path.len() - step.len());
     }
-    Ok(())
+    ControlFlow::Continue(())
 }
 
 fn segment(key: &[u8]) -> String {

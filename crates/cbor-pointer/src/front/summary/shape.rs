@@ -1,11 +1,12 @@
 //! What has been seen at each distinct path, in bounded memory.
 
-use std::borrow::Cow;
+use alloc::{borrow::Cow, boxed::Box, format, string::String, vec::Vec};
 use std::collections::HashMap;
 
-use cbor_pointer::{Format, Item};
 use cbor_pointer_input::intact_part;
 use cbor_pointer_wire::{Fault, Head, Major, normalize, read_string, skip, skip_document, tag};
+
+use crate::{Format, Item};
 
 /// A map with more distinct keys is taken for a table, and its keys fold into `.*`.
 const MOST_KEYS: usize = 256;

@@ -1,0 +1,51 @@
+//! What the front ends share. It is not a part of the interface, and changes with them.
+//!
+//! A front end reads arguments, opens inputs, and words messages. The work in between is here.
+//! Text goes to its [`Host`], and so do notes, as data that names no flag or keyword.
+
+#![expect(missing_debug_implementations, reason = "only our own front ends see these types")]
+
+mod each;
+mod edit;
+mod host;
+mod lookup;
+mod opening;
+mod paths;
+mod records;
+mod remarks;
+mod run;
+mod selection;
+mod summary;
+mod table;
+
+pub use cbor_pointer_input::{
+    Beginning, Bytes, Opened, Settings, Source, Whole, decode_text, decompressed, forms, framings,
+    intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
+};
+pub use cbor_pointer_wire::{Message, Setting};
+
+pub use self::each::Each;
+pub use self::edit::EachEdit;
+pub use self::host::{Host, MOST_REPORTS, Note};
+pub use self::lookup::Lookup;
+pub use self::opening::{io_error, open, settings_of};
+pub use self::paths::{Listed, Paths};
+pub use self::records::Records;
+pub use self::run::Run;
+pub use self::selection::{Column, Selection, note_patterns};
+pub use self::summary::summarize;
+pub use self::table::{Conflict, Printing, Table, printers};
+use crate::{ByteStrings, Profile, Tags};
+
+/// The names of choices, for front ends that take them as text.
+pub const TAGS: [(&str, Tags); 3] =
+    [("exact", Tags::Exact), ("self-described", Tags::SelfDescribed), ("any", Tags::Any)];
+pub const BYTE_STRINGS: [(&str, ByteStrings); 3] =
+    [("text", ByteStrings::Text), ("hex", ByteStrings::Hex), ("base64url", ByteStrings::Base64Url)];
+pub const PROFILES: [(&str, Profile); 5] = [
+    ("wellformed", Profile::WellFormed),
+    ("valid", Profile::Valid),
+    ("c42", Profile::C42),
+    ("dag-cbor", Profile::DagCbor),
+    ("drisl", Profile::Drisl),
+];

@@ -1,0 +1,169 @@
+//! The pointer to every leaf, as far as the input is intact.
+
+use alloc::{format, vec::Vec};
+use core::ops::ControlFlow;
+
+use cbor_pointer_scan::Problem;
+use cbor_pointer_scan::document::LARGE;
+
+use super::{Host, Note, intact_part};
+use crate::convert::paths::paths_as;
+use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot};
+
+/// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
+pub struct Paths {
+    /// Whether the root is a sequence, however many items there are.
+    pub is_sequence: bool,
+    /// Whether only the first item counts.
+    pub is_lazy: bool,
+    pub resolve: bool,
+    pub bytes: Option<ByteStrings>,
+}
+
+/// What a listing lacks.
+#[derive(Default)]
+pub struct Listed {
+    /// The first value that could not be printed.
+    pub unprintable: Option<Error>,
+    /// Where the input stops being well-formed.
+    pub damage: Option<Error>,
+}
+
+struct Listing<'h> {
+    format: Format,
+    text: Vec<u8>,
+    unprintable: Option<Error>,
+    host: &'h mut dyn Host,
+}
+
+impl Paths {
+    pub fn of_bytes(&self, mut data: Vec<u8>, host: &mut dyn Host) -> Result<Listed, Error> {
+        let (items, damage) = self.keep_intact(&mut data);
+        let root = match items {
+            0 => return Ok(Listed { unprintable: None, damage }),
+            _ if self.is_sequence => PathRoot::Sequence,
+            1 => PathRoot::Document,
+            _ => PathRoot::DeclaredSequence,
+        };
+        if self.resolve {
+            data = crate::resolve(&data)?;
+        }
+        let mut listing = self.listing(host);
+        let listed =
+            paths_as(&data, root, self.bytes, |pointer, leaf| listing.line(pointer, &leaf));
+        let note =
+            (root == PathRoot::DeclaredSequence).then_some(Note::Sequence { is_found_late: false });
+        Ok(Listed { damage, ..listing.finish(listed, note)? })
+    }
+
+    pub fn of_large(
+        &self,
+        mut reader: DocumentReader<'_>,
+        host: &mut dyn Host,
+    ) -> Result<Listed, Error> {
+        let first_root = self.root_of_large(&mut reader).map_err(Error::problem)?;
+        let mut listing = self.listing(host);
+        let mut note = None;
+        let mut list_items = || {
+            let mut root = first_root;
+            let mut unreachable = 0;
+            for index in 0.. {
+                let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
+                let (left_out, flow) = reader.paths_of_next(root, index, self.bytes, line)?;
+                unreachable += left_out;
+                if flow.is_break()
+                    || self.is_lazy
+                    || reader.0.is_at_end().map_err(Error::problem)?
+                {
+                    break;
+                }
+                if !self.is_sequence {
+                    root = PathRoot::DeclaredSequence;
+                    note = Some(Note::Sequence { is_found_late: first_root == PathRoot::Document });
+                }
+            }
+            Ok(unreachable)
+        };
+        let listed = list_items();
+        listing.finish(listed, note)
+    }
+
+    fn listing<'h>(&self, host: &'h mut dyn Host) -> Listing<'h> {
+        Listing {
+            format: Format::DIAG.bytes_if(self.bytes),
+            text: Vec::new(),
+            unprintable: None,
+            host,
+        }
+    }
+
+    /// Leaves the items to list, of which the last may be what is intact of one. Gives their number.
+    fn keep_intact(&self, data: &mut Vec<u8>) -> (usize, Option<Error>) {
+        let mut items = 0;
+        let mut end = 0;
+        let mut damage = None;
+        let mut has_more = !self.is_sequence || !data.is_empty();
+        while has_more && damage.is_none() {
+            match Item::split_first(&data[end..]) {
+                Ok((item, _)) => {
+                    items += 1;
+                    end += item.encoded().len();
+                }
+                Err(error) => damage = Some(error.offset_by(end)),
+            }
+            has_more = end < data.len() && !self.is_lazy;
+        }
+        let is_damaged = damage.as_ref().is_some_and(|error| error.kind() != ErrorKind::Limit);
+        let part = is_damaged.then(|| intact_part(&data[end..])).flatten();
+        data.truncate(end);
+        data.extend(part.iter().flatten());
+        (items + usize::from(part.is_some()), damage)
+    }
+
+    /// What the root is, as far as can be told before the first item is listed.
+    fn root_of_large(
+        &self,
+        DocumentReader(document): &mut DocumentReader<'_>,
+    ) -> Result<PathRoot, Problem> {
+        if self.is_sequence || self.is_lazy {
+            return Ok(if self.is_sequence { PathRoot::Sequence } else { PathRoot::Document });
+        }
+        let has_more = match (document.again(0), document.measure(LARGE.min(document.limit))) {
+            (Some(mut again), _) => {
+                again.skip(1).and_then(|()| again.is_at_end()).is_ok_and(|is_last| !is_last)
+            }
+            (None, Ok(Some(size))) => size < document.ahead().len() || document.read_more()?,
+            (None, Err(problem @ Problem::Io(_))) => return Err(problem),
+            (None, _) => false,
+        };
+        Ok(if has_more { PathRoot::DeclaredSequence } else { PathRoot::Document })
+    }
+}
+
+impl Listing<'_> {
+    fn line(&mut self, pointer: &str, leaf: &Item<'_>) -> ControlFlow<()> {
+        let text = &mut self.text;
+        let start = text.len();
+        text.extend_from_slice(pointer.as_bytes());
+        text.push(b'\t');
+        match leaf.write(text, self.format) {
+            Ok(()) => text.push(b'\n'),
+            Err(error) => {
+                text.truncate(start);
+                self.unprintable.get_or_insert(error);
+            }
+        }
+        self.host.spill_if_full(text).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+    }
+
+    fn finish(self, unreachable: Result<u64, Error>, note: Option<Note>) -> Result<Listed, Error> {
+        let _ = self.host.print(&self.text);
+        if let count @ 1.. = unreachable? {
+            self.host.tell(Note::Remark(format!(
+                "{count} values are left out: their keys are duplicates, or cannot be written in a pointer"
+            )));
+        }
+        note.into_iter().for_each(|note| self.host.tell(note));
+        Ok(Listed { unprintable: self.unprintable, damage: None })
+    }
+}

@@ -1,0 +1,204 @@
+//! Going over the records of inputs on threads, and printing what they give in order.
+
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::ControlFlow;
+use std::sync::Mutex;
+
+use cbor_pointer_render::OutlineSyntax;
+use cbor_pointer_scan::document::{self, Halt, REFERENCES};
+use cbor_pointer_scan::{Streamed, Streamer};
+
+use super::remarks::Remarks;
+use super::{Host, MOST_REPORTS, Message, Note, Opened};
+use crate::{Batch, Error, Scan};
+
+/// Larger buffers of text are not kept for reuse.
+const LARGEST_SPARE: usize = 8 << 20;
+const MOST_SPARES: usize = 32;
+
+/// What a stretch of neighbouring records gave.
+#[derive(Default)]
+pub(super) struct Stretch {
+    pub(super) text: Vec<u8>,
+    pub(super) tally: Tally,
+    pub(super) remarks: Remarks,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    records: u64,
+    /// How many results there are, and which of them is the first match.
+    results: u64,
+    first_match: Option<u64>,
+    /// The end of each result's text, when a limit may cut between them.
+    ends: Option<Vec<usize>>,
+    /// The number of results before it, the record, and the message.
+    reports: Vec<(u64, u64, Message)>,
+    /// The offset of the first record.
+    offset: Option<usize>,
+}
+
+impl Tally {
+    /// Reports a problem that costs only the current record.
+    pub(super) fn report(&mut self, message: Message) {
+        let kept = if self.reports.len() < MOST_REPORTS { message } else { Message::default() };
+        self.reports.push((self.results, self.records, kept));
+    }
+
+    /// Ends a record that gave no result.
+    #[inline]
+    pub(super) fn leave_out(&mut self) {
+        self.records += 1;
+    }
+
+    /// Whether results must come one at a time, so that a limit can cut between them.
+    #[inline]
+    pub(super) fn keeps_ends(&self) -> bool {
+        self.ends.is_some()
+    }
+
+    /// Ends `count` records whose results brought the text to `size` bytes. `first_match` finds the
+    /// first of them that is a match.
+    #[inline]
+    pub(super) fn results(
+        &mut self,
+        count: usize,
+        size: usize,
+        first_match: impl FnOnce() -> Option<usize>,
+    ) {
+        self.first_match = self.first_match.or_else(|| Some(self.results + first_match()? as u64));
+        if let Some(ends) = &mut self.ends {
+            ends.push(size);
+        }
+        self.results += count as u64;
+        self.records += count as u64;
+    }
+}
+
+/// Prints a record that is too large to hold, between two texts.
+pub(super) fn printer(
+    syntax: OutlineSyntax,
+    [before, after]: [Vec<u8>; 2],
+) -> Box<Streamer<'static, Stretch>> {
+    Box::new(move |document, emit| {
+        if matches!(syntax, OutlineSyntax::Json(_)) && document.begins_with_references()? {
+            return Ok(Streamed::Declined(REFERENCES));
+        }
+        let mut send = |text, tally| {
+            emit(Stretch { text, tally, ..Stretch::default() })
+                .continue_value()
+                .ok_or(Halt::Stopped)
+        };
+        let mut text = before.clone();
+        let mut has_printed = false;
+        let printed = document::print(document, syntax, &mut text, &mut |text| {
+            has_printed = true;
+            let room = Vec::with_capacity(text.capacity().min(LARGEST_SPARE));
+            send(core::mem::replace(text, room), Tally::default())
+        });
+        match printed {
+            Ok(()) => {
+                text.extend(&after);
+                let mut tally = Tally { ends: Some(Vec::new()), ..Tally::default() };
+                tally.results(1, text.len(), || Some(0));
+                send(text, tally)?;
+            }
+            Err(Halt::Problem(_)) if has_printed || text.len() > before.len() => {
+                text.push(b'\n');
+                send(text, Tally::default())?;
+            }
+            Err(_) => {}
+        }
+        printed.map(|()| Streamed::Whole)
+    })
+}
+
+/// The running totals of work on the records of several inputs.
+#[derive(Default)]
+pub struct Run {
+    limit: Option<u64>,
+    /// How many records were printed or counted, and whether any pointer matched in them.
+    pub results: u64,
+    pub matched: bool,
+    pub(super) remarks: Remarks,
+    pub(super) has_reports: bool,
+}
+
+impl Run {
+    /// A run that ends after `limit` results.
+    pub fn new(limit: Option<u64>) -> Self {
+        Self { limit, ..Self::default() }
+    }
+
+    pub fn is_at_limit(&self) -> bool {
+        self.limit == Some(self.results)
+    }
+
+    /// Calls `write` on each batch of `input`, with `None` for a record that failed alone. It must
+    /// end every record in the tally. `streamer` does the records that are too large to hold.
+    pub(super) fn scan(
+        &mut self,
+        scan: Scan<'_>,
+        input: Opened,
+        streamer: Option<&Streamer<'_, Stretch>>,
+        write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
+        host: &mut dyn Host,
+    ) -> Result<(), Error> {
+        let is_limited = self.limit.is_some();
+        // Fresh memory for the text of each stretch would be faulted in again and again.
+        let spare_texts = Mutex::new(Vec::new());
+        let fold = |stretch: &mut Stretch, batch: Result<Batch<'_>, Error>| {
+            let tally = &mut stretch.tally;
+            if tally.records == 0 && stretch.text.capacity() == 0 {
+                stretch.text =
+                    spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+                tally.ends = is_limited.then(Vec::new);
+                tally.offset = batch.as_ref().ok().and_then(|batch| batch.0.base);
+            }
+            let batch = batch.map_err(|error| tally.report((&error).into()));
+            write(stretch, batch.ok());
+        };
+        let mut records = 0;
+        scan.run_streaming(input.into(), fold, streamer, |Stretch { mut text, tally, remarks }| {
+            self.remarks.add(remarks);
+            tally.offset.into_iter().for_each(|offset| host.reach(offset));
+            let first_record = records;
+            records += tally.records;
+            self.take(&text, tally, first_record, host)?;
+            text.clear();
+            if let (1..LARGEST_SPARE, Ok(mut spare)) = (text.capacity(), spare_texts.lock())
+                && spare.len() < MOST_SPARES
+            {
+                spare.push(text);
+            }
+            if self.is_at_limit() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
+    }
+
+    fn take(
+        &mut self,
+        text: &[u8],
+        tally: Tally,
+        first_record: u64,
+        host: &mut dyn Host,
+    ) -> ControlFlow<()> {
+        // The results still allowed, if this stretch uses them up.
+        let cut = self
+            .limit
+            .map(|limit| limit - self.results)
+            .filter(|&allowed| allowed <= tally.results);
+        let is_kept = |result: u64| cut.is_none_or(|allowed| result < allowed);
+        let ends = tally.ends.unwrap_or_default();
+        let size = cut.map_or(text.len(), |allowed| {
+            allowed.checked_sub(1).map_or(0, |last| ends[last as usize])
+        });
+        host.print(&text[..size])?;
+        self.results += cut.unwrap_or(tally.results);
+        self.matched |= tally.first_match.is_some_and(is_kept);
+        for (_, record, message) in tally.reports.into_iter().filter(|report| is_kept(report.0)) {
+            self.has_reports = true;
+            host.tell(Note::Failed(first_record + record, message));
+        }
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,126 @@
+//! The standard streams as the library's host, and the wording of its notes.
+
+use std::ops::ControlFlow;
+
+use cbor_pointer::Error;
+use cbor_pointer::front::{Bytes, Host, MOST_REPORTS, Note, Opened};
+
+use super::{print, progress::Progress};
+use crate::failure::{Failure, Result, Status, tell, worded};
+use crate::input::Input;
+
+#[derive(Default)]
+pub(crate) struct Console {
+    /// The name of the input that is being read.
+    name: String,
+    progress: Progress,
+    /// Why nothing more is written.
+    closed: Option<Failure>,
+    /// How many records or matches have failed alone.
+    reports: usize,
+    has_failed: bool,
+}
+
+impl Host for Console {
+    fn print(&mut self, text: &[u8]) -> ControlFlow<()> {
+        self.closed = self.closed.take().or_else(|| print(text).err());
+        if self.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn tell(&mut self, note: Note) {
+        let name = &self.name;
+        let (label, text) = match note {
+            _ if self.is_closed() => return,
+            Note::Failed(..) | Note::Unprintable(_) if self.reports >= MOST_REPORTS => {
+                return self.reports += 1;
+            }
+            Note::Failed(record, why) => {
+                ("error", format!("{name}: record {record}: {}", worded(why)))
+            }
+            Note::Unprintable(why) => ("error", format!("{name}: {}", worded(why))),
+            Note::NoMatch(why) => ("no match", worded(why)),
+            Note::MetThroughTags => ("help", THROUGH_TAGS.into()),
+            Note::MoreInside(pointer) => {
+                let flag = format!("--inside '{}'", pointer.replace('\'', r"'\''"));
+                let advice = format!("give {flag}, and a pointer that starts from there");
+                ("help", format!("that string holds more input; {advice}"))
+            }
+            Note::NoRecords => ("no match", NO_RECORDS.into()),
+            Note::LeftOut { arrays, tag } => {
+                let arrays =
+                    if arrays == 1 { "1 array".into() } else { format!("{arrays} arrays") };
+                let advice = "--tags any takes such arrays too";
+                ("note", format!("--at left out {arrays} in tag {tag}; {advice}"))
+            }
+            Note::Misread => ("note", MISREAD.into()),
+            Note::Sequence { is_found_late: false } => ("note", DECLARED.into()),
+            Note::Sequence { is_found_late: true } => ("note", DECLARED_LATE.into()),
+            Note::Remark(text) => ("note", text),
+        };
+        self.reports += usize::from(label == "error");
+        self.progress.suspend(|| tell(label, text));
+    }
+
+    fn reach(&mut self, offset: usize) {
+        self.progress.reach(offset as u64);
+    }
+}
+
+const THROUGH_TAGS: &str = "with --tags any, a tagged value is compared by what it stands for";
+const NO_RECORDS: &str =
+    "--at selected no array with elements, in any item; `get --why` with that pointer tells why";
+const MISREAD: &str = "some cells are escaped or left bare in a way that pandas, Polars and DuckDB misread; --readable quotes them as RFC 4180 does";
+const DECLARED: &str = "the input is a sequence, so each pointer begins with TBD5; --seq prints shorter ones, for get --seq";
+const DECLARED_LATE: &str = "the input has proved to be a sequence: the pointers into its first item are for get --lazy, and the others begin with TBD5; --seq prints them all alike, for get --seq";
+
+impl Console {
+    pub(crate) fn about(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.closed.is_some()
+    }
+
+    /// Has `work` go over an input, under a progress bar. `prints` is whether results come meanwhile.
+    pub(crate) fn scan(
+        &mut self,
+        Input { opened, label }: Input,
+        prints: bool,
+        work: impl FnOnce(Opened, &mut Self) -> std::result::Result<(), Error>,
+    ) {
+        let total = match &opened.bytes {
+            Bytes::File(_, size) => Some(size + opened.offset as u64),
+            Bytes::Memory(data) => Some((data.len() + opened.offset) as u64),
+            Bytes::Stream(_) | Bytes::Staged(_) => None,
+        };
+        self.name.clone_from(&label.name);
+        self.progress = Progress::new(total, prints);
+        let scanned = work(opened, self);
+        self.progress = Progress::default();
+        scanned.unwrap_or_else(|error| self.fail(label.error(error)));
+    }
+
+    /// Reports an input that failed. The command goes on with the next.
+    pub(crate) fn fail(&mut self, failure: Failure) {
+        failure.report();
+        self.has_failed = true;
+    }
+
+    /// The end of the command, which is `otherwise` unless the output or an earlier part has failed.
+    pub(crate) fn finish(self, otherwise: Result) -> Result {
+        let has_failed = self.has_failed || self.reports > 0;
+        match self.closed {
+            Some(Failure::OutputClosed) if has_failed => return Ok(Status::BadInput),
+            Some(failure) => return Err(failure),
+            None if self.reports > MOST_REPORTS => {
+                tell(
+                    "error",
+                    format!("{} more such errors are not shown", self.reports - MOST_REPORTS),
+                );
+            }
+            None => {}
+        }
+        otherwise.map(|status| if has_failed { Status::BadInput } else { status })
+    }
+}
