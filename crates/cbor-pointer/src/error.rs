@@ -188,11 +188,6 @@ impl Error {
         Self(Repr::Cbor(fault))
     }
 
-    #[doc(hidden)]
-    pub fn __fault(fault: Fault) -> Self {
-        Self::cbor(fault)
-    }
-
     /// A fault in bytes that begin at `base` in the input, or have no place there.
     pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
         base.map_or_else(
@@ -302,8 +297,7 @@ impl Error {
     }
 
     /// The message without its offset, and whether that belongs after it.
-    #[doc(hidden)]
-    pub fn __parts(&self) -> (Message, bool) {
+    pub(crate) fn parts(&self) -> (Message, bool) {
         let record = self.details().and_then(|details| details.record);
         let record = record.map(|(index, start)| format!("record {index} (from offset {start}): "));
         let message = Message::new(record.unwrap_or_default()).then(self.0.message());
@@ -368,7 +362,7 @@ impl Repr {
 #[doc(hidden)]
 impl From<&Error> for Message {
     fn from(error: &Error) -> Self {
-        let (message, shows_offset) = error.__parts();
+        let (message, shows_offset) = error.parts();
         match error.offset().filter(|_| shows_offset) {
             Some(offset) => message.then(format!(", at offset {offset}")),
             None => message,

@@ -94,7 +94,7 @@ pub(crate) fn settings(reading: &Reading, pointers: &Reader) -> Result<Settings>
         framing: reading.frame,
         offset: reading.offset,
         max_record: reading.max_record,
-        ..front::settings_of(opener)
+        ..front::settings_of(&mut opener).clone()
     })
 }
 

@@ -10,7 +10,7 @@ use std::thread;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, RecordBatch};
 use arrow_schema::DataType;
-use cbor_pointer::{Batch, QuerySet, Scope};
+use cbor_pointer::{Batch, QuerySet, Scope, front};
 use pyo3::prelude::*;
 
 use crate::arrow::BinaryColumn;
@@ -212,7 +212,7 @@ fn search_together(
     output: &mut Builder<'_>,
 ) -> Result<usize, Failure> {
     // A sequence would carry the definitions of records from row to row.
-    if set.plan().__inner().rewrites() {
+    if front::carries_definitions(set.plan()) {
         return Ok(0);
     }
     let mut batches = set.each(sequence);
@@ -249,7 +249,7 @@ fn push_around_nulls(
             continue;
         }
         // An error gives its offset within the row, so rows that have one are searched apart.
-        if !output.push_columns(&batch.__part(taken..taken + stretch.len())) {
+        if !output.push_columns(&front::part_of(batch, taken..taken + stretch.len())) {
             search_rows(set, stretch, output)?;
         }
         taken += stretch.len();

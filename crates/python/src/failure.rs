@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_schema::ArrowError;
 use cbor_pointer::ErrorKind;
-use cbor_pointer_wire::{Message, Setting};
+use cbor_pointer::front::{Message, Setting, message_of};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
@@ -153,7 +153,7 @@ impl From<cbor_pointer::Error> for Failure {
             Some(source) => Kind::Io(source.kind()),
             None => Kind::Named(name_of(error.kind())),
         };
-        let (message, shows_offset) = error.__parts();
+        let (message, shows_offset) = message_of(&error);
         let mut failure = Self::of(kind, worded(&message), error.offset());
         failure.0.row = error.record();
         failure.0.shows_offset = shows_offset;

@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use cbor_pointer_resolve::{plain, uses_schemes};
+use cbor_pointer::front::made_plain;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -48,12 +48,10 @@ impl Item {
     fn value<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let start = self.span.map(|(start, _)| start);
         guarded(|| {
-            match (self.is_data && uses_schemes(&self.encoded)).then(|| plain(&self.encoded)) {
+            let plain = if self.is_data { made_plain(&self.encoded) } else { Ok(None) };
+            match plain.map_err(|error| Failure::from(error).shifted(start))? {
+                Some(plain) => value::decode(py, &plain, None),
                 None => value::decode(py, &self.encoded, start),
-                Some(Ok(plain)) => value::decode(py, &plain, None),
-                Some(Err(fault)) => {
-                    Err(Failure::from(cbor_pointer::Error::__fault(fault)).shifted(start).into())
-                }
             }
         })
     }

@@ -1,10 +1,10 @@
 //! Pointer text and the keywords that say how it is read, as on the command line.
 
-use cbor_pointer::{Condition, Options, Pointer, Syntax, Tags};
-use pyo3::exceptions::PyValueError;
+use cbor_pointer::{Condition, Options, Pointer, Syntax, front};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
+use crate::choice::named;
 use crate::failure::Failure;
 
 pub fn parse(text: &str) -> Result<Pointer, Failure> {
@@ -27,16 +27,7 @@ pub struct Dialect {
 
 impl Dialect {
     pub fn options(&self) -> PyResult<Options> {
-        let tags = match self.tags.as_str() {
-            "exact" => Tags::Exact,
-            "self-described" => Tags::SelfDescribed,
-            "any" => Tags::Any,
-            other => {
-                return Err(PyValueError::new_err(format!(
-                    r#"tags must be "exact", "self-described" or "any", not {other:?}"#
-                )));
-            }
-        };
+        let tags = named("tags", &self.tags, &front::TAGS)?;
         Ok(Options::new().resolve(self.resolve).embedded(self.embedded).tags(tags))
     }
 

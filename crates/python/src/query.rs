@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use cbor_pointer::front::{Cursor, Output};
 use cbor_pointer::{Edit, Scope};
-use cbor_pointer_resolve::Definitions;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
 
@@ -35,7 +35,8 @@ impl Query {
             let options = dialect.options()?;
             let compiled =
                 Arc::new(cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options));
-            Ok(Self { is_data: compiled.plan().__resolves(0), compiled, text: pointer, dialect })
+            let is_data = Output::of(compiled.plan(), 0).is_data;
+            Ok(Self { is_data, compiled, text: pointer, dialect })
         })
     }
 
@@ -65,13 +66,7 @@ impl Query {
 
     /// Searches every record of a sequence, checking each one whole.
     fn each(this: Py<Self>, data: &Bound<'_, PyAny>) -> PyResult<Each> {
-        Ok(Each {
-            query: this,
-            data: Some(Buffer::new(data)?),
-            pos: 0,
-            records: 0,
-            definitions: Definitions::default(),
-        })
+        Ok(Each { query: this, data: Some(Buffer::new(data)?), cursor: Cursor::default() })
     }
 
     /// Why `get` finds nothing in `data`, or `None` if it finds something.
@@ -176,9 +171,7 @@ pub struct Each {
     query: Py<Query>,
     /// Let go at the end or at an error, so that its owner can be resized or closed.
     data: Option<Buffer>,
-    pos: usize,
-    records: usize,
-    definitions: Definitions,
+    cursor: Cursor,
 }
 
 #[pymethods]
@@ -200,20 +193,11 @@ impl Each {
 impl Each {
     fn step(&mut self, bytes: &[u8]) -> Result<Option<Option<Item>>, Failure> {
         let Query { compiled: query, is_data, .. } = self.query.get();
-        let start = self.pos;
+        let start = self.cursor.pos;
         if start == bytes.len() {
             return Ok(None);
         }
-        let (found, rest) =
-            query.__get_next(&bytes[start..], &mut self.definitions).map_err(|error| {
-                // Going over the records once more gets the library's own account of the place.
-                match query.each(bytes).nth(self.records) {
-                    Some(Err(located)) => located.into(),
-                    _ => Failure::from(error).shifted(Some(start)),
-                }
-            })?;
-        self.pos = bytes.len() - rest.len();
-        self.records += 1;
+        let found = self.cursor.step(query, bytes)?;
         Ok(Some(found.map(|found| Item::new(found, start, *is_data))))
     }
 }

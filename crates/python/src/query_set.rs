@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cbor_pointer::Scope;
+use cbor_pointer::{Scope, front::Output};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyMapping};
@@ -188,15 +188,11 @@ impl QuerySet {
 }
 
 fn answers(set: &cbor_pointer::QuerySet, bytes: &[u8]) -> Result<Option<Vec<Answer>>, Failure> {
-    let plan = set.plan();
     let mut searcher = set.searcher();
     let found = searcher.search(bytes, Scope::LazyDocument)?;
-    let answer = |(pointer, first): (usize, Option<_>)| {
-        let item = |found| Item::new(found, 0, plan.__resolves(pointer));
-        match plan.__inner().list_of(pointer) {
-            Some(_) => Answer::Several(found.all(pointer).map(item).collect()),
-            None => Answer::Singular(first.map(item)),
-        }
+    let answer = |(pointer, Output { is_list, is_data })| {
+        let mut items = found.all(pointer).map(|found| Item::new(found, 0, is_data));
+        if is_list { Answer::Several(items.collect()) } else { Answer::Singular(items.next()) }
     };
-    Ok(found.passes().then(|| found.iter().enumerate().map(answer).collect()))
+    Ok(found.passes().then(|| Output::all(set.plan()).enumerate().map(answer).collect()))
 }

@@ -1,7 +1,7 @@
 //! An item as Python objects, in one pass and without recursion.
 
+use cbor_pointer::front::{BREAK, Head, Major};
 use cbor_pointer::{ErrorKind, Item, Kind};
-use cbor_pointer_wire::{BREAK, Head, Major};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -69,8 +69,8 @@ pub fn decode<'py>(py: Python<'py>, encoded: &[u8], base: Option<usize>) -> PyRe
         }
         let here = base.map(|base| base + pos);
         let located = |error| Failure::from(error).shifted(here).into();
-        let head = Head::read(encoded, pos)
-            .map_err(|fault| Failure::from(cbor_pointer::Error::__fault(fault)).shifted(base))?;
+        let head =
+            Head::read(encoded, pos).map_err(|_| Failure::internal("an item has no head"))?;
         let is_nested = matches!(head.major, Major::Array | Major::Map | Major::Tag);
         let map = open.last_mut().filter(|parent| parent.expects_key(values.len()));
         let is_key = map.map(|map| map.has_plain_keys &= !is_nested).is_some();

@@ -7,6 +7,7 @@
 
 mod each;
 mod edit;
+mod fill;
 mod host;
 mod lookup;
 mod opening;
@@ -15,17 +16,20 @@ mod records;
 mod remarks;
 mod run;
 mod selection;
+mod span;
 mod summary;
 mod table;
+mod values;
 
 pub use cbor_pointer_input::{
     Beginning, Bytes, Opened, Settings, Source, Whole, decode_text, decompressed, forms, framings,
     intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
 };
-pub use cbor_pointer_wire::{Message, Setting};
+pub use cbor_pointer_wire::{BREAK, Head, Major, Message, Setting};
 
 pub use self::each::Each;
 pub use self::edit::EachEdit;
+pub use self::fill::{Buffers, Cells};
 pub use self::host::{Host, MOST_REPORTS, Note};
 pub use self::lookup::Lookup;
 pub use self::opening::{io_error, open, settings_of};
@@ -33,8 +37,12 @@ pub use self::paths::{Listed, Paths};
 pub use self::records::Records;
 pub use self::run::Run;
 pub use self::selection::{Column, Selection, note_patterns};
+pub use self::span::Span;
 pub use self::summary::summarize;
 pub use self::table::{Conflict, Printing, Table, printers};
+pub use self::values::{
+    Cursor, Output, array_of, carries_definitions, has_conditions, made_plain, message_of, part_of,
+};
 use crate::{ByteStrings, Profile, Tags};
 
 /// The names of choices, for front ends that take them as text.

@@ -8,8 +8,8 @@ use cbor_pointer_scan::document::{Document, Supply};
 use super::{Opened, Settings, Source};
 use crate::{DocumentReader, Error, Opener};
 
-pub fn settings_of(opener: Opener) -> Settings {
-    opener.0
+pub fn settings_of(opener: &mut Opener) -> &mut Settings {
+    &mut opener.0
 }
 
 pub fn open(source: io::Result<Source>, settings: &Settings) -> Result<Opened, Error> {

@@ -29,19 +29,9 @@ impl Plan {
     pub fn declares_sequence(&self) -> bool {
         self.0.root_use() != compile::RootUse::Document
     }
-}
-
-#[doc(hidden)]
-impl Plan {
-    pub fn __inner(&self) -> &compile::Plan {
-        &self.0
-    }
 
     /// Whether the pointer with this number resolves references, so that its answers need nothing else.
-    pub fn __resolves(&self, pointer: usize) -> bool {
-        self.is_of_data(pointer)
-    }
-
+    #[cfg(feature = "front")]
     pub(crate) fn is_of_data(&self, pointer: usize) -> bool {
         let slot = self.0.outputs()[pointer];
         self.0.routes().iter().any(|route| route.0 == slot)

@@ -2,10 +2,9 @@
 
 use alloc::{borrow::Cow, string::String, vec::Vec};
 
-use cbor_pointer_resolve::{expansion_limit, has_references, plain};
 use cbor_pointer_scan::{Paths, Records};
 use cbor_pointer_vm::{Copies, Found, Links, Nodes, Root, column, matches};
-use cbor_pointer_wire::{Fault, FaultKind, Major, Tier, Walker, skip, write_head};
+use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker, skip};
 
 use crate::{Error, ErrorKind, Item, Query, Scope};
 
@@ -110,34 +109,5 @@ impl Query {
         nodes.select(path)?;
         let answers = nodes.answers()?;
         Ok(nodes.normalized_paths()?.into_iter().zip(answers).collect())
-    }
-}
-
-impl<'a> Item<'a> {
-    /// An array of matches. Each is made plain, since shared values are numbered through a whole item.
-    pub(crate) fn array(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
-        let mut array = Vec::new();
-        let mut count = 0;
-        let mut size = 0;
-        for item in matches {
-            let is_leaf =
-                !matches!(Major::of(item.encoded()[0]), Major::Array | Major::Map | Major::Tag);
-            let bytes = match is_leaf || !has_references(item.encoded()) {
-                true => Cow::Borrowed(item.encoded()),
-                false => plain(item.encoded())
-                    .map_err(|fault| Error::cbor_from(fault, item.offset()))?
-                    .into(),
-            };
-            size += item.encoded().len();
-            if array.len() + bytes.len() > expansion_limit(size) {
-                return Err(Error::cbor_from(FaultKind::TooExpanded.at(0), item.offset()));
-            }
-            array.extend_from_slice(&bytes);
-            count += 1;
-        }
-        let mut head = Vec::new();
-        write_head(&mut head, Major::Array, count);
-        array.splice(..0, head);
-        Ok(Item::found(Found::Assembled(array), &[]))
     }
 }

@@ -1,7 +1,7 @@
 //! The answers for many records at once, by row or by column.
 
 use alloc::borrow::Cow;
-use core::{fmt, ops::Range};
+use core::fmt;
 
 use cbor_pointer_scan as scan;
 
@@ -105,19 +105,5 @@ impl<'a> Column<'a> {
 impl fmt::Debug for Column<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.items()).finish()
-    }
-}
-
-/// For the command and the Python package, whose writers read cells. Not a part of the interface.
-#[doc(hidden)]
-impl<'a> Batch<'a> {
-    #[inline]
-    pub fn __cells(&self) -> scan::Batch<'a> {
-        self.0
-    }
-
-    #[inline]
-    pub fn __part(&self, rows: Range<usize>) -> Self {
-        Self(self.0.part(rows))
     }
 }

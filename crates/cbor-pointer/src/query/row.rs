@@ -6,7 +6,7 @@ use core::ops::Deref;
 use cbor_pointer_scan as scan;
 use cbor_pointer_vm::{Cell, Machine, Many, RECORD, column};
 
-use crate::{Cid, Error, Item};
+use crate::{Cid, Item};
 
 /// One answer for each pointer of a [`QuerySet`](crate::QuerySet).
 #[derive(Clone, Copy)]
@@ -41,15 +41,6 @@ impl<'a> Answers<'a> {
         only.into_iter().chain(
             list.unwrap_or_default().iter().map(move |found| Item::in_found(found, data, base)),
         )
-    }
-
-    /// The answer of a pointer as one cell of a table: an array of the matches, unless it is singular.
-    #[doc(hidden)]
-    pub fn __cell(&self, index: usize) -> Result<Option<Item<'a>>, Error> {
-        match self.0.matches(index) {
-            Some(_) => Item::array(self.all(index)).map(Some),
-            None => Ok(self.get(index)),
-        }
     }
 
     /// Every pointer's answer, in order.

@@ -2,7 +2,6 @@
 
 use core::{fmt, str::FromStr};
 
-use cbor_pointer_resolve::Definitions;
 use cbor_pointer_vm::{Machine, One};
 use cbor_pointer_wire::Tier;
 
@@ -154,21 +153,6 @@ impl Query {
     #[cfg(feature = "std")]
     pub fn each_from<R: std::io::Read>(&self, reader: R) -> crate::EachFrom<'_, R> {
         crate::EachFrom::new(&self.plan.0, reader)
-    }
-
-    /// As [`Self::get_first`], with the records that earlier items have defined.
-    #[doc(hidden)]
-    pub fn __get_next<'a>(
-        &self,
-        data: &'a [u8],
-        definitions: &mut Definitions,
-    ) -> Result<(Option<Item<'a>>, &'a [u8]), Error> {
-        let mut machine = self.machine();
-        core::mem::swap(&mut machine.definitions, definitions);
-        let end = machine.record(data, 0);
-        core::mem::swap(&mut machine.definitions, definitions);
-        let end = end.map_err(Error::cbor)?;
-        Ok((Item::take(&mut machine.sink, data), &data[end..]))
     }
 
     /// The options that it was compiled with.

@@ -79,11 +79,6 @@ impl Opener {
     fn open_source(&self, source: Source) -> Result<Input<'static>, Error> {
         open(source, &self.0).map(Input::from).map_err(Error::io)
     }
-
-    #[doc(hidden)]
-    pub fn __settings(&mut self) -> &mut Settings {
-        &mut self.0
-    }
 }
 
 impl fmt::Debug for Opener {

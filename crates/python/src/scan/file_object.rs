@@ -29,6 +29,12 @@ pub struct History {
 }
 
 impl FileObject {
+    /// Makes readers from any position on, for any thread.
+    pub fn readers(&self) -> impl Fn(u64) -> ObjectReader + Send + use<> {
+        let file = self.clone();
+        move |position| file.reader(Some(position), &Caller::any())
+    }
+
     pub fn new(object: &Bound<'_, PyAny>) -> Self {
         static KNOWN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         let py = object.py();

@@ -103,7 +103,7 @@ impl Source {
                 opener.open_reader(once.reader(file.clone(), is_preview)?)?
             }
             Place::Part(file, None) => opener.open_reader(file.reader(Some(0), &Caller::any()))?,
-            Place::Part(file, Some(span)) => span.input(file, max_record),
+            Place::Part(file, Some(span)) => span.inner().input(file.readers(), max_record),
         })
     }
 

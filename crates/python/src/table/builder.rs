@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use arrow_array::RecordBatch;
-use cbor_pointer::{Answers, Batch, Cid};
+use cbor_pointer::{Answers, Batch, Cid, front};
 
 use super::column::Column;
 use super::layout::{Shape, Source};
@@ -79,7 +79,7 @@ impl<'l> Builder<'l> {
         let passing: Vec<_> = batch.rows().map(|row| row.passes()).collect();
         let mut start = 0;
         passing.chunk_by(bool::eq).all(|run| {
-            let part = batch.__part(start..start + run.len());
+            let part = front::part_of(batch, start..start + run.len());
             start += run.len();
             if !run[0] {
                 self.records.end += run.len() as u64;
@@ -221,6 +221,8 @@ fn push_cell(column: &mut Column, source: &Source, answers: &Answers<'_>) -> Res
     match source.shape {
         Shape::Single => column.push_answer(answers.get(source.pointer), source.reading),
         Shape::List => column.push_list(answers.all(source.pointer), source.reading),
-        Shape::Array => column.push_answer(answers.__cell(source.pointer)?, source.reading),
+        Shape::Array => {
+            column.push_answer(Some(front::array_of(answers.all(source.pointer))?), source.reading)
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! An item as the bytes of one Arrow value. What would not come back the same is an error.
 
 use arrow_schema::{DataType, Field, TimeUnit};
-use cbor_pointer::{ByteStrings, Format, Item, Kind};
+use cbor_pointer::front::{BYTE_STRINGS, Buffers, Cells};
+use cbor_pointer::{Format, Item, Kind};
 use half::f16;
 
 use super::timestamp;
@@ -81,6 +82,26 @@ impl Reading {
         item.is_null() && !matches!(self, Self::Json(_) | Self::Cbor)
     }
 
+    /// Appends `cells` straight from their bytes, or gives up and leaves them to [`Self::write`].
+    pub fn fill(self, cells: Cells<'_>, column: Buffers<'_>) -> Option<()> {
+        match self {
+            Self::Int8 => cells.integers(column, i8::to_ne_bytes),
+            Self::Int16 => cells.integers(column, i16::to_ne_bytes),
+            Self::Int32 => cells.integers(column, i32::to_ne_bytes),
+            Self::Int64 => cells.integers(column, i64::to_ne_bytes),
+            Self::UInt8 => cells.integers(column, u8::to_ne_bytes),
+            Self::UInt16 => cells.integers(column, u16::to_ne_bytes),
+            Self::UInt32 => cells.integers(column, u32::to_ne_bytes),
+            Self::UInt64 => cells.integers(column, u64::to_ne_bytes),
+            Self::Float64 => cells.floats(column),
+            Self::Number => cells.numbers(column),
+            Self::Bool => cells.booleans(column),
+            Self::Bytes => cells.bytes(column),
+            Self::Text => cells.texts(column),
+            Self::Float16 | Self::Float32 | Self::Timestamp(_) | Self::Json(_) | Self::Cbor => None,
+        }
+    }
+
     /// Appends the value to `out`, or nothing on an error. A boolean takes one byte.
     #[inline(always)]
     pub fn write(self, item: &Item<'_>, out: &mut Vec<u8>) -> Result<(), Failure> {
@@ -132,9 +153,9 @@ fn json_format(name: &str) -> Option<Format> {
     let options = name.strip_prefix("json[")?.strip_suffix(']')?;
     options.split(',').try_fold(Format::JSON, |format, option| match option.trim() {
         "readable" => Some(format.readable(true)),
-        "bytes=text" => Some(format.bytes(ByteStrings::Text)),
-        "bytes=hex" => Some(format.bytes(ByteStrings::Hex)),
-        "bytes=base64url" => Some(format.bytes(ByteStrings::Base64Url)),
-        _ => None,
+        option => {
+            let name = option.strip_prefix("bytes=")?;
+            Some(format.bytes(BYTE_STRINGS.iter().find(|(known, _)| *known == name)?.1))
+        }
     })
 }

@@ -12,7 +12,7 @@ use arrow_schema::ArrowError;
 /// every kind of column in full.
 pub fn build(builder: ArrayDataBuilder) -> Result<ArrayData, ArrowError> {
     // SAFETY: a column's offsets are the sizes that its values had after each cell, so they ascend
-    // and stay within them. Text enters only as a `str`, as printed JSON, or through `fill::texts`,
+    // and stay within them. Text enters only as a `str`, as printed JSON, or through `Cells::texts`,
     // which checks it. A cell that fails is cut off whole. The rest is validated below.
     let data = unsafe { builder.skip_validation(!cfg!(debug_assertions)) }.build()?;
     data.validate()?;

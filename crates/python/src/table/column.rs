@@ -10,10 +10,10 @@ use arrow_array::{ArrayRef, BinaryViewArray, StringViewArray, make_array};
 use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
 use arrow_data::ArrayData;
 use arrow_schema::{ArrowError, DataType};
+use cbor_pointer::front::{Buffers, Cells};
 use cbor_pointer::{Batch, ErrorKind, Item};
 
 use super::cell::Reading;
-use super::fill::{Buffers, fill};
 use crate::failure::Failure;
 
 pub struct Column {
@@ -88,7 +88,7 @@ impl Column {
             offsets: &mut self.offsets,
             valid: &mut self.valid,
         };
-        if fill(buffers, &batch.__cells(), pointer, reading).is_some() {
+        if Cells::of(batch, pointer).and_then(|cells| reading.fill(cells, buffers)).is_some() {
             return true;
         }
         self.truncate(rows);

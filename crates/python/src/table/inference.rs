@@ -1,6 +1,7 @@
 //! Choosing the types of columns from the first records.
 
 use arrow_schema::{Field, Schema};
+use cbor_pointer::front::Output;
 use cbor_pointer::{Answers, Item, Plan};
 
 use super::cell::Reading;
@@ -103,15 +104,8 @@ struct Evidence {
 
 impl Sample {
     pub fn new(plan: &Plan) -> Self {
-        let plan = plan.__inner();
-        let column =
-            |pointer| Evidence { is_list: plan.list_of(pointer).is_some(), ..Evidence::default() };
-        Self {
-            columns: (0..plan.outputs().len()).map(column).collect(),
-            rows: 0,
-            records: 0,
-            bytes: 0,
-        }
+        let column = |Output { is_list, .. }| Evidence { is_list, ..Evidence::default() };
+        Self { columns: Output::all(plan).map(column).collect(), rows: 0, records: 0, bytes: 0 }
     }
 
     pub fn is_full(&self) -> bool {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use cbor_pointer::Plan;
+use cbor_pointer::front::{Output, has_conditions};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyMapping, PyString};
@@ -85,15 +86,15 @@ impl Layout {
             return Err(PyValueError::new_err(format!("the schema has no type for {name:?}")));
         }
         let schema = Arc::new(Schema::new(fields.into_iter().map(nullable).collect::<Vec<_>>()));
-        Ok(Self { schema, sources, extras, has_conditions: !plan.__inner().tests().is_empty() })
+        Ok(Self { schema, sources, extras, has_conditions: has_conditions(plan) })
     }
 }
 
 impl Source {
     fn new(field: &Field, plan: &Plan, pointer: usize) -> Result<Self, String> {
-        let is_singular = plan.__inner().list_of(pointer).is_none();
+        let output = Output::of(plan, pointer);
         let (reading, shape) = match field.data_type() {
-            DataType::List(_) | DataType::LargeList(_) if is_singular => {
+            DataType::List(_) | DataType::LargeList(_) if !output.is_list => {
                 return Err("a list holds the matches of a JSONPath query that can have several, such as `$.tags[*]`; \
                     \"json\" and \"cbor\" hold any item".into());
             }
@@ -101,7 +102,7 @@ impl Source {
                 (Reading::of(element)?, Shape::List)
             }
             _ => match Reading::of(field)? {
-                reading if is_singular => (reading, Shape::Single),
+                reading if !output.is_list => (reading, Shape::Single),
                 reading @ (Reading::Json(_) | Reading::Cbor) => (reading, Shape::Array),
                 _ => {
                     return Err(r#"its query can have several matches; ask for a list such as "list<int64>", or for "json" or "cbor""#.into());
@@ -109,9 +110,7 @@ impl Source {
             },
         };
         let reading = match reading {
-            Reading::Json(format) => {
-                Reading::Json(format.__self_contained(plan.__resolves(pointer)))
-            }
+            Reading::Json(format) => Reading::Json(output.format(format)),
             other => other,
         };
         Ok(Self { pointer, reading, shape })

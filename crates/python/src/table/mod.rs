@@ -4,7 +4,6 @@ mod builder;
 mod cell;
 mod checked;
 mod column;
-mod fill;
 mod inference;
 mod layout;
 mod timestamp;

@@ -10,6 +10,7 @@ use cbor_pointer_wire::{Major, Message, tag, write_head, write_string};
 use super::Table;
 use super::layout::Cids;
 use super::printers::Printer;
+use crate::front::array_of;
 use crate::{Cid, Format, Item};
 
 /// What printing a match depends on.
@@ -117,8 +118,8 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             matches.peek()?;
         }
         let Some([opening, separator, closing]) = self.table.layout.list else {
-            let array = Item::array(matches)
-                .map_err(|error| (&error.offset_by(self.table.pen.offset)).into());
+            let array =
+                array_of(matches).map_err(|error| (&error.offset_by(self.table.pen.offset)).into());
             return Some(array.and_then(|array| self.write_element(out, &array)));
         };
         put(out, opening);

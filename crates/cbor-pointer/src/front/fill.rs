@@ -1,13 +1,14 @@
 //! A column of a batch into Arrow's layout, straight from the encoded bytes.
 //!
 //! These loops take the usual spellings of the usual types. For any other cell they give up, and
-//! the batch is read through [`Reading::write`], which defines every value and every error.
+//! what they have appended must be dropped. The accessors of items define every value and error.
 
-use cbor_pointer_scan::Batch;
-use cbor_pointer_vm::Cell;
+use alloc::vec::Vec;
+
+use cbor_pointer_vm::{Cell, column};
 use cbor_pointer_wire::{Head, Major, argument, window};
 
-use super::cell::Reading;
+use crate::Batch;
 
 const NULL: u8 = 0xf6;
 /// The largest string whose length takes two bytes. None up to this can be too large for its column.
@@ -22,19 +23,12 @@ pub struct Buffers<'c> {
 
 /// The cells of one pointer, and the bytes that they refer to.
 #[derive(Clone, Copy)]
-struct Answers<'a> {
+pub struct Cells<'a> {
     /// From the first on, with those of the other pointers between them.
     cells: &'a [Cell],
     width: usize,
     rows: usize,
     data: &'a [u8],
-}
-
-impl Answers<'_> {
-    #[inline(always)]
-    fn cell(&self, row: usize) -> Cell {
-        self.cells[row * self.width]
-    }
 }
 
 /// What a head says.
@@ -44,46 +38,56 @@ struct Front {
     argument: u64,
 }
 
-/// Appends the answers of one pointer. After `None`, what has been appended must be dropped.
-pub fn fill(
-    column: Buffers<'_>,
-    batch: &Batch<'_>,
-    pointer: usize,
-    reading: Reading,
-) -> Option<()> {
-    let answers = Answers {
-        cells: batch.cells.get(cbor_pointer_vm::column(batch.plan.outputs()[pointer])..)?,
-        width: batch.width,
-        rows: batch.len(),
-        data: batch.data,
-    };
-    macro_rules! integers {
-        ($type:ty) => {
-            fixed(column, answers, |front| {
-                <$type>::try_from(integer(front)?).ok().map(<$type>::to_ne_bytes)
-            })
-        };
+impl<'a> Cells<'a> {
+    pub fn of(Batch(batch): &Batch<'a>, pointer: usize) -> Option<Self> {
+        let cells = batch.cells.get(column(batch.plan.outputs()[pointer])..)?;
+        Some(Self { cells, width: batch.width, rows: batch.len(), data: batch.data })
     }
-    match reading {
-        Reading::Int8 => integers!(i8),
-        Reading::Int16 => integers!(i16),
-        Reading::Int32 => integers!(i32),
-        Reading::Int64 => integers!(i64),
-        Reading::UInt8 => integers!(u8),
-        Reading::UInt16 => integers!(u16),
-        Reading::UInt32 => integers!(u32),
-        Reading::UInt64 => integers!(u64),
-        Reading::Float64 => fixed(column, answers, |front| float(front).map(f64::to_ne_bytes)),
-        Reading::Number => fixed(column, answers, |front| {
+
+    #[inline(always)]
+    fn cell(&self, row: usize) -> Cell {
+        self.cells[row * self.width]
+    }
+
+    pub fn integers<T: TryFrom<i128>, const N: usize>(
+        self,
+        column: Buffers<'_>,
+        to_bytes: impl Fn(T) -> [u8; N],
+    ) -> Option<()> {
+        fixed(column, self, |front| T::try_from(integer(front)?).ok().map(&to_bytes))
+    }
+
+    pub fn floats(self, column: Buffers<'_>) -> Option<()> {
+        fixed(column, self, |front| float(front).map(f64::to_ne_bytes))
+    }
+
+    /// Floats, and integers that an `f64` holds exactly.
+    pub fn numbers(self, column: Buffers<'_>) -> Option<()> {
+        fixed(column, self, |front| {
             let exact = integer(front).filter(|_| front.argument < 1 << f64::MANTISSA_DIGITS);
             exact.map(|value| value as i64 as f64).or_else(|| float(front)).map(f64::to_ne_bytes)
-        }),
-        Reading::Bool => fixed(column, answers, |front| {
-            (front.initial & !1 == 0xf4).then_some([front.initial & 1])
-        }),
-        Reading::Bytes => strings(column, answers, 0x40),
-        Reading::Text => texts(column, answers),
-        _ => None,
+        })
+    }
+
+    /// Each takes one byte.
+    pub fn booleans(self, column: Buffers<'_>) -> Option<()> {
+        fixed(column, self, |front| (front.initial & !1 == 0xf4).then_some([front.initial & 1]))
+    }
+
+    pub fn bytes(self, column: Buffers<'_>) -> Option<()> {
+        strings(column, self, 0x40)
+    }
+
+    /// Texts are each UTF-8 if they are so when joined, and each begins a character.
+    pub fn texts(self, Buffers { values, offsets, valid }: Buffers<'_>) -> Option<()> {
+        let start = values.len();
+        let first = offsets.len();
+        strings(Buffers { values, offsets, valid }, self, 0x60)?;
+        if values[start..].is_ascii() {
+            return Some(());
+        }
+        let joined = simdutf8::basic::from_utf8(&values[start..]).ok()?;
+        offsets[first..].iter().all(|end| joined.is_char_boundary(end - start)).then_some(())
     }
 }
 
@@ -128,7 +132,7 @@ fn extended<T: Clone>(values: &mut Vec<T>, count: usize, value: T) -> &mut [T] {
 #[inline(never)]
 fn fixed<const N: usize>(
     column: Buffers<'_>,
-    answers: Answers<'_>,
+    answers: Cells<'_>,
     read: impl Fn(Front) -> Option<[u8; N]>,
 ) -> Option<()> {
     let (values, _) = extended(column.values, N * answers.rows, 0).as_chunks_mut();
@@ -143,7 +147,7 @@ fn fixed<const N: usize>(
 }
 
 /// Definite-length strings whose initial bytes count from `kind`.
-fn strings(column: Buffers<'_>, answers: Answers<'_>, kind: u8) -> Option<()> {
+fn strings(column: Buffers<'_>, answers: Cells<'_>, kind: u8) -> Option<()> {
     let mut total = 0;
     let mut largest = 0;
     for row in 0..answers.rows {
@@ -164,7 +168,7 @@ fn strings(column: Buffers<'_>, answers: Answers<'_>, kind: u8) -> Option<()> {
 #[inline(never)]
 fn copy_strings<const BLOCK: usize>(
     column: Buffers<'_>,
-    answers: Answers<'_>,
+    answers: Cells<'_>,
     kind: u8,
     total: usize,
 ) -> Option<()> {
@@ -198,16 +202,4 @@ fn copy_strings<const BLOCK: usize>(
 #[inline(never)]
 fn copy_exactly(content: &[u8], room: &mut [u8]) {
     room[..content.len()].copy_from_slice(content);
-}
-
-/// Texts are each UTF-8 if they are so when joined, and each begins a character.
-fn texts(Buffers { values, offsets, valid }: Buffers<'_>, answers: Answers<'_>) -> Option<()> {
-    let start = values.len();
-    let first = offsets.len();
-    strings(Buffers { values, offsets, valid }, answers, 0x60)?;
-    if values[start..].is_ascii() {
-        return Some(());
-    }
-    let joined = simdutf8::basic::from_utf8(&values[start..]).ok()?;
-    offsets[first..].iter().all(|end| joined.is_char_boundary(end - start)).then_some(())
 }
