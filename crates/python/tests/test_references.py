@@ -3,37 +3,13 @@
 import json
 import pickle
 import random
-import subprocess
-from pathlib import Path
 
 import cbor2
 import pyarrow as pa
 import pytest
 
 from cbor_pointer import Error, Query, QuerySet, Tag
-
-CBOR_X = Path(__file__).parent / "cbor_x"
-WORDS = ["", "a", "id", "one", "name", "value", "größe", "a/b~c", "quite a long string"]
-
-
-def document(rng, depth, seen, leaves):
-    """Later containers may be the very objects that came earlier."""
-    if seen and rng.random() < 0.2:
-        return rng.choice(seen)
-    if depth == 0 or (depth < 3 and rng.random() < 0.3):
-        return rng.choice(leaves)
-    children = [document(rng, depth - 1, seen, leaves) for _ in range(rng.randrange(6))]
-    keys = rng.sample(WORDS[: rng.choice([5, 9])], len(children))
-    seen.append(children if rng.random() < 0.5 else dict(zip(keys, children, strict=True)))
-    return seen[-1]
-
-
-def places(value, pointer=""):
-    yield pointer, value
-    if isinstance(value, dict | list):
-        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
-            token = str(key).replace("~", "~0").replace("/", "~1")
-            yield from places(child, f"{pointer}/{token}")
+from encoders import WORDS, document, places, run_cbor_x
 
 
 def assert_answers(data, value, **options):
@@ -72,19 +48,12 @@ def test_each_threshold_of_the_string_table(entries, before):
     assert Query('["x"]', resolve=True).get(data).value == value["x"]
 
 
-def cbor_x(documents):
-    if not (CBOR_X / "node_modules").exists():
-        pytest.fail(f"run `npm install` in {CBOR_X}")
-    command = ["node", CBOR_X / "write.js"]
-    return json.loads(subprocess.check_output(command, input=json.dumps(documents).encode()))
-
-
 def test_cbor_x_records_and_streams(tmp_path):
     leaves = [*WORDS, 0, -7, 1.5, None, True]
     documents = [document(random.Random(seed), 3, [], leaves) for seed in range(80)]
     # More shapes than there are tags, so that tags are defined anew.
     documents.append([{f"k{number % 300}": number} for number in range(700)])
-    written = cbor_x(documents)
+    written = run_cbor_x("write.js", documents)
     for value, records, cloned in zip(
         documents, written["records"], written["cloned"], strict=True
     ):
@@ -112,7 +81,9 @@ def test_cbor_x_typed_arrays():
         "Float64Array": [0.1, 1e300],
     }
     typed = {name: {"$type": name, "elements": elements} for name, elements in arrays.items()}
-    assert_answers(bytes.fromhex(cbor_x([typed])["records"][0]), arrays, resolve=True)
+    assert_answers(
+        bytes.fromhex(run_cbor_x("write.js", [typed])["records"][0]), arrays, resolve=True
+    )
 
 
 def test_a_cbor_pointer_gives_the_encoding():
