@@ -334,7 +334,10 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
         | FaultKind::UndefinedRecord
         | FaultKind::BadRecord
         | FaultKind::Cycle
-        | FaultKind::Unresolved => ErrorKind::Reference,
+        | FaultKind::Unresolved
+        | FaultKind::Packed
+        | FaultKind::Bundled
+        | FaultKind::SharedScope => ErrorKind::Reference,
         FaultKind::BrokenLink => ErrorKind::MissingBlock,
         FaultKind::Reserved
         | FaultKind::StrayBreak

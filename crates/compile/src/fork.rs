@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Major, write_head};
+use cbor_pointer_wire::write_head;
 
 use crate::{Instr, KeyTable, Pc, Plan, Wanted};
 
@@ -55,10 +55,9 @@ impl Fork {
                             Wanted { pc, via: select.via, fallback: false },
                         ));
                     }
-                    if cases.integer_key {
-                        let major = if cases.negative { Major::Negative } else { Major::Unsigned };
+                    if let Some((major, number)) = select.integer_key() {
                         let mut key = Vec::new();
-                        write_head(&mut key, major, select.number);
+                        write_head(&mut key, major, number);
                         keys.push((key, Wanted { pc, via: select.via, fallback: true }));
                     }
                 }

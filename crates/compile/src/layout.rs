@@ -3,10 +3,11 @@
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use cbor_pointer_parse::{Condition, Operator, Pointer};
+use cbor_pointer_resolve::uses_schemes;
 use cbor_pointer_wire::Number;
 
 use crate::key_table::first_word;
-use crate::lower::{Op, lower, normal_form, route};
+use crate::lower::{Op, addresses_data, lower, normal_form};
 use crate::{
     Cases, Comparison, Constant, Fork, Instr, JsonPath, Key, Pc, Plan, RootUse, Select, Test, Via,
 };
@@ -21,15 +22,17 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
     let mut first_equal = BTreeMap::new();
     let slots: Vec<usize> =
         lowered.iter().enumerate().map(|(n, ops)| *first_equal.entry(ops).or_insert(n)).collect();
+    let mut are_of_data = vec![false; slots.len()];
+    all.zip(&slots).for_each(|(pointer, &slot)| are_of_data[slot] |= addresses_data(pointer));
     let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
-    let strands: Vec<Strand<'_>> =
-        distinct.map(|(slot, ops)| Strand { slot, ops, is_path: is_path(ops) }).collect();
-
-    let mut routes: Vec<_> =
-        all.zip(&slots).filter_map(|(pointer, &slot)| Some((slot, route(pointer)?))).collect();
-    routes.sort_by_key(|(slot, _)| *slot);
-    routes.dedup_by_key(|(slot, _)| *slot);
-
+    let strands: Vec<Strand<'_>> = distinct
+        .map(|(slot, ops)| Strand {
+            slot,
+            ops,
+            is_path: is_path(ops),
+            is_of_data: are_of_data[slot],
+        })
+        .collect();
     let root_use =
         match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
             0 => RootUse::Document,
@@ -45,8 +48,8 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
         answers: strands.len(),
         tests: Vec::new(),
         root_use,
-        routes,
-        resolves: false,
+        routes: Vec::new(),
+        resolves: are_of_data.contains(&true),
         rewrites: false,
         paths: Vec::new().into(),
         lists: Vec::new().into(),
@@ -55,21 +58,23 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
         opens_embedded: false,
     };
     plan.lay_out(strands, 0);
-    plan.resolves = !plan.routes.is_empty() || !plan.paths.is_empty();
     let lists: BTreeMap<usize, usize> =
         plan.paths.iter().filter_map(|path| Some((path.slot, path.list?.1))).collect();
     if !lists.is_empty() {
         plan.lists = plan.outputs().iter().map(|slot| lists.get(slot).copied()).collect();
     }
     for (index, condition) in conditions.iter().enumerate() {
-        let comparison = condition.comparison.as_ref().map(|(operator, value)| Comparison {
-            operator: *operator,
-            value: plan.add_constant(&normal_form(value)),
-            number: Number::read(value),
-            reads_tags: !matches!(operator, Operator::Equal | Operator::NotEqual)
+        let comparison = condition.comparison.as_ref().map(|(operator, value)| {
+            let reads_tags = !matches!(operator, Operator::Equal | Operator::NotEqual)
                 || tags == Via::ANY_TAG
-                || condition.pointer.json_path().is_some()
-                || route(&condition.pointer).is_some(),
+                || addresses_data(&condition.pointer);
+            Comparison {
+                operator: *operator,
+                value: plan.add_constant(&normal_form(value)),
+                number: Number::read(value),
+                reads_tags,
+                resolves: reads_tags && !uses_schemes(value),
+            }
         });
         let slot = plan.slots[pointers.len() + index];
         plan.tests.push(Test { slot, list: lists.get(&slot).copied(), comparison });
@@ -83,6 +88,7 @@ struct Strand<'a> {
     slot: usize,
     ops: &'a [Op],
     is_path: bool,
+    is_of_data: bool,
 }
 
 /// Whether these are the operations of a JSONPath query.
@@ -95,7 +101,7 @@ fn is_path(ops: &[Op]) -> bool {
 
 impl Plan {
     fn lay_out(&mut self, mut strands: Vec<Strand<'_>>, forks: usize) {
-        let Some(&Strand { slot, mut ops, is_path }) = strands.first() else {
+        let Some(&Strand { slot, mut ops, is_path, is_of_data }) = strands.first() else {
             return self.instrs.to_mut().push(Instr::Fail);
         };
         let start = Pc(self.instrs.len());
@@ -103,6 +109,8 @@ impl Plan {
             let Some((op, rest)) = ops.split_first() else {
                 if is_path {
                     self.note_path(slot, start);
+                } else if is_of_data {
+                    self.routes.push(JsonPath { slot, emit: Pc(self.instrs.len()), list: None });
                 }
                 return self.instrs.to_mut().push(Instr::Emit(slot));
             };

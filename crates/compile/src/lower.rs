@@ -4,7 +4,6 @@ use alloc::{string::String, string::ToString, vec, vec::Vec};
 use core::cmp::Ordering;
 
 use cbor_pointer_parse::{Form, Path, Pointer, Selector, Step, Tail};
-use cbor_pointer_resolve::{Route, Token};
 use cbor_pointer_wire::{Head, Major, normalize, write_head, write_string};
 
 use crate::{Cases, Via};
@@ -183,7 +182,7 @@ pub(crate) fn select_child(selector: &Selector) -> Op {
 fn json_token(token: &str, via: Via) -> Op {
     let mut key = Vec::new();
     write_string(&mut key, Major::Text, token.as_bytes());
-    let value = integer(token);
+    let value = token.parse::<i128>().ok().filter(|value| value.to_string() == token);
     let number = value.and_then(|value| u64::try_from(if value < 0 { !value } else { value }).ok());
     let negative = number.is_some() && token.starts_with('-');
     let index = number.is_some() && !negative;
@@ -200,33 +199,14 @@ fn json_token(token: &str, via: Via) -> Op {
     Op::Select { cases, via, number: number.unwrap_or(0), key }
 }
 
-fn integer(token: &str) -> Option<i128> {
-    token.parse::<i128>().ok().filter(|value| value.to_string() == token)
-}
-
-/// The pointer as the resolver follows it, if all its steps are those of a JSON Pointer.
-pub(crate) fn route(pointer: &Pointer) -> Option<Route> {
-    let tokens = |path: &Path| {
-        let token = |step: &Step| match step {
-            Step::Token(text) => {
-                Some(Token { text: text.as_bytes().to_vec(), integer: integer(text) })
-            }
-            _ => None,
-        };
-        (path.form == Form::Json || path.form == Form::JsonPath && path.steps.is_empty())
-            .then(|| path.steps.iter().map(token).collect::<Option<Vec<_>>>())?
-    };
-    Some(match pointer {
-        Pointer::Absolute(path) => {
-            Route { tokens: tokens(path)?, up: (0, 0), tail: Some(Vec::new()) }
-        }
-        Pointer::Relative(relative) => Route {
-            tokens: tokens(&relative.origin)?,
-            up: (relative.up, relative.shift),
-            tail: match &relative.tail {
-                Tail::Name => None,
-                Tail::Path(path) => Some(tokens(path)?),
-            },
+/// Whether a pointer addresses the data, as JSON Pointers and JSONPath do, rather than its encoding.
+pub(crate) fn addresses_data(pointer: &Pointer) -> bool {
+    let is_of_data = |path: &Path| matches!(path.form, Form::Json | Form::JsonPath);
+    match pointer {
+        Pointer::Absolute(path) => is_of_data(path),
+        Pointer::Relative(relative) => match &relative.tail {
+            Tail::Name => is_of_data(&relative.origin),
+            Tail::Path(tail) => is_of_data(&relative.origin) && is_of_data(tail),
         },
-    })
+    }
 }

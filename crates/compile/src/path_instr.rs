@@ -46,7 +46,7 @@ pub enum PathInstr {
     Once,
 }
 
-/// A JSONPath query in a plan.
+/// A JSONPath query in a plan, or another pointer that addresses the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct JsonPath {
     /// The slot of its first match.

@@ -5,8 +5,7 @@ use core::cmp::Ordering;
 use core::ops::{BitOr, Range};
 
 use cbor_pointer_parse::{Operator, Pattern, holds};
-use cbor_pointer_resolve::Route;
-use cbor_pointer_wire::{Number, tag};
+use cbor_pointer_wire::{Head, Major, Number, tag};
 
 use crate::{Fork, JsonPath, PathInstr};
 
@@ -114,6 +113,20 @@ pub struct Select {
     pub key: Key,
 }
 
+impl Select {
+    /// The type and the argument of the key that a token falls back on, in a map without its text.
+    #[inline]
+    pub fn integer_key(&self) -> Option<(Major, u64)> {
+        let major = if self.cases.negative { Major::Negative } else { Major::Unsigned };
+        self.cases.integer_key.then_some((major, self.number))
+    }
+
+    /// Whether `key` begins with that integer.
+    pub fn falls_back_on(&self, key: &[u8]) -> bool {
+        Head::read(key, 0).is_ok_and(|head| self.integer_key() == Some((head.major, head.arg)))
+    }
+}
+
 /// One instruction. Control falls through to the next unless it says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 // A plain tag, which is quicker to dispatch on than one folded into a field.
@@ -208,6 +221,8 @@ pub struct Comparison {
     pub number: Option<Number>,
     /// Whether a tagged match stands for what it means.
     pub reads_tags: bool,
+    /// Whether its references and their marks are taken out first. A value that has some asks for the encoding.
+    pub resolves: bool,
 }
 
 impl Comparison {
@@ -230,8 +245,8 @@ pub struct Plan {
     pub(crate) answers: usize,
     pub(crate) tests: Vec<Test>,
     pub(crate) root_use: RootUse,
-    /// The JSON Pointers again, in the order of their slots, for records with references.
-    pub(crate) routes: Vec<(usize, Route)>,
+    /// The pointers that address the data and are not in `paths`.
+    pub(crate) routes: Vec<JsonPath>,
     pub(crate) resolves: bool,
     pub(crate) rewrites: bool,
     /// The JSONPath queries, in the order of their instructions.
@@ -317,9 +332,15 @@ impl Plan {
         if self.lists.is_empty() { 0 } else { self.instrs.iter().filter(repeats).count() }
     }
 
-    /// The literal patterns, by their calls. `None` is one that is no I-Regexp, and so matches nothing.
-    pub fn patterns(&self) -> &[(Pc, Option<Pattern>)] {
-        &self.patterns
+    /// Whether a literal pattern is no I-Regexp.
+    pub fn has_invalid_pattern(&self) -> bool {
+        self.patterns.iter().any(|(_, pattern)| pattern.is_none())
+    }
+
+    /// The pattern of a call, if it is a literal. The inner `None` is no I-Regexp, and so matches nothing.
+    pub fn pattern(&self, call: Pc) -> Option<Option<&Pattern>> {
+        let index = self.patterns.binary_search_by_key(&call, |(pc, _)| *pc).ok()?;
+        Some(self.patterns[index].1.as_ref())
     }
 
     /// Whether descendant segments open every byte string that holds a structure.
@@ -327,7 +348,7 @@ impl Plan {
         self.opens_embedded
     }
 
-    /// The same plan, which does that or not.
+    /// Sets [`Self::opens_embedded`].
     pub fn opening_embedded(mut self, opens_embedded: bool) -> Self {
         self.opens_embedded = opens_embedded;
         self
@@ -339,10 +360,15 @@ impl Plan {
         self.answers
     }
 
-    /// Each slot whose pointer resolves references, and that pointer.
+    /// The pointers that address the data: JSONPath, JSON Pointers, and relative pointers made of those.
     #[inline]
-    pub fn routes(&self) -> &[(usize, Route)] {
-        &self.routes
+    pub fn data_queries(&self) -> impl Iterator<Item = &JsonPath> + Clone {
+        self.paths.iter().chain(&self.routes)
+    }
+
+    /// The pointer in this slot, if it addresses the data. Its answers then refer to nothing outside themselves.
+    pub fn data_query(&self, slot: usize) -> Option<&JsonPath> {
+        self.data_queries().find(|query| query.slot == slot)
     }
 
     /// Whether any pointer resolves references.
@@ -357,7 +383,7 @@ impl Plan {
         self.rewrites
     }
 
-    /// The same plan, which does that or not.
+    /// Sets [`Self::rewrites`].
     pub fn rewriting(mut self, rewrites: bool) -> Self {
         self.rewrites = rewrites;
         self

@@ -67,13 +67,18 @@ pub fn edit(
     if let Some(path) = plan.paths().first().filter(|path| path.list.is_some()) {
         return matches::edit(plan, path, data, root, action, profile);
     }
-    references::check_route(plan, data, root)?;
-    let (trace, outcome) = Machine::<One>::new(plan, Tier::best()).trace(data, root)?;
+    let mut machine = Machine::<One>::new(plan, Tier::best());
+    let (trace, outcome) = machine.trace(data, root)?;
     let place = match outcome {
         Outcome::Found(place) => place,
         Outcome::Missed(miss) => miss.at,
         Outcome::Named => return Err(Refusal::Name),
     };
+    if let Some(path) = plan.data_query(0).filter(|_| machine.has_given_up)
+        && !references::confirm(plan, path, data, root, outcome)?
+    {
+        return Ok(None);
+    }
     // A profile says nothing about what byte strings hold, but content that follows it stays so.
     let profile = profile.filter(|&profile| {
         let continuation = trace.hops.iter().rev().find_map(|hop| {

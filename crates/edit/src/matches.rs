@@ -34,7 +34,11 @@ pub(crate) fn edit(
     let mut matches = nodes.matches().to_vec();
     matches.sort_unstable_by_key(|node| (node.buffer, node.pos));
     let added = value.map_or(0, <[u8]>::len).saturating_mul(matches.len().saturating_sub(1));
-    if added > data.len().saturating_mul(limits::MATCH_RATIO).saturating_add(limits::MATCH_BYTES) {
+    if added as u64
+        > (data.len() as u64)
+            .saturating_mul(limits::MATCH_RATIO)
+            .saturating_add(limits::MATCH_BYTES)
+    {
         return Err(FaultKind::TooManyMatches.at(0).into());
     }
     let mut pending = BTreeMap::<u32, List>::new();

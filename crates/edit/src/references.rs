@@ -2,40 +2,48 @@
 
 use alloc::{collections::BTreeMap, vec::Vec};
 
-use cbor_pointer_compile::Plan;
-use cbor_pointer_resolve::{Definitions, Index, Token, has_references, uses_schemes};
-use cbor_pointer_vm::{Copies, Nodes, Root};
-use cbor_pointer_wire::{Fault, Head, skip, tag};
+use cbor_pointer_compile::{Instr, JsonPath, Plan};
+use cbor_pointer_resolve::{Definitions, Index, has_references};
+use cbor_pointer_vm::{Copies, Node, Nodes, Outcome, Place, Root};
+use cbor_pointer_wire::{Fault, Head, Major, Meaning, Scheme, skip, tag};
 
 use crate::Refusal;
 use crate::splice::Splices;
 
-/// Refuses a JSON Pointer or a singular query that leads through references, where there is no one place to change.
-pub(crate) fn check_route(plan: &Plan, data: &[u8], root: Root) -> Result<(), Refusal> {
-    if let Some(path) = plan.paths().first() {
-        let copies = Copies::default();
-        let mut nodes = Nodes::new(plan, data, 0, root == Root::Sequence, &copies);
-        nodes.select(path)?;
-        return if nodes.is_indirect { Err(Refusal::Reference(None)) } else { Ok(()) };
-    }
-    let Some((_, route)) = plan.routes().first().filter(|_| uses_schemes(data)) else {
-        return Ok(());
-    };
-    let mut pos = 0;
-    let mut count = 0;
-    if root == Root::Sequence {
-        let Some(Token { integer, .. }) = route.tokens.first() else { return Ok(()) };
-        while pos < data.len() && Some(count) != *integer {
-            pos = skip(data, pos)?;
-            count += 1;
+/// Holds the way of a pointer through the encoding to its definition. False means that nothing is there to edit.
+///
+/// Where the two part, or the definition leads through a reference, there is no one place to change.
+pub(crate) fn confirm(
+    plan: &Plan,
+    path: &JsonPath,
+    data: &[u8],
+    root: Root,
+    outcome: Outcome,
+) -> Result<bool, Refusal> {
+    let copies = Copies::default();
+    let mut nodes = Nodes::new(plan, data, 0, root == Root::Sequence, &copies);
+    let emptied = nodes.select(path)?;
+    let (node, place) = match (emptied, outcome) {
+        _ if nodes.is_indirect => return Err(Refusal::Reference(None)),
+        (None, Outcome::Found(place)) => (nodes.matches()[0], Some(place)),
+        (None, _) => return Err(Refusal::Reference(None)),
+        (Some(emptied), _) if !matches!(plan.instr(emptied.pc), Instr::Select(_)) => {
+            return Ok(false);
         }
-    }
-    let skipped = usize::from(root == Root::Sequence);
-    match pos < data.len()
-        && Index::new(data, pos, Definitions::NONE)?.is_indirect(route, skipped)?
-    {
-        true => Err(Refusal::Reference(None)),
-        false => Ok(()),
+        (Some(emptied), Outcome::Missed(miss)) if miss.pc == emptied.pc => {
+            (nodes.reached(emptied.first, emptied.pc)?.0, Some(miss.at))
+        }
+        (Some(emptied), _) => (nodes.reached(emptied.first, emptied.pc)?.0, None),
+    };
+    let buffer = nodes.buffer(node.buffer);
+    let is_node = |place: Place| {
+        buffer.is_input == (place.buffer == 0)
+            && node.pos == if place.sequence { Node::SEQUENCE } else { place.pos }
+    };
+    match buffer.data.get(node.pos) {
+        _ if place.is_some_and(is_node) => Ok(true),
+        Some(&initial) if emptied.is_some() && !Major::of(initial).has_children() => Ok(false),
+        _ => Err(Refusal::Reference(None)),
     }
 }
 
@@ -65,6 +73,10 @@ pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Res
     let mut targets = BTreeMap::new();
     let mover = splices.mover();
     for (at, target) in references(data, start)? {
+        // A bundle is found by its distance in bytes.
+        if Meaning::of(data, Head::read(data, at)?) == Meaning::Unsupported(Scheme::Bundle) {
+            return Err(Scheme::Bundle.refusal().at(at).into());
+        }
         let Some(moved) = mover(at) else { continue };
         let now = after
             .binary_search_by_key(&moved, |reference| reference.0)

@@ -4,7 +4,11 @@
 
 use cbor_pointer::{Edit, Format, Item, Options, Pointer, Query, QuerySet, Scope};
 use cbor_pointer_fuzz::seeded;
-use cbor_pointer_resolve::plain;
+use cbor_pointer_wire::{Budget, Fault};
+
+fn plain(item: &[u8]) -> Result<Vec<u8>, Fault> {
+    cbor_pointer_resolve::plain(item, &mut Budget::to_expand(item.len())).map(Into::into)
+}
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((mut rng, data)) = seeded(input) else { return };

@@ -3,9 +3,8 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use cbor_pointer_resolve::is_scheme_tag;
 use cbor_pointer_wire::{
-    BREAK, Head, Major, is_short_text, is_small_integer, leaf_size, prefetch, tag, window,
+    BREAK, Head, Major, Meaning, is_short_text, is_small_integer, leaf_size, prefetch, tag, window,
 };
 
 use crate::graph::{Loop, Needle, Over};
@@ -113,7 +112,7 @@ impl Search<'_> {
         head: Head,
     ) -> End {
         let content = Head::read(data, head.end)?;
-        if is_scheme_tag(head.arg) {
+        if Meaning::of(data, head).needs_resolver() {
             return Err(Stop::Declined);
         }
         if head.arg != tag::EMBEDDED || content.major != Major::Bytes {

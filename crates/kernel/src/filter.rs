@@ -32,7 +32,8 @@ impl<'a> Search<'a> {
                 Ok(!decisive)
             }
             PathInstr::Not => Ok(!self.holds(pc.next(), data)?),
-            _ => Ok(self.operand(pc, data)?.is_some()),
+            PathInstr::Query { .. } => Ok(self.operand(pc, data)?.is_some()),
+            _ => Err(Stop::Declined),
         }
     }
 

@@ -131,8 +131,6 @@ pub(crate) struct Graph<'p> {
     pub(crate) key_indexes: Vec<KeyIndex>,
     /// How many origins a record must have, for the answers of relative pointers to count.
     pub(crate) origins: usize,
-    /// Whether a reference on the way or in an answer declines the record.
-    pub(crate) resolves: bool,
 }
 
 impl Graph<'_> {

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use cbor_pointer_resolve::Gate;
 use cbor_pointer_vm::{Cell, Found, node_limit};
 use cbor_pointer_wire::limits;
 
@@ -37,23 +38,30 @@ impl Search<'_> {
     ///
     /// A record that may be near a limit is declined, so that only the machine ever decides on those.
     #[inline(never)]
-    pub(crate) fn finish_lists(&mut self, size: usize, aside: &mut Vec<Found>) -> Result<(), Stop> {
+    pub(crate) fn finish_lists(
+        &mut self,
+        size: usize,
+        gate: &mut Gate<'_>,
+        aside: &mut Vec<Found>,
+    ) -> Result<(), Stop> {
         let lists = &mut *self.lists;
         let is_modest = 4 * lists.children < node_limit(size)
             && lists.descended / limits::BYTES_PER_STEP <= size;
         let mut total = 0;
+        let mut is_admitted = true;
         for (matches, &[first, list]) in lists.matches.iter().zip(&self.graph.lists) {
             let Some(first_match) = matches.first() else { continue };
             self.row[first] = first_match.cell;
             self.row[list] = Cell::at(aside.len(), aside.len() + matches.len());
             aside.extend(matches.iter().map(|found| {
                 let range = found.cell.range().unwrap_or_default();
-                total += range.len();
+                total += range.len() as u64;
+                is_admitted &= gate.admits(range.clone());
                 Found::At(range)
             }));
         }
         lists.clear();
-        let fits = is_modest && total / limits::MATCH_RATIO < size;
+        let fits = is_admitted && is_modest && total / limits::MATCH_RATIO < size as u64;
         if fits { Ok(()) } else { Err(Stop::Declined) }
     }
 }

@@ -77,7 +77,6 @@ impl Search<'_> {
         let container = container as u32;
         if each.takes_children {
             let end = self.skip::<false>(data, pos)?;
-            self.admit(data, pos, end)?;
             self.lists.matches[members[0].list].push(Match { container, cell: Cell::at(pos, end) });
             return Ok(end);
         }

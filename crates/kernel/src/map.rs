@@ -166,9 +166,6 @@ impl<'a> Search<'a> {
             };
             if action.target < self.row.len() {
                 let end = self.skip::<DENSE>(data, value)?;
-                if action.mark != 0 {
-                    self.admit(data, value, end)?;
-                }
                 cursor.store(self.row, action, value, end).then_some(()).ok_or(Stop::Declined)?;
                 continue;
             }

@@ -4,9 +4,9 @@ use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_compile::Plan;
-use cbor_pointer_resolve::{has_references_in, is_scheme_tag};
-use cbor_pointer_vm::{Cell, Found, RECORD, column};
-use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Tier, Walker};
+use cbor_pointer_resolve::Gate;
+use cbor_pointer_vm::{Cell, Found, RECORD, column, compares_plain_values, is_admitted};
+use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Meaning, Tier, Walker};
 
 use crate::flat::{flat_records, may_be_flat};
 use crate::graph::{Graph, Node, NodeId};
@@ -130,7 +130,7 @@ impl<'p> Kernel<'p> {
             origins: 0,
         };
         let mut start = *pos;
-        let has_lists = !graph.lists.is_empty();
+        let is_gated = graph.plan.resolves() || !graph.plan.tests().is_empty();
         let tries_flat = DENSE && is_only_searched && graph.origins == 0;
         // Records in a row that were not flat.
         let mut misfits = 0;
@@ -166,8 +166,8 @@ impl<'p> Kernel<'p> {
                 _ => search.visit::<DENSE>(root, within_reach, start),
             };
             let end = match end {
-                Ok(end) if has_lists && end <= within_reach.len() => {
-                    search.finish_lists(end - start, aside).map(|()| end)
+                Ok(end) if is_gated && end <= within_reach.len() => {
+                    search.conclude(within_reach, start..end, aside).map(|()| end)
                 }
                 end => end,
             };
@@ -242,12 +242,22 @@ impl Search<'_> {
         if self.depth <= DEEPEST { Ok(()) } else { Err(Stop::Declined) }
     }
 
-    /// Declines an answer that may refer to something outside itself.
+    /// Declines a record unless its cells are the answers. Flat records need no gate, since they give only leaves.
     #[inline(always)]
-    pub(crate) fn admit(&self, data: &[u8], start: usize, end: usize) -> Result<(), Stop> {
-        let may_refer =
-            self.graph.resolves && end <= data.len() && matches!(data[start], 0x80..0xe0);
-        if may_refer && has_references_in(data, start..end) { Err(Stop::Declined) } else { Ok(()) }
+    fn conclude(
+        &mut self,
+        data: &[u8],
+        record: Range<usize>,
+        aside: &mut Vec<Found>,
+    ) -> Result<(), Stop> {
+        let plan = self.graph.plan;
+        let mut gate = Gate::new(data, record.start);
+        if !self.graph.lists.is_empty() {
+            self.finish_lists(record.len(), &mut gate, aside)?;
+        }
+        let is_final = is_admitted(plan, self.row, aside, &mut gate)
+            && compares_plain_values(plan, self.row, data, aside);
+        if is_final { Ok(()) } else { Err(Stop::Declined) }
     }
 
     /// Passes the item at `pos`.
@@ -284,17 +294,17 @@ impl Search<'_> {
                 }
             }
             (Major::Array, _) => self.elements::<DENSE>(node, data, head)?,
-            (Major::Tag, _) if self.graph.resolves && is_scheme_tag(head.arg) => {
-                return Err(Stop::Declined);
-            }
             (Major::Tag, _) => {
                 let tags = &self.graph.edges[node.tags.clone()];
                 let named = tags.iter().find(|edge| edge.label.number == head.arg);
-                self.child::<DENSE>(
-                    named.map_or(node.other_tags, |edge| edge.node),
-                    data,
-                    head.end,
-                )?
+                let inside = named.map_or(node.other_tags, |edge| edge.node);
+                if inside != NodeId::SKIP
+                    && self.graph.plan.resolves()
+                    && Meaning::of(data, head) != Meaning::Plain
+                {
+                    return Err(Stop::Declined);
+                }
+                self.child::<DENSE>(inside, data, head.end)?
             }
             (Major::Bytes, _) if node.embedded != NodeId::SKIP => {
                 self.embedded::<DENSE>(node.embedded, data, head)?
@@ -304,9 +314,6 @@ impl Search<'_> {
         };
         self.depth -= 1;
         self.origins += node.origins;
-        if self.depth > 0 && !node.emits.is_empty() {
-            self.admit(data, pos, end)?;
-        }
         for emit in &self.graph.edges[node.emits.clone()] {
             let cell = &mut self.row[emit.label.number as usize];
             if *cell != Cell::MISS {

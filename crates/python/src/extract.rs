@@ -10,7 +10,8 @@ use std::thread;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, RecordBatch};
 use arrow_schema::DataType;
-use cbor_pointer::{Batch, QuerySet, Scope, front};
+use cbor_pointer::front::as_one_run;
+use cbor_pointer::{Batch, QuerySet, front};
 use pyo3::prelude::*;
 
 use crate::arrow::BinaryColumn;
@@ -18,7 +19,7 @@ use crate::failure::Failure;
 use crate::interpreter::attach;
 use crate::table::{Builder, Layout, SAMPLE_RECORDS, Sample, Seen};
 
-/// The rows that a thread takes at a time: a few milliseconds of work.
+/// The rows that a thread takes at a time: a few milliseconds of work, and one run for the limits.
 const PIECE_ROWS: usize = 8 << 10;
 /// Rows that lie apart are copied together up to this mean size, to be searched as a sequence.
 const LARGEST_COPIED_ROW: usize = 1 << 10;
@@ -39,7 +40,7 @@ pub fn sample(set: &QuerySet, column: &mut BinaryColumn) -> Result<Sample, Failu
         let piece = chunk.slice(0, chunk.len().min(left));
         for row in rows_of(&piece).0.into_iter().flatten() {
             if !sample.is_full()
-                && let Ok(answers) = searcher.search(row, Scope::Document)
+                && let Ok(answers) = front::search_next(&mut searcher, row)
             {
                 sample.add(Seen::new(&answers, row.len()));
             }
@@ -72,7 +73,9 @@ pub fn extract(
             pieces.chunks(threads * pieces.len().div_ceil(bytes.div_ceil(WAVE_BYTES).max(1)))
         {
             let searched = match threads {
-                1 => stretch.iter().try_for_each(|piece| search(set, piece, &mut output)),
+                1 => stretch
+                    .iter()
+                    .try_for_each(|piece| as_one_run(|| search(set, piece, &mut output))),
                 _ => search_on_threads(set, stretch, layout, &mut output, threads),
             };
             searched.map_err(|failure| failure.in_row(output.next_record()))?;
@@ -151,7 +154,7 @@ fn search_on_threads<'l>(
             let Some(piece) = pieces.get(index) else { return };
             let mut rows = Builder::starting_at(layout, first_records[index]);
             rows.reserve(piece.len());
-            let outcome = search(set, piece, &mut rows);
+            let outcome = as_one_run(|| search(set, piece, &mut rows));
             if !joiner.lock().unwrap_or_else(PoisonError::into_inner).add(index, rows, outcome) {
                 return;
             }
@@ -264,7 +267,7 @@ fn search_rows(
 ) -> Result<(), Failure> {
     let mut searcher = set.searcher();
     for row in rows {
-        match row.map(|bytes| searcher.search(bytes, Scope::Document)) {
+        match row.map(|bytes| front::search_next(&mut searcher, bytes)) {
             Some(Ok(answers)) => output.push_answers(&answers, None)?,
             Some(Err(error)) => output.push_malformed(error.into())?,
             None => output.push_absent(),

@@ -48,11 +48,11 @@ impl Item {
     fn value<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let start = self.span.map(|(start, _)| start);
         guarded(|| {
-            let plain = if self.is_data { made_plain(&self.encoded) } else { Ok(None) };
-            match plain.map_err(|error| Failure::from(error).shifted(start))? {
-                Some(plain) => value::decode(py, &plain, None),
-                None => value::decode(py, &self.encoded, start),
+            if !self.is_data {
+                return value::decode(py, &self.encoded, start);
             }
+            let plain = made_plain(&self.encoded, start).map_err(Failure::from)?;
+            value::decode(py, plain.encoded(), plain.span().map(|span| span.start))
         })
     }
 

@@ -2,11 +2,13 @@
 
 use alloc::{borrow::Cow, string::String, vec::Vec};
 
-use cbor_pointer_resolve::{is_reference, plain, uses_schemes};
-use cbor_pointer_wire::{Cid, Fault, FaultKind, Head, Integer, Major, read_string, read_text, tag};
+use cbor_pointer_resolve::plain;
+use cbor_pointer_wire::{
+    Budget, Cid, Fault, FaultKind, Head, Integer, Major, Meaning, read_string, read_text, tag,
+};
 
-use crate::json::spelled;
-use crate::readable::{Meaning, meaning};
+use crate::json::{check_tag, spelled};
+use crate::readable::{Readable, meaning};
 use crate::{Style, Wording, into_string, write_diag, write_json_as};
 
 /// Layers of embedded CBOR that are opened.
@@ -20,23 +22,27 @@ pub(crate) enum Bare {
 }
 
 /// The text or the number that a tagged item means, if it means either.
-pub(crate) fn readable_text(item: &[u8], wording: Wording) -> Option<String> {
-    match scalar(item, wording).ok()? {
+pub(crate) fn readable_text(item: &[u8], wording: Wording, budget: &mut Budget) -> Option<String> {
+    match scalar(item, wording, budget).ok()? {
         Ok(Bare::Text(text) | Bare::Other(text)) => Some(text),
         _ => None,
     }
 }
 
-pub(crate) fn bare(item: &[u8], wording: Wording) -> Result<Bare, Fault> {
-    scalar(item, wording)?.or_else(|container| {
+pub(crate) fn bare(item: &[u8], wording: Wording, budget: &mut Budget) -> Result<Bare, Fault> {
+    scalar(item, wording, budget)?.or_else(|container| {
         let mut json = Vec::new();
-        write_json_as(&mut json, &container, wording)?;
+        write_json_as(&mut json, &container, wording, budget)?;
         Ok(Bare::Other(into_string(json)))
     })
 }
 
 /// The inner error is an array or a map that a readable value has turned out to be.
-fn scalar(item: &[u8], wording: Wording) -> Result<Result<Bare, Cow<'_, [u8]>>, Fault> {
+fn scalar<'a>(
+    item: &'a [u8],
+    wording: Wording,
+    budget: &mut Budget,
+) -> Result<Result<Bare, Cow<'a, [u8]>>, Fault> {
     let mut item = Cow::Borrowed(item);
     let mut pos = 0;
     let mut embedding = 0;
@@ -54,32 +60,29 @@ fn scalar(item: &[u8], wording: Wording) -> Result<Result<Bare, Cow<'_, [u8]>>, 
             (Major::Simple, _) if wording.readable && head.info == 22 => Bare::Null,
             // A mark on the way counts for the references under it.
             (Major::Tag, _)
-                if wording.readable
-                    && (is_reference(&item, head)
-                        || matches!(head.arg, tag::STRING_TABLE | tag::SHAREABLE)) =>
+                if wording.readable && matches!(Meaning::of(&item, head), Meaning::Mark(_)) =>
             {
                 return Err(FaultKind::Unresolved.at(pos));
             }
             (Major::Tag, _) if wording.readable && Integer::read(&item, head)?.is_none() => {
+                check_tag(&item, pos, head, wording)?;
                 match meaning(&item, pos, head)? {
-                    Some(Meaning::Text(text)) => Bare::Text(text),
-                    Some(Meaning::Json(json)) => match &json[..] {
+                    Some(Readable::Text(text)) => Bare::Text(text),
+                    Some(Readable::Json(json)) => match &json[..] {
                         b"null" => Bare::Null,
                         [b'"', text @ .., b'"'] if !text.contains(&b'\\') => {
                             Bare::Text(into_string(text.to_vec()))
                         }
                         _ => Bare::Other(into_string(json)),
                     },
-                    Some(Meaning::Item(_)) if embedding == MOST_EMBEDDING => {
+                    Some(Readable::Item(_)) if embedding == MOST_EMBEDDING => {
                         return Err(FaultKind::TooDeep.at(0));
                     }
-                    Some(Meaning::Item(inner)) => {
-                        let inner = if uses_schemes(&inner) {
-                            plain(&inner).map_err(|fault| fault.kind.at(0))?
-                        } else {
-                            inner.into_owned()
-                        };
-                        item = inner.into();
+                    Some(Readable::Item(inner)) => {
+                        item = plain(&inner, budget)
+                            .map_err(|fault| fault.kind.at(0))?
+                            .into_owned()
+                            .into();
                         pos = 0;
                         embedding += 1;
                         continue;

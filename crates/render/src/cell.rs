@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Fault, Head, Major, read_string, read_text};
+use cbor_pointer_wire::{Budget, Fault, Head, Major, read_string, read_text};
 
 use crate::bare::{Bare, bare};
 use crate::json::spelled;
@@ -39,8 +39,9 @@ pub fn write_cell_as(
     item: &[u8],
     table: Table,
     wording: Wording,
+    budget: &mut Budget,
 ) -> Result<(), Fault> {
-    let (text, is_text) = match bare(item, wording)? {
+    let (text, is_text) = match bare(item, wording, budget)? {
         Bare::Null => return Ok(()),
         Bare::Text(text) => (text, true),
         Bare::Bytes(bytes) => {
@@ -71,7 +72,12 @@ pub fn write_cell_as(
 }
 
 /// Appends a string's content, and anything else as a cell has it.
-pub fn write_raw(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result<(), Fault> {
+pub fn write_raw(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    wording: Wording,
+    budget: &mut Budget,
+) -> Result<(), Fault> {
     let head = Head::read(item, 0)?;
     match head.major {
         Major::Bytes if wording.bytes.is_none() => {
@@ -79,7 +85,7 @@ pub fn write_raw(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result<(),
         }
         Major::Text => out.extend_from_slice(read_text(item, head)?.0.as_bytes()),
         _ if wording == Wording::default() => write_diag(out, item, Style::default())?,
-        _ => match bare(item, wording)? {
+        _ => match bare(item, wording, budget)? {
             Bare::Null => out.extend_from_slice(b"null"),
             Bare::Text(text) | Bare::Other(text) => out.extend_from_slice(text.as_bytes()),
             Bare::Bytes(bytes) => out.extend(bytes),

@@ -4,12 +4,14 @@
 
 use alloc::{borrow::Cow, vec::Vec};
 
-use cbor_pointer_resolve::{is_reference, plain, uses_schemes};
-use cbor_pointer_wire::{Cid, Fault, FaultKind, Head, Integer, Major, read_string, skip, tag};
+use cbor_pointer_resolve::{is_plain, plain};
+use cbor_pointer_wire::{
+    Budget, Cid, Fault, FaultKind, Head, Integer, Major, Meaning, read_string, skip, tag,
+};
 use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXLOWER, HEXUPPER};
 
 use crate::number::{write_bignum, write_finite, write_integer};
-use crate::readable::{Meaning, meaning};
+use crate::readable::{Readable, meaning};
 use crate::text::{into_string, write_encoded, write_quoted, write_text_item};
 use crate::{ByteStrings, Style, Wording, deeper, write_diag};
 
@@ -21,27 +23,14 @@ pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
     write_json_part(out, item, 0, 0).map(drop)
 }
 
-/// The same, worded otherwise.
-pub fn write_json_as(out: &mut Vec<u8>, item: &[u8], wording: Wording) -> Result<(), Fault> {
-    Printer { out, data: item, wording }.item(0, 0, &BASE64URL_NOPAD).map(drop)
-}
-
-/// Appends an item whose byte strings are spelled as a tag around it asks, if one does.
-pub(crate) fn write_json_under(
+/// Appends an item in other words. Embedded CBOR is made plain within `budget`.
+pub fn write_json_as(
     out: &mut Vec<u8>,
     item: &[u8],
     wording: Wording,
-    bytes_as: Option<&Encoding>,
+    budget: &mut Budget,
 ) -> Result<(), Fault> {
-    Printer { out, data: item, wording }.item(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD)).map(drop)
-}
-
-pub(crate) fn write_json_key_as(
-    out: &mut Vec<u8>,
-    key: &[u8],
-    wording: Wording,
-) -> Result<(), Fault> {
-    Printer { out, data: key, wording }.key(0).map(drop)
+    Printer { out, data: item, wording, budget }.item(0, 0, &BASE64URL_NOPAD).map(drop)
 }
 
 /// How a tag asks for the byte strings in it to be spelled.
@@ -66,12 +55,16 @@ pub(crate) fn write_json_part(
     pos: usize,
     depth: usize,
 ) -> Result<usize, Fault> {
-    Printer { out, data, wording: Wording::default() }.item(pos, depth, &BASE64URL_NOPAD)
+    Printer { out, data, wording: Wording::default(), budget: &mut Budget::default() }.item(
+        pos,
+        depth,
+        &BASE64URL_NOPAD,
+    )
 }
 
 /// Appends the map key at `pos`, and returns its end.
 pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize, Fault> {
-    Printer { out, data, wording: Wording::default() }.key(pos)
+    Printer { out, data, wording: Wording::default(), budget: &mut Budget::default() }.key(pos)
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.
@@ -93,14 +86,41 @@ pub(crate) fn write_link(
     }))
 }
 
-struct Printer<'a> {
-    out: &'a mut Vec<u8>,
-    data: &'a [u8],
+/// Refuses the tag at `pos` if it hides data, or if a mark in it hides what it means.
+pub(crate) fn check_tag(
+    data: &[u8],
+    pos: usize,
+    head: Head,
     wording: Wording,
+) -> Result<(), Fault> {
+    let content = Head::read(data, head.end)?;
+    let is_read =
+        wording.readable || matches!(head.arg, tag::BIGNUM | tag::NEGATIVE_BIGNUM | tag::CID);
+    let has_parts = matches!(head.arg, tag::DECIMAL | tag::BIGFLOAT | tag::IPV4 | tag::IPV6);
+    let is_marked = is_read
+        && (matches!(Meaning::of(data, content), Meaning::Mark(_))
+            || has_parts && !is_plain(&data[pos..skip(data, pos)?]));
+    if is_marked || Meaning::of(data, head).hides_data() {
+        Err(FaultKind::Unresolved.at(pos))
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) struct Printer<'a> {
+    pub(crate) out: &'a mut Vec<u8>,
+    pub(crate) data: &'a [u8],
+    pub(crate) wording: Wording,
+    pub(crate) budget: &'a mut Budget,
 }
 
 impl Printer<'_> {
-    fn item(&mut self, pos: usize, depth: usize, bytes_as: &Encoding) -> Result<usize, Fault> {
+    pub(crate) fn item(
+        &mut self,
+        pos: usize,
+        depth: usize,
+        bytes_as: &Encoding,
+    ) -> Result<usize, Fault> {
         let head = Head::read(self.data, pos)?;
         match head.major {
             Major::Unsigned => write_integer(self.out, head.arg.into()),
@@ -142,7 +162,7 @@ impl Printer<'_> {
     }
 
     #[inline(never)]
-    fn key(&mut self, pos: usize) -> Result<usize, Fault> {
+    pub(crate) fn key(&mut self, pos: usize) -> Result<usize, Fault> {
         let head = Head::read(self.data, pos)?;
         if head.major == Major::Text {
             return write_text_item(self.out, self.data, head);
@@ -152,15 +172,13 @@ impl Printer<'_> {
         }
         let mut notation = Vec::new();
         let end = skip(self.data, pos)?;
-        if head.major > Major::Text
-            && uses_schemes(&self.data[pos..end])
-            && plain(&self.data[pos..end]).as_deref() != Ok(&self.data[pos..end])
-        {
+        if head.major > Major::Text && !is_plain(&self.data[pos..end]) {
             return Err(FaultKind::Unresolved.at(pos));
         }
         if self.wording.readable
             && head.major == Major::Tag
-            && let Some(text) = crate::bare::readable_text(&self.data[pos..end], self.wording)
+            && let Some(text) =
+                crate::bare::readable_text(&self.data[pos..end], self.wording, self.budget)
         {
             write_quoted(self.out, &text);
             return Ok(end);
@@ -190,18 +208,18 @@ impl Printer<'_> {
     fn readable(&mut self, pos: usize, head: Head, depth: usize) -> Result<Option<usize>, Fault> {
         match meaning(self.data, pos, head)? {
             None => return Ok(None),
-            Some(Meaning::Text(text)) => write_quoted(self.out, &text),
-            Some(Meaning::Json(json)) => self.out.extend(json),
-            Some(Meaning::Item(item)) => {
+            Some(Readable::Text(text)) => write_quoted(self.out, &text),
+            Some(Readable::Json(json)) => self.out.extend(json),
+            Some(Readable::Item(item)) => {
                 // Embedded CBOR has references of its own. Each level may be a copy, so few are opened.
-                let item =
-                    if uses_schemes(&item) { plain(&item).map(Cow::Owned) } else { Ok(item) };
-                let written = item.and_then(|item| {
-                    Printer { out: self.out, data: &item, wording: self.wording }.item(
-                        0,
-                        depth + EMBEDDING_COST,
-                        &BASE64URL_NOPAD,
-                    )
+                let written = plain(&item, self.budget).and_then(|item| {
+                    Printer {
+                        out: self.out,
+                        data: &item,
+                        wording: self.wording,
+                        budget: self.budget,
+                    }
+                    .item(0, depth + EMBEDDING_COST, &BASE64URL_NOPAD)
                 });
                 written.map_err(|fault| fault.kind.at(pos))?;
             }
@@ -224,9 +242,7 @@ impl Printer<'_> {
         depth: usize,
         bytes_as: &Encoding,
     ) -> Result<usize, Fault> {
-        if is_reference(self.data, head) {
-            return Err(FaultKind::Unresolved.at(pos));
-        }
+        check_tag(self.data, pos, head, self.wording)?;
         if self.wording.readable
             && let Some(end) = self.readable(pos, head, depth)?
         {

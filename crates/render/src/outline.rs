@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Fault, Head, Major};
-use data_encoding::Encoding;
+use cbor_pointer_wire::{Budget, Fault, Head, Major};
+use data_encoding::{BASE64URL_NOPAD, Encoding};
 
 use crate::diag::{DEEPEST_INDENT, write_diag_indented, write_tag_opening};
-use crate::json::{encoding_of, write_json_key_as, write_json_under};
+use crate::json::{Printer, encoding_of};
 use crate::quick::{self, Output, Piece};
 use crate::{Style, Wording};
 
@@ -66,20 +66,25 @@ impl Outline {
     }
 
     /// Appends a key of the innermost map.
-    pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8]) -> Result<(), Fault> {
+    pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8], budget: &mut Budget) -> Result<(), Fault> {
         self.separate(out, Major::Map);
         match self.syntax {
             OutlineSyntax::Diag(style) => {
                 write_diag_indented(out, key, style, self.indent, true).map(|()| out.extend(b": "))
             }
             OutlineSyntax::Json(wording) => {
-                write_json_key_as(out, key, wording).map(|()| out.push(b':'))
+                Printer { out, data: key, wording, budget }.key(0).map(|_| out.push(b':'))
             }
         }
     }
 
     /// Appends the item that `bytes` begin with. Bytes after it make that quicker.
-    pub fn item(&mut self, out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), Fault> {
+    pub fn item(
+        &mut self,
+        out: &mut Vec<u8>,
+        bytes: &[u8],
+        budget: &mut Budget,
+    ) -> Result<(), Fault> {
         self.separate(out, Major::Array);
         let bytes_as = self.open.last().and_then(|level| level.bytes_as);
         let mut quickly =
@@ -92,7 +97,9 @@ impl Outline {
             OutlineSyntax::Diag(style) => {
                 write_diag_indented(out, bytes, style, self.indent, false)
             }
-            OutlineSyntax::Json(wording) => write_json_under(out, bytes, wording, bytes_as),
+            OutlineSyntax::Json(wording) => Printer { out, data: bytes, wording, budget }
+                .item(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD))
+                .map(drop),
         }
     }
 

@@ -12,7 +12,6 @@ use num_bigint::BigUint;
 
 use crate::{ByteStrings, embedded_json, into_string, write_hex};
 
-const EMBEDDED_CBOR: u64 = 24;
 const UUID: u64 = 37;
 const EPOCH_DATE: u64 = 100;
 const NETWORK_ADDRESS: u64 = 260;
@@ -29,7 +28,7 @@ pub struct Wording {
     pub bytes: Option<ByteStrings>,
 }
 
-pub(crate) enum Meaning<'a> {
+pub(crate) enum Readable<'a> {
     Text(String),
     /// A number, or embedded JSON.
     Json(Vec<u8>),
@@ -38,7 +37,7 @@ pub(crate) enum Meaning<'a> {
 
 /// What the tag at `pos` means, unless that is only its content.
 #[inline(never)]
-pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Meaning<'_>>, Fault> {
+pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Readable<'_>>, Fault> {
     let content = Head::read(data, head.end)?;
     let text = match (head.arg, content.major) {
         (tag::EPOCH_TIME, _) => time(content),
@@ -47,17 +46,17 @@ pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Mean
         }),
         (tag::DECIMAL | tag::BIGFLOAT, Major::Array) => {
             return Ok(
-                number(data, pos, head.arg, content)?.map(|digits| Meaning::Json(digits.into()))
+                number(data, pos, head.arg, content)?.map(|digits| Readable::Json(digits.into()))
             );
         }
         (tag::IPV4 | tag::IPV6, Major::Array) => network(data, head.arg, content),
         (number, Major::Bytes) => return Ok(of_bytes(number, read_string(data, content)?.0)),
         _ => None,
     };
-    Ok(text.map(Meaning::Text))
+    Ok(text.map(Readable::Text))
 }
 
-fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Meaning<'_>> {
+fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Readable<'_>> {
     let groups = |sizes: &[usize], separator: &str| {
         let mut rest = &bytes[..];
         let group = |&size: &usize| {
@@ -65,14 +64,14 @@ fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Meaning<'_>> {
             write_hex(&mut digits, rest.split_off(..size).unwrap_or_default());
             into_string(digits)
         };
-        Some(Meaning::Text(sizes.iter().map(group).collect::<Vec<_>>().join(separator)))
+        Some(Readable::Text(sizes.iter().map(group).collect::<Vec<_>>().join(separator)))
     };
     match (number, bytes.len()) {
-        (EMBEDDED_CBOR, _) => skip_document(&bytes).is_ok().then_some(Meaning::Item(bytes)),
-        (EMBEDDED_JSON, _) => embedded_json::compact(&bytes).map(Meaning::Json),
+        (tag::EMBEDDED, _) => skip_document(&bytes).is_ok().then_some(Readable::Item(bytes)),
+        (EMBEDDED_JSON, _) => embedded_json::compact(&bytes).map(Readable::Json),
         (UUID, 16) => groups(&[4, 2, 2, 2, 6], "-"),
         (tag::IPV4 | NETWORK_ADDRESS, size @ 4) | (tag::IPV6 | NETWORK_ADDRESS, size @ 16) => {
-            Some(Meaning::Text(address(&bytes, size)?.to_string()))
+            Some(Readable::Text(address(&bytes, size)?.to_string()))
         }
         (NETWORK_ADDRESS, size @ (6 | 8)) => groups(&[1; 8][..size], ":"),
         _ => {
@@ -82,7 +81,7 @@ fn of_bytes(number: u64, bytes: Cow<'_, [u8]>) -> Option<Meaning<'_>> {
             elements.for_each(|element| {
                 write_sized_head(&mut array, element.major, element.info, element.arg)
             });
-            Some(Meaning::Item(array.into()))
+            Some(Readable::Item(array.into()))
         }
     }
 }

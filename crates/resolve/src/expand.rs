@@ -3,17 +3,17 @@
 //! A first pass only counts, and counts each shared value once. So a bomb is refused in linear time,
 //! before anything is written.
 
-use alloc::{borrow::Cow, vec, vec::Vec};
+use alloc::{borrow::Cow, collections::BTreeMap, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_wire::{
-    BREAK, Fault, FaultKind, Head, Major, Tags, deeper, limits, read_string, skip, tag,
-    write_sized_head,
+    BREAK, Budget, Fault, FaultKind, Head, Major, Mark, Meaning, Reference, Tags, deeper,
+    has_structure, read_string, skip, write_sized_head,
 };
 
 use crate::index::{Names, Value};
-use crate::record::{self, Elements};
-use crate::{Definitions, Index, TypedArray, is_reference, is_scheme_tag};
+use crate::record::Elements;
+use crate::{Definitions, Index, TypedArray, uses_schemes};
 
 /// What is made plain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,65 +24,103 @@ pub enum Expansion {
     Everything,
 }
 
-/// The most that `size` bytes may expand to.
-pub fn expansion_limit(size: usize) -> usize {
-    size.saturating_mul(limits::EXPANSION_RATIO).saturating_add(limits::EXPANSION)
+/// A well-formed item that refers to nothing outside itself, without references and their marks.
+#[inline]
+pub fn plain<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+    if !has_structure(item) || !uses_schemes(item) {
+        return Ok(Cow::Borrowed(item));
+    }
+    Index::new(item, 0, Definitions::NONE)?.expand(0, Expansion::References, budget).map(Cow::Owned)
 }
 
-/// The item at the front of `item`, with the references that it can resolve by itself resolved.
-pub fn plain(item: &[u8]) -> Result<Vec<u8>, Fault> {
-    Index::new(item, 0, Definitions::NONE)?.expand(0, Expansion::References)
+/// As [`plain`], for an item that may be a part of a larger one, whose shared values would count first.
+pub fn plain_part<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+    let is_shared = |head| Meaning::of(item, head) == Meaning::Reference(Reference::Shared);
+    if let Some((pos, _)) = Tags::new(item).find(|&(_, head)| is_shared(head)) {
+        return Err(FaultKind::Unresolved.at(pos));
+    }
+    plain(item, budget).map_err(|fault| match fault.kind {
+        FaultKind::Dangling | FaultKind::UndefinedRecord => FaultKind::Unresolved.at(fault.offset),
+        _ => fault,
+    })
 }
 
-/// The well-formed item at `item` with everything made plain. Records that it defines are kept for the next.
-pub fn rewrite<'a>(
-    data: &'a [u8],
-    item: Range<usize>,
-    definitions: &mut Definitions,
+/// A sequence with each item as `change` gives it.
+pub fn map_items<'a>(
+    items: &'a [u8],
+    mut change: impl FnMut(&'a [u8]) -> Result<Cow<'a, [u8]>, Fault>,
 ) -> Result<Cow<'a, [u8]>, Fault> {
-    let bytes = &data[item.clone()];
-    if !Tags::new(bytes)
-        .any(|(_, head)| is_scheme_tag(head.arg) || TypedArray::of(head.arg).is_some())
-    {
+    let mut changed = Cow::Borrowed(&items[..0]);
+    let mut pos = 0;
+    while pos < items.len() {
+        let end = skip(items, pos)?;
+        match (change(&items[pos..end]).map_err(|fault| fault.shifted(pos))?, &mut changed) {
+            (Cow::Borrowed(_), Cow::Borrowed(same)) => *same = &items[..end],
+            (item, changed) => {
+                changed
+                    .to_mut()
+                    .try_reserve(item.len())
+                    .map_err(|_| FaultKind::TooExpanded.at(pos))?;
+                changed.to_mut().extend_from_slice(&item);
+            }
+        }
+        pos = end;
+    }
+    Ok(changed)
+}
+
+/// An item or a sequence with everything made plain.
+pub fn rewrite_all<'a>(items: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+    let mut definitions = Definitions::default();
+    map_items(items, |item| rewrite(item, &mut definitions, budget))
+}
+
+/// A well-formed item with everything made plain. Records that it defines are kept for the next.
+pub fn rewrite<'a>(
+    bytes: &'a [u8],
+    definitions: &mut Definitions,
+    budget: &mut Budget,
+) -> Result<Cow<'a, [u8]>, Fault> {
+    let changes =
+        |head| Meaning::of(bytes, head).needs_resolver() || TypedArray::of(head.arg).is_some();
+    if !Tags::new(bytes).any(|(_, head)| changes(head)) {
         return Ok(Cow::Borrowed(bytes));
     }
-    let index = Index::new(data, item.start, definitions)?;
-    let plain = index.expand(item.start, Expansion::Everything);
+    let index = Index::new(bytes, 0, definitions)?;
     // They hold even if the item fails, or later records would take older names.
-    let names =
-        |&pos: &usize| index.names(pos).and_then(|_| index.expand(pos, Expansion::Everything).ok());
-    let defined: Vec<_> = index.defined.iter().map(|(&number, pos)| (number, names(pos))).collect();
-    for (number, names) in defined {
-        match names {
-            Some(names) => definitions.0.insert(number, names),
-            None => definitions.0.remove(&number),
-        };
-    }
+    let defined = index.definitions(budget);
+    let plain = index.expand(0, Expansion::Everything, budget);
+    definitions.0.extend(defined.0);
     plain.map(Cow::Owned)
 }
 
 impl Index<'_> {
-    /// The part at `pos` as plain CBOR.
-    pub fn expand(&self, pos: usize, what: Expansion) -> Result<Vec<u8>, Fault> {
-        let is_shared = |&target: &usize| Major::of(self.data[target]) == Major::Tag;
-        let mut shared: Vec<usize> =
-            self.references.iter().filter_map(|reference| reference.1.filter(is_shared)).collect();
-        shared.sort_unstable();
-        shared.dedup();
-        let limit = expansion_limit(self.item.len());
-        let mut writer = Writer {
-            index: self,
-            what,
-            visits: vec![Visit::Due; shared.len()],
-            shared,
-            size: 0,
-            limit,
-            out: None,
+    /// The records that the item leaves defined for those after it.
+    pub fn definitions(&self, budget: &mut Budget) -> Definitions {
+        let mut names = |pos| {
+            self.names(pos).and_then(|_| self.expand(pos, Expansion::Everything, budget).ok())
         };
-        writer.item(pos, 0)?;
+        Definitions(self.defined.iter().map(|(&number, &pos)| (number, names(pos))).collect())
+    }
+
+    /// The part at `pos` as plain CBOR.
+    pub fn expand(
+        &self,
+        pos: usize,
+        what: Expansion,
+        budget: &mut Budget,
+    ) -> Result<Vec<u8>, Fault> {
+        let limit = budget.limit.saturating_sub(budget.spent);
+        let mut writer =
+            Writer { index: self, what, visits: BTreeMap::new(), size: 0, limit, out: None };
+        let counted = writer.item(pos, 0);
+        budget.charge(writer.size);
+        counted?;
         let mut out = Vec::new();
-        out.try_reserve_exact(writer.size).map_err(|_| FaultKind::TooExpanded.at(pos))?;
-        writer.visits.fill(Visit::Due);
+        let size = usize::try_from(writer.size).ok();
+        size.and_then(|size| out.try_reserve_exact(size).ok())
+            .ok_or_else(|| FaultKind::TooExpanded.at(pos))?;
+        writer.visits.clear();
         writer.size = 0;
         writer.out = Some(out);
         writer.item(pos, 0)?;
@@ -90,29 +128,20 @@ impl Index<'_> {
     }
 }
 
-#[derive(Clone)]
-enum Visit {
-    Due,
-    UnderWay,
-    /// Where it is in the output, and where it ends in the input.
-    Done(Range<usize>, usize),
-}
-
 struct Writer<'i, 'a> {
     index: &'i Index<'a>,
     what: Expansion,
-    /// The offsets of the values that are referred to, in order, and how far each has come.
-    shared: Vec<usize>,
-    visits: Vec<Visit>,
-    size: usize,
-    limit: usize,
+    /// Each shared value that has been begun. Once it is done, where it is in the output and where it ends in the input.
+    visits: BTreeMap<usize, Option<(Range<u64>, usize)>>,
+    size: u64,
+    limit: u64,
     /// `None` while counting.
     out: Option<Vec<u8>>,
 }
 
 impl<'a> Writer<'_, 'a> {
     fn put(&mut self, bytes: &[u8]) {
-        self.size += bytes.len();
+        self.size += bytes.len() as u64;
         self.out.iter_mut().for_each(|out| out.extend_from_slice(bytes));
     }
 
@@ -130,9 +159,6 @@ impl<'a> Writer<'_, 'a> {
         let head = Head::read(self.index.data, pos)?;
         let end = match head.major {
             Major::Array | Major::Map => self.container(pos, head, deeper(depth, pos)?),
-            Major::Tag if head.arg == tag::SHAREABLE => {
-                self.shareable(pos, head, deeper(depth, pos)?)
-            }
             Major::Tag => self.tag(pos, head, deeper(depth, pos)?),
             _ => self.leaf(pos, head),
         }?;
@@ -163,51 +189,55 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn shareable(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
-        let Ok(number) = self.shared.binary_search(&pos) else { return self.item(head.end, depth) };
-        if !matches!(self.visits[number], Visit::Due) {
-            return self.again(number);
+        if self.index.shared.binary_search(&pos).is_err() {
+            return self.item(head.end, depth);
         }
-        self.visits[number] = Visit::UnderWay;
+        if let Some(end) = self.again(pos)? {
+            return Ok(end);
+        }
         let start = self.size;
         let end = self.item(head.end, depth)?;
-        self.visits[number] = Visit::Done(start..self.size, end);
+        self.done(pos, start, end);
         Ok(end)
     }
 
+    /// Repeats a shared value and gives its end, or else notes that it is begun.
     #[inline(never)]
-    fn again(&mut self, number: usize) -> Result<usize, Fault> {
-        let Visit::Done(written, end) = self.visits[number].clone() else {
-            return Err(FaultKind::Cycle.at(self.shared[number]));
+    fn again(&mut self, pos: usize) -> Result<Option<usize>, Fault> {
+        let Some(visit) = self.visits.get(&pos) else {
+            self.visits.insert(pos, None);
+            return Ok(None);
         };
-        self.size += written.len();
+        let (written, end) = visit.clone().ok_or_else(|| FaultKind::Cycle.at(pos))?;
+        self.size += written.end - written.start;
+        let written = written.start as usize..written.end as usize;
         self.out.iter_mut().for_each(|out| out.extend_from_within(written.clone()));
-        Ok(end)
+        Ok(Some(end))
+    }
+
+    #[inline(never)]
+    fn done(&mut self, pos: usize, start: u64, end: usize) {
+        self.visits.insert(pos, Some((start..self.size, end)));
     }
 
     fn tag(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
-        match head.arg {
-            tag::STRING_TABLE => self.item(head.end, depth),
-            _ if !is_reference(self.index.data, head) => match self.typed_array(pos, head)? {
-                Some(end) => Ok(end),
-                None => self.item(head.end, depth),
+        match Meaning::of(self.index.data, head) {
+            Meaning::Mark(Mark::Strings) => self.item(head.end, depth),
+            Meaning::Mark(Mark::Shareable) => self.shareable(pos, head, depth),
+            Meaning::Reference(Reference::InlineRecord | Reference::Record(_)) => {
+                self.record(pos, head, depth)
+            }
+            Meaning::Reference(Reference::String | Reference::Shared | Reference::Definitions)
+            | Meaning::Unsupported(_)
+            | Meaning::Plain
+            | Meaning::Opaque => match self.index.stand_in(pos, head)? {
+                Some(other) => self.item(other, depth).and_then(|_| skip(self.index.data, pos)),
+                None => match self.typed_array(pos, head)? {
+                    Some(end) => Ok(end),
+                    None => self.item(head.end, depth),
+                },
             },
-            tag::STRING_REFERENCE | tag::SHARED => self.reference(pos, head, depth),
-            tag::RECORD_DEFINITIONS => self.under_definitions(pos, head, depth),
-            _ => self.record(pos, head, depth),
         }
-    }
-
-    fn reference(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
-        self.item(self.index.target(pos).ok_or_else(|| FaultKind::Dangling.at(pos))?, depth)?;
-        Ok(Head::read(self.index.data, head.end)?.end)
-    }
-
-    #[inline(never)]
-    fn under_definitions(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
-        let mut elements = record::definitions(self.index.data, pos, head, |_, _| {})?;
-        elements.pos = self.item(elements.pos, depth)?;
-        elements.more(self.index.data);
-        Ok(elements.pos)
     }
 
     /// Writes the tag as an array and gives its end if it is a typed one, and otherwise only its head.
@@ -217,7 +247,7 @@ impl<'a> Writer<'_, 'a> {
         if let Some(layout) =
             TypedArray::of(head.arg).filter(|_| self.what == Expansion::Everything)
             && let (Value::Item(_, content @ Head { major: Major::Bytes, .. }), _) =
-                self.index.value(head.end)?
+                self.index.value(head.end, &mut 0)?
             && let Some(elements) = layout.elements(&read_string(data, content)?.0)
         {
             let count = elements.len() as u64;

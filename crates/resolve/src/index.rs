@@ -1,16 +1,17 @@
 //! What each reference in an item refers to, found in one pass.
 
 use alloc::{collections::BTreeMap, vec::Vec};
-use core::ops::Range;
+use core::{mem::replace, ops::Range};
 
-use cbor_pointer_wire::{BREAK, Fault, FaultKind, Head, Major, limits, skip, tag};
+use cbor_pointer_wire::{
+    BREAK, Fault, FaultKind, Head, Major, Mark, Meaning, Reference, Scheme, limits, skip,
+};
 
-use crate::is_reference;
 use crate::record::{self, Elements};
 
-/// The records that earlier items of a sequence have defined: the names of each, as a plain array.
-#[derive(Clone, Debug, Default)]
-pub struct Definitions(pub(crate) BTreeMap<usize, Vec<u8>>);
+/// The records that earlier items of a sequence have defined: the names of each as a plain array, if they are one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Definitions(pub(crate) BTreeMap<usize, Option<Vec<u8>>>);
 
 impl Definitions {
     /// None at all.
@@ -27,6 +28,9 @@ pub struct Index<'a> {
     pub references: Vec<(usize, Option<usize>)>,
     /// The names of each record that is defined at the item's end.
     pub defined: BTreeMap<usize, usize>,
+    /// The offsets of the shareable values that are referred to, in order.
+    pub(crate) shared: Vec<usize>,
+    has_shared_scope: bool,
 }
 
 /// A container or tag that the pass is in.
@@ -43,6 +47,8 @@ enum Scope {
     Strings(Option<usize>),
     /// How many definitions had been replaced.
     Records(usize),
+    /// Where the shareable values of the outer scope begin.
+    Shared(usize),
 }
 
 #[derive(Default)]
@@ -51,6 +57,11 @@ struct Tables {
     /// Where the current table begins among them.
     first_string: Option<usize>,
     shared: Vec<usize>,
+    /// The same values as tag 296 numbers them, and where those of its innermost scope begin.
+    scoped: Vec<usize>,
+    first_scoped: usize,
+    has_shared_scope: bool,
+    has_bundle: bool,
     defined: BTreeMap<usize, usize>,
     /// Each number that was defined, and what it meant before.
     replaced: Vec<(usize, Option<usize>)>,
@@ -83,6 +94,7 @@ impl Tables {
                 self.strings.truncate(self.first_string.unwrap_or(0));
                 self.first_string = outer;
             }
+            Scope::Shared(outer) => self.scoped.truncate(replace(&mut self.first_scoped, outer)),
             Scope::Records(count) => {
                 for (number, before) in self.replaced.drain(count..).rev() {
                     match before {
@@ -105,31 +117,46 @@ impl Tables {
         let nth = |table: &[usize]| {
             table.get(usize::try_from(Head::read(data, head.end).ok()?.arg).ok()?).copied()
         };
-        match head.arg {
-            tag::STRING_TABLE => {
+        match Meaning::of(data, head) {
+            Meaning::Plain | Meaning::Opaque | Meaning::Unsupported(Scheme::Packed) => {}
+            Meaning::Mark(Mark::Strings) => {
                 return Scope::Strings(self.first_string.replace(self.strings.len()));
             }
-            tag::SHAREABLE => self.shared.push(pos),
-            _ if !is_reference(data, head) => {}
-            tag::STRING_REFERENCE => references
+            Meaning::Mark(Mark::Shareable) => {
+                self.shared.push(pos);
+                self.scoped.push(pos);
+            }
+            Meaning::Reference(Reference::String) => references
                 .push((pos, self.first_string.and_then(|first| nth(&self.strings[first..])))),
-            tag::SHARED => references.push((pos, nth(&self.shared))),
-            tag::RECORD_DEFINITIONS => {
+            Meaning::Reference(Reference::Shared) => {
+                let scoped = nth(&self.scoped[self.first_scoped..]);
+                references.push((pos, scoped.filter(|_| scoped == nth(&self.shared))));
+            }
+            Meaning::Reference(Reference::Definitions) => {
                 let outside = Scope::Records(self.replaced.len());
                 let _ = record::definitions(data, pos, head, |number, names| {
                     self.define(number, names)
                 });
                 return outside;
             }
-            tag::INLINE_RECORD => {
+            Meaning::Reference(Reference::InlineRecord) => {
                 if let Ok((number, mut rest)) = record::first_defined(data, pos, head)
                     && rest.more(data)
                 {
                     self.define(number, rest.pos);
                 }
             }
-            number => references
-                .push((pos, self.defined.get(&((number - tag::FIRST_RECORD) as usize)).copied())),
+            Meaning::Reference(Reference::Record(number)) => {
+                references.push((pos, self.defined.get(&number).copied()));
+            }
+            Meaning::Unsupported(scheme @ (Scheme::Bundle | Scheme::BundledString)) => {
+                self.has_bundle |= scheme == Scheme::Bundle;
+                references.extend(self.has_bundle.then_some((pos, None)));
+            }
+            Meaning::Unsupported(Scheme::SharedScope) => {
+                self.has_shared_scope = true;
+                return Scope::Shared(replace(&mut self.first_scoped, self.scoped.len()));
+            }
         }
         Scope::Same
     }
@@ -150,8 +177,8 @@ pub struct Followed {
     pub referent: Referent,
     /// Whether any was more than a mark.
     pub is_indirect: bool,
-    /// How many heads that took.
-    pub tags: usize,
+    /// The work that it took, in heads.
+    pub steps: usize,
 }
 
 /// What a tag of the schemes stands for.
@@ -217,12 +244,51 @@ impl<'a> Index<'a> {
                 tables.leave(complete.restores);
             }
         }
-        Ok(Self { data, item: start..end, earlier, references, defined: tables.defined })
+        let targets = references.iter().filter_map(|reference| reference.1);
+        let mut shared: Vec<_> =
+            targets.filter(|&pos| Major::of(data[pos]) == Major::Tag).collect();
+        shared.sort_unstable();
+        shared.dedup();
+        let Tables { defined, has_shared_scope, .. } = tables;
+        Ok(Self { data, item: start..end, earlier, references, defined, shared, has_shared_scope })
     }
 
-    /// What the reference at `pos` refers to in this item.
-    pub fn target(&self, pos: usize) -> Option<usize> {
-        self.references[self.references.binary_search_by_key(&pos, |reference| reference.0).ok()?].1
+    /// `None` if no reference stands at `pos`, and otherwise what it refers to in this item.
+    fn target(&self, pos: usize) -> Option<Option<usize>> {
+        let found = self.references.binary_search_by_key(&pos, |reference| reference.0);
+        Some(self.references[found.ok()?].1)
+    }
+
+    /// The item that the tag at `pos` stands for, unless that tag is itself data, or a record.
+    #[inline(never)]
+    pub(crate) fn stand_in(&self, pos: usize, head: Head) -> Result<Option<usize>, Fault> {
+        // Only a reference in embedded CBOR is unknown here.
+        let target = |missing: FaultKind| match self.target(pos) {
+            Some(target) => target.ok_or_else(|| missing.at(pos)).map(Some),
+            None => Err(FaultKind::Unresolved.at(pos)),
+        };
+        match Meaning::of(self.data, head) {
+            Meaning::Plain | Meaning::Opaque | Meaning::Unsupported(Scheme::SharedScope) => {
+                Ok(None)
+            }
+            Meaning::Reference(Reference::InlineRecord | Reference::Record(_)) => Ok(None),
+            Meaning::Mark(_) => Ok(Some(head.end)),
+            Meaning::Reference(Reference::Shared) if self.has_shared_scope => {
+                target(Scheme::SharedScope.refusal())
+            }
+            Meaning::Reference(Reference::String | Reference::Shared) => {
+                target(FaultKind::Dangling)
+            }
+            Meaning::Reference(Reference::Definitions) => {
+                Ok(Some(record::definitions(self.data, pos, head, |_, _| {})?.pos))
+            }
+            Meaning::Unsupported(scheme @ (Scheme::Bundle | Scheme::BundledString)) => {
+                self.target(pos).map_or(Ok(None), |_| Err(scheme.refusal().at(pos)))
+            }
+            Meaning::Unsupported(scheme @ Scheme::Packed) => {
+                unpacked(self.data, head).map(Some).ok_or_else(|| scheme.refusal().at(pos))
+            }
+        }
     }
 
     /// Whether the part at `pos` would mean the same by itself.
@@ -238,46 +304,40 @@ impl<'a> Index<'a> {
 
     /// What stands at `pos`, once the tags of the schemes are followed.
     pub fn referent(&self, pos: usize) -> Result<Followed, Fault> {
-        let mut tags = 0;
-        let (value, is_indirect) = self.counted_value(pos, &mut tags)?;
+        let mut steps = 0;
+        let (value, is_indirect) = self.value(pos, &mut steps)?;
         let referent = match value {
             Value::Item(pos, _) => Referent::Item(pos),
             Value::Record(Names::Here(names), values) => Referent::Record(names, values),
             Value::Record(Names::Earlier(..), _) => return Err(FaultKind::UndefinedRecord.at(pos)),
         };
-        Ok(Followed { referent, is_indirect, tags })
+        Ok(Followed { referent, is_indirect, steps })
     }
 
-    /// Follows the tags of the schemes from `pos`, and says whether any was more than a mark.
-    pub(crate) fn value(&self, start: usize) -> Result<(Value<'a>, bool), Fault> {
-        self.counted_value(start, &mut 0)
-    }
-
-    fn counted_value(&self, start: usize, tags: &mut usize) -> Result<(Value<'a>, bool), Fault> {
+    /// Follows the tags of the schemes from `start`, and says whether any was more than a mark.
+    pub(crate) fn value(
+        &self,
+        start: usize,
+        steps: &mut usize,
+    ) -> Result<(Value<'a>, bool), Fault> {
         let mut pos = start;
         let mut is_indirect = false;
-        while *tags < limits::NESTING {
-            *tags += 1;
+        for _ in 0..limits::NESTING {
+            *steps += 1;
             let head = Head::read(self.data, pos)?;
-            pos = match head.arg {
-                _ if head.major != Major::Tag => return Ok((Value::Item(pos, head), is_indirect)),
-                tag::STRING_TABLE | tag::SHAREABLE => head.end,
-                _ if !is_reference(self.data, head) => {
-                    return Ok((Value::Item(pos, head), is_indirect));
-                }
-                tag::STRING_REFERENCE | tag::SHARED => {
-                    self.target(pos).ok_or_else(|| FaultKind::Dangling.at(pos))?
-                }
-                tag::RECORD_DEFINITIONS => {
-                    record::definitions(self.data, pos, head, |_, _| {})?.pos
-                }
-                _ => {
-                    return self
-                        .record(pos, head)
-                        .map(|(names, values)| (Value::Record(names, values), true));
-                }
+            let meaning = Meaning::of(self.data, head);
+            if let Meaning::Reference(Reference::InlineRecord | Reference::Record(_)) = meaning {
+                let (names, values) = self.record(pos, head)?;
+                return Ok((Value::Record(names, values), true));
+            }
+            let Some(other) = self.stand_in(pos, head)? else {
+                return Ok((Value::Item(pos, head), is_indirect));
             };
-            is_indirect |= pos != head.end;
+            if meaning == Meaning::Unsupported(Scheme::Packed) {
+                *steps += skip(self.data, pos)? - pos;
+            }
+            is_indirect |= other != head.end;
+            pos = other;
         }
         Err(FaultKind::Cycle.at(start))
     }
@@ -285,16 +345,16 @@ impl<'a> Index<'a> {
     /// The names and the values of the record whose tag is at `pos`.
     pub(crate) fn record(&self, pos: usize, head: Head) -> Result<(Names<'a>, Elements), Fault> {
         let mut values = Elements::of(Head::read(self.data, head.end)?);
-        let names = match self.target(pos) {
-            _ if head.arg == tag::INLINE_RECORD => {
-                values = record::first_defined(self.data, pos, head)?.1;
-                values.next(self.data)?.ok_or_else(|| FaultKind::BadRecord.at(pos))?
-            }
-            Some(names) => names,
-            None => {
-                let names = self.earlier.0.get(&((head.arg - tag::FIRST_RECORD) as usize));
+        let names = match (Meaning::of(self.data, head), self.target(pos).flatten()) {
+            (_, Some(names)) => names,
+            (Meaning::Reference(Reference::Record(number)), None) => {
+                let names = self.earlier.0.get(&number).and_then(Option::as_ref);
                 let names = names.ok_or_else(|| FaultKind::UndefinedRecord.at(pos))?;
                 return Ok((Names::Earlier(names, Elements::of(Head::read(names, 0)?)), values));
+            }
+            (_, None) => {
+                values = record::first_defined(self.data, pos, head)?.1;
+                values.next(self.data)?.ok_or_else(|| FaultKind::BadRecord.at(pos))?
             }
         };
         Ok((
@@ -309,13 +369,29 @@ impl<'a> Index<'a> {
     pub(crate) fn names(&self, mut pos: usize) -> Option<Head> {
         for _ in 0..limits::NESTING {
             let head = Head::read(self.data, pos).ok()?;
-            pos = match (head.major, head.arg) {
-                (Major::Array, _) => return Some(head),
-                (Major::Tag, tag::SHAREABLE | tag::STRING_TABLE) => head.end,
-                (Major::Tag, tag::SHARED) => self.target(pos)?,
-                _ => return None,
-            };
+            if head.major == Major::Array {
+                return Some(head);
+            }
+            pos = self.stand_in(pos, head).ok()??;
         }
         None
     }
+}
+
+/// The item after the tables of Packed CBOR, if it has no tag or simple value that could refer to them.
+fn unpacked(data: &[u8], tag: Head) -> Option<usize> {
+    let mut elements = Elements::of(Head::read(data, tag.end).ok()?);
+    let rump = core::iter::from_fn(|| elements.next(data).ok()?).skip(1).last()?;
+    let end = skip(data, rump).ok()?;
+    let mut pos = rump;
+    while pos < end {
+        pos = match Major::of(data[pos]) {
+            _ if data[pos] == BREAK => pos + 1,
+            Major::Tag => return None,
+            Major::Simple if data[pos] < 0xf4 || data[pos] == 0xf8 => return None,
+            Major::Array | Major::Map => Head::read(data, pos).ok()?.end,
+            _ => skip(data, pos).ok()?,
+        };
+    }
+    Some(rump)
 }

@@ -13,12 +13,10 @@ mod detect;
 mod expand;
 mod index;
 mod record;
-mod route;
 mod typed;
 
-pub use detect::{has_references, has_references_in, is_reference, is_scheme_tag, uses_schemes};
-pub use expand::{Expansion, expansion_limit, plain, rewrite};
+pub use detect::{Gate, has_references, is_plain, uses_schemes};
+pub use expand::{Expansion, map_items, plain, plain_part, rewrite, rewrite_all};
 pub use index::{Definitions, Followed, Index, Referent};
 pub use record::Elements;
-pub use route::{Landing, Route, Token};
 pub use typed::TypedArray;

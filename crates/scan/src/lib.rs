@@ -22,6 +22,7 @@ mod file;
 mod job;
 #[cfg(feature = "std")]
 mod pipeline;
+pub mod printing;
 mod records;
 mod sequence;
 #[cfg(feature = "std")]

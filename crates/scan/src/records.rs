@@ -34,6 +34,8 @@ pub struct Searched {
 pub struct Records<'p> {
     /// Holds the rows of the last batch.
     pub machine: Machine<'p, Many>,
+    /// The offset in the input of the bytes that are given, unless they were assembled.
+    pub base: Option<usize>,
     kernel: Option<Kernel<'p>>,
     strategy: Strategy,
     window: Window,
@@ -71,6 +73,7 @@ impl<'p> Records<'p> {
                 .fill_rows(|rows, aside| kernel.run::<false>(data, &mut end, 1, rows, aside).0);
         }
         if end == 0 {
+            self.machine.base = self.base;
             end = self.machine.record(data, 0)?;
             self.machine.sink.finish_row(0..end);
         }
@@ -83,6 +86,7 @@ impl<'p> Records<'p> {
         Self {
             machine: Machine::with_sink(plan, paths.tier, Many::new(plan, rows)),
             strategy: Strategy::new(paths, kernel.is_some()).for_plan(plan),
+            base: Some(0),
             kernel,
             window: Window { way: Way::Machine, size: 0, is_timed: false },
             window_end: 0,
@@ -114,7 +118,7 @@ impl<'p> Records<'p> {
     pub fn search(&mut self, data: &[u8], start: usize) -> Result<Searched, Fault> {
         self.begin_batch();
         match self.deferred.take() {
-            Some((size, outcome)) if size == data.len() => return outcome,
+            Some((size, outcome)) if size == data.len() || outcome.is_ok() => return outcome,
             Some(_) => self.restart(),
             None => {}
         }
@@ -179,6 +183,7 @@ impl<'p> Records<'p> {
     /// Adds a row for a record that is known to be one well-formed item, unless it meets a limit.
     #[inline(always)]
     pub fn push_checked(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
+        self.machine.base = self.base;
         match self.machine.checked_record(data, record.clone()) {
             Ok(()) => {
                 self.machine.sink.finish_row(record);
@@ -200,6 +205,7 @@ impl<'p> Records<'p> {
         end: &mut usize,
     ) -> Option<Result<Searched, Fault>> {
         let bytes = &data[start..];
+        self.machine.base = self.base.map(|base| base.saturating_add(start));
         let bound = self.batch_bytes.min(self.window_end - start);
         self.batch_bytes = MOST_BYTES.min(4 * self.batch_bytes);
         let uses_kernel =

@@ -12,7 +12,7 @@ use cbor_pointer_wire::Fault;
 
 use crate::document::{Document, Halt, LARGE, Supply};
 use crate::job::Job;
-use crate::pipeline::{self, Input, Shape, Work};
+use crate::pipeline::{self, Input, Ledgers, Shape, Work};
 use crate::{Batch, Failure, Frame, Paths, Problem, car};
 
 /// A record that fails alone: its end is known, so the scan can go on.
@@ -123,13 +123,21 @@ impl<'p> Scan<'p> {
         F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
     {
         let job = Job::new(*self, map, streamer);
+        let ledgers = &mut Ledgers::full();
         if !self.car {
             // Input in memory gains nothing from being streamed, but the limit means the same for it.
             let large = if matches!(input, Input::Slice(_)) { usize::MAX } else { self.large };
             let large =
                 (self.at.is_some() || streamer.is_some()).then_some(large.min(self.max_record));
-            return pipeline::run(&job, input, self.base, Shape { large, ..self.shape() }, emit)
-                .map(drop);
+            return pipeline::run(
+                &job,
+                input,
+                self.base,
+                Shape { large, ..self.shape() },
+                ledgers,
+                emit,
+            )
+            .map(drop);
         }
         let header = match &mut input {
             Input::Slice(bytes) => car::Header::read(bytes),
@@ -155,6 +163,7 @@ impl<'p> Scan<'p> {
             blocks,
             self.base.saturating_add(header.start as usize),
             self.shape(),
+            ledgers,
             emit,
         )? {
             (ControlFlow::Continue(()), end)

@@ -8,6 +8,7 @@ pub mod generate;
 pub mod json_path;
 pub mod pointer;
 pub mod reference;
+pub mod references;
 pub mod tree;
 
 pub use fastrand::Rng;

@@ -4,6 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan};
+use cbor_pointer_resolve::{Gate, uses_schemes};
+use cbor_pointer_wire::has_structure;
+
+use crate::Cell;
 
 /// A matched item.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +25,15 @@ impl Found {
         match self {
             Self::At(range) => &input[range.clone()],
             Self::Assembled(bytes) => bytes,
+        }
+    }
+
+    /// Whether it passes the gate. Nothing is known of what stood around a copy.
+    #[inline(always)]
+    pub(crate) fn is_admitted(&self, gate: &mut Gate<'_>) -> bool {
+        match self {
+            Self::At(range) => gate.admits(range.clone()),
+            Self::Assembled(bytes) => !has_structure(bytes) || !uses_schemes(bytes),
         }
     }
 }
@@ -45,6 +58,10 @@ pub trait Sink {
     fn keep(&mut self, count: usize);
     /// Drops the answers of the slots for which `is_dropped` holds.
     fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool);
+    /// Whether the answers of the singular pointers that address the data pass `gate`.
+    fn is_admitted(&self, plan: &Plan, gate: &mut Gate<'_>) -> bool;
+    /// The cells of the last run and what they refer to, if the plan can have conditions.
+    fn row(&self) -> Option<(&[Cell], &[Found])>;
     /// Whether a fork has yet to take this branch.
     fn is_open(&self, branch: Pc) -> bool;
     /// Notes that a fork takes this branch.
@@ -89,6 +106,15 @@ impl<const RUNS_ANY_PLAN: bool> Sink for One<RUNS_ANY_PLAN> {
 
     fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
         self.0.take_if(|_| is_dropped(0));
+    }
+
+    #[inline(always)]
+    fn is_admitted(&self, _: &Plan, gate: &mut Gate<'_>) -> bool {
+        self.0.as_ref().is_none_or(|found| found.is_admitted(gate))
+    }
+
+    fn row(&self) -> Option<(&[Cell], &[Found])> {
+        None
     }
 
     fn is_open(&self, _: Pc) -> bool {

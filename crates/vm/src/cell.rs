@@ -2,6 +2,9 @@
 
 use core::ops::Range;
 
+use cbor_pointer_compile::Plan;
+use cbor_pointer_resolve::Gate;
+
 use crate::Found;
 
 /// Where a record or an answer lies, counted from the start of its batch.
@@ -72,4 +75,16 @@ pub const fn column(slot: usize) -> usize {
 #[inline]
 pub fn matches(list: Cell, aside: &[Found]) -> &[Found] {
     list.range().map_or(&[], |range| &aside[range])
+}
+
+/// Whether the cells of a row pass the gate, where they are of singular pointers that address the data.
+#[inline(always)]
+pub fn is_admitted(plan: &Plan, row: &[Cell], aside: &[Found], gate: &mut Gate<'_>) -> bool {
+    plan.data_queries().filter(|query| query.list.is_none()).all(|query| {
+        let cell = row[column(query.slot)];
+        match cell.range() {
+            Some(range) => gate.admits(range),
+            None => cell.among(aside).is_none_or(|found| found.is_admitted(gate)),
+        }
+    })
 }

@@ -4,12 +4,14 @@ use alloc::{format, string::String};
 use core::cmp::Ordering;
 
 use cbor_pointer_compile::{Comparison, Plan, Test};
+use cbor_pointer_resolve::{plain, plain_part, uses_schemes};
 use cbor_pointer_wire::{
-    Head, Major, Number, equivalent, parse_rfc3339, read_string, read_text, tag,
+    Budget, Fault, Head, Major, Number, equivalent, has_structure, parse_rfc3339, read_string,
+    read_text, tag,
 };
 
 use crate::exact::Exact;
-use crate::{Cell, Found, column, matches};
+use crate::{Cell, Found, Machine, Sink, column, matches};
 
 /// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
 #[inline]
@@ -20,13 +22,67 @@ pub fn passes(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
 /// Whether one of them does.
 #[inline(always)]
 pub fn passes_test(plan: &Plan, test: &Test, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
+    any_match(test, row, data, aside, |item| holds(plan, test, item))
+}
+
+#[inline(always)]
+fn any_match(
+    test: &Test,
+    row: &[Cell],
+    data: &[u8],
+    aside: &[Found],
+    mut is_wanted: impl FnMut(&[u8]) -> bool,
+) -> bool {
     match test.list {
-        None => {
-            row[column(test.slot)].bytes(data, aside).is_some_and(|item| holds(plan, test, item))
+        None => row[column(test.slot)].bytes(data, aside).is_some_and(is_wanted),
+        Some(list) => {
+            matches(row[column(list)], aside).iter().any(|found| is_wanted(found.bytes(data)))
         }
-        Some(list) => matches(row[column(list)], aside)
-            .iter()
-            .any(|found| holds(plan, test, found.bytes(data))),
+    }
+}
+
+/// Whether a match is made plain before it is compared.
+#[inline(always)]
+fn is_resolved(test: &Test, item: &[u8]) -> bool {
+    has_structure(item)
+        && test.comparison.as_ref().is_some_and(|comparison| comparison.resolves)
+        && uses_schemes(item)
+}
+
+/// Whether the conditions can take the matches in a row as they are.
+#[inline(always)]
+pub fn compares_plain_values(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
+    !plan
+        .tests()
+        .iter()
+        .any(|test| any_match(test, row, data, aside, |item| is_resolved(test, item)))
+}
+
+impl<S: Sink> Machine<'_, S> {
+    /// Fails the record at `start` if a condition could not resolve its match, so that testing one never fails.
+    #[inline(never)]
+    pub(crate) fn check_compared(&mut self, data: &[u8], start: usize) -> Result<(), Fault> {
+        let now = self.now(start);
+        let Some((row, aside)) = self.sink.row() else { return Ok(()) };
+        let mut fault = None;
+        for test in self.plan.tests() {
+            let fails = |item: &[u8]| {
+                if is_resolved(test, item) {
+                    let resolve =
+                        if self.plan.data_query(test.slot).is_some() { plain } else { plain_part };
+                    fault = self
+                        .ledger
+                        .expansions
+                        .spend(now, item.len(), |budget| resolve(item, budget))
+                        .err();
+                }
+                fault.is_some()
+            };
+            if any_match(test, row, data, aside, fails) {
+                break;
+            }
+        }
+        fault.map_or(Ok(()), |fault| Err(fault.kind.at(start)))
     }
 }
 
@@ -34,7 +90,13 @@ pub fn passes_test(plan: &Plan, test: &Test, row: &[Cell], data: &[u8], aside: &
 #[inline]
 pub fn holds(plan: &Plan, test: &Test, item: &[u8]) -> bool {
     test.comparison.as_ref().is_none_or(|comparison| {
-        comparison.accepts(order(item, comparison, plan.constant(comparison.value)))
+        let order = |item: &[u8]| order(item, comparison, plan.constant(comparison.value));
+        comparison.accepts(match is_resolved(test, item) {
+            true => {
+                plain(item, &mut Budget::to_expand(item.len())).ok().and_then(|item| order(&item))
+            }
+            false => order(item),
+        })
     })
 }
 

@@ -66,9 +66,7 @@ impl<S: Sink> Machine<'_, S> {
 
     #[inline(never)]
     fn is_key(&mut self, item: &[u8], key: &Key) -> bool {
-        if let Ok(head @ Head { major: Major::Tag, .. }) = Head::read(item, 0) {
-            self.note_tag(head);
-        }
+        self.note_key(item);
         Major::of(item[0]) == Major::of(key.word as u8)
             && equivalent(item, self.plan.constant(key.constant))
     }
@@ -82,16 +80,15 @@ impl<S: Sink> Machine<'_, S> {
         select: &Select,
     ) -> Result<Scanned, Fault> {
         let head = Head::read(data, at)?;
-        let major = if select.cases.negative { Major::Negative } else { Major::Unsigned };
         let mut pos = head.end;
         let mut entries = head.children();
         let mut chosen = None;
         while entries.more(data, &mut pos) {
-            let key = Head::read(data, pos)?;
-            if key.major == major && key.arg == select.number {
-                chosen = chosen.or(Some((key.end, Child::Key(pos))));
+            let value = self.walker.skip_one(data, pos)?;
+            if select.falls_back_on(&data[pos..]) {
+                chosen = chosen.or(Some((value, Child::Key(pos))));
             }
-            pos = self.walker.skip(data, pos, 2)?;
+            pos = self.walker.skip_one(data, value)?;
         }
         Ok(Scanned { end: pos, chosen, passing: 0 })
     }

@@ -29,9 +29,9 @@ mod step;
 mod trace;
 
 pub use answers::{Found, One, Sink};
-pub use cell::{Cell, RECORD, column, matches};
+pub use cell::{Cell, RECORD, column, is_admitted, matches};
 pub use compare::compare;
-pub use condition::{has_order, holds, passes, passes_test};
+pub use condition::{compares_plain_values, has_order, holds, passes, passes_test};
 pub use machine::{Extent, Links, Machine, Root};
 pub use many::Many;
 pub use nodes::{Buffer, Copies, Emptied, Location, Node, Nodes, node_limit};

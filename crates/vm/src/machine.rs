@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan, RootUse};
 use cbor_pointer_resolve::Definitions;
-use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker};
+use cbor_pointer_wire::{Fault, FaultKind, Ledger, Tier, Walker};
 
 use crate::chain::Entry;
 use crate::cursor::Continuation;
@@ -54,14 +54,18 @@ pub struct Machine<'p, S> {
     pub(crate) joined: usize,
     /// Room for the normal form of an unusually spelled key.
     pub(crate) key: Vec<u8>,
-    /// Whether the run has met a reference, or a mark for one, that may bear on an answer.
-    pub(crate) met_reference: bool,
+    /// Whether the pointers that address the data are left to their definition.
+    pub has_given_up: bool,
     /// Where the item begins that is being searched.
     pub(crate) root: usize,
     /// Whether it is known to be well-formed, and to end where the bytes do.
     pub(crate) is_checked: bool,
     /// The records that earlier items have defined, for a plan that rewrites them.
     pub definitions: Definitions,
+    /// What the records so far have left of the limits.
+    pub ledger: Ledger,
+    /// The offset in the input of the bytes that are searched, unless they were assembled.
+    pub base: Option<usize>,
 }
 
 impl<'p, S: Sink> Machine<'p, S> {
@@ -84,10 +88,12 @@ impl<'p, S: Sink> Machine<'p, S> {
             in_copy: false,
             joined: 0,
             key: Vec::new(),
-            met_reference: false,
+            has_given_up: false,
             root: 0,
             is_checked: false,
             definitions: Definitions::default(),
+            ledger: Ledger::default(),
+            base: Some(0),
         }
     }
 
@@ -111,11 +117,7 @@ impl<'p, S: Sink> Machine<'p, S> {
         }
         self.reset();
         self.search_encoding(data, is_sequence, extent)?;
-        if S::RUNS_ANY_PLAN && self.met_reference {
-            self.resolve_answers(data, 0, is_sequence)
-        } else {
-            Ok(())
-        }
+        self.conclude(data, 0, is_sequence)
     }
 
     #[inline(always)]
@@ -162,10 +164,7 @@ impl<'p, S: Sink> Machine<'p, S> {
         self.root = start;
         let end = self.run(data, Entry::item(Pc(0), start), true)?;
         let end = self.end_of(data, start, end)?;
-        if self.met_reference {
-            self.resolve_answers(data, start, false)?;
-        }
-        Ok(end)
+        self.conclude(data, start, false).map(|()| end)
     }
 
     /// A pointer that sees the record as a sequence, or rewritten, must know its end first.
@@ -185,7 +184,12 @@ impl<'p, S: Sink> Machine<'p, S> {
         self.root = record.start;
         self.is_checked = true;
         self.run(&data[..record.end], Entry::item(Pc(0), record.start), false)?;
-        if self.met_reference { self.resolve_answers(data, record.start, false) } else { Ok(()) }
+        self.conclude(data, record.start, false)
+    }
+
+    /// How far the run has come at the offset `pos`.
+    pub fn now(&self, pos: usize) -> u64 {
+        self.base.map_or(0, |base| (base as u64).saturating_add(pos as u64))
     }
 
     #[inline]
@@ -196,14 +200,11 @@ impl<'p, S: Sink> Machine<'p, S> {
         self.continuation = None;
         self.in_copy = false;
         self.joined = 0;
-        self.met_reference = false;
+        self.has_given_up = false;
     }
 
     #[inline(always)]
     pub(crate) fn emit(&mut self, slot: usize, data: &[u8], item: Range<usize>) {
-        if S::RUNS_ANY_PLAN && self.plan.resolves() {
-            self.note_answer(data, item.clone());
-        }
         match self.in_copy {
             true => self.emit_copy(slot, &data[item]),
             false => self.sink.put(slot, Found::At(item)),

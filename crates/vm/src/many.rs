@@ -4,8 +4,9 @@ use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan};
+use cbor_pointer_resolve::Gate;
 
-use crate::{Cell, Found, RECORD, Sink, column};
+use crate::{Cell, Found, RECORD, Sink, column, is_admitted};
 
 /// Rows of cells that are reused from batch to batch. A run writes to the first open row.
 #[derive(Clone, Debug)]
@@ -188,6 +189,16 @@ impl Sink for Many {
         {
             self.cells[index] = Cell::MISS;
         }
+    }
+
+    #[inline(always)]
+    fn is_admitted(&self, plan: &Plan, gate: &mut Gate<'_>) -> bool {
+        is_admitted(plan, self.current(), &self.aside, gate)
+    }
+
+    #[inline]
+    fn row(&self) -> Option<(&[Cell], &[Found])> {
+        Some((self.current(), &self.aside))
     }
 
     #[inline]

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use cbor_pointer_compile::{Instr, Pc, Via};
-use cbor_pointer_resolve::has_references;
 use cbor_pointer_wire::{Children, Fault, Major, write_head};
 
 use crate::chain::Entry;
@@ -87,10 +86,6 @@ impl<S: Sink> Machine<'_, S> {
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, start)?);
         array.extend_from_slice(&data[start..]);
-        self.met_reference |= S::RUNS_ANY_PLAN
-            && self.plan.resolves()
-            && !self.in_copy
-            && has_references(&data[start..]);
         self.sink.put(slot, Found::Assembled(array));
         Ok(data.len())
     }

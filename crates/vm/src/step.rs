@@ -67,7 +67,7 @@ impl<S: Sink> Machine<'_, S> {
             {
                 return Ok(head);
             }
-            self.note_tag(head);
+            self.note_tag(data, head);
             *pos = head.end;
         }
     }

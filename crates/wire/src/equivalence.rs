@@ -88,8 +88,7 @@ impl<'a> Normalizer<'a> {
 
     fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Fault> {
         let head = Head::read(self.data, pos)?;
-        let nests = matches!(head.major, Major::Array | Major::Map | Major::Tag);
-        if nests && depth == limits::NESTING || self.out.len() > self.room {
+        if head.major.has_children() && depth == limits::NESTING || self.out.len() > self.room {
             return Err(FaultKind::TooDeep.at(pos));
         }
         if self.by_value

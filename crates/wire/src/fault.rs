@@ -50,6 +50,12 @@ pub enum FaultKind {
     Cycle,
     /// A reference to something outside the bytes at hand.
     Unresolved,
+    /// Packed CBOR that refers to its tables.
+    Packed,
+    /// A string that lies in a bundle of cbor-x.
+    Bundled,
+    /// A shared value whose number depends on whether tag 296 is heeded.
+    SharedScope,
     /// [`limits::EXPANSION`] was exceeded.
     TooExpanded,
     /// [`limits::EXPONENT`] or [`limits::DECIMAL_BIGNUM`] was exceeded.
@@ -90,14 +96,9 @@ impl FaultKind {
 
     /// Whether a reference cannot be resolved.
     pub fn is_of_reference(self) -> bool {
-        matches!(
-            self,
-            Self::Dangling
-                | Self::UndefinedRecord
-                | Self::BadRecord
-                | Self::Cycle
-                | Self::Unresolved
-        )
+        use FaultKind::*;
+        matches!(self, Dangling | UndefinedRecord | BadRecord | Cycle | Unresolved)
+            || matches!(self, Packed | Bundled | SharedScope)
     }
 }
 
@@ -117,6 +118,8 @@ impl Fault {
 impl From<FaultKind> for Message {
     fn from(kind: FaultKind) -> Self {
         use FaultKind::*;
+        let unsupported =
+            |what| Self::new(format!("{what}; a CBOR Pointer and notation show the encoding"));
         match kind {
             Truncated => Self::new("truncated CBOR: the input ends before the item does"),
             Reserved => Self::new("malformed CBOR: reserved additional information"),
@@ -135,10 +138,13 @@ impl From<FaultKind> for Message {
             Cycle => Self::new("a cycle of shared values, which has no plain form"),
             Unresolved => Self::new("a reference that only the whole record can resolve")
                 .hint("; use {}, and no steps for its tags", Setting::Resolve),
+            Packed => unsupported("Packed CBOR (tag 113 or 51), which is not unpacked"),
+            Bundled => unsupported("the bundled strings of cbor-x (tag 57337), which are not read"),
+            SharedScope => unsupported("shared values that tag 296 numbers apart from the others"),
             TooExpanded => Self::new(format!(
-                "the limit on what references expand to is exceeded: {} MiB, and {} times the item",
-                limits::EXPANSION >> 20,
-                limits::EXPANSION_RATIO
+                "the limit on what references expand to is exceeded: {} times each item, and {} MiB for the run",
+                limits::EXPANSION_RATIO,
+                limits::EXPANSION >> 20
             )),
             TooManyDigits => Self::new(format!(
                 "the limit on the digits of a number is exceeded: an exponent of {}, or a mantissa of {} KiB",

@@ -55,6 +55,12 @@ impl Major {
     pub const fn is_string(self) -> bool {
         matches!(self, Self::Bytes | Self::Text)
     }
+
+    /// Whether other items can lie in it.
+    #[inline]
+    pub const fn has_children(self) -> bool {
+        matches!(self, Self::Array | Self::Map | Self::Tag)
+    }
 }
 
 /// A well-formed head other than a break.
@@ -209,8 +215,5 @@ pub fn write_string(out: &mut Vec<u8>, major: Major, content: &[u8]) {
 /// Whether the bytes begin as an array, a map or a tag does.
 #[inline]
 pub fn has_structure(bytes: &[u8]) -> bool {
-    matches!(
-        bytes.first().map(|&byte| Major::of(byte)),
-        Some(Major::Array | Major::Map | Major::Tag)
-    )
+    bytes.first().is_some_and(|&initial| Major::of(initial).has_children())
 }

@@ -13,7 +13,9 @@ mod depth;
 mod equivalence;
 mod fault;
 mod head;
+mod ledger;
 pub mod limits;
+mod meaning;
 mod message;
 mod number;
 mod rewrite;
@@ -37,6 +39,8 @@ pub use fault::{Fault, FaultKind};
 pub use head::{
     BREAK, Children, Head, Major, has_structure, write_head, write_sized_head, write_string,
 };
+pub use ledger::{Allowance, Budget, Ledger};
+pub use meaning::{Mark, Meaning, Reference, Scheme};
 pub use message::Message;
 pub use number::{Integer, Number, write_float, write_sized_float};
 pub use rewrite::rewrite_container;

@@ -27,11 +27,11 @@ pub const PATH_TEXT_RATIO: usize = 64;
 /// Layers of compression and of text forms around one input.
 pub const LAYERS: usize = 8;
 
-/// Bytes that an item may have once its references are resolved, beside those of the next.
-pub const EXPANSION: usize = 16 << 20;
+/// Bytes that references may expand to in a run, beside each item's share.
+pub const EXPANSION: u64 = 16 << 20;
 
-/// And how many more for each byte that it had before.
-pub const EXPANSION_RATIO: usize = 64;
+/// That share, for each byte of an item.
+pub const EXPANSION_RATIO: u64 = 64;
 
 /// The exponent of a decimal fraction or a bigfloat that is printed as a number.
 pub const EXPONENT: u64 = 4096;
@@ -39,20 +39,23 @@ pub const EXPONENT: u64 = 4096;
 /// Nodes that a JSONPath query may hold at once, beside one for every [`BYTES_PER_STEP`] of the record.
 pub const NODES: usize = 4 << 20;
 
-/// Bytes that the matches of a query may have together, beside those of the next.
-pub const MATCH_BYTES: usize = 32 << 20;
+/// Bytes that the matches of a query may have in a record, beside [`MATCH_RATIO`], and in a run, beside [`RUN_MATCH_RATIO`].
+pub const MATCH_BYTES: u64 = 32 << 20;
 
-/// And how many more for each byte of the record.
-pub const MATCH_RATIO: usize = 8;
+/// Bytes of matches for each byte of a record.
+pub const MATCH_RATIO: u64 = 8;
 
-/// But never more than so many times the record, or many small ones would add up to a bomb.
-pub const MOST_MATCH_RATIO: usize = 1024;
+/// Bytes of matches for each byte that a run reads.
+pub const RUN_MATCH_RATIO: u64 = 32;
 
-/// Steps that a query may take, beside those that the sizes of its plan and of the record earn it.
-pub const STEPS: usize = 4 << 20;
+/// Steps that queries may take in a run, beside each record's share.
+pub const STEPS: u64 = 4 << 20;
 
-/// But a small record has no more of those than this many for each byte.
-pub const MOST_STEP_RATIO: usize = 1024;
+/// That share for each byte of a record, to which each instruction of the query adds two.
+pub const STEP_RATIO: u64 = 16;
+
+/// A record draws at most this many steps for each of its bytes, and has at most this many times its size in matches.
+pub const MOST_RATIO: u64 = 1024;
 
 /// Skipping this many bytes counts as one step.
 pub const BYTES_PER_STEP: usize = 16;

@@ -26,18 +26,6 @@ pub const IPV6: u64 = 54;
 pub const DECIMAL: u64 = 4;
 /// A bigfloat.
 pub const BIGFLOAT: u64 = 5;
-/// The number of a string in the current table.
-pub const STRING_REFERENCE: u64 = 25;
-/// Starts an empty table of strings.
-pub const STRING_TABLE: u64 = 256;
-/// A value that may be referred to.
-pub const SHAREABLE: u64 = 28;
-/// The number of such a value.
-pub const SHARED: u64 = 29;
-/// Definitions of records, and the item that they hold in.
-pub const RECORD_DEFINITIONS: u64 = 57342;
-/// A record with its own definition.
-pub const INLINE_RECORD: u64 = 57343;
 /// The first tag of a record that was defined before.
 pub const FIRST_RECORD: u64 = 57344;
 /// The last.

@@ -4,9 +4,8 @@ use alloc::{format, string::String, vec::Vec};
 
 use cbor_pointer_render::quick::{self, Output, Piece};
 use cbor_pointer_render::{self as render, DagJsonError, Style, Table, Wording};
-use cbor_pointer_resolve::{Definitions, Expansion, Index};
-use cbor_pointer_vm::Found;
-use cbor_pointer_wire::{Fault, FaultKind, Tags, tag};
+use cbor_pointer_scan::printing::spend;
+use cbor_pointer_wire::{Budget, Fault, FaultKind};
 
 use crate::{ByteStrings, Error, ErrorKind, Item};
 
@@ -129,7 +128,8 @@ impl Format {
     }
 
     #[inline]
-    fn write(self, out: &mut Vec<u8>, item: &[u8]) -> Result<(), DagJsonError> {
+    fn write(self, out: &mut Vec<u8>, item: &Item<'_>) -> Result<(), DagJsonError> {
+        let (offset, item) = (item.offset(), item.encoded());
         let wording = Wording { readable: self.readable, bytes: self.style.bytes };
         let is_plain = wording == Wording::default();
         Ok(match self.syntax {
@@ -138,15 +138,25 @@ impl Format {
             }
             Syntax::Diag => render::write_diag(out, item, self.style),
             Syntax::Json if is_plain => write_quickly(out, item, quick::Syntax::Json),
-            Syntax::Json => render::write_json_as(out, item, wording),
+            Syntax::Json => spend(offset, item.len(), |budget| {
+                render::write_json_as(out, item, wording, budget)
+            }),
             Syntax::DagJson => return render::write_dag_json(out, item),
             Syntax::Cell { tabs } if is_plain => {
                 render::write_cell(out, item, Table { tabs, verbatim: self.verbatim })
             }
             Syntax::Cell { tabs } => {
-                render::write_cell_as(out, item, Table { tabs, verbatim: self.verbatim }, wording)
+                let table = Table { tabs, verbatim: self.verbatim };
+                spend(offset, item.len(), |budget| {
+                    render::write_cell_as(out, item, table, wording, budget)
+                })
             }
-            Syntax::Raw => render::write_raw(out, item, wording),
+            Syntax::Raw if is_plain => {
+                render::write_raw(out, item, wording, &mut Budget::default())
+            }
+            Syntax::Raw => {
+                spend(offset, item.len(), |budget| render::write_raw(out, item, wording, budget))
+            }
             Syntax::Hex => {
                 render::write_hex(out, item);
                 Ok(())
@@ -162,7 +172,7 @@ impl Item<'_> {
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>, format: Format) -> Result<(), Error> {
         let start = out.len();
-        format.write(out, self.encoded()).or_else(|error| {
+        format.write(out, self).or_else(|error| {
             out.truncate(start);
             self.write_resolved(out, format, error).inspect_err(|_| out.truncate(start))
         })
@@ -176,28 +186,11 @@ impl Item<'_> {
         format: Format,
         error: DagJsonError,
     ) -> Result<(), Error> {
-        let DagJsonError::Fault(unresolved @ Fault { kind: FaultKind::Unresolved, .. }) = error
-        else {
+        let DagJsonError::Fault(Fault { kind: FaultKind::Unresolved, .. }) = error else {
             return Err(self.unprintable(error));
         };
-        let item = self.encoded();
-        let is_whole = format.is_self_contained || self.offset() == Some(0);
-        let plain = match Tags::new(item).find(|(_, head)| head.arg == tag::SHARED && !is_whole) {
-            Some((pos, _)) => Err(FaultKind::Unresolved.at(pos)),
-            None => Index::new(item, 0, Definitions::NONE)
-                .and_then(|index| index.expand(0, Expansion::References)),
-        };
-        let plain = plain.map_err(|fault| match fault.kind {
-            FaultKind::Dangling | FaultKind::UndefinedRecord if !is_whole => {
-                Fault { offset: fault.offset, ..unresolved }
-            }
-            _ => fault,
-        });
-        let plain = Item::found(
-            Found::Assembled(plain.map_err(|fault| self.unprintable(fault.into()))?),
-            &[],
-        );
-        format.write(out, plain.encoded()).map_err(|error| plain.unprintable(error))
+        let plain = self.plain(format.is_self_contained || self.offset() == Some(0))?;
+        format.write(out, &plain).map_err(|error| plain.unprintable(error))
     }
 
     /// The item as a string. [`Format::RAW`] fails here on bytes that are not UTF-8.

@@ -1,11 +1,13 @@
 //! Making references and typed arrays plain.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
-use cbor_pointer_resolve::{Definitions, expansion_limit, has_references, rewrite};
-use cbor_pointer_wire::{FaultKind, Message, Setting, skip};
+use cbor_pointer_resolve::{has_references, plain, plain_part, rewrite_all};
+use cbor_pointer_scan::printing::spend;
+use cbor_pointer_vm::Found;
+use cbor_pointer_wire::{Budget, Message, Setting};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Item};
 
 /// Rewrites an item or a sequence as plain CBOR.
 ///
@@ -21,21 +23,20 @@ use crate::{Error, ErrorKind};
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 pub fn resolve(data: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut plain = Vec::with_capacity(data.len());
-    let mut definitions = Definitions::default();
-    let mut pos = 0;
-    while pos < data.len() {
-        let end = skip(data, pos).map_err(Error::cbor)?;
-        let item = rewrite(data, pos..end, &mut definitions).map_err(Error::cbor)?;
-        // Many small bombs must not add up to a large one.
-        let is_too_large = plain.len() + item.len() > expansion_limit(data.len());
-        if is_too_large || plain.try_reserve(item.len()).is_err() {
-            return Err(Error::cbor(FaultKind::TooExpanded.at(pos)));
+    rewrite_all(data, &mut Budget::to_expand(data.len())).map(Cow::into_owned).map_err(Error::cbor)
+}
+
+impl Item<'_> {
+    /// The item without references and their marks. Unless it `is_whole`, shared values may count from before it.
+    pub(crate) fn plain(&self, is_whole: bool) -> Result<Self, Error> {
+        let (offset, encoded) = (self.offset(), self.encoded());
+        let resolve = if is_whole { plain } else { plain_part };
+        match spend(offset, encoded.len(), |budget| resolve(encoded, budget)) {
+            Ok(Cow::Borrowed(_)) => Ok(self.clone()),
+            Ok(Cow::Owned(plain)) => Ok(Item::found(Found::Assembled(plain), &[])),
+            Err(fault) => Err(Error::cbor_from(fault, offset)),
         }
-        plain.extend_from_slice(&item);
-        pos = end;
     }
-    Ok(plain)
 }
 
 /// Refuses what `encode` has made of `data`, if a reference in it now means something else.

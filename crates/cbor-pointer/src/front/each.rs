@@ -132,7 +132,9 @@ impl Each<'_> {
 
     /// A record that failed alone is all misses.
     fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
-        let Some(table) = self.table.as_ref().filter(|_| self.wants_all()) else {
+        let Some(table) =
+            self.table.as_ref().filter(|table| self.wants_all() && !table.drops_unprintable)
+        else {
             return tally.leave_out();
         };
         if table.located.is_none() {

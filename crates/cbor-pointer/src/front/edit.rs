@@ -3,7 +3,9 @@
 use alloc::{format, vec, vec::Vec};
 use core::ops::ControlFlow;
 
-use cbor_pointer_wire::{Message, Setting, Tags, tag};
+use cbor_pointer_resolve::{Definitions, Index, has_references};
+use cbor_pointer_scan::printing::spend;
+use cbor_pointer_wire::{Message, Setting};
 
 use super::records::whole;
 use super::{Column, Note, Opened};
@@ -76,7 +78,7 @@ impl EachEdit<'_> {
         let may_change = self.query.pointer().is_singular() || row.get(1).is_some();
         let edited = if may_change { self.query.edit(record, self.change) } else { Ok(None) };
         match edited.map_err(|error| error.offset_by(start.unwrap_or(0)))? {
-            Some(edited) if definitions(record) != definitions(&edited) => {
+            Some(edited) if definitions(record, start) != definitions(&edited, start) => {
                 let message =
                     Message::new("this edit would change the records that later items refer to")
                         .hint("; {} makes the data plain first", Setting::Resolve);
@@ -99,8 +101,10 @@ impl EachEdit<'_> {
     }
 }
 
-/// How many records of cbor-x an item defines, which later items may use.
-fn definitions(item: &[u8]) -> usize {
-    let count = |_| Tags::new(item).filter(|(_, head)| head.arg == tag::INLINE_RECORD).count();
-    memchr::memchr(0xdf, item).map_or(0, count)
+/// The records of cbor-x that an item defines, which later items may use.
+fn definitions(item: &[u8], offset: Option<usize>) -> Definitions {
+    let index = has_references(item).then(|| Index::new(item, 0, Definitions::NONE).ok()).flatten();
+    index
+        .map(|index| spend(offset, item.len(), |budget| index.definitions(budget)))
+        .unwrap_or_default()
 }

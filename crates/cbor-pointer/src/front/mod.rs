@@ -25,6 +25,7 @@ pub use cbor_pointer_input::{
     Beginning, Bytes, Opened, Settings, Source, Whole, decode_text, decompressed, forms, framings,
     intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
 };
+pub use cbor_pointer_scan::printing::as_one_run;
 pub use cbor_pointer_wire::{BREAK, Head, Major, Message, Setting};
 
 pub use self::each::Each;
@@ -42,6 +43,7 @@ pub use self::summary::summarize;
 pub use self::table::{Conflict, Printing, Table, printers};
 pub use self::values::{
     Cursor, Output, array_of, carries_definitions, has_conditions, made_plain, message_of, part_of,
+    search_next, values_of,
 };
 use crate::{ByteStrings, Profile, Tags};
 

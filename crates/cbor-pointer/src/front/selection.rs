@@ -75,7 +75,7 @@ impl Selection {
 /// Notes a pattern that RFC 9535 has match nothing, rather than be an error.
 pub fn note_patterns(plan: &Plan, host: &mut dyn Host) {
     const NOTE: &str = r"a pattern is no I-Regexp (RFC 9485), so it matches nothing; there is no \d, \w, \s, (?…) or lazy *?, so write [0-9] and the like";
-    if plan.0.patterns().iter().any(|(_, pattern)| pattern.is_none()) {
+    if plan.0.has_invalid_pattern() {
         host.tell(Note::Remark(NOTE.into()));
     }
 }

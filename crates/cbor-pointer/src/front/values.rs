@@ -1,13 +1,14 @@
 //! Answers for a front end that makes values of them, and not text.
 
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::vec::Vec;
+use core::mem::{swap, take};
 use core::ops::Range;
 
-use cbor_pointer_resolve::{Definitions, expansion_limit, has_references, plain, uses_schemes};
-use cbor_pointer_vm::Found;
-use cbor_pointer_wire::{FaultKind, Major, Message, write_head};
+use cbor_pointer_resolve::{Definitions, has_references};
+use cbor_pointer_vm::{Extent, Found, Root};
+use cbor_pointer_wire::{Ledger, Major, Message, has_structure, write_head};
 
-use crate::{Batch, Error, Format, Item, Plan, Query};
+use crate::{Answers, Batch, Error, Format, Item, Kind, Plan, Query, Searcher};
 
 /// What the answers of one pointer are.
 #[derive(Clone, Copy)]
@@ -53,30 +54,43 @@ pub fn part_of<'a>(batch: &Batch<'a>, rows: Range<usize>) -> Batch<'a> {
     Batch(batch.0.part(rows))
 }
 
-/// An answer of the data without its references and typed arrays, if it has any.
-pub fn made_plain(answer: &[u8]) -> Result<Option<Vec<u8>>, Error> {
-    uses_schemes(answer).then(|| plain(answer)).transpose().map_err(Error::cbor)
+/// An answer of the data, which stands at `offset`, without its references and their marks.
+pub fn made_plain(answer: &[u8], offset: Option<usize>) -> Result<Item<'_>, Error> {
+    Item::at(answer, offset).plain(true)
+}
+
+/// The matches of a pointer, for a column with a type. A mark is no part of a value of the data.
+#[inline]
+pub fn values_of<'a>(
+    answers: &Answers<'a>,
+    pointer: usize,
+) -> impl Iterator<Item = Item<'a>> + use<'a> {
+    let plan = answers.0.plan;
+    answers.all(pointer).map(move |item| {
+        let may_be_marked =
+            item.kind() == Kind::Tag && plan.data_query(plan.outputs()[pointer]).is_some();
+        may_be_marked.then(|| item.plain(true).ok()).flatten().unwrap_or(item)
+    })
+}
+
+/// As [`Searcher::search`] on a whole document, but all the documents of the searcher are one run.
+#[inline]
+pub fn search_next<'s>(
+    Searcher(machine): &'s mut Searcher<'_>,
+    document: &'s [u8],
+) -> Result<Answers<'s>, Error> {
+    machine.base = machine.base.map(|base| base.saturating_add(document.len()));
+    machine.search(document, Root::Document, Extent::Whole).map_err(Error::cbor)?;
+    Ok(Answers::new(machine, document, Some(0)))
 }
 
 /// An array of matches. Each is made plain, since shared values are numbered through a whole item.
 pub fn array_of<'a>(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
     let mut array = Vec::new();
     let mut count = 0;
-    let mut size = 0;
     for item in matches {
-        let is_leaf =
-            !matches!(Major::of(item.encoded()[0]), Major::Array | Major::Map | Major::Tag);
-        let bytes = match is_leaf || !has_references(item.encoded()) {
-            true => Cow::Borrowed(item.encoded()),
-            false => plain(item.encoded())
-                .map_err(|fault| Error::cbor_from(fault, item.offset()))?
-                .into(),
-        };
-        size += item.encoded().len();
-        if array.len() + bytes.len() > expansion_limit(size) {
-            return Err(Error::cbor_from(FaultKind::TooExpanded.at(0), item.offset()));
-        }
-        array.extend_from_slice(&bytes);
+        let refers = has_structure(item.encoded()) && has_references(item.encoded());
+        array.extend_from_slice(if refers { item.plain(true)? } else { item }.encoded());
         count += 1;
     }
     let mut head = Vec::new();
@@ -92,6 +106,7 @@ pub struct Cursor {
     pub pos: usize,
     records: usize,
     definitions: Definitions,
+    ledger: Ledger,
 }
 
 impl Cursor {
@@ -103,9 +118,10 @@ impl Cursor {
     ) -> Result<Option<Item<'a>>, Error> {
         let rest = &sequence[self.pos..];
         let mut machine = query.machine();
-        core::mem::swap(&mut machine.definitions, &mut self.definitions);
+        (machine.ledger, machine.base) = (self.ledger, Some(self.pos));
+        swap(&mut machine.definitions, &mut self.definitions);
         let size = machine.record(rest, 0);
-        core::mem::swap(&mut machine.definitions, &mut self.definitions);
+        (self.definitions, self.ledger) = (take(&mut machine.definitions), machine.ledger);
         // Going over the records once more gets the usual account of the place.
         self.pos += size.map_err(|fault| match query.each(sequence).nth(self.records) {
             Some(Err(located)) => located,

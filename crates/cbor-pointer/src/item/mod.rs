@@ -179,7 +179,7 @@ impl<'a> Item<'a> {
     }
 
     #[inline(always)]
-    fn head(&self) -> Head {
+    pub(crate) fn head(&self) -> Head {
         Head::read(&self.bytes, 0).expect("an item is well-formed")
     }
 

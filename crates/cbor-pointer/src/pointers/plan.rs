@@ -33,9 +33,7 @@ impl Plan {
     /// Whether the pointer with this number resolves references, so that its answers need nothing else.
     #[cfg(feature = "front")]
     pub(crate) fn is_of_data(&self, pointer: usize) -> bool {
-        let slot = self.0.outputs()[pointer];
-        self.0.routes().iter().any(|route| route.0 == slot)
-            || self.0.paths().iter().any(|path| path.slot == slot)
+        self.0.data_query(self.0.outputs()[pointer]).is_some()
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{Cid, Item};
 
 /// One answer for each pointer of a [`QuerySet`](crate::QuerySet).
 #[derive(Clone, Copy)]
-pub struct Answers<'a>(scan::Row<'a>);
+pub struct Answers<'a>(pub(crate) scan::Row<'a>);
 
 impl<'a> Answers<'a> {
     /// The answers of the last run over `data`, which begins at `base` in the input if anywhere.

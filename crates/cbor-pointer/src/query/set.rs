@@ -5,7 +5,7 @@ use core::fmt;
 
 use cbor_pointer_scan::{Paths, Sequence};
 use cbor_pointer_vm::{Machine, Many, column};
-use cbor_pointer_wire::Tier;
+use cbor_pointer_wire::{Ledger, Tier};
 
 use crate::{
     Answers, Batch, Condition, Error, Item, Options, Plan, Pointer, Query, Row, Scope, Stream,
@@ -136,12 +136,13 @@ impl From<Query> for QuerySet {
 
 /// Runs a set on one document after another. See [`QuerySet::searcher`].
 #[derive(Clone)]
-pub struct Searcher<'q>(Machine<'q, Many>);
+pub struct Searcher<'q>(pub(crate) Machine<'q, Many>);
 
 impl Searcher<'_> {
     /// Searches `data`. The answers last until the next search.
     #[inline(always)]
     pub fn search<'s>(&'s mut self, data: &'s [u8], scope: Scope) -> Result<Answers<'s>, Error> {
+        self.0.ledger = Ledger::default();
         self.0.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
         Ok(Answers::new(&self.0, data, Some(0)))
     }

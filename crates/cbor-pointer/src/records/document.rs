@@ -7,6 +7,7 @@ use std::io::{Read, Write};
 use cbor_pointer_render::{OutlineSyntax, Route};
 use cbor_pointer_scan::DEFAULT_MAX_RECORD;
 use cbor_pointer_scan::document::{self, Document, Halt, Once, REFERENCES, Supply, Visitor};
+use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::{Extent, Root};
 
 use crate::convert::paths::PointerText;
@@ -117,7 +118,9 @@ impl<'r> DocumentReader<'r> {
             {
                 Err(REFERENCES)
             }
-            Some(syntax) => Ok(document::print(&mut self.0, syntax, &mut text, &mut spill)),
+            Some(syntax) => {
+                Ok(as_one_run(|| document::print(&mut self.0, syntax, &mut text, &mut spill)))
+            }
             None => Err("a document is held whole to be printed in this format"),
         };
         let printed = match printed {

@@ -44,10 +44,11 @@ pub(crate) fn show(args: &Show) -> Result {
     } else {
         let selection =
             &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
-        let table = Some(table(selection, &args.printing, false, false)?);
+        let mut table = table(selection, &args.printing, false, false)?;
+        table.drops_unprintable = true;
         let each = Each {
             selection,
-            table,
+            table: Some(table),
             needs_match: false,
             explains: false,
             at: None,

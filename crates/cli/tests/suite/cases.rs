@@ -31,6 +31,7 @@ fn pointers() {
 #[test]
 fn commands() {
     for row in [
+        "agreement.jsonl",
         "commands.jsonl",
         "more-commands.jsonl",
         "inputs.jsonl",

@@ -29,7 +29,12 @@ fn is_supported(plan: &Plan, pc: Pc) -> bool {
                 && matches!(over(plan, pc.next()), Some(Over::All | Over::Key(_)))
         }
         PathInstr::Union | PathInstr::Call(_) | PathInstr::Once => false,
-        _ => true,
+        PathInstr::Nodes | PathInstr::Wildcard | PathInstr::Filter | PathInstr::EndQuery(_) => true,
+        PathInstr::Or
+        | PathInstr::And
+        | PathInstr::Not
+        | PathInstr::Compare(_)
+        | PathInstr::Literal(_) => true,
     }
 }
 

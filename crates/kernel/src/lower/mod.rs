@@ -56,7 +56,7 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     let mut instrs = (0..size).map(|pc| plan.instr(Pc(pc)));
     if size > MOST_INSTRUCTIONS
         || plan.rewrites()
-        || !instrs.all(is_supported)
+        || !instrs.all(|instr| is_supported(plan, instr))
         || !loops::are_supported(plan)
     {
         return None;
@@ -75,7 +75,6 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
         edges: Vec::with_capacity(8 * size),
         key_indexes: Vec::with_capacity(size.min(16) * 2),
         origins: 0,
-        resolves: plan.resolves(),
     };
     let mut lowering = Lowering {
         plan,
@@ -99,14 +98,22 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     Some(lowering.graph)
 }
 
-fn is_supported(instr: &Instr) -> bool {
+fn is_supported(plan: &Plan, instr: &Instr) -> bool {
     match *instr {
+        Instr::Select(select) => {
+            !select.cases.key || Major::of(plan.constant(select.key.constant)[0]) <= Major::Text
+        }
         Instr::Unwrap { sequence, .. } => !sequence,
         Instr::Up { shift, .. } => shift == 0,
         Instr::FilterLoop { .. } | Instr::Judge(_) | Instr::AsSequence { .. } | Instr::Name => {
             false
         }
-        _ => true,
+        Instr::Fork(_)
+        | Instr::Origin { .. }
+        | Instr::EndOrigin
+        | Instr::Emit(_)
+        | Instr::Fail
+        | Instr::Path { .. } => true,
     }
 }
 
@@ -357,16 +364,12 @@ impl<'p> Lowering<'p> {
 }
 
 /// A step's key, and the integer key that it falls back on.
-///
-/// A key that is neither an integer nor a string is left out, since a kernel declines any record
-/// that has one in the way.
 fn keys_of<'p>(plan: &'p Plan, select: &Select) -> [Option<Label<'p>>; 2] {
     let key = plan.constant(select.key.constant);
-    let head = Head::read(key, 0).ok().filter(|head| select.cases.key && head.major <= Major::Text);
-    let major = if select.cases.negative { Major::Negative } else { Major::Unsigned };
+    let head = Head::read(key, 0).ok().filter(|_| select.cases.key);
     [
         head.map(|head| Label { major: head.major, number: head.arg, content: &key[head.end..] }),
-        select.cases.integer_key.then_some(Label { major, number: select.number, content: &[] }),
+        select.integer_key().map(|(major, number)| Label { major, number, content: &[] }),
     ]
 }
 

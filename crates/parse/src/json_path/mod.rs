@@ -13,7 +13,7 @@ use cbor_pointer_wire::limits::{self, Limit};
 use nom::bytes::complete::take_while;
 
 pub use self::pattern::Pattern;
-pub use self::print::write_name;
+pub use self::print::write_key;
 pub use self::syntax::{Expression, Function, Segment, Selector, Slice, is_singular};
 use crate::notation::Lexer;
 use crate::{Form, Literal, Path, Step, SyntaxError};

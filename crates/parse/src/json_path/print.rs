@@ -1,16 +1,39 @@
 //! Queries as text that parses back.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::fmt::{self, Display, Formatter, Write};
 
-use cbor_pointer_render::{into_string, write_hex};
-use cbor_pointer_wire::{Head, Major};
+use cbor_pointer_render::{Style, into_string, write_diag};
+use cbor_pointer_wire::{Fault, Head, Major, normalize, read_text};
 
-use super::segment::begins_name;
+use super::segment::{begins_name, looks_like_index};
 use super::{Expression, Segment, Selector, Slice};
 
-/// Writes a name in single quotes, as a normalized path has it (RFC 9535, section 2.7).
-pub fn write_name(out: &mut impl Write, name: &str) -> fmt::Result {
+/// Appends the selector of a key, as a normalized path has it (RFC 9535, section 2.7).
+///
+/// A key that is not text is in notation, spelled so that it cannot be taken for a wrong index.
+pub fn write_key(out: &mut String, key: &[u8]) -> Result<(), Fault> {
+    let head = Head::read(key, 0)?;
+    if head.major == Major::Text {
+        let _ = write_name(out, &read_text(key, head)?.0);
+        return Ok(());
+    }
+    let mut normal = Vec::new();
+    normalize(key, 0, &mut normal)?;
+    let head = Head::read(&normal, 0)?;
+    let is_tag = head.major == Major::Tag;
+    let mut notation = Vec::new();
+    write_diag(&mut notation, &normal[if is_tag { head.end } else { 0 }..], Style::default())?;
+    let notation = into_string(notation);
+    let _ = match is_tag {
+        true => write!(out, "{}({notation})", head.arg),
+        false if looks_like_index(head) => write!(out, "{notation}_{}", head.info - 24),
+        false => write!(out, "{notation}"),
+    };
+    Ok(())
+}
+
+fn write_name(out: &mut impl Write, name: &str) -> fmt::Result {
     out.write_char('\'')?;
     for c in name.chars() {
         match c {
@@ -61,17 +84,16 @@ impl Display for Segment {
 
 impl Display for Selector {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match (self, self.name()) {
-            (_, Some(name)) => write_name(f, name),
-            (Self::Key(key), _) => {
-                let mut digits = Vec::new();
-                write_hex(&mut digits, &key[Head::read(key, 0).map_err(|_| fmt::Error)?.end..]);
-                write!(f, "h'{}'", into_string(digits))
+        match self {
+            Self::Key(key) => {
+                let mut text = String::new();
+                write_key(&mut text, key).map_err(|_| fmt::Error)?;
+                f.write_str(&text)
             }
-            (Self::Index(index), _) => write!(f, "{index}"),
-            (Self::Wildcard, _) => f.write_str("*"),
-            (Self::Slice(slice), _) => slice.fmt(f),
-            (Self::Filter(condition), _) => write!(f, "?{condition}"),
+            Self::Index(index) => write!(f, "{index}"),
+            Self::Wildcard => f.write_str("*"),
+            Self::Slice(slice) => slice.fmt(f),
+            Self::Filter(condition) => write!(f, "?{condition}"),
         }
     }
 }

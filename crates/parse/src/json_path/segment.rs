@@ -2,13 +2,15 @@
 
 use alloc::{vec, vec::Vec};
 
+use cbor_pointer_wire::{Head, check_depth, limits};
 use nom::bytes::complete::take_while;
 use nom::character::complete::{char, digit1, satisfy};
 use nom::combinator::{opt, recognize};
 
 use super::literal::text_item;
 use super::{Parsed, Parser, Segment, Selector, Slice};
-use crate::SyntaxError;
+use crate::cbor_pointer::notation;
+use crate::{CodePoints, Items, SyntaxError};
 
 /// The largest integer that I-JSON holds exactly.
 const LARGEST_INDEX: i64 = (1 << 53) - 1;
@@ -16,6 +18,12 @@ const LARGEST_INDEX: i64 = (1 << 53) - 1;
 /// Whether `c` may begin a name that follows a dot. Digits may follow it.
 pub(super) fn begins_name(c: char) -> bool {
     c.is_ascii_alphabetic() || c == '_' || !c.is_ascii()
+}
+
+/// Whether RFC 9535 would call a number a wrong index. As a key, it needs an encoding indicator.
+pub(super) fn looks_like_index(number: Head) -> bool {
+    number.integer().is_some_and(|value| value.abs() > LARGEST_INDEX.into())
+        || number.float().is_some_and(|value| value % 1.0 == 0.0)
 }
 
 impl Parser<'_> {
@@ -89,6 +97,9 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn plain_selector(&mut self) -> Parsed<Selector> {
+        if let Some(key) = self.key_in_notation() {
+            return Ok(key);
+        }
         match self.lexer.peek() {
             _ if self.lexer.eat("*") => Ok(Selector::Wildcard),
             Some('\'' | '"') => self.string().map(Selector::Key),
@@ -99,6 +110,37 @@ impl Parser<'_> {
                 _ => "the selectors are 'name', h'00', 0, 1:5:2, * and ?filter",
             })),
         }
+    }
+
+    /// Passes any other key, as a normalized path has it.
+    fn key_in_notation(&mut self) -> Option<Selector> {
+        let rest = self.lexer.rest();
+        let after_digits =
+            rest.trim_start_matches('-').trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_number = rest.starts_with(|c: char| c == '-' || c.is_ascii_digit());
+        let words = [
+            "[",
+            "{",
+            "true",
+            "false",
+            "null",
+            "undefined",
+            "simple(",
+            "NaN",
+            "Infinity",
+            "-Infinity",
+            "float'",
+        ];
+        (is_number && after_digits.starts_with(['(', '.', '_'])
+            || words.iter().any(|word| rest.starts_with(word)))
+        .then_some(())?;
+        let (key, size) =
+            notation(rest, Items::First, CodePoints::default()).encode_prefix().ok()?;
+        check_depth(&key, 0, limits::POINTER_NESTING).ok()?;
+        (rest[..size].contains('_') || !looks_like_index(Head::read(&key, 0).ok()?))
+            .then_some(())?;
+        self.lexer.pos += size;
+        Some(Selector::Key(key))
     }
 
     fn index_or_slice(&mut self) -> Parsed<Selector> {
@@ -128,7 +170,7 @@ impl Parser<'_> {
             Ok(index) if (-LARGEST_INDEX..=LARGEST_INDEX).contains(&index) => Ok(Some(index)),
             _ => Err(self
                 .error_from(start, "an index is at most 2^53 - 1, either way")
-                .help("a CBOR Pointer can name any integer key")),
+                .help("for a larger integer key, put _3 after it")),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use alloc::{boxed::Box, string::String, vec::Vec};
 
+use cbor_pointer_wire::Major;
+
 use crate::{Literal, Operator};
 
 /// Selects among the children of each node, or among those of all its descendants too.
@@ -16,7 +18,7 @@ pub struct Segment {
 /// Chooses children of one node.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Selector {
-    /// The value of a key that is text or bytes.
+    /// The value of a key that is no small integer.
     Key(Literal),
     /// An element of an array, or the value of an integer key.
     Index(i64),
@@ -93,11 +95,14 @@ impl Function {
     }
 }
 
-/// Whether segments select at most one node (RFC 9535, section 2.3.5.1).
+/// Whether segments are names and indexes alone, and so select at most one node (RFC 9535, section 2.3.5.1).
 pub fn is_singular<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> bool {
     segments.into_iter().all(|segment| {
         !segment.is_descendant
-            && matches!(segment.selectors[..], [Selector::Key(_) | Selector::Index(_)])
+            && match &segment.selectors[..] {
+                [Selector::Key(key)] => Major::of(key[0]) <= Major::Text,
+                selectors => matches!(selectors, [Selector::Index(_)]),
+            }
     })
 }
 

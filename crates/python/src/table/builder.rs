@@ -118,7 +118,8 @@ impl<'l> Builder<'l> {
         for (index, (column, source)) in self.columns.iter_mut().zip(&layout.sources).enumerate() {
             let Err(mut failure) = push_cell(column, source, answers) else { continue };
             failure = failure.in_column(layout.schema.field(index).name());
-            if let Some(hint) = inference::hint(&layout.schema, index, answers.all(source.pointer))
+            if let Some(hint) =
+                inference::hint(&layout.schema, index, front::values_of(answers, source.pointer))
             {
                 failure = failure.with_hint(&hint);
             }
@@ -218,7 +219,11 @@ impl<'l> Builder<'l> {
 /// Adds one row's cell, or nothing on an error.
 #[inline]
 fn push_cell(column: &mut Column, source: &Source, answers: &Answers<'_>) -> Result<(), Failure> {
+    let is_typed = !matches!(source.reading, Reading::Json(_) | Reading::Cbor);
+    let mut values = front::values_of(answers, source.pointer);
     match source.shape {
+        Shape::Single if is_typed => column.push_answer(values.next(), source.reading),
+        Shape::List if is_typed => column.push_list(values, source.reading),
         Shape::Single => column.push_answer(answers.get(source.pointer), source.reading),
         Shape::List => column.push_list(answers.all(source.pointer), source.reading),
         Shape::Array => {

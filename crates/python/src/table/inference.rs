@@ -1,7 +1,7 @@
 //! Choosing the types of columns from the first records.
 
 use arrow_schema::{Field, Schema};
-use cbor_pointer::front::Output;
+use cbor_pointer::front::{Output, values_of};
 use cbor_pointer::{Answers, Item, Plan};
 
 use super::cell::Reading;
@@ -81,8 +81,9 @@ pub struct Seen {
 
 impl Seen {
     pub fn new(answers: &Answers<'_>, size: usize) -> Self {
-        let columns =
-            (0..answers.iter().len()).map(|pointer| Fitting::of(answers.all(pointer))).collect();
+        let columns = (0..answers.iter().len())
+            .map(|pointer| Fitting::of(values_of(answers, pointer)))
+            .collect();
         Self { columns, passes: answers.passes(), size }
     }
 }

@@ -4,7 +4,7 @@ use alloc::{borrow::ToOwned, vec::Vec};
 
 use cbor_pointer_render::Route;
 
-use cbor_pointer_wire::{Children, FaultKind, Head, Major, limits, tag};
+use cbor_pointer_wire::{Children, FaultKind, Head, Major, Meaning, limits};
 
 use super::{Document, Supply};
 use crate::Problem;
@@ -126,7 +126,7 @@ fn value<S: Supply + ?Sized>(document: &mut Document<S>) -> Result<Part, Problem
         // These give their content a type or a meaning.
         Major::Tag
             if matches!(head.arg, 0..=5 | 24 | 32..=36 | 42 | 52 | 54 | 260)
-                || (tag::RECORD_DEFINITIONS..=tag::LAST_RECORD).contains(&head.arg) =>
+                || Meaning::of(document.ahead(), head).hides_data() =>
         {
             "a tagged value is held whole"
         }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use cbor_pointer_render::{Outline, OutlineSyntax};
 
 use super::{Document, Halt, Part, Parts, Supply};
+use crate::printing::spend;
 
 /// Text is handed over in pieces of about this size.
 const TEXT: usize = 64 << 10;
@@ -22,9 +23,14 @@ pub fn print<S: Supply + ?Sized>(
     let mut outline = Outline::new(syntax);
     while let Some(part) = parts.next(document)? {
         let start = text.len();
+        let offset = Some(document.offset());
         let written = match part {
-            Part::Key(size) => outline.key(text, &document.ahead()[..size]),
-            Part::Item(_) => outline.item(text, document.ahead()),
+            Part::Key(size) => {
+                spend(offset, size, |budget| outline.key(text, &document.ahead()[..size], budget))
+            }
+            Part::Item(size) => {
+                spend(offset, size, |budget| outline.item(text, document.ahead(), budget))
+            }
             Part::Open(head) => {
                 outline.open(text, head);
                 Ok(())

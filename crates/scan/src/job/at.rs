@@ -5,13 +5,15 @@ use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_resolve::{Definitions, Expansion, Index, has_references};
+use cbor_pointer_resolve::{
+    Definitions, Expansion, Gate, Index, has_references, plain, plain_part,
+};
 use cbor_pointer_vm::{Found, Machine, Many, Sink, column, matches};
-use cbor_pointer_wire::{Fault, Head, Major, Tags, skip_document};
+use cbor_pointer_wire::{Budget, Fault, FaultKind, Head, Major, Meaning, skip_document};
 
 use super::framed::{Framed, State};
 use super::{Job, Origin};
-use crate::pipeline::{self, Emit, Input};
+use crate::pipeline::{self, Emit, Input, Ledgers};
 use crate::{Batch, Records, Rejected, Scan};
 
 /// Neighbouring records: well-formed items from `start` to the end.
@@ -30,6 +32,7 @@ where
     pub(super) fn select_records<'e>(
         &self,
         at: &'e mut Machine<'p, Many>,
+        records: &mut Records<'_>,
         data: &'e [u8],
         framed: &Framed<'_>,
         base: usize,
@@ -39,7 +42,13 @@ where
             skip_document(&data[framed.item.clone()])
                 .map_err(|fault| fault.shifted(framed.item.start))?;
         }
-        at.checked_record(data, framed.item.clone())?;
+        at.base = Some(base);
+        at.ledger = records.machine.ledger;
+        let selected = at
+            .checked_record(data, framed.item.clone())
+            .and_then(|()| self.make_plain(at, data, &framed.item));
+        records.machine.ledger = at.ledger;
+        selected?;
         let origin = Origin { base: Some(base), cid: framed.cid.clone().map(|cid| &data[cid]) };
         if let Some(list) = at.plan().list_of(0) {
             return Ok(neighbours(
@@ -48,7 +57,6 @@ where
                 origin,
             ));
         }
-        self.make_plain(at, data, framed.item.start)?;
         let cell = at.sink.current()[column(0)];
         let (data, array, origin) = match (cell.range(), cell.among(at.sink.aside())) {
             (Some(range), _) => (data, range, origin),
@@ -70,25 +78,52 @@ where
         &self,
         at: &mut Machine<'p, Many>,
         data: &[u8],
-        item: usize,
+        item: &Range<usize>,
     ) -> Result<(), Fault> {
+        let plan = at.plan();
         let cell = at.sink.current()[column(0)];
-        let array = match cell.among(at.sink.aside()) {
+        let array = cell.bytes(data, at.sink.aside());
+        let Some(array) = array.filter(|_| {
+            plan.list_of(0).is_none() && (plan.resolves() || self.scan.plan.resolves())
+        }) else {
+            return Ok(());
+        };
+        let place = match cell.among(at.sink.aside()) {
             Some(Found::At(range)) => Some(range.clone()),
             _ => cell.range(),
         };
-        if let Some(array) = array
-            && (at.plan().resolves() || self.scan.plan.resolves())
-            && !at.has_cleared(array.start)
-            && has_references(&data[array.clone()])
-        {
-            // The answer of a pointer that resolves references means the same by itself.
-            let scope = if at.plan().resolves() { array.start } else { item };
-            let plain = Index::new(data, scope, Definitions::NONE)?
-                .expand(array.start, Expansion::References)?;
-            at.sink.reset();
-            at.sink.put(0, Found::Assembled(plain));
+        let may_refer = match place.clone() {
+            Some(place) if at.has_cleared(place.start) => false,
+            Some(place) if place.start > item.start => !Gate::new(data, item.start).admits(place),
+            _ => has_references(array),
+        };
+        if !may_refer && !tags_around(array).any(|head| Meaning::of(array, head).hides_data()) {
+            return Ok(());
         }
+        let expand = |budget: &mut Budget| match place {
+            // The answer of a pointer that addresses the data means the same by itself.
+            _ if plan.resolves() => plain(array, budget).map(Into::into),
+            Some(place) => match Index::new(data, item.start, Definitions::NONE)?.expand(
+                place.start,
+                Expansion::References,
+                budget,
+            ) {
+                // It may lie in embedded CBOR.
+                Err(Fault { kind: FaultKind::Unresolved | FaultKind::UndefinedRecord, .. }) => {
+                    plain_part(array, budget).map(Into::into)
+                }
+                expanded => expanded,
+            },
+            None => plain_part(array, budget).map(Into::into),
+        };
+        let now = at.now(item.start);
+        let plain = at
+            .ledger
+            .expansions
+            .spend(now, item.len(), expand)
+            .map_err(|fault| fault.kind.at(item.start))?;
+        at.sink.reset();
+        at.sink.put(0, Found::Assembled(plain));
         Ok(())
     }
 
@@ -99,13 +134,13 @@ where
         item: Range<usize>,
         out: &mut T,
     ) -> Option<Range<usize>> {
-        let mut head = Head::read(data, item.start).ok()?;
-        while head.major == Major::Tag {
-            head = Head::read(data, head.end).ok()?;
-        }
+        let bytes = &data[item.clone()];
+        let head =
+            Head::read(data, item.start + tags_around(bytes).last().map_or(0, |tag| tag.end))
+                .ok()?;
         (head.major == Major::Array).then_some(())?;
         let passed = self.scan.at.map_or(Via::NOTHING, |at| at.tags);
-        let mut tags = Tags::new(&data[item.start..head.end]).map(|(_, tag)| tag.arg);
+        let mut tags = tags_around(bytes).map(|tag| tag.arg);
         match tags.find(|&number| !passed.allows(Via::of_tag(number))) {
             Some(tag) => {
                 self.leave_out(tag, out);
@@ -145,11 +180,26 @@ where
             let job = Job { scan, map: self.map, streamer: None, within: Some(origin) };
             let base = origin.base.unwrap_or(0).saturating_add(start);
             // Well-formed elements in memory leave nothing that can fail.
-            pipeline::run(&job, Input::Slice(&data[start..]), base, scan.shape(), emit)
-                .map_or(ControlFlow::Break(()), |run| run.0)?;
+            let mut ledgers = Ledgers::of(records);
+            let run = pipeline::run(
+                &job,
+                Input::Slice(&data[start..]),
+                base,
+                scan.shape(),
+                &mut ledgers,
+                emit,
+            );
+            ledgers.lend_to(records);
+            run.map_or(ControlFlow::Break(()), |run| run.0)?;
         }
         emit(out)
     }
+}
+
+/// The heads of the tags that an item begins with.
+fn tags_around(item: &[u8]) -> impl Iterator<Item = Head> {
+    let tag_at = |pos| Head::read(item, pos).ok().filter(|head| head.major == Major::Tag);
+    core::iter::successors(tag_at(0), move |tag| tag_at(tag.end))
 }
 
 /// Matches as records, those that follow one another in the input joined.

@@ -3,13 +3,13 @@
 use core::ops::ControlFlow;
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_resolve::{has_references, is_reference};
+use cbor_pointer_resolve::has_references;
 use cbor_pointer_vm::{Extent, Root};
-use cbor_pointer_wire::{Children, FaultKind, Major, Starts, Tags};
+use cbor_pointer_wire::{Children, FaultKind, Major, Meaning, Starts, Tags};
 
 use super::{Job, Origin, Worker};
 use crate::document::{Document, Halt, REFERENCES, Target, Visitor, search};
-use crate::pipeline::{Emit, Progress, Shared, Work};
+use crate::pipeline::{Emit, Ledgers, Progress, Shared, Work};
 use crate::{At, Batch, Problem, Records, Rejected, Streamed};
 
 /// Elements looked at to learn how elements begin.
@@ -120,7 +120,7 @@ where
         let Some(base) = base.filter(|_| self.resolves() && has_references(items)) else {
             return Ok(());
         };
-        let first = Tags::new(items).find(|&(_, head)| is_reference(items, head));
+        let first = Tags::new(items).find(|&(_, head)| Meaning::of(items, head).refers());
         Err(FaultKind::Unresolved.at(base + first.map_or(0, |(pos, _)| pos)).into())
     }
 }
@@ -213,6 +213,7 @@ where
     fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> (Progress, T) {
         let mut size =
             if most > 0 { document.ahead().len().min(2 * self.job.scan.chunk_size) } else { 0 };
+        let ledgers = Ledgers::of(self.records);
         loop {
             let mut out = T::default();
             let progress = self.job.elements(
@@ -226,6 +227,7 @@ where
                 return (progress, out);
             }
             // What follows the array has been taken for elements too.
+            ledgers.lend_to(self.records);
             size = document.run(1, most).0;
         }
     }
@@ -265,7 +267,7 @@ where
         let mut in_the_way = None;
         while head.major == Major::Tag {
             document.head_at(head.end)?;
-            if self.job.resolves() && is_reference(document.ahead(), head) {
+            if self.job.resolves() && Meaning::of(document.ahead(), head).hides_data() {
                 return Err(FaultKind::Unresolved.at(document.offset()).into());
             }
             in_the_way =

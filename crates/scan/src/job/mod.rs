@@ -16,7 +16,7 @@ use self::at::Elements;
 use self::framed::{Framed, State};
 use crate::car::{CarError, Section};
 use crate::document::{Document, Halt};
-use crate::pipeline::{Emit, Progress, Shared, Work};
+use crate::pipeline::{Emit, Ledgers, Progress, Shared, Work};
 use crate::{Batch, Frame, Problem, Records, Rejected, Scan, Streamer};
 
 /// What the records in some bytes have in common.
@@ -64,6 +64,7 @@ where
         let cid_data = origin.cid.unwrap_or_default();
         let cid = origin.cid.map(|cid| 0..cid.len());
         let mut count = 0;
+        records.base = origin.base;
         records.restart();
         while pos < data.len() {
             // No record in this window is too large. One that it cuts is at the front of the next.
@@ -137,6 +138,7 @@ where
     ) -> Result<bool, Problem> {
         let mut pos = 0;
         let mut rejected = None;
+        worker.records.base = Some(base);
         worker.records.begin_batch();
         worker.cids.clear();
         let goes_on = loop {
@@ -154,14 +156,14 @@ where
             progress.records += 1;
             let done = match (&mut worker.at, framed.state) {
                 (_, State::Bad(fault)) => Err(fault),
-                (Some(at), _) => {
-                    self.select_records(at, data, &framed, base, out).map(|selected| {
+                (Some(at), _) => self
+                    .select_records(at, &mut worker.records, data, &framed, base, out)
+                    .map(|selected| {
                         for Elements { data, start, origin } in selected {
                             _ = self.unframed(&mut worker.records, data, start, origin, out);
                         }
                         worker.records.begin_batch();
-                    })
-                }
+                    }),
                 (None, State::WellFormed) => worker.records.push_checked(data, framed.item.clone()),
                 (None, _) => worker.records.push(data, framed.item.clone()),
             };
@@ -198,6 +200,10 @@ where
             walker: Walker::new(paths.tier),
             cids: Vec::new(),
         }
+    }
+
+    fn replace_ledgers(worker: &mut Worker<'p>, ledgers: Ledgers) -> Ledgers {
+        ledgers.lend_to(&mut worker.records)
     }
 
     fn new_measure(&self) -> Walker {
@@ -305,7 +311,9 @@ where
         };
         let is_record = framed.state != State::NotCbor;
         let mut out = T::default();
-        let flow = match is_record.then(|| self.select_records(at, item, &framed, base, &mut out)) {
+        let flow = match is_record
+            .then(|| self.select_records(at, &mut worker.records, item, &framed, base, &mut out))
+        {
             None => emit(out),
             Some(Err(fault)) => {
                 (self.map)(&mut out, Err(framed.rejected(fault, item, base)));

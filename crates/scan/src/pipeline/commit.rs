@@ -6,7 +6,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 use cbor_pointer_wire::Starts;
 
 use super::chunk::Chunk;
-use super::{Emit, Guessed, Progress, Shape, Work, lock};
+use super::{Emit, Guessed, Ledgers, Progress, Shape, Work, lock};
 use crate::car::{empty_section, is_padding};
 use crate::failure::try_append;
 use crate::{Failure, Problem};
@@ -25,6 +25,7 @@ pub(super) struct Committer<'s, 'e, W: Work> {
     base: usize,
     shape: Shape,
     pub(super) emit: &'e mut Emit<'e, W::Output>,
+    pub(super) ledgers: Ledgers,
     /// The offset and number of the first record not yet done.
     start: usize,
     index: u64,
@@ -44,6 +45,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         base: usize,
         shape: Shape,
         measure: W::Measure,
+        ledgers: Ledgers,
         emit: &'e mut Emit<'_, W::Output>,
     ) -> Self {
         let starts = Starts::default();
@@ -53,6 +55,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
             base,
             shape,
             emit,
+            ledgers,
             start: base,
             index: 0,
             held: 0,
@@ -83,10 +86,15 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         guessed: Option<Guessed<W::Output>>,
     ) -> Flow {
         let bytes = chunk.bytes();
-        match guessed {
-            Some(done) if chunk.frames.is_some() => {
+        match &chunk.frames {
+            Some(frames) => {
+                let (progress, output) =
+                    guessed.map(|done| (done.progress, done.output)).unwrap_or_else(|| {
+                        let mut output = W::Output::default();
+                        (work.run_frames(worker, bytes, frames, chunk.offset, &mut output), output)
+                    });
                 self.start = chunk.offset;
-                self.accept(done.progress, done.output).map_continue(drop)
+                self.accept(progress, output).map_continue(drop)
             }
             _ if bytes.is_empty() => Continue(()),
             _ if self.padding > 0 && is_padding(bytes) => {

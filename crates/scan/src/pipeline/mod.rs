@@ -5,12 +5,14 @@
 //! completed, the walk goes on up to the guess, and the guessed work is kept only if the walk ends
 //! exactly there. Otherwise it is thrown away, errors included, and done again from the true
 //! boundary. So the result is that of one thread, whatever the bytes look like. Framed input
-//! comes in chunks of whole records, and needs no guess.
+//! comes in chunks of whole records, and needs no guess. Work that needed more than its records'
+//! share of a limit is done again in its turn too, since what is left depends on all before it.
 
 mod chunk;
 mod commit;
 mod feed;
 mod large;
+mod ledgers;
 mod source;
 mod turns;
 
@@ -24,10 +26,11 @@ use cbor_pointer_wire::Starts;
 use self::chunk::Chunk;
 use self::commit::Committer;
 pub(crate) use self::large::Shared;
+pub(crate) use self::ledgers::Ledgers;
 pub use self::source::Input;
 use self::source::Source;
 use crate::document::{Document, Halt};
-use crate::{Failure, Frame, Problem};
+use crate::{Failure, Frame, Problem, printing};
 
 /// Takes each batch of output, in order, and says whether to go on.
 pub(crate) type Emit<'a, T> = dyn FnMut(T) -> ControlFlow<()> + Send + 'a;
@@ -53,6 +56,9 @@ pub(crate) trait Work: Sync {
 
     fn worker(&self) -> Self::Worker;
     fn new_measure(&self) -> Self::Measure;
+
+    /// Has a worker on this thread draw on `ledgers`, and gives those that it had.
+    fn replace_ledgers(worker: &mut Self::Worker, ledgers: Ledgers) -> Ledgers;
 
     /// The size of the record at the front of `data`, which begins at `base` in the input.
     ///
@@ -190,6 +196,7 @@ pub(crate) fn run<W: Work>(
     input: Input<'_>,
     base: usize,
     shape: Shape,
+    ledgers: &mut Ledgers,
     emit: &mut Emit<'_, W::Output>,
 ) -> Result<(ControlFlow<()>, usize), Failure> {
     let source = Source::new(input, base, shape).map_err(Problem::Io)?;
@@ -199,6 +206,7 @@ pub(crate) fn run<W: Work>(
         base,
         Shape { threads, ..shape },
         work.new_measure(),
+        *ledgers,
         emit,
     ));
     let queue = Queue {
@@ -224,9 +232,10 @@ pub(crate) fn run<W: Work>(
         (1..threads)
             .take_while(|_| thread::Builder::new().spawn_scoped(scope, || pipeline.serve()).is_ok())
             .count();
-        pipeline.serve();
+        printing::as_one_run(|| pipeline.serve());
     });
     let mut queue = lock(&pipeline.queue);
+    *ledgers = queue.committer.as_ref().map_or(*ledgers, |committer| committer.ledgers);
     let flow = queue.ended.take().unwrap_or(Ok(ControlFlow::Break(())))?;
     Ok((flow, queue.committer.as_ref().map_or(base, Committer::offset)))
 }
@@ -253,7 +262,9 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     /// Reads a chunk, and does what can be done before its turn.
     fn prepare(&self, worker: &mut W::Worker, ticket: &Ticket) -> Parked<'s, W::Output> {
         let Some(chunk) = self.source.read(ticket.index)? else { return Ok(None) };
+        let outer = W::replace_ledgers(worker, Ledgers::EMPTY);
         let guessed = match &chunk.frames {
+            Some(_) if self.threads == 1 => None,
             Some(frames) => {
                 let mut output = W::Output::default();
                 let progress =
@@ -262,7 +273,8 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
             }
             None => self.guess(worker, &chunk, ticket),
         };
-        Ok(Some((chunk, guessed)))
+        let is_within_shares = W::replace_ledgers(worker, outer) == Ledgers::EMPTY;
+        Ok(Some((chunk, guessed.filter(|_| is_within_shares))))
     }
 
     fn next_ticket(&self) -> Option<Ticket> {
@@ -299,6 +311,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
         let Some(mut committer) = queue.committer.take() else {
             return self.has_parked.notify_one();
         };
+        let outer = W::replace_ledgers(worker, committer.ledgers);
         while queue.ended.is_none() {
             let due = queue.committed;
             let Some(parked) = queue.parked.remove(&due) else { break };
@@ -329,6 +342,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
             queue.starts = committer.starts_for(due);
             self.has_room.notify_one();
         }
+        committer.ledgers = W::replace_ledgers(worker, outer);
         queue.committer = Some(committer);
     }
 

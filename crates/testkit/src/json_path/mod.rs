@@ -89,14 +89,23 @@ fn untagged(node: &Node) -> &Node {
 }
 
 fn opened_once(node: &Node) -> Node {
-    untagged(node).embedded().map_or(untagged(node).clone(), |inside| untagged(&inside).clone())
+    match &node.value {
+        Value::Tag(number, content) if is_opaque(*number, content) => Node::clone(content),
+        Value::Tag(_, content) => opened_once(content),
+        _ => node.embedded().map_or(node.clone(), |inside| untagged(&inside).clone()),
+    }
+}
+
+/// The bytes of a bignum, or of a typed array of RFC 8746.
+fn is_opaque(tag: u64, content: &Node) -> bool {
+    matches!((tag, &content.value), (2 | 3 | 64..=75 | 77..=87, Value::Bytes(..)))
 }
 
 /// Collects a container and then those below it.
 fn visit(path: Option<String>, node: &Node, embedded: bool, containers: &mut Vec<Located>) {
     let is_chunked = |node: &Node| node.bytes[0] == 0x5f;
     let inside = match &node.value {
-        Value::Tag(2 | 3, content) if matches!(content.value, Value::Bytes(..)) => None,
+        Value::Tag(number, content) if is_opaque(*number, content) => None,
         Value::Tag(24, content) if matches!(content.value, Value::Bytes(..)) => {
             content.embedded().filter(|inside| !is_chunked(inside))
         }
@@ -114,13 +123,18 @@ fn visit(path: Option<String>, node: &Node, embedded: bool, containers: &mut Vec
 
 fn children(path: &Option<String>, container: &Node) -> Vec<Located> {
     let steps: Vec<Option<String>> = match &container.value {
-        Value::Map(entries) => entries.iter().map(|(key, _)| spelled(key)).collect(),
+        Value::Map(entries) => entries.iter().map(|(key, _)| step(key)).collect(),
         _ => (0..container.children().len()).map(|index| Some(index.to_string())).collect(),
     };
     let located = |(step, child): (Option<String>, &Node)| {
         (path.as_ref().zip(step).map(|(path, step)| format!("{path}[{step}]")), child.clone())
     };
     steps.into_iter().zip(container.children()).map(located).collect()
+}
+
+fn step(key: &Node) -> Option<String> {
+    let is_huge = matches!(key.value, Value::Integer(key) if key.abs() >= 1 << 53);
+    Some(spelled(key)? + if is_huge { "_3" } else { "" })
 }
 
 /// A key or a literal as a query has it.

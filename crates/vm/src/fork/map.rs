@@ -130,9 +130,7 @@ impl<S: Sink> Machine<'_, S> {
         if head.major <= Major::Text && head.is_shortest() {
             return Ok((end, fork.keys.get(&data[pos..], end - pos)));
         }
-        if head.major == Major::Tag {
-            self.note_tag(head);
-        }
+        self.note_key(&data[pos..end]);
         let fits = normalize_within(&data[pos..end], fork.keys.longest(), &mut self.key);
         Ok((end, if fits { fork.keys.get(&self.key, self.key.len()) } else { &[] }))
     }

@@ -94,7 +94,7 @@ impl<S: Sink> Machine<'_, S> {
                         Some(Continuation::retry(pos, entry.pc, passed | Via::BYTES));
                 }
                 Major::Tag => {
-                    self.note_tag(head);
+                    self.note_tag(data, head);
                     let matching =
                         &fork.tags[fork.tags.partition_point(|&(tag, _)| tag < head.arg)..];
                     for &(_, pc) in matching.iter().take_while(|&&(tag, _)| tag == head.arg) {

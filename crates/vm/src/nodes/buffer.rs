@@ -3,10 +3,10 @@
 use alloc::{borrow::Cow, rc::Rc, vec::Vec};
 use core::cell::OnceCell;
 
-use cbor_pointer_resolve::{
-    Definitions, Expansion, Index, Referent, expansion_limit, uses_schemes,
+use cbor_pointer_resolve::{Definitions, Expansion, Gate, Index, Referent, uses_schemes};
+use cbor_pointer_wire::{
+    Budget, Fault, FaultKind, Head, Major, has_structure, limits, read_string, write_head,
 };
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, limits, read_string, write_head};
 use typed_arena::Arena;
 
 use super::{Node, Nodes};
@@ -25,13 +25,19 @@ pub struct Buffer<'a> {
     pub is_input: bool,
     /// The byte string or link that it is the content of.
     pub opened_at: Option<Node>,
+    pub(super) gate: Gate<'a>,
     /// For each item that has tags of the schemes, once one is met.
     indexes: Option<Rc<[Index<'a>]>>,
 }
 
 impl<'a> Buffer<'a> {
-    pub(super) fn input(data: &'a [u8], start: usize) -> Self {
-        Self { data, start, is_input: true, opened_at: None, indexes: None }
+    pub(super) fn new(
+        data: &'a [u8],
+        start: usize,
+        is_input: bool,
+        opened_at: Option<Node>,
+    ) -> Self {
+        Self { data, start, is_input, opened_at, gate: Gate::new(data, start), indexes: None }
     }
 }
 
@@ -62,13 +68,7 @@ impl<'a> Nodes<'a> {
 
     fn content(&mut self, node: Node, head: Head) -> Result<Option<Buffer<'a>>, Fault> {
         let Buffer { data, is_input, .. } = *self.buffer(node.buffer);
-        let opened = |data, start, is_input| Buffer {
-            data,
-            start,
-            is_input,
-            opened_at: Some(node),
-            indexes: None,
-        };
+        let opened = |data, start, is_input| Buffer::new(data, start, is_input, Some(node));
         if let (Major::Tag, Some(links)) = (head.major, self.links) {
             let (link, _) = read_string(data, Head::read(data, head.end)?)?;
             let Some(block) = links.block(&link)? else { return Ok(None) };
@@ -90,7 +90,7 @@ impl<'a> Nodes<'a> {
         Ok(Some(opened(self.keep(joined), 0, false)))
     }
 
-    fn keep(&self, copy: Vec<u8>) -> &'a [u8] {
+    pub(super) fn keep(&self, copy: Vec<u8>) -> &'a [u8] {
         self.copies.0.get_or_init(Arena::new).alloc(copy)
     }
 
@@ -117,14 +117,17 @@ impl<'a> Nodes<'a> {
     fn with_index<T>(
         &mut self,
         node: Node,
-        read: impl FnOnce(&Index<'a>) -> Result<T, Fault>,
+        read: impl FnOnce(&Index<'a>, &mut Budget) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         let indexes = match &self.buffer(node.buffer).indexes {
             Some(indexes) => Ok(indexes.clone()),
             None => self.index(node.buffer),
         };
         let read = indexes.and_then(|indexes| {
-            read(&indexes[indexes.partition_point(|index| index.item.end <= node.pos)])
+            read(
+                &indexes[indexes.partition_point(|index| index.item.end <= node.pos)],
+                &mut self.expansions,
+            )
         });
         read.map_err(|fault| self.placed(node.buffer, fault))
     }
@@ -145,52 +148,46 @@ impl<'a> Nodes<'a> {
 
     /// What the tag of the schemes at `node` stands for, and whether it is a reference.
     pub(super) fn referent(&mut self, node: Node) -> Result<(Referent, bool), Fault> {
-        let followed = self.with_index(node, |index| index.referent(node.pos))?;
-        self.is_indirect |= followed.is_indirect;
-        self.charge(followed.tags).map(|()| (followed.referent, followed.is_indirect))
+        let followed = self.with_index(node, |index, _| index.referent(node.pos))?;
+        self.charge(followed.steps).map(|()| (followed.referent, followed.is_indirect))
     }
 
     /// Whether an item with references means the same by itself. A whole one is all there is to give.
     pub(super) fn is_self_contained(&mut self, node: Node) -> Result<bool, Fault> {
         let size = self.skip(node.buffer, node.pos)? - node.pos;
         self.charge(size / 2)?;
-        self.with_index(node, |index| {
+        self.with_index(node, |index, _| {
             Ok(index.item.start == node.pos || index.is_self_contained(node.pos)?)
         })
     }
 
     pub(super) fn expand(&mut self, node: Node) -> Result<Vec<u8>, Fault> {
-        let plain = self.with_index(node, |index| index.expand(node.pos, Expansion::References))?;
-        self.charge(plain.len() / 4).map(|()| plain)
+        self.with_index(node, |index, budget| index.expand(node.pos, Expansion::References, budget))
     }
 
     /// The item at `node`, without references and their marks.
     pub(super) fn plain(&mut self, node: Node) -> Result<Cow<'a, [u8]>, Fault> {
         if node.pos == Node::SEQUENCE {
-            return self.sequence_as_array().map(Cow::Owned);
+            return self.sequence_as_array(true).map(Cow::Owned);
         }
         let item = &self.buffer(node.buffer).data[node.pos..self.skip(node.buffer, node.pos)?];
-        if matches!(Major::of(item[0]), Major::Array | Major::Map | Major::Tag)
-            && uses_schemes(item)
-        {
+        if has_structure(item) && uses_schemes(item) {
             return self.expand(node).map(Cow::Owned);
         }
         Ok(Cow::Borrowed(item))
     }
 
     #[cold]
-    fn sequence_as_array(&mut self) -> Result<Vec<u8>, Fault> {
+    pub(super) fn sequence_as_array(&mut self, is_made_plain: bool) -> Result<Vec<u8>, Fault> {
         let Buffer { data, start: mut pos, .. } = *self.buffer(0);
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, pos)?);
         self.charge(data.len())?;
-        while pos < data.len() {
+        while is_made_plain && pos < data.len() {
             array.extend_from_slice(&self.plain(Node { pos, ..self.root })?);
-            if array.len() > expansion_limit(data.len()) {
-                return Err(FaultKind::TooExpanded.at(pos));
-            }
             pos = self.skip(0, pos)?;
         }
+        array.extend_from_slice(&data[pos..]);
         Ok(array)
     }
 }

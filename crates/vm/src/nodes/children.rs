@@ -1,7 +1,8 @@
 //! Getting to the container that a node stands for, and going through its children.
 
-use cbor_pointer_resolve::{Elements, Referent, is_scheme_tag};
-use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, limits, tag};
+use cbor_pointer_compile::Instr;
+use cbor_pointer_resolve::{Elements, Referent};
+use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, Meaning, limits, tag};
 
 use super::{Location, Node, Nodes};
 use crate::Child;
@@ -13,8 +14,21 @@ pub(super) enum Opening {
     Child,
     /// Those under tag 24, or all that hold a structure if the plan says so.
     Descendant,
+    /// Any link, as a JSON Pointer does.
+    Links,
     /// None.
     Nothing,
+}
+
+impl Opening {
+    /// That of a child segment, or a token.
+    pub(super) fn of(segment: &Instr) -> Self {
+        if matches!(segment, Instr::Select(select) if select.cases.token) {
+            Self::Links
+        } else {
+            Self::Child
+        }
+    }
 }
 
 /// What a node stands for, under its wrappers.
@@ -23,6 +37,8 @@ pub(super) struct Reached {
     /// The names and values, if it is a record.
     record: Option<(Elements, Elements)>,
     is_indirect: bool,
+    /// The tag right around it, marks aside.
+    pub(super) tag: Option<u64>,
 }
 
 /// What tells the children of a container apart.
@@ -67,13 +83,18 @@ impl Nodes<'_> {
             self.charge(1)?;
             let data = self.buffer(node.buffer).data;
             let mut head = Head::read(data, node.pos)?;
-            if head.major == Major::Tag && is_scheme_tag(head.arg) {
+            if Meaning::of(data, head).needs_resolver() {
                 let (referent, is_reference) = self.referent(node)?;
                 is_indirect |= is_reference;
                 references += usize::from(is_reference);
                 match referent {
                     Referent::Record(names, values) => {
-                        return Ok(Reached { node, record: Some((names, values)), is_indirect });
+                        return Ok(Reached {
+                            node,
+                            record: Some((names, values)),
+                            is_indirect,
+                            tag: last_tag,
+                        });
                     }
                     _ if references > limits::NESTING => {
                         return Err(self.placed(node.buffer, FaultKind::Cycle.at(node.pos)));
@@ -83,13 +104,13 @@ impl Nodes<'_> {
                 head = Head::read(data, node.pos)?;
             }
             let opens = match (head.major, opening) {
-                (Major::Tag, Opening::Child) => {
+                (Major::Tag, Opening::Child | Opening::Links) => {
                     self.links.is_some() && crate::step::is_link(data, node.pos)
                 }
+                (Major::Bytes, _) if last_tag.is_some_and(Meaning::is_opaque) => false,
                 (Major::Bytes, Opening::Child) => !has_opened,
                 (Major::Bytes, Opening::Descendant) => match last_tag {
                     Some(tag::EMBEDDED) => true,
-                    Some(tag::BIGNUM | tag::NEGATIVE_BIGNUM) => false,
                     None if has_opened && head.is_indefinite() => false,
                     _ => self.plan.opens_embedded(),
                 },
@@ -107,7 +128,7 @@ impl Nodes<'_> {
                 break;
             }
         }
-        Ok(Reached { node, record: None, is_indirect })
+        Ok(Reached { node, record: None, is_indirect, tag: last_tag })
     }
 
     /// The place before the first child of what `node` stands for, if that is a container.
@@ -120,12 +141,13 @@ impl Nodes<'_> {
         let reached =
             match self.buffer(node.buffer).data.get(node.pos).map(|&initial| Major::of(initial)) {
                 Some(Major::Array | Major::Map) => {
-                    Reached { node, record: None, is_indirect: false }
+                    Reached { node, record: None, is_indirect: false, tag: None }
                 }
                 Some(Major::Tag | Major::Bytes) | None => self.reach(node, opening)?,
                 _ => return Ok(None),
             };
-        let Reached { node, record, is_indirect } = reached;
+        let Reached { node, record, is_indirect, .. } = reached;
+        self.is_indirect |= is_indirect;
         let buffer = self.buffer(node.buffer);
         let (keys, pos, left) = match record {
             Some((names, values)) => (Keys::Names(names), values.pos, values.children),
@@ -201,6 +223,16 @@ impl Nodes<'_> {
         container.left = Children::Counted(left - count);
         container.index += count;
         self.charge((container.pos - start) / limits::BYTES_PER_STEP)
+    }
+
+    /// The element with this index, given the place before the first.
+    pub(super) fn element(
+        &mut self,
+        mut array: Container,
+        index: u64,
+    ) -> Result<Option<Node>, Fault> {
+        self.pass_elements(&mut array, index)?;
+        Ok(self.next_child(&mut array)?.map(|child| self.child_node(&array, child)))
     }
 
     /// How many children there are, given the place before the first.

@@ -3,9 +3,9 @@
 use alloc::{borrow::Cow, vec::Vec};
 use core::cmp::Ordering;
 
-use cbor_pointer_compile::{Constant, Instr, PathInstr, Pc};
+use cbor_pointer_compile::{Constant, Instr, JsonPath, PathInstr, Pc};
 use cbor_pointer_parse::{Function, Pattern, holds};
-use cbor_pointer_wire::{Fault, Head, Major, limits, read_string, write_head};
+use cbor_pointer_wire::{Fault, Head, Major, limits, read_string, tag, write_head};
 
 use super::children::Opening;
 use super::{Node, Nodes};
@@ -60,7 +60,18 @@ impl<'a> Nodes<'a> {
             PathInstr::Call(function) => self.call(pc, function, child)?,
             PathInstr::Literal(value) => Value::Literal(value),
             PathInstr::Once => self.once(pc, child)?,
-            _ => self.query(pc, child)?.map_or(Value::Nothing, |(first, _)| Value::Node(first)),
+            PathInstr::Query { .. } => {
+                self.query(pc, child)?.map_or(Value::Nothing, |(first, _)| Value::Node(first))
+            }
+            PathInstr::Nodes
+            | PathInstr::Wildcard
+            | PathInstr::Slice(_)
+            | PathInstr::Filter
+            | PathInstr::Union
+            | PathInstr::Descend
+            | PathInstr::EndQuery(_) => {
+                unreachable!("{instr:?} is no expression")
+            }
         })
     }
 
@@ -182,7 +193,7 @@ impl<'a> Nodes<'a> {
     fn string(&mut self, value: Value) -> Result<Option<StringContent<'a>>, Fault> {
         let item = match value {
             Value::Literal(constant) => self.plan.constant(constant),
-            Value::Node(node) if !self.is_number(node) => {
+            Value::Node(node) if !self.is_number(node)? => {
                 let node = self.reach(node, Opening::Nothing)?.node;
                 self.buffer(node.buffer).data.get(node.pos..).unwrap_or(&[0])
             }
@@ -196,12 +207,21 @@ impl<'a> Nodes<'a> {
         self.charge(end / limits::BYTES_PER_STEP).map(|()| Some((head.major, content)))
     }
 
-    fn is_number(&self, node: Node) -> bool {
-        let Some(mut item) = self.buffer(node.buffer).data.get(node.pos..) else { return false };
+    /// Whether a node is a bignum, a decimal fraction or a bigfloat, which has no length.
+    fn is_number(&mut self, node: Node) -> Result<bool, Fault> {
+        let is_tagged =
+            self.buffer(node.buffer).data.get(node.pos).map(|&initial| Major::of(initial))
+                == Some(Major::Tag);
+        if !is_tagged
+            || !matches!(self.reach(node, Opening::Nothing)?.tag, Some(tag::BIGNUM..=tag::BIGFLOAT))
+        {
+            return Ok(false);
+        }
+        let mut item = &self.plain(node)?[..];
         while let Some(tag) = wrapper(item) {
             item = &item[tag.end..];
         }
-        Major::of(item[0]) == Major::Tag
+        Ok(Major::of(item[0]) == Major::Tag)
     }
 
     #[inline(never)]
@@ -212,7 +232,7 @@ impl<'a> Nodes<'a> {
                 Ok(Some(text.iter().filter(begins_character).count() as u64))
             }
             (Some((_, bytes)), _) => Ok(Some(bytes.len() as u64)),
-            (None, Value::Node(node)) if !self.is_number(node) => self
+            (None, Value::Node(node)) if !self.is_number(node)? => self
                 .container(node, Opening::Nothing)?
                 .map(|container| self.count(container))
                 .transpose(),
@@ -229,9 +249,8 @@ impl<'a> Nodes<'a> {
         pattern: Value,
     ) -> Result<bool, Fault> {
         let Some((Major::Text, subject)) = self.string(subject)? else { return Ok(false) };
-        let literals = self.plan.patterns();
-        if let Ok(index) = literals.binary_search_by_key(&call, |(pc, _)| *pc) {
-            return self.run_pattern(literals[index].1.as_ref(), &subject);
+        if let Some(literal) = self.plan.pattern(call) {
+            return self.run_pattern(literal, &subject);
         }
         let Some((Major::Text, text)) = self.string(pattern)? else { return Ok(false) };
         let compiled = match self.patterns.remove(&call) {
@@ -247,6 +266,20 @@ impl<'a> Nodes<'a> {
         let is_match = self.run_pattern(compiled.1.as_ref(), &subject);
         self.patterns.insert(call, compiled);
         is_match
+    }
+
+    /// The steps that each byte earns for the patterns of a query, so that it can match any text once with each.
+    pub(super) fn steps_of_patterns(&self, path: &JsonPath) -> u64 {
+        let plan = self.plan;
+        let Some((nodes, _)) = path.list else { return 0 };
+        let positions = |pc| match (plan.instr(pc), plan.pattern(pc)) {
+            (_, Some(literal)) => literal.map_or(0, |pattern| pattern.size),
+            (Instr::Path { instr: PathInstr::Call(function), .. }, _) if function.is_test() => {
+                limits::PATTERN
+            }
+            _ => 0,
+        };
+        (nodes.0..path.emit.0).map(|pc| positions(Pc(pc)) as u64 / 8).sum()
     }
 
     fn run_pattern(&mut self, pattern: Option<&Pattern>, subject: &[u8]) -> Result<bool, Fault> {

@@ -3,9 +3,8 @@
 use alloc::{string::String, vec::Vec};
 use core::fmt::Write;
 
-use cbor_pointer_parse::write_name;
-use cbor_pointer_render::{Style, into_string, write_diag};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, read_text};
+use cbor_pointer_parse::write_key;
+use cbor_pointer_wire::{Budget, Fault, FaultKind};
 
 use super::{Node, Nodes};
 use crate::Child;
@@ -30,11 +29,10 @@ impl Nodes<'_> {
     /// The normalized path of each match (RFC 9535, section 2.7). A key that is not text is in diagnostic notation.
     pub fn normalized_paths(&mut self) -> Result<Vec<String>, Fault> {
         let mut paths = Vec::with_capacity(self.nodes.len());
-        let mut total = 0;
+        let mut budget = Budget { limit: self.most_match_bytes(), ..Budget::default() };
         for index in 0..self.nodes.len() {
             let path = self.normalized_path(self.nodes[index])?;
-            total += path.len();
-            if index > 0 && total > self.most_match_bytes() {
+            if index > 0 && !budget.charge(path.len() as u64) {
                 return Err(self.refusal(FaultKind::TooManyMatches));
             }
             paths.push(path);
@@ -60,18 +58,4 @@ impl Nodes<'_> {
         }
         Ok(text)
     }
-}
-
-fn write_key(out: &mut String, key: &[u8]) -> Result<(), Fault> {
-    let head = Head::read(key, 0)?;
-    if head.major == Major::Text {
-        let _ = write_name(out, &read_text(key, head)?.0);
-        return Ok(());
-    }
-    let mut normal = Vec::new();
-    let mut notation = Vec::new();
-    cbor_pointer_wire::normalize(key, 0, &mut normal)?;
-    write_diag(&mut notation, &normal, Style::default())?;
-    out.push_str(&into_string(notation));
-    Ok(())
 }

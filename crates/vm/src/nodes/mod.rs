@@ -1,9 +1,10 @@
-//! JSONPath a segment at a time, on lists of offsets. This defines every answer and every limit.
+//! JSONPath and JSON Pointers a segment at a time, on lists of offsets. This defines their answers and limits.
 
 mod buffer;
 mod children;
 mod filter;
 mod location;
+mod relative;
 mod segment;
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
@@ -11,8 +12,8 @@ use core::iter;
 
 use cbor_pointer_compile::{Instr, JsonPath, Pc, Plan};
 use cbor_pointer_parse::Pattern;
-use cbor_pointer_resolve::has_references_in;
-use cbor_pointer_wire::{Fault, FaultKind, Major, Tier, Walker, limits};
+use cbor_pointer_resolve::has_references;
+use cbor_pointer_wire::{Budget, Fault, FaultKind, Ledger, Tier, Walker, limits};
 
 pub use self::buffer::{Buffer, Copies};
 use self::children::Opening;
@@ -65,14 +66,18 @@ pub struct Nodes<'a> {
     joined: usize,
     locations: Vec<Location>,
     is_tracking: bool,
-    /// Whether a reference was needed to reach a container, or to read a key.
+    /// Whether a reference was needed to reach a container.
     pub is_indirect: bool,
     /// The size that the limits grow with: that of the root, and of the blocks entered.
     size: usize,
-    steps: usize,
     /// The steps that each byte of that size earns.
-    steps_per_byte: usize,
-    most_steps: usize,
+    steps_per_byte: u64,
+    /// What the run had left, and how far it had come, before this query.
+    ledger: Ledger,
+    now: u64,
+    steps: Budget,
+    match_bytes: Budget,
+    expansions: Budget,
     /// The value of each `once` that has run.
     kept: BTreeMap<Pc, Value>,
     /// The last pattern that each call has taken from the data.
@@ -104,7 +109,7 @@ impl<'a> Nodes<'a> {
                 location: 0,
             },
             nodes: Vec::new(),
-            buffers: vec![Buffer::input(data, start)],
+            buffers: vec![Buffer::new(data, start, true, None)],
             opened: BTreeMap::new(),
             copies,
             joined: 0,
@@ -112,9 +117,12 @@ impl<'a> Nodes<'a> {
             is_tracking: false,
             is_indirect: false,
             size: data.len() - start,
-            steps: 0,
             steps_per_byte: 0,
-            most_steps: 0,
+            ledger: Ledger::default(),
+            now: 0,
+            steps: Budget::default(),
+            match_bytes: Budget::default(),
+            expansions: Budget::default(),
             kept: BTreeMap::new(),
             patterns: BTreeMap::new(),
         }
@@ -124,6 +132,20 @@ impl<'a> Nodes<'a> {
     pub fn following(mut self, links: Option<&'a dyn Links>) -> Self {
         self.links = links;
         self
+    }
+
+    /// Makes this one record of a run, which has come to the offset `now`.
+    pub fn drawing_on(self, ledger: Ledger, now: u64) -> Self {
+        Self { ledger, now, ..self }
+    }
+
+    /// What that run has left.
+    pub fn ledger(&self) -> Ledger {
+        let mut ledger = self.ledger;
+        ledger.steps.settle(self.now, self.steps);
+        ledger.matches.settle(self.now, self.match_bytes);
+        ledger.expansions.settle(self.now, self.expansions);
+        ledger
     }
 
     /// Has the [`Location`] of each match kept.
@@ -139,12 +161,20 @@ impl<'a> Nodes<'a> {
         let next = |pc: Pc| way_to(plan, pc, path.emit);
         let segments = iter::successors(next(first), |&pc| next(plan.after(pc)));
         let instrs: usize = segments.clone().map(|pc| plan.after(pc).0 - pc.0).sum();
-        self.steps_per_byte = 16 + 2 * instrs;
+        self.steps_per_byte = limits::STEP_RATIO + 2 * instrs as u64 + self.steps_of_patterns(path);
         self.grow(0);
         self.nodes.push(self.root);
         for (segment, pc) in segments.enumerate() {
             let emptied = Emptied { segment, pc, nodes: self.nodes.len(), first: self.nodes[0] };
-            self.apply_segment(pc, 0)?;
+            match *plan.instr(pc) {
+                Instr::Origin { .. } => self.is_tracking = true,
+                Instr::EndOrigin => {}
+                Instr::Up { levels, shift } => {
+                    self.go_to(|nodes, node| nodes.climb(node, levels, shift))?
+                }
+                Instr::Name => self.go_to(|nodes, node| Ok(nodes.name(node)))?,
+                _ => self.apply_segment(pc, 0)?,
+            }
             if self.nodes.is_empty() {
                 return Ok(Some(emptied));
             }
@@ -160,16 +190,14 @@ impl<'a> Nodes<'a> {
     /// The bytes of each match: assembled if it refers to something outside itself.
     pub fn answers(&mut self) -> Result<Vec<Found>, Fault> {
         let mut answers = Vec::with_capacity(self.nodes.len());
-        let mut total = 0usize;
-        let mut assembled = 0usize;
+        let mut assembled = 0;
         for index in 0..self.nodes.len() {
             let found = self.answer(self.nodes[index])?;
-            let size = found.bytes(self.buffers[0].data).len();
-            total = total.saturating_add(size);
+            let size = found.bytes(self.buffers[0].data).len() as u64;
             assembled += if let Found::Assembled(_) = found { size } else { 0 };
-            if index > 0
-                && (total > self.most_match_bytes() || assembled > self.most_match_bytes() / 2)
-            {
+            let fits = index == 0
+                || self.match_bytes.charge(size) && assembled <= self.most_match_bytes() / 2;
+            if !fits {
                 return Err(self.refusal(FaultKind::TooManyMatches));
             }
             answers.push(found);
@@ -177,25 +205,31 @@ impl<'a> Nodes<'a> {
         Ok(answers)
     }
 
-    fn most_match_bytes(&self) -> usize {
-        let usual =
-            self.size.saturating_mul(limits::MATCH_RATIO).saturating_add(limits::MATCH_BYTES);
-        usual.min(self.size.saturating_mul(limits::MOST_MATCH_RATIO))
+    /// The limit on the matches in one record, whatever its run has left.
+    fn most_match_bytes(&self) -> u64 {
+        let size = self.size as u64;
+        let usual = size.saturating_mul(limits::MATCH_RATIO).saturating_add(limits::MATCH_BYTES);
+        usual.min(size.saturating_mul(limits::MOST_RATIO))
     }
 
     fn answer(&mut self, node: Node) -> Result<Found, Fault> {
-        let Buffer { data, is_input, .. } = *self.buffer(node.buffer);
+        let Buffer { data, start, is_input, .. } = *self.buffer(node.buffer);
+        if node.pos == Node::SEQUENCE {
+            return self.sequence_as_array(has_references(&data[start..])).map(Found::Assembled);
+        }
         let item = node.pos..self.skip(node.buffer, node.pos)?;
-        let may_refer = matches!(Major::of(data[node.pos]), Major::Array | Major::Map | Major::Tag);
-        if may_refer && has_references_in(data, item.clone()) && !self.is_self_contained(node)? {
+        if !self.buffers[node.buffer as usize].gate.admits(item.clone())
+            && !self.is_self_contained(node)?
+        {
             return self.expand(node).map(Found::Assembled);
         }
         Ok(if is_input { Found::At(item) } else { Found::Assembled(data[item].to_vec()) })
     }
 
-    /// What a child segment finds at `node`, under the tags and in the byte string that it passes.
-    pub fn reached(&mut self, node: Node) -> Result<Node, Fault> {
-        self.reach(node, Opening::Child).map(|reached| reached.node)
+    /// What the segment at `pc` finds at `node`, under the tags and in the byte string that it passes; and the tag right around that.
+    pub fn reached(&mut self, node: Node, pc: Pc) -> Result<(Node, Option<u64>), Fault> {
+        self.reach(node, Opening::of(self.plan.instr(pc)))
+            .map(|reached| (reached.node, reached.tag))
     }
 
     /// The item at `node` without references. A sequence is an array of its items.
@@ -225,16 +259,22 @@ impl<'a> Nodes<'a> {
     /// Takes `bytes` more into the size that the limits grow with.
     fn grow(&mut self, bytes: usize) {
         self.size = self.size.saturating_add(bytes);
-        let allowance = self.size.max(1).saturating_mul(limits::MOST_STEP_RATIO).min(limits::STEPS);
-        self.most_steps = self.size.saturating_mul(self.steps_per_byte).saturating_add(allowance);
+        let size = self.size.max(1) as u64;
+        let steps = self.ledger.steps.grant(self.now, size);
+        let drawn = (steps.limit - steps.share).min(size.saturating_mul(limits::MOST_RATIO));
+        self.steps.share = size.saturating_mul(self.steps_per_byte);
+        self.steps.limit = self.steps.share.saturating_add(drawn);
+        self.match_bytes = self.ledger.matches.grant(self.now, size);
+        self.match_bytes.limit = self.match_bytes.limit.min(self.most_match_bytes());
+        self.expansions =
+            Budget { spent: self.expansions.spent, ..self.ledger.expansions.grant(self.now, size) };
     }
 
     #[inline]
     fn charge(&mut self, steps: usize) -> Result<(), Fault> {
-        self.steps = self.steps.saturating_add(steps);
-        match self.steps > self.most_steps {
-            true => Err(self.refusal(FaultKind::TooMuchWork)),
-            false => Ok(()),
+        match self.steps.charge(steps as u64) {
+            true => Ok(()),
+            false => Err(self.refusal(FaultKind::TooMuchWork)),
         }
     }
 

@@ -1,11 +1,13 @@
 //! Segments and their selectors.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 use cbor_pointer_compile::{Instr, PathInstr, Pc, Select};
-use cbor_pointer_parse::Slice;
-use cbor_pointer_resolve::{Referent, is_scheme_tag};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Major, equivalent, limits};
+use cbor_pointer_parse as parse;
+use cbor_pointer_resolve::Referent;
+use cbor_pointer_wire::{
+    Fault, FaultKind, Head, Major, Meaning, equivalent, has_structure, limits,
+};
 
 use super::children::{Container, Keys, Opening};
 use super::{Node, Nodes};
@@ -27,7 +29,9 @@ impl Nodes<'_> {
             let node = self.nodes[index];
             if let Instr::Path { instr: PathInstr::Descend, .. } = self.plan.instr(pc) {
                 self.descend(pc.next(), node)?;
-            } else if let Some(container) = self.container(node, Opening::Child)? {
+            } else if let Some(container) =
+                self.container(node, Opening::of(self.plan.instr(pc)))?
+            {
                 self.apply_selector(pc, container)?;
             }
         }
@@ -36,24 +40,26 @@ impl Nodes<'_> {
     }
 
     fn apply_selector(&mut self, pc: Pc, mut container: Container) -> Result<(), Fault> {
+        use PathInstr::*;
         let plan = self.plan;
-        match *plan.instr(pc) {
-            Instr::Select(ref select) => match self.find_child(select, container)? {
-                Some(child) => self.push(child),
-                None => Ok(()),
-            },
-            Instr::Path { instr: PathInstr::Slice(slice), .. } => self.slice(slice, container),
-            Instr::Path { instr: PathInstr::Union, .. } => {
-                plan.operands(pc).try_for_each(|selector| {
-                    self.charge(1)?;
-                    self.apply_selector(selector, container)
-                })
+        let instr = match *plan.instr(pc) {
+            Instr::Select(ref select) => {
+                return self
+                    .find_child(select, container)?
+                    .map_or(Ok(()), |child| self.push(child));
             }
-            ref wildcard_or_filter => {
-                let is_filter =
-                    matches!(wildcard_or_filter, Instr::Path { instr: PathInstr::Filter, .. });
+            Instr::Path { instr, .. } => instr,
+            _ => unreachable!("a selector is a select or an instruction of JSONPath"),
+        };
+        match instr {
+            Slice(slice) => self.slice(slice, container),
+            Union => plan.operands(pc).try_for_each(|selector| {
+                self.charge(1)?;
+                self.apply_selector(selector, container)
+            }),
+            Wildcard | Filter => {
                 while let Some(child) = self.next_child(&mut container)? {
-                    if !is_filter
+                    if instr == Wildcard
                         || self.passes(pc.next(), Node { pos: container.pos, ..container.node })?
                     {
                         let node = self.child_node(&container, child);
@@ -62,10 +68,25 @@ impl Nodes<'_> {
                 }
                 Ok(())
             }
+            PathInstr::Nodes
+            | Descend
+            | Or
+            | And
+            | Not
+            | Compare(_)
+            | Call(_)
+            | Literal(_)
+            | Query { .. }
+            | EndQuery(_)
+            | Once => {
+                unreachable!("{instr:?} is no selector")
+            }
         }
     }
 
     /// The element with an index, or the value of the first key that is the wanted one.
+    ///
+    /// A token takes an integer key only where no key is its text.
     fn find_child(
         &mut self,
         select: &Select,
@@ -74,27 +95,30 @@ impl Nodes<'_> {
         if let Keys::Indexes = container.keys {
             let index = match select.cases.negative {
                 _ if !select.cases.index => None,
-                true => self.count(container)?.checked_sub(select.number + 1),
+                true => self
+                    .count(container)?
+                    .checked_sub(1)
+                    .and_then(|last| last.checked_sub(select.number)),
                 false => Some(select.number),
             };
-            let Some(index) = index else { return Ok(None) };
-            self.pass_elements(&mut container, index)?;
-            return Ok(self
-                .next_child(&mut container)?
-                .map(|child| self.child_node(&container, child)));
+            return index.map_or(Ok(None), |index| self.element(container, index));
         }
         let wanted = self.plan.constant(select.key.constant);
+        let mut fallback = None;
         while let Some(child @ Child::Key(pos)) = self.next_child(&mut container)? {
-            let key = self.key(Node { pos, ..container.node })?;
-            if Major::of(key[0]) == Major::of(wanted[0]) && equivalent(key, wanted) {
+            let key = self.key(Node { pos, ..container.node }, has_structure(wanted))?;
+            if Major::of(key[0]) == Major::of(wanted[0]) && equivalent(&key, wanted) {
                 return Ok(Some(self.child_node(&container, child)));
             }
+            if select.cases.integer_key && fallback.is_none() && select.falls_back_on(&key) {
+                fallback = Some(self.child_node(&container, child));
+            }
         }
-        Ok(None)
+        Ok(fallback)
     }
 
     #[inline(never)]
-    fn slice(&mut self, slice: Slice, mut container: Container) -> Result<(), Fault> {
+    fn slice(&mut self, slice: parse::Slice, mut container: Container) -> Result<(), Fault> {
         let Keys::Indexes = container.keys else { return Ok(()) };
         let (lowest, count) = slice.among(self.count(container)?);
         let first = self.nodes.len();
@@ -168,16 +192,19 @@ impl Nodes<'_> {
 }
 
 impl<'a> Nodes<'a> {
-    /// Bytes that begin with the key at `node`, or with the string that it refers to.
+    /// Bytes that begin with the key at `node`, or with what it refers to. Its parts are resolved only `in_depth`.
     #[inline]
-    pub(super) fn key(&mut self, node: Node) -> Result<&'a [u8], Fault> {
+    fn key(&mut self, node: Node, in_depth: bool) -> Result<Cow<'a, [u8]>, Fault> {
         let data = self.buffer(node.buffer).data;
+        if in_depth {
+            return self.plain(node);
+        }
         if Major::of(data[node.pos]) == Major::Tag
-            && is_scheme_tag(Head::read(data, node.pos)?.arg)
+            && Meaning::of(data, Head::read(data, node.pos)?).needs_resolver()
             && let (Referent::Item(pos), _) = self.referent(node)?
         {
-            return Ok(&data[pos..]);
+            return Ok(data[pos..].into());
         }
-        Ok(&data[node.pos..])
+        Ok(data[node.pos..].into())
     }
 }

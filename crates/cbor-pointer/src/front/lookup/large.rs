@@ -6,6 +6,7 @@ use core::iter;
 use cbor_pointer_render::OutlineSyntax;
 use cbor_pointer_scan::Problem;
 use cbor_pointer_scan::document::{self, Document, Halt, Seen, Supply, Visitor};
+use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::Extent;
 use cbor_pointer_wire::Major;
 
@@ -73,7 +74,9 @@ impl Lookup<'_> {
         };
         let targets: Vec<_> = queries.iter().map(Query::target).collect();
         let (root, extent) = (self.scope.root(), self.scope.extent());
-        let searched = match document::search(&mut document, &targets, root, extent, &mut answers) {
+        let searched = match as_one_run(|| {
+            document::search(&mut document, &targets, root, extent, &mut answers)
+        }) {
             Err(Halt::Problem(problem)) => Err(problem),
             Ok(()) if extent == Extent::Whole => document.expect_end(),
             Ok(()) | Err(Halt::Stopped) => Ok(()),

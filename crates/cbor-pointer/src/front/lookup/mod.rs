@@ -7,6 +7,7 @@ use core::ops::ControlFlow;
 use std::io::{Read, Seek};
 
 use cbor_pointer_input::holds_input;
+use cbor_pointer_scan::printing::as_one_run;
 
 use super::selection::note_wildcards;
 use super::{Host, MOST_REPORTS, Message, Note, Selection, Table};
@@ -109,14 +110,16 @@ impl Lookup<'_> {
         let mut problems = Vec::new();
         let are_found: Vec<bool> = match found {
             Found::Matches(answers) => {
-                self.print_matches(&answers, &mut problems, host);
+                as_one_run(|| self.print_matches(&answers, &mut problems, host));
                 answers.iter().map(|matches| !matches.is_empty()).collect()
             }
             Found::Located(located) => {
                 let is_found = !located.is_empty();
                 let mut text = Vec::new();
                 let report = |problem| problems.push(problem);
-                self.table.plain().write_lines(&mut text, located.into_iter(), None, report);
+                as_one_run(|| {
+                    self.table.plain().write_lines(&mut text, located.into_iter(), None, report)
+                });
                 let _ = host.print(&text);
                 vec![is_found]
             }

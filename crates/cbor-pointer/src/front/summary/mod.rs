@@ -7,7 +7,7 @@ use core::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
 use cbor_pointer_parse::{Segment, Selector};
-use cbor_pointer_resolve::has_references;
+use cbor_pointer_resolve::is_plain;
 use cbor_pointer_scan::document::{Document, Halt, Part, Parts, REFERENCES, Supply};
 use cbor_pointer_scan::{Problem, Streamed, Streamer};
 use cbor_pointer_wire::tag::SELF_DESCRIBED;
@@ -15,7 +15,7 @@ use cbor_pointer_wire::{FaultKind, Head, Major};
 
 use self::shape::{Shape, Survey, Type};
 use super::records::{whole, whole_records};
-use super::{Host, Note, Opened, made_plain};
+use super::{Host, Note, Opened};
 use crate::{ByteStrings, Error, Format, Item, Row};
 
 /// Prints a line for each path: its types, the share of the records that have it, and an example.
@@ -54,11 +54,10 @@ pub fn summarize(
 }
 
 fn add_record(root: &mut Shape, survey: &mut Survey, record: &Item<'_>) -> Result<(), Error> {
-    let placed = |error: Error| error.offset_by(record.offset().unwrap_or(0));
-    let plain = made_plain(record.encoded()).map_err(placed)?;
+    let placed = |fault| Error::cbor(fault).offset_by(record.offset().unwrap_or(0));
+    let plain = record.plain(true)?;
     survey.records += 1;
-    let added = root.add(plain.as_deref().unwrap_or(record.encoded()), 0, 0, survey);
-    added.map(drop).map_err(|fault| placed(Error::cbor(fault)))
+    root.add(plain.encoded(), 0, 0, survey).map(drop).map_err(placed)
 }
 
 fn add_large_record(
@@ -99,7 +98,7 @@ impl LargeWalk<'_, '_> {
         let ahead = self.document.ahead();
         let head = match part {
             Part::Open(head) => head,
-            Part::Item(size) if has_references(&ahead[..size]) => {
+            Part::Item(size) if !is_plain(&ahead[..size]) => {
                 return Err(self.document.placed(FaultKind::Unresolved.at(0)));
             }
             Part::Item(size) => {

@@ -4,7 +4,9 @@ use alloc::{borrow::Cow, boxed::Box, format, string::String, vec::Vec};
 use std::collections::HashMap;
 
 use cbor_pointer_input::intact_part;
-use cbor_pointer_wire::{Fault, Head, Major, normalize, read_string, skip, skip_document, tag};
+use cbor_pointer_wire::{
+    Fault, Head, Major, Meaning, Tags, normalize, read_string, skip, skip_document, tag,
+};
 
 use crate::{Format, Item};
 
@@ -127,14 +129,19 @@ impl Shape {
     ) -> Result<usize, Fault> {
         let (tag, start) = under_tags(data, pos)?;
         let head = Head::read(data, start)?;
-        let is_bignum = matches!(tag, Some(tag::BIGNUM | tag::NEGATIVE_BIGNUM));
-        if head.major == Major::Bytes && !is_bignum {
+        let is_opaque = || {
+            Tags::new(&data[pos..start]).last().is_some_and(|(_, tag)| Meaning::is_opaque(tag.arg))
+        };
+        if head.major == Major::Bytes && !is_opaque() {
             let (content, end) = read_string(data, head)?;
-            if let Some((inner_tag, inner)) = structure_in(&content) {
+            let item = Item::at(&content, None);
+            if let Some(Ok(plain)) = structure_in(&content).map(|_| item.plain(true))
+                && let Some((inner_tag, inner)) = structure_in(plain.encoded())
+            {
                 let kind =
                     Type { tag: tag.or(inner_tag), is_embedded: true, name: Type::name_of(inner) };
                 self.note(kind, &data[pos..], survey);
-                return self.add_children(&content, inner, depth, survey).map(|_| end);
+                return self.add_children(plain.encoded(), inner, depth, survey).map(|_| end);
             }
         }
         let is_container = matches!(head.major, Major::Array | Major::Map);

@@ -33,6 +33,8 @@ pub struct Layout {
     pub(in crate::front) lists_all: bool,
     /// Whether a byte string that is the whole output goes without a line ending.
     pub(in crate::front) has_bare_bytes: bool,
+    /// Whether a line is one item, in which the references of its matches would be numbered anew.
+    pub(super) joins_items: bool,
     pub(super) names: Names,
     pub(super) cids: Cids,
 }
@@ -68,6 +70,7 @@ impl Layout {
             list: None,
             lists_all: false,
             has_bare_bytes: false,
+            joins_items: false,
             names: Names::Nowhere,
             cids: Cids::Bare,
         }

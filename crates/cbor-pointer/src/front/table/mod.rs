@@ -55,6 +55,8 @@ pub struct Table {
     quick: Option<QuickLine>,
     /// Whether each match of the one column has a line of its own.
     pub(super) has_line_for_each: bool,
+    /// Whether a match that cannot be printed has no line, rather than that of a miss.
+    pub drops_unprintable: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
 }
@@ -114,8 +116,17 @@ impl Table {
         }
         let pen = Pen { format, offset: 0 };
         let (quick, located) = (None, with_paths.then(|| selection.query(0)));
-        let mut table =
-            Self { printer, pen, layout, fields, header, quick, has_line_for_each, located };
+        let mut table = Self {
+            printer,
+            pen,
+            layout,
+            fields,
+            header,
+            quick,
+            has_line_for_each,
+            drops_unprintable: false,
+            located,
+        };
         if with_paths {
             table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
             table.layout =

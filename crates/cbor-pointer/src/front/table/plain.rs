@@ -5,13 +5,13 @@ use core::iter;
 use std::io::Write;
 
 use cbor_pointer_vm::Found;
-use cbor_pointer_wire::{Major, Message, tag, write_head, write_string};
+use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
 use super::Table;
 use super::layout::Cids;
 use super::printers::Printer;
 use crate::front::array_of;
-use crate::{Cid, Format, Item};
+use crate::{Cid, Error, Format, Item};
 
 /// What printing a match depends on.
 #[derive(Clone, Copy)]
@@ -24,9 +24,12 @@ pub struct Pen {
 impl Pen {
     #[inline]
     pub(super) fn print(self, out: &mut Vec<u8>, item: &Item<'_>) -> Result<(), Message> {
-        item.write(out, self.format).map_err(|error| {
-            Message::new("cannot print the match: ").then(&error.offset_by(self.offset))
-        })
+        item.write(out, self.format).map_err(|error| self.unprintable(error))
+    }
+
+    #[cold]
+    fn unprintable(self, error: Error) -> Message {
+        Message::new("cannot print the match: ").then(&error.offset_by(self.offset))
     }
 }
 
@@ -81,6 +84,7 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         mut report: impl FnMut(Message),
     ) {
         let Table { fields, layout, .. } = self.table;
+        let line = out.len();
         for field in fields {
             put(out, &field.before);
             let start = out.len();
@@ -95,6 +99,10 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             };
             match written {
                 Some(Ok(())) if out.len() > start => put(out, around[1]),
+                Some(Err(problem)) if self.table.drops_unprintable => {
+                    out.truncate(line);
+                    return report(problem);
+                }
                 // A readable null is an empty cell, as a miss is.
                 empty_or_failed => {
                     out.truncate(start);
@@ -151,6 +159,10 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
     ) -> Result<(), Message> {
         let mut pen = self.table.pen;
         pen.format.is_self_contained = is_self_contained;
+        if self.table.layout.joins_items && is_self_contained && has_structure(item.encoded()) {
+            let plain = item.plain(true).map_err(|error| pen.unprintable(error))?;
+            return self.printer.write(out, &plain, pen);
+        }
         self.printer.write(out, item, pen)
     }
 

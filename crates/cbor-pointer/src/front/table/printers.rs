@@ -109,7 +109,7 @@ impl Printer for Cbor {
             return bare;
         }
         write_head(&mut bare.opening, Major::Array, line.fields as u64);
-        Layout { around: [b"\x81", b""], miss: b"\xf6", ..bare }
+        Layout { around: [b"\x81", b""], miss: b"\xf6", joins_items: true, ..bare }
     }
 
     #[inline]

@@ -10,9 +10,9 @@ use alloc::{borrow::Cow, format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse::{Pointer, Tail};
-use cbor_pointer_resolve::{expansion_limit, has_references, plain};
+use cbor_pointer_resolve::{has_references, map_items, plain};
 use cbor_pointer_vm::{Outcome, Root, Trace};
-use cbor_pointer_wire::{Fault, Message, Setting, skip};
+use cbor_pointer_wire::{Budget, Fault, Message, Setting, skip};
 
 use crate::{Error, Options, Query, Scope, Tags};
 
@@ -191,12 +191,7 @@ impl Query {
     }
 }
 
-fn without_references(mut items: &[u8]) -> Option<Vec<u8>> {
-    let mut out = Vec::new();
-    let limit = expansion_limit(items.len());
-    while !items.is_empty() && out.len() <= limit {
-        out.extend(plain(items).ok()?);
-        items = &items[skip(items, 0).ok()?..];
-    }
-    items.is_empty().then_some(out)
+fn without_references(items: &[u8]) -> Option<Vec<u8>> {
+    let mut budget = Budget::to_expand(items.len());
+    map_items(items, |item| plain(item, &mut budget)).ok().map(Cow::into_owned)
 }

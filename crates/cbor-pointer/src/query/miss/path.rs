@@ -5,7 +5,7 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 use cbor_pointer_compile::{Instr, PathInstr};
 use cbor_pointer_parse::{self as parse, Segment, Selector, Step};
 use cbor_pointer_vm::{Copies, Emptied, Links, Node, Nodes, Root};
-use cbor_pointer_wire::{Fault, Major, skip, write_string};
+use cbor_pointer_wire::{Fault, Major, Meaning, skip, write_string};
 
 use super::reason;
 use crate::{Item, Miss, Pointer, Query};
@@ -26,7 +26,7 @@ impl Miss {
             return Ok(None);
         };
         let descends = matches!(plan.instr(pc), Instr::Path { instr: PathInstr::Descend, .. });
-        let node = if descends { first } else { nodes.reached(first)? };
+        let (node, tag) = if descends { (first, None) } else { nodes.reached(first, pc)? };
         let buffer = nodes.buffer(node.buffer);
         let offset = (buffer.is_input && node.pos != Node::SEQUENCE).then_some(node.pos);
         let encoded = buffer.data;
@@ -35,8 +35,18 @@ impl Miss {
             Err(_) => encoded[node.pos..skip(encoded, node.pos)?].to_vec(),
             Ok(plain) => plain,
         };
-        let (found, hints) =
-            reason::in_item(plan, plan.instr(pc), &Item::within(&item, 0..item.len(), None));
+        let (found, hints) = match tag
+            .filter(|&tag| Meaning::is_opaque(tag) && Major::of(item[0]) == Major::Bytes)
+        {
+            Some(tag @ 64..) => (
+                format!("found a typed array (tag {tag}), whose bytes are no document"),
+                Vec::new(),
+            ),
+            Some(_) => ("found a bignum, which has no parts".into(), Vec::new()),
+            None => {
+                reason::in_item(plan, plan.instr(pc), &Item::within(&item, 0..item.len(), None))
+            }
+        };
         let found = match plan.instr(pc) {
             _ if descends => format!("{found}, and nothing for it there or below"),
             Instr::Path { instr: PathInstr::Filter, .. }

@@ -4,9 +4,11 @@ use alloc::{format, string::String, vec::Vec};
 
 use cbor_pointer_compile::{Instr, Plan, Select, Via};
 use cbor_pointer_render::{describe, describe_key};
-use cbor_pointer_resolve::{TypedArray, is_reference};
+use cbor_pointer_resolve::TypedArray;
 use cbor_pointer_vm::{Hop, Miss, Trace};
-use cbor_pointer_wire::{Fault, Head, Tags, Tier, Walker, skip, skip_document, tag};
+use cbor_pointer_wire::{
+    Fault, Head, Mark, Meaning, Reference, Scheme, Tags, Tier, Walker, skip, skip_document, tag,
+};
 
 use super::near::{appearance, distance};
 use crate::{Item, Kind};
@@ -49,7 +51,11 @@ pub(super) fn explain(
     };
     // The tables of Packed CBOR stand around the whole item.
     reason.references(Head::read(data, 0).map_or(&[], |head| {
-        if matches!(head.arg, 51 | 113 | 1113) { &data[..head.end] } else { &[] }
+        if Meaning::of(data, head) == Meaning::Unsupported(Scheme::Packed) {
+            &data[..head.end]
+        } else {
+            &[]
+        }
     }));
     let is_filter = matches!(instr, Instr::FilterLoop { .. });
     reason.references(&data[way..if is_filter { end } else { miss.at.pos }]);
@@ -107,7 +113,7 @@ impl Reason<'_> {
             self.references(&item.encoded()[..item.encoded().len() - content.encoded().len()]);
             match number {
                 tag::CID => self.hint("a step follows a link only within a CAR file, and only if the block is CBOR; the step 42 gives the CID's bytes"),
-                _ if TypedArray::of(number).is_some() || is_reference(item.encoded(), Head::read(item.encoded(), 0).expect("an item has a head")) => {}
+                _ if TypedArray::of(number).is_some() || Meaning::of(item.encoded(), item.head()).refers() => {}
                 _ if self.passes_tags() => {}
                 _ if self.is_explicit() => self.hint(format!("add the step TBD4({number}) before this one")),
                 _ => self.hint(format!("add the step {number} before this one")),
@@ -220,21 +226,31 @@ Instr::Select(select) if select.via.allows(Via::BYTES) => {
 
     fn references(&mut self, encoded: &[u8]) {
         for (_, head) in Tags::new(encoded) {
-            match head.arg {
-                25 | 256 => self.hint("this data uses string references (tags 25 and 256), which only JSON Pointers and JSONPath resolve on their way"),
-                28 | 29 => self.hint("this data uses shared references (tags 28 and 29), which only JSON Pointers and JSONPath resolve on their way"),
-                tag::RECORD_DEFINITIONS..=tag::LAST_RECORD => {
-                    self.hint("this data uses the records of cbor-x (tags 57342 to 57599)")
+            let on_their_way = "which only JSON Pointers and JSONPath resolve on their way";
+            self.hint(match Meaning::of(encoded, head) {
+                Meaning::Mark(Mark::Strings) | Meaning::Reference(Reference::String) => {
+                    format!("this data uses string references (tags 25 and 256), {on_their_way}")
                 }
-                51 | 113 | 1113 => self.hint(format!(
-                    "this data is Packed CBOR (tag {}), which is not unpacked",
-                    head.arg
-                )),
-                number if TypedArray::of(number).is_some() => {
-                    self.hint(format!("this data has a typed array (tag {number})"))
+                Meaning::Mark(Mark::Shareable) | Meaning::Reference(Reference::Shared) => {
+                    format!("this data uses shared references (tags 28 and 29), {on_their_way}")
                 }
-                _ => {}
-            }
+                Meaning::Reference(
+                    Reference::Definitions | Reference::InlineRecord | Reference::Record(_),
+                ) => "this data uses the records of cbor-x (tags 57342 to 57599)".into(),
+                Meaning::Unsupported(Scheme::Packed) => {
+                    format!("this data is Packed CBOR (tag {}), which is not unpacked", head.arg)
+                }
+                Meaning::Unsupported(Scheme::Bundle) => {
+                    "this data has the bundled strings of cbor-x (tag 57337), which are not read"
+                        .into()
+                }
+                Meaning::Opaque if TypedArray::of(head.arg).is_some() => {
+                    format!("this data has a typed array (tag {})", head.arg)
+                }
+                Meaning::Plain
+                | Meaning::Opaque
+                | Meaning::Unsupported(Scheme::BundledString | Scheme::SharedScope) => continue,
+            });
         }
     }
 }

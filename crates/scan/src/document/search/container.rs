@@ -4,7 +4,7 @@ use alloc::{format, vec::Vec};
 use std::io;
 
 use cbor_pointer_compile::Select;
-use cbor_pointer_resolve::{has_references, is_scheme_tag};
+use cbor_pointer_resolve::{has_references, uses_schemes};
 
 use cbor_pointer_wire::{Children, FaultKind, Head, Major, equivalent, write_sized_head};
 
@@ -14,7 +14,7 @@ use crate::document::{Document, Halt, Supply};
 use crate::{Flaw, Unreadable};
 
 /// The size of the head that is put before some children, to search them as a container of their own.
-const HEAD: usize = 9;
+pub(super) const HEAD: usize = 9;
 
 /// What a strand still wants from a container.
 #[derive(Clone, Copy)]
@@ -262,7 +262,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                     inside.push(strand.next());
                     Want::Nothing
                 }
-                Want::Key(select) if is_integer_key(select, &key) => {
+                Want::Key(select) if select.falls_back_on(&key) => {
                     inside.push(strand.next());
                     Want::Rival(select)
                 }
@@ -305,10 +305,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         offset: usize,
     ) -> Result<bool, Halt> {
         let target = &self.targets[strand.target];
-        if target.resolves()
-            && Head::read(key, 0)
-                .is_ok_and(|head| head.major == Major::Tag && is_scheme_tag(head.arg))
-        {
+        if target.resolves() && uses_schemes(key) {
             return Err(FaultKind::Unresolved.at(offset).into());
         }
         Ok(equivalent(key, target.plan(strand.steps).constant(select.key.constant)))
@@ -322,13 +319,6 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         }
         Ok(())
     }
-}
-
-/// Whether `key` is the integer that a JSON Pointer's token spells.
-fn is_integer_key(select: &Select, key: &[u8]) -> bool {
-    let major = if select.cases.negative { Major::Negative } else { Major::Unsigned };
-    select.cases.integer_key
-        && Head::read(key, 0).is_ok_and(|head| head.major == major && head.arg == select.number)
 }
 
 #[cold]

@@ -7,9 +7,11 @@ mod container;
 use alloc::{collections::BTreeMap, vec::Vec};
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_resolve::{Definitions, Index, has_references, is_scheme_tag};
+use cbor_pointer_resolve::{Definitions, Index, has_references, uses_schemes};
 use cbor_pointer_vm::{Extent, Found, Root, column, matches};
-use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, tag};
+use cbor_pointer_wire::{
+    Children, Fault, FaultKind, Head, Major, Meaning, Reference, Scheme, Tags, tag,
+};
 
 use super::targets::{DEEPEST, Move};
 use super::{Document, Halt, REFERENCES, Supply, Target};
@@ -204,19 +206,23 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             (counts_from_end && is_uncounted && document.again(0).is_none())
                 .then_some("a negative index needs the length of the array, so that is held unless the input is a plain file")
         };
+        let meaning = head.map(|head| Meaning::of(document.ahead(), head));
         strands.iter().find_map(|&strand| {
             match (self.next_move(strand), head.map(|head| (head.major, head.arg))) {
                 (Move::End, _) => Some("a match is held whole"),
                 (Move::Hold(why), _) => Some(why),
                 (_, Some((Major::Bytes, _)))
-                | (
-                    Move::Descend(_),
-                    Some((Major::Tag, tag::EMBEDDED | tag::BIGNUM | tag::NEGATIVE_BIGNUM)),
-                ) => Some("a byte string is held, to see whether it holds one item"),
-                (_, Some((Major::Tag, number)))
-                    if is_scheme_tag(number) && self.targets[strand.target].resolves() =>
-                {
-                    Some(REFERENCES)
+                | (Move::Descend(_), Some((Major::Tag, tag::EMBEDDED))) => {
+                    Some("a byte string is held, to see whether it holds one item")
+                }
+                (_, Some((Major::Tag, number))) if self.targets[strand.target].resolves() => {
+                    match meaning {
+                        _ if Meaning::is_opaque(number) => {
+                            Some("a bignum or a typed array is held whole")
+                        }
+                        Some(meaning) if meaning.needs_resolver() => Some(REFERENCES),
+                        _ => None,
+                    }
                 }
                 (Move::Select(select), _) => must_count(
                     select.cases.negative && (select.cases.index || select.cases.sequence_index),
@@ -292,7 +298,9 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     ) -> Result<(), Halt> {
         let target = &self.targets[strand.target];
         let placed = |fault: Fault| fault.kind.at(offset.wrapping_add(fault.offset));
-        if !is_whole && target.resolves() && has_references(item) {
+        // A pointer comes to one part, which is worth a closer look.
+        let may_refer = if target.is_list() { has_references } else { uses_schemes };
+        if !is_whole && target.resolves() && may_refer(item) {
             check_self_contained(item).map_err(placed)?;
         }
         let new = || {
@@ -303,6 +311,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             )
         };
         let mut runner = self.runners.remove(&strand).unwrap_or_else(new);
+        runner.base = Some(offset.wrapping_add(container::HEAD));
         runner.search_first(item).map_err(placed)?;
         if !self.deliver_all(strand, &runner, item, offset)? {
             self.visitor.missed(strand.target, strand.steps, offset, Seen::Item(item));
@@ -361,10 +370,17 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
 
 /// Shared values are numbered from the start of the document, and other references may point before `item`.
 fn check_self_contained(item: &[u8]) -> Result<(), Fault> {
-    for (pos, target) in Index::new(item, 0, Definitions::NONE)?.references {
-        if target.is_none() || Head::read(item, pos)?.arg == tag::SHARED {
-            return Err(FaultKind::Unresolved.at(pos));
-        }
-    }
-    Ok(())
+    let counts_from_before = |&(_, head): &(usize, Head)| {
+        matches!(
+            Meaning::of(item, head),
+            Meaning::Reference(Reference::Shared) | Meaning::Unsupported(Scheme::BundledString)
+        )
+    };
+    let references = Index::new(item, 0, Definitions::NONE)?.references;
+    let dangling = references.iter().find(|(_, target)| target.is_none()).map(|(pos, _)| *pos);
+    let first = dangling
+        .into_iter()
+        .chain(Tags::new(item).find(counts_from_before).map(|(pos, _)| pos))
+        .min();
+    first.map_or(Ok(()), |pos| Err(FaultKind::Unresolved.at(pos)))
 }

@@ -1,0 +1,62 @@
+//! The limits hold for a whole run, on any number of threads.
+
+use std::ops::ControlFlow;
+
+use cbor_pointer::{Error, Format, Input, Limit, Options, QuerySet, Row, from_notation};
+
+/// A record that doubles a shared value so many times.
+fn bomb(doublings: usize) -> Vec<u8> {
+    let doubled: String =
+        (0..doublings).map(|last| format!(", 28([29({last}), 29({last})])")).collect();
+    from_notation(&format!("[28(0){doubled}]")).unwrap()
+}
+
+/// For each record, the size of its first match as JSON, or the limit that it met.
+fn sizes(text: &str, options: Options, data: &[u8]) -> Vec<Result<usize, Option<Limit>>> {
+    let set = QuerySet::compile(&[crate::parsed(text)], &[], &options);
+    let on = |threads, chunk_size| {
+        let mut all = Vec::new();
+        let fold = |sizes: &mut Vec<_>, row: Result<Row<'_>, Error>| {
+            let size = |row: Row<'_>| {
+                row.get(0).map_or(Ok(0), |item| Ok(item.to_text(Format::JSON)?.len()))
+            };
+            sizes.push(row.and_then(size).map_err(|error: Error| error.limit()));
+        };
+        let scan = set.scan().threads(threads).chunk_size(chunk_size);
+        let scanned = scan.run_lenient(Input::slice(data), fold, |sizes| {
+            all.extend(sizes);
+            ControlFlow::Continue(())
+        });
+        scanned.map(|()| all).unwrap()
+    };
+    let alone = on(1, 1 << 20);
+    assert_eq!(on(3, 700), alone, "{text}");
+    alone
+}
+
+#[test]
+fn bombs_that_are_each_within_the_limits_do_not_add_up() {
+    let bombs = bomb(20).repeat(40);
+    let repeats = format!("256([{:?}{}])", "x".repeat(2000), ", 25(0)".repeat(1000));
+    let repeats = from_notation(&repeats).unwrap().repeat(40);
+    let deep = [vec![0x81; 150], vec![0]].concat().repeat(400);
+    for (text, resolves, data, limit) in [
+        ("", false, &repeats, Limit::Expansion),
+        ("/20", false, &bombs, Limit::Expansion),
+        ("/0", true, &bombs, Limit::Expansion),
+        ("$..x", false, &bomb(12).repeat(300), Limit::Work),
+        ("$..*..x", false, &deep, Limit::Work),
+    ] {
+        let sizes = sizes(text, Options::new().resolve(resolves), data);
+        assert!(sizes[0].is_ok(), "{text}: {:?}", sizes[0]);
+        assert_eq!(sizes.last(), Some(&Err(Some(limit))), "{text}");
+    }
+}
+
+#[test]
+fn what_is_read_fills_the_allowance_again() {
+    // Each expands to 256 KiB, so that all are twice the allowance, and has 5 KB after it.
+    let filler = from_notation(&format!("h'{}'", "00".repeat(5000))).unwrap();
+    let data = [bomb(17), filler].concat().repeat(128);
+    assert!(sizes("/17", Options::new(), &data).iter().all(Result::is_ok));
+}

@@ -1,0 +1,50 @@
+//! Going up from the origin of a relative pointer.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_wire::{Fault, Major, write_head};
+
+use super::children::Opening;
+use super::{Buffer, Location, Node, Nodes};
+use crate::Child;
+
+type Landing = Result<Option<Node>, Fault>;
+
+impl Nodes<'_> {
+    /// Replaces the only node.
+    pub(super) fn go_to(
+        &mut self,
+        way: impl FnOnce(&mut Self, Node) -> Landing,
+    ) -> Result<(), Fault> {
+        let landing = way(self, self.nodes[0])?;
+        self.nodes.splice(.., landing);
+        Ok(())
+    }
+
+    pub(super) fn climb(&mut self, origin: Node, levels: u64, shift: i64) -> Landing {
+        let node = (0..levels).try_fold(origin, |node, _| Some(self.location(node)?.container));
+        match node.and_then(|node| self.location(node)) {
+            _ if shift == 0 => Ok(node),
+            Some(Location { container, child: Child::Index(index), .. }) => {
+                let array = self.container(container, Opening::Nothing)?;
+                array
+                    .zip(index.checked_add_signed(shift))
+                    .map_or(Ok(None), |(array, index)| self.element(array, index))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The key of a node, or its index in a buffer of its own.
+    pub(super) fn name(&mut self, node: Node) -> Option<Node> {
+        match self.location(node)?.child {
+            Child::Key(pos) => Some(Node { pos, ..node }),
+            Child::Index(index) => {
+                let mut encoded = Vec::new();
+                write_head(&mut encoded, Major::Unsigned, index);
+                self.buffers.push(Buffer::new(self.keep(encoded), 0, false, Some(node)));
+                Some(Node { buffer: self.buffers.len() as u32 - 1, pos: 0, ..node })
+            }
+        }
+    }
+}
