@@ -149,9 +149,8 @@ impl Error {
         let mut details = match self.0 {
             Repr::Other(details) => details,
             _ => {
-                return Self::hinting(self.kind(), self.0.message(), self.offset())
-                    .at_limit(self.limit())
-                    .with(change);
+                let error = Self::hinting(self.kind(), self.0.message(), self.offset());
+                return error.at_limit(self.limit()).with(change);
             }
         };
         change(&mut details);
@@ -190,13 +189,10 @@ impl Error {
 
     /// A fault in bytes that begin at `base` in the input, or have no place there.
     pub(crate) fn cbor_from(fault: Fault, base: Option<usize>) -> Self {
-        base.map_or_else(
-            || {
-                Self::hinting(kind_of(fault.kind), fault.kind.into(), None)
-                    .at_limit(fault.kind.limit())
-            },
-            |base| Self::cbor(fault.shifted(base)),
-        )
+        let Some(base) = base else {
+            return Self::cbor(fault).with(|details| details.offset = None);
+        };
+        Self::cbor(fault.shifted(base))
     }
 
     /// An item of the kind `found`, or else out of range, where `wanted` was asked for.
@@ -215,9 +211,8 @@ impl Error {
             Cause::Unfinished if kind == ErrorKind::Notation => (ErrorKind::Truncated, None),
             _ => (kind, None),
         };
-        Self::new(kind, error, Some(error.offset()))
-            .at_limit(limit)
-            .with(|details| details.underlined = true)
+        let error = Self::new(kind, error, Some(error.offset())).at_limit(limit);
+        error.with(|details| details.underlined = true)
     }
 
     pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {
@@ -225,9 +220,8 @@ impl Error {
             Rule::Readable(kind) if kind != FaultKind::Utf8 => (kind_of(kind), kind.limit()),
             _ => (ErrorKind::Nonconforming, None),
         };
-        Self::hinting(kind, broken_rule(profile, violation.rule, &pointer), Some(violation.offset))
-            .at_limit(limit)
-            .at_pointer(pointer)
+        let message = broken_rule(profile, violation.rule, &pointer);
+        Self::hinting(kind, message, Some(violation.offset)).at_limit(limit).at_pointer(pointer)
     }
 
     pub(crate) fn at_pointer(self, pointer: String) -> Self {
@@ -248,10 +242,8 @@ impl Error {
     #[cold]
     pub(crate) fn failure(failure: Failure) -> Self {
         let error = Self::problem(*failure.problem);
-        match failure.record {
-            Some((index, start)) => error.in_record(index, start),
-            None => error,
-        }
+        let Some((index, start)) = failure.record else { return error };
+        error.in_record(index, start)
     }
 
     pub(crate) fn problem(problem: Problem) -> Self {
@@ -396,21 +388,16 @@ impl core::error::Error for Error {
 fn car_error(error: &cbor_pointer_scan::car::CarError) -> Error {
     use cbor_pointer_scan::car::CarError;
 
-    let (kind, offset) = match *error {
-        CarError::Framing(_, offset) | CarError::Truncated(offset) => {
-            (ErrorKind::CarFraming, Some(offset))
+    let new = |kind, offset| Error::new(kind, error, offset);
+    match *error {
+        CarError::Framing(_, at) | CarError::Truncated(at) => new(ErrorKind::CarFraming, Some(at)),
+        CarError::WrongHash(_) => new(ErrorKind::WrongHash, None),
+        CarError::UnsupportedHash(..) => new(ErrorKind::UnsupportedHash, None),
+        CarError::MissingBlock(_) => new(ErrorKind::MissingBlock, None),
+        CarError::MalformedBlock(_, Fault { kind, .. }) => {
+            new(kind_of(kind), None).at_limit(kind.limit())
         }
-        CarError::WrongHash(_) => (ErrorKind::WrongHash, None),
-        CarError::UnsupportedHash(..) => (ErrorKind::UnsupportedHash, None),
-        CarError::MissingBlock(_) => (ErrorKind::MissingBlock, None),
-        CarError::MalformedBlock(_, fault) => (kind_of(fault.kind), None),
-        CarError::NotCbor(..) => (ErrorKind::Type, None),
-        CarError::TooManyLinks(_) => (ErrorKind::Limit, None),
-    };
-    let limit = match *error {
-        CarError::MalformedBlock(_, fault) => fault.kind.limit(),
-        CarError::TooManyLinks(_) => Some(Limit::Links),
-        _ => None,
-    };
-    Error::new(kind, error, offset).at_limit(limit)
+        CarError::NotCbor(..) => new(ErrorKind::Type, None),
+        CarError::TooManyLinks(_) => new(ErrorKind::Limit, None).at_limit(Some(Limit::Links)),
+    }
 }

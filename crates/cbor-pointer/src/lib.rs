@@ -98,15 +98,8 @@ pub use crate::query::miss::Miss;
 pub use crate::query::row::{Answers, Row};
 pub use crate::query::set::{QuerySet, Rows, Searcher};
 pub use crate::query::single::Query;
-#[cfg(feature = "std")]
-pub use crate::records::document::DocumentReader;
-pub use crate::records::each::Each;
-#[cfg(feature = "std")]
-pub use crate::records::each_from::EachFrom;
-#[cfg(feature = "std")]
-pub use crate::records::input::Input;
 #[cfg(feature = "input")]
 pub use crate::records::opener::Opener;
 #[cfg(feature = "std")]
-pub use crate::records::scan::Scan;
-pub use crate::records::stream::Stream;
+pub use crate::records::{document::DocumentReader, each_from::EachFrom, input::Input, scan::Scan};
+pub use crate::records::{each::Each, stream::Stream};

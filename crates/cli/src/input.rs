@@ -107,23 +107,19 @@ impl Input {
     pub(crate) fn open_with(path: Option<&Path>, settings: &Settings) -> Result<Self> {
         let label = Label::of(path);
         let noting = label.clone();
-        let settings = Settings {
-            notes: Some(Arc::new(move |note| noting.note(worded(note.clone())))),
-            ..settings.clone()
-        };
+        let note = move |note: &front::Message| noting.note(worded(note.clone()));
+        let settings = Settings { notes: Some(Arc::new(note)), ..settings.clone() };
         let mut opened =
             front::open(source(path), &settings).map_err(|error| label.error(error))?;
         Ok(Self { label: Label { guess: opened.guess.take(), ..label }, opened })
     }
 
     pub(crate) fn refuse_car(self, command: &str) -> Result<Self> {
-        match self.opened.is_car {
-            true => Err(self
-                .label
-                .failure(format!("{command} does not take a CAR file"))
-                .help("take a block out with: get '[]' --to cbor")),
-            false => Ok(self),
+        if !self.opened.is_car {
+            return Ok(self);
         }
+        let failure = self.label.failure(format!("{command} does not take a CAR file"));
+        Err(failure.help("take a block out with: get '[]' --to cbor"))
     }
 
     pub(crate) fn require_car_if(self, with_cid: bool) -> Result<Self> {
@@ -134,12 +130,8 @@ impl Input {
     }
 
     /// What can be read of the input, or a beginning for which `suffices` holds.
-    pub(crate) fn read_some(
-        self,
-        lazy: bool,
-        suffices: impl FnMut(&mut Vec<u8>) -> bool,
-    ) -> (Whole, Label) {
-        let whole = self.opened.read_until(lazy, suffices);
+    pub(crate) fn read_some(self, suffices: impl FnMut(&mut Vec<u8>) -> bool) -> (Whole, Label) {
+        let whole = self.opened.read_until(false, suffices);
         let label = Label { offset: whole.offset, ..self.label };
         (whole, label)
     }
@@ -162,19 +154,15 @@ impl Input {
     }
 
     /// As [`Self::read_some`], unless reading fails.
-    pub(crate) fn read_until(
-        self,
-        lazy: bool,
-        suffices: impl FnMut(&mut Vec<u8>) -> bool,
-    ) -> Result<(Vec<u8>, Label)> {
-        match self.read_some(lazy, suffices) {
+    pub(crate) fn read_until(self, suffices: impl Fn(&[u8]) -> bool) -> Result<(Vec<u8>, Label)> {
+        match self.read_some(|data| suffices(data)) {
             (Whole { error: Some(error), .. }, label) => Err(label.io_error(error)),
             (whole, label) => Ok((whole.data, label)),
         }
     }
 
     pub(crate) fn read_all(self) -> Result<(Vec<u8>, Label)> {
-        self.read_until(false, |_| false)
+        self.read_until(|_| false)
     }
 }
 

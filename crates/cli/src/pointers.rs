@@ -48,23 +48,17 @@ impl Reader {
 
     pub(crate) fn pointer(&self, text: &str) -> Result<Pointer> {
         Pointer::with_options(text, &self.options_for(text)).map_err(|error| {
-            match Failure::usage(error) {
-                failure if Path::new(text).is_file() => {
-                    failure.help("that is the name of a file; the pointer comes before it")
-                }
-                failure if text.starts_with("#/") => {
-                    failure.help("for a JSON Pointer in its fragment form, add --syntax json")
-                }
+            let failure = Failure::usage(error);
+            let is_guessed = self.syntax.is_none() && self.origin.is_none();
+            let is_name = text.starts_with(char::is_alphabetic) && !text.starts_with("TBD");
+            if Path::new(text).is_file() {
+                failure.help("that is the name of a file; the pointer comes before it")
+            } else if text.starts_with("#/") {
+                failure.help("for a JSON Pointer in its fragment form, add --syntax json")
+            } else if is_guessed && is_name && Pointer::new(&format!(".{text}")).is_ok() {
+                failure.help(format!("as JSONPath, that is written $.{text}"))
+            } else {
                 failure
-                    if self.syntax.is_none()
-                        && self.origin.is_none()
-                        && text.starts_with(char::is_alphabetic)
-                        && !text.starts_with("TBD")
-                        && Pointer::new(&format!(".{text}")).is_ok() =>
-                {
-                    failure.help(format!("as JSONPath, that is written $.{text}"))
-                }
-                failure => failure,
             }
         })
     }
@@ -88,10 +82,8 @@ impl Reader {
         let mut files = pointers.pointer_files.iter();
         let mut columns = Vec::new();
         for &is_file in &pointers.order {
-            if is_file {
-                columns.extend(
-                    files.next().map(|path| self.file(path)).transpose()?.into_iter().flatten(),
-                );
+            if is_file && let Some(path) = files.next() {
+                columns.extend(self.file(path)?);
             } else if let Some((name, text)) = named.next().map(|argument| split_name(argument)) {
                 columns.push(Column { name: name.map(String::from), pointer: self.pointer(text)? });
             }
@@ -118,12 +110,10 @@ impl Reader {
 
     fn file(&self, path: &Path) -> Result<Vec<Column>> {
         let text = read_pointer_file(path)?;
-        let in_file = |message: &dyn std::fmt::Display| {
-            Failure::usage(format!("{}: {message}", path.display()))
-        };
+        let in_file = |message: String| Failure::usage(format!("{}: {message}", path.display()));
         let pointers =
             Pointer::list(&text, &self.options_for(text.trim_start())).map_err(|error| {
-                match in_file(&error) {
+                match in_file(error.to_string()) {
                     failure if text.starts_with('/') && self.syntax.is_none() => {
                         failure.help("for a file of JSON Pointers, add --syntax json")
                     }
@@ -131,7 +121,7 @@ impl Reader {
                 }
             })?;
         if pointers.is_empty() {
-            return Err(in_file(&"the file holds no pointer"));
+            return Err(in_file("the file holds no pointer".into()));
         }
         Ok(pointers.into_iter().map(Column::from).collect())
     }

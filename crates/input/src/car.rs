@@ -84,18 +84,16 @@ pub(crate) fn append(
     let Header { roots, start, end } = Header::read(&mut file).map_err(error)?;
     let truncated =
         || Unreadable::new(Flaw::Truncated, "damaged CAR framing: the file is truncated");
-    let sections = end
-        .map_or(Some(file), |end| file.get(..usize::try_from(end - start).ok()?))
-        .ok_or_else(truncated)?;
+    let sections = end.map_or(Some(file), |end| file.get(..usize::try_from(end - start).ok()?));
+    let sections = sections.ok_or_else(truncated)?;
     if is_first {
         write_header(&roots, out);
     }
     // A damaged section must not take bytes from the next file.
     let mut pos = 0;
     while pos < sections.len() && !is_padding(&sections[pos..]) {
-        let size = Section::measure(&sections[pos..], pos)
-            .map_err(|fault| error(fault.into()))?
-            .ok_or_else(truncated)?;
+        let size = Section::measure(&sections[pos..], pos);
+        let size = size.map_err(|fault| error(fault.into()))?.ok_or_else(truncated)?;
         memory::append(out, &sections[pos..pos + size], limit)?;
         pos += size;
     }

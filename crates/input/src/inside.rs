@@ -35,15 +35,8 @@ pub(crate) fn open(
     };
     let mut staged = outer.wrapped(|outer, pending| {
         let items = Items::new(context.room());
-        Box::new(Inside {
-            outer,
-            pending,
-            items,
-            plan,
-            context: context.clone(),
-            records: 0,
-            holds: None,
-        })
+        let context = context.clone();
+        Box::new(Inside { outer, pending, items, plan, context, records: 0, holds: None })
     });
     staged.fill()?;
     let is_car = !staged.decoder.is_framed();
@@ -141,9 +134,8 @@ impl Inside {
             let record = &piece.bytes[range];
             let open = || {
                 refusal.map_or(Ok(()), |reason| Err(wrong(*reason)))?;
-                machine
-                    .search(record, Root::Document, Extent::Whole)
-                    .map_err(Unreadable::in_frame)?;
+                let searched = machine.search(record, Root::Document, Extent::Whole);
+                searched.map_err(Unreadable::in_frame)?;
                 let Some(found) = &machine.sink.0 else { return Ok(()) };
                 let content = content(found.bytes(record), &self.context)?;
                 content.map_or(Ok(()), |content| self.add(&content, line, out))
@@ -174,9 +166,8 @@ impl Inside {
     fn add(&mut self, content: &[u8], line: Option<u64>, out: &mut Piece) -> io::Result<()> {
         let offset = self.context.offset;
         let limit = self.context.room();
-        let input = content
-            .get(offset..)
-            .ok_or_else(|| past_the_end(offset, "string", content.len() as u64))?;
+        let refusal = || past_the_end(offset, "string", content.len() as u64);
+        let input = content.get(offset..).ok_or_else(refusal)?;
         if input.is_empty() {
             return Ok(());
         }

@@ -64,20 +64,16 @@ fn around_damage(data: &[u8]) -> Vec<Open> {
         });
         if is_complete {
             pos += open.pop().map_or(0, |done| usize::from(done.head.is_indefinite()));
+        } else if let Ok(head) = Head::read(data, pos)
+            && head.major.has_children()
+            && open.len() < limits::NESTING
+        {
+            open.push(Open { head, whole: 0, end: head.end, last: head.end });
+            pos = head.end;
+            continue;
         } else {
-            match (Head::read(data, pos), open.len() < limits::NESTING) {
-                (Ok(head), true)
-                    if matches!(head.major, Major::Array | Major::Map | Major::Tag) =>
-                {
-                    open.push(Open { head, whole: 0, end: head.end, last: head.end });
-                    pos = head.end;
-                    continue;
-                }
-                _ => match skip(data, pos) {
-                    Ok(end) => pos = end,
-                    Err(_) => return open,
-                },
-            }
+            let Ok(end) = skip(data, pos) else { return open };
+            pos = end;
         }
         let Some(parent) = open.last_mut() else { return open };
         parent.whole += 1;

@@ -48,14 +48,14 @@ fn peel_from(
     loop {
         // A length can look like anything, and frames that fit are the better evidence.
         let may_be_binary = is_auto || matches!(expect, Expect::Binary | Expect::Form(Form::Cbor));
-        if let Some(framing) = context.framing.filter(|_| may_be_binary && context.offset == 0)
+        let starts_binary = may_be_binary && context.offset == 0;
+        if let Some(framing) = context.framing.filter(|_| starts_binary)
             && framing::fits(source.peek(1, context)?, framing)
         {
             return Ok(Peeled::Cbor(source));
         }
-        if let Some(kind) =
-            compression::recognize(&mut source, expect != Expect::Form(Form::Cbor), context)?
-        {
+        let allows_zlib = expect != Expect::Form(Form::Cbor);
+        if let Some(kind) = compression::recognize(&mut source, allows_zlib, context)? {
             source = kind.open(source, context)?;
             expect = if is_auto { Expect::Form(Form::Auto) } else { expect };
             continue;
@@ -63,11 +63,7 @@ fn peel_from(
         let layer = match expect {
             Expect::Form(Form::Cbor) => return Ok(Peeled::Cbor(source)),
             Expect::Form(Form::Car) => return Ok(Peeled::Car(source)),
-            _ if may_be_binary
-                && context.offset == 0
-                && context.framing.is_none()
-                && source.is_car(context)? =>
-            {
+            _ if starts_binary && context.framing.is_none() && source.is_car(context)? => {
                 return Ok(Peeled::Car(source));
             }
             Expect::Binary => Layer::Binary(source),

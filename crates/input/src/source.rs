@@ -70,10 +70,8 @@ impl Source {
 
     fn file(file: File) -> io::Result<Self> {
         if file.metadata()?.is_dir() {
-            return Err(io::Error::new(
-                io::ErrorKind::IsADirectory,
-                "this is a directory; name the files in it",
-            ));
+            let message = "this is a directory; name the files in it";
+            return Err(io::Error::new(io::ErrorKind::IsADirectory, message));
         }
         Ok(match known_size(&file)? {
             Some(size) => Bytes::File(file, size).into(),

@@ -48,10 +48,9 @@ impl Opened {
         let whole = |data, error| Beginning::Whole(Whole { data, offset, has_gaps: false, error });
         let mut reader: Box<dyn Read> = match self.bytes {
             Bytes::File(file, size) if size > large as u64 => {
+                let limit = self.max_record.unwrap_or(usize::MAX);
                 return match FileSupply::new(file, size) {
-                    Ok(file) => {
-                        stream(Vec::new(), self.max_record.unwrap_or(usize::MAX), Box::new(file))
-                    }
+                    Ok(file) => stream(Vec::new(), limit, Box::new(file)),
                     Err(error) => whole(Vec::new(), Some(error)),
                 };
             }
@@ -60,12 +59,8 @@ impl Opened {
             _ => return Beginning::Whole(self.read_until(lazy, suffices)),
         };
         let mut data = Vec::new();
-        match read_stream(
-            &mut (&mut reader).take(large as u64 + 1),
-            usize::MAX,
-            &mut data,
-            suffices,
-        ) {
+        let mut beginning = (&mut reader).take(large as u64 + 1);
+        match read_stream(&mut beginning, usize::MAX, &mut data, suffices) {
             Ok(()) if data.len() > large => {
                 stream(data, self.max_record.unwrap_or(DEFAULT_MAX_RECORD), Box::new(Once(reader)))
             }
@@ -98,12 +93,8 @@ impl Opened {
                 read
             }
         };
-        Whole {
-            data,
-            offset: self.offset + gap.unwrap_or(0),
-            has_gaps: gap.is_none(),
-            error: read.err(),
-        }
+        let offset = self.offset + gap.unwrap_or(0);
+        Whole { data, offset, has_gaps: gap.is_none(), error: read.err() }
     }
 }
 

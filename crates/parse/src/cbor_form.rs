@@ -6,25 +6,21 @@ use cbor_pointer_render::{Style, describe, write_diag};
 use cbor_pointer_wire::{Fault, FaultKind, Head, Major, check_depth, limits, skip, write_head};
 
 use crate::text_form::check_size;
-use crate::{CodePoints, Filter, Form, Path, Step, SyntaxError};
+use crate::{CodePoints, Filter, Form, Parsed, Path, Step, SyntaxError};
 
 const NULL: u8 = 0xf6;
 
 impl From<Fault> for SyntaxError {
     fn from(Fault { kind, offset }: Fault) -> Self {
         match kind {
-            FaultKind::TooDeep => Self::limit(
-                offset..offset,
-                limits::Limit::Nesting,
-                format!("nesting limit of {}", limits::POINTER_NESTING),
-            ),
+            FaultKind::TooDeep => Self::too_deep(offset..offset, limits::POINTER_NESTING),
             _ => Self::new(offset..offset, kind.to_string()),
         }
     }
 }
 
 /// Checks that `data` can stand in a pointer: one printable item, within the limits.
-pub fn check_literal(data: &[u8]) -> Result<(), SyntaxError> {
+pub fn check_literal(data: &[u8]) -> Parsed<()> {
     check_size(data.len())?;
     let end = check_depth(data, 0, limits::POINTER_NESTING)?;
     if end < data.len() {
@@ -35,17 +31,13 @@ pub fn check_literal(data: &[u8]) -> Result<(), SyntaxError> {
 
 impl Path {
     /// Reads a CBOR Pointer from its encoding.
-    pub fn from_cbor(data: &[u8], code_points: CodePoints) -> Result<Self, SyntaxError> {
+    pub fn from_cbor(data: &[u8], code_points: CodePoints) -> Parsed<Self> {
         check_literal(data)?;
         Self::read(data, 0, code_points)
     }
 
     /// Reads the pointer at `pos` of data that is known to be printable and within the limits.
-    pub(crate) fn read(
-        data: &[u8],
-        pos: usize,
-        code_points: CodePoints,
-    ) -> Result<Self, SyntaxError> {
+    pub(crate) fn read(data: &[u8], pos: usize, code_points: CodePoints) -> Parsed<Self> {
         Reader { data, code_points }.path(pos, false)
     }
 
@@ -84,11 +76,7 @@ impl Path {
                     write_tag(out, 6);
                     write_head(out, Major::Array, 2);
                     filter.path.write(out, code_points, true)?;
-                    out.push(if filter.expected.is_some() {
-                        Major::Array.initial(1)
-                    } else {
-                        NULL
-                    });
+                    out.push(filter.expected.as_ref().map_or(NULL, |_| Major::Array.initial(1)));
                     out.extend(filter.expected.iter().flatten());
                 }
                 _ => {}
@@ -123,12 +111,8 @@ fn error_at(pos: usize, message: &str) -> SyntaxError {
 impl Reader<'_> {
     /// The `n` of the tag TBDn.
     fn tbd(&self, head: Head) -> Option<usize> {
-        let index = self
-            .code_points
-            .tags
-            .iter()
-            .position(|&tag| head.major == Major::Tag && tag == head.arg);
-        index.map(|index| index + 1)
+        let index = self.code_points.tags.iter().position(|&tag| tag == head.arg)?;
+        (head.major == Major::Tag).then_some(index + 1)
     }
 
     /// The offsets of the elements, if an array is at `pos`.
@@ -151,7 +135,7 @@ impl Reader<'_> {
         Ok(&self.data[pos..skip(self.data, pos)?])
     }
 
-    fn path(&self, pos: usize, in_filter: bool) -> Result<Path, SyntaxError> {
+    fn path(&self, pos: usize, in_filter: bool) -> Parsed<Path> {
         let head = Head::read(self.data, pos)?;
         let wrapped = self.tbd(head) == Some(1);
         let array = if wrapped { head.end } else { pos };
@@ -175,12 +159,11 @@ impl Reader<'_> {
         }
     }
 
-    fn step(&self, pos: usize) -> Result<Step, SyntaxError> {
+    fn step(&self, pos: usize) -> Parsed<Step> {
         let head = Head::read(self.data, pos)?;
         let operand = || self.item(head.end).map(<[u8]>::to_vec);
-        let is_unwrap = head.major == Major::Simple
-            && !head.is_float()
-            && head.arg == self.code_points.simple.into();
+        let is_simple = head.major == Major::Simple && !head.is_float();
+        let is_unwrap = is_simple && head.arg == self.code_points.simple.into();
         Ok(match self.tbd(head) {
             Some(1) => {
                 return Err(error_at(pos, "TBD1 wraps a whole pointer, and is not a step").help(
@@ -197,7 +180,7 @@ impl Reader<'_> {
         })
     }
 
-    fn filter(&self, pos: usize) -> Result<Filter, SyntaxError> {
+    fn filter(&self, pos: usize) -> Parsed<Filter> {
         let Some(&[path, expected]) = self.elements(pos)?.as_deref() else {
             return Err(error_at(pos, "a filter holds a pointer and an expected result")
                 .help("write it like TBD6([[\"id\"], [7]])"));
@@ -207,11 +190,9 @@ impl Reader<'_> {
             Some(&[value]) => Some(self.item(value)?.to_vec()),
             None if self.data[expected] == NULL => None,
             _ => {
+                let value = describe(self.item(expected)?);
                 return Err(error_at(expected, "a filter expects [value], or null for no match")
-                    .help(format!(
-                        "write [{}] to compare with this value",
-                        describe(self.item(expected)?)
-                    )));
+                    .help(format!("write [{value}] to compare with this value")));
             }
         };
         Ok(Filter { path, expected })

@@ -4,17 +4,17 @@ use alloc::vec::Vec;
 
 use cbor_pointer_wire::{check_depth, limits};
 
-use crate::{CodePoints, Items, Notation, Path, SyntaxError};
+use crate::{CodePoints, Items, Notation, Parsed, Path, SyntaxError};
 
 pub(crate) fn notation(text: &str, items: Items, code_points: CodePoints) -> Notation<'_> {
     Notation { text, items, code_points, nesting: limits::POINTER_NESTING }
 }
 
-pub(crate) fn cbor_pointer(text: &str, code_points: CodePoints) -> Result<Path, SyntaxError> {
+pub(crate) fn cbor_pointer(text: &str, code_points: CodePoints) -> Parsed<Path> {
     Ok(paths(notation(text, Items::One, code_points))?.remove(0))
 }
 
-pub(crate) fn paths(notation: Notation<'_>) -> Result<Vec<Path>, SyntaxError> {
+pub(crate) fn paths(notation: Notation<'_>) -> Parsed<Vec<Path>> {
     let (data, _) = notation.encode_prefix()?;
     let in_text = |error: SyntaxError| {
         let span = notation.locate(error.offset());

@@ -5,7 +5,7 @@ use core::{cmp::Ordering, fmt};
 use crate::cbor_pointer::notation;
 use crate::notation::Lexer;
 use crate::text_form::check_size;
-use crate::{CodePoints, Items, Literal, Pointer, Syntax, SyntaxError, json_path, relative};
+use crate::{CodePoints, Items, Literal, Parsed, Pointer, Syntax, json_path, relative};
 
 /// A test of what a pointer selects.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,21 +65,13 @@ impl fmt::Display for Operator {
 
 impl Condition {
     /// Parses `text`, whose pointer is in `syntax`.
-    pub fn parse(
-        text: &str,
-        syntax: Syntax<'_>,
-        code_points: CodePoints,
-    ) -> Result<Self, SyntaxError> {
+    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Self> {
         check_size(text.len())?;
         parse(text, syntax, code_points).map_err(|error| error.within(text))
     }
 }
 
-fn parse(
-    text: &str,
-    syntax: Syntax<'_>,
-    code_points: CodePoints,
-) -> Result<Condition, SyntaxError> {
+fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Condition> {
     let notation_start = match syntax {
         Syntax::Cbor => Some(0),
         Syntax::Relative(_) => relative::cbor_tail(text),
@@ -101,17 +93,14 @@ fn parse(
     }
     let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol()))
     else {
-        return Err(lexer
-            .expected("a comparison")
-            .help("the comparisons are ==, !=, <, <=, > and >="));
+        let error = lexer.expected("a comparison");
+        return Err(error.help("the comparisons are ==, !=, <, <=, > and >="));
     };
     // In JSONPath single quotes delimit text, where in notation they delimit bytes.
     if matches!(syntax, Syntax::JsonPath) && lexer.rest().trim_start().starts_with('\'') {
         lexer.blanks()?;
-        return Ok(Condition {
-            pointer,
-            comparison: Some((operator, json_path::last_string(lexer)?)),
-        });
+        let value = json_path::last_string(lexer)?;
+        return Ok(Condition { pointer, comparison: Some((operator, value)) });
     }
     let value = notation(lexer.rest(), Items::One, code_points).encode_prefix();
     let (value, _) = value.map_err(|error| error.shifted(lexer.pos))?;

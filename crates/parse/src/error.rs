@@ -113,6 +113,10 @@ impl SyntaxError {
         self.0.cause = Cause::Unfinished;
         self
     }
+
+    pub(crate) fn too_deep(span: Range<usize>, levels: usize) -> Self {
+        Self::limit(span, Limit::Nesting, format_args!("nesting limit of {levels}"))
+    }
 }
 
 fn visible(c: char) -> char {

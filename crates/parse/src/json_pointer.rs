@@ -2,15 +2,13 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use crate::{Form, Path, Step, SyntaxError};
+use crate::{Form, Parsed, Path, Step, SyntaxError};
 
-pub(crate) fn parse(text: &str) -> Result<Path, SyntaxError> {
+pub(crate) fn parse(text: &str) -> Parsed<Path> {
     if let Some(first) = text.chars().next().filter(|&first| first != '/') {
-        return Err(SyntaxError::new(
-            0..first.len_utf8(),
-            "a JSON Pointer is empty or starts with `/`",
-        )
-        .help("put `/` before every key and index, as in /users/0/name"));
+        let message = "a JSON Pointer is empty or starts with `/`";
+        return Err(SyntaxError::new(0..first.len_utf8(), message)
+            .help("put `/` before every key and index, as in /users/0/name"));
     }
     let bad_escape =
         text.match_indices('~').find(|(at, _)| !text[at + 1..].starts_with(['0', '1']));
@@ -23,7 +21,7 @@ pub(crate) fn parse(text: &str) -> Result<Path, SyntaxError> {
 }
 
 /// Section 6: `#`, then the pointer with percent-escapes.
-pub(crate) fn parse_fragment(text: &str) -> Result<Path, SyntaxError> {
+pub(crate) fn parse_fragment(text: &str) -> Parsed<Path> {
     if !text.starts_with('#') {
         return Err(SyntaxError::new(0..0, "a URI fragment starts with `#`")
             .help("write it like #/users/0"));
@@ -40,14 +38,12 @@ pub(crate) fn parse_fragment(text: &str) -> Result<Path, SyntaxError> {
             continue;
         }
         let digits = text.as_bytes().get(pos + 1..pos + 3);
-        decoded.extend(
-            digits.and_then(|hex| data_encoding::HEXLOWER_PERMISSIVE.decode(hex).ok()).ok_or_else(
-                || {
-                    SyntaxError::new(pos..pos + 1, "`%` must be followed by two hexadecimal digits")
-                        .help("write %25 for `%`")
-                },
-            )?,
-        );
+        let Some(byte) = digits.and_then(|hex| data_encoding::HEXLOWER_PERMISSIVE.decode(hex).ok())
+        else {
+            let message = "`%` must be followed by two hexadecimal digits";
+            return Err(SyntaxError::new(pos..pos + 1, message).help("write %25 for `%`"));
+        };
+        decoded.extend(byte);
         pos += 3;
     }
     let source = |decoded: usize| sources[decoded]..sources[decoded] + 1;

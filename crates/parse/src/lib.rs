@@ -29,3 +29,5 @@ pub use json_path::{
 pub use notation::{Items, Notation};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
 pub use text_form::Syntax;
+
+type Parsed<T> = Result<T, SyntaxError>;

@@ -32,10 +32,7 @@ impl Display for Step {
                     None => f.write_str(", null])"),
                 }
             }
-            _ => self
-                .explicit_tag()
-                .into_iter()
-                .try_for_each(|(n, operand)| write!(f, "TBD{n}({})", Diag(operand))),
+            _ => self.explicit_tag().map_or(Ok(()), |(n, key)| write!(f, "TBD{n}({})", Diag(key))),
         }
     }
 }

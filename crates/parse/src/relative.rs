@@ -7,7 +7,7 @@ use nom::combinator::opt;
 use nom::{IResult, Parser};
 
 use crate::cbor_pointer::cbor_pointer;
-use crate::{CodePoints, Path, Pointer, Relative, SyntaxError, Tail, json_pointer};
+use crate::{CodePoints, Parsed, Path, Pointer, Relative, SyntaxError, Tail, json_pointer};
 
 /// The digits of the level count, then the sign and digits of the shift.
 type Prefix<'a> = (&'a str, Option<(char, &'a str)>);
@@ -23,17 +23,11 @@ pub(crate) fn cbor_tail(text: &str) -> Option<usize> {
     is_cbor.then_some(text.len() - tail.len())
 }
 
-pub(crate) fn parse(
-    text: &str,
-    origin: &Path,
-    code_points: CodePoints,
-) -> Result<Pointer, SyntaxError> {
+pub(crate) fn parse(text: &str, origin: &Path, code_points: CodePoints) -> Parsed<Pointer> {
     let Ok((tail, (levels, shift))) = prefix(text) else {
-        return Err(SyntaxError::new(
-            0..text.len(),
-            "a relative pointer starts with the number of levels to go up",
-        )
-        .help("write it like 0/name, 1#, 0-1 or 2 [\"id\"]"));
+        let message = "a relative pointer starts with the number of levels to go up";
+        let help = "write it like 0/name, 1#, 0-1 or 2 [\"id\"]";
+        return Err(SyntaxError::new(0..text.len(), message).help(help));
     };
     let tail_start = text.len() - tail.len();
     if levels.len() > 1 && levels.starts_with('0') {
@@ -43,11 +37,9 @@ pub(crate) fn parse(
     let shift = match shift {
         None => 0,
         Some((_, digits)) if digits.starts_with('0') => {
-            return Err(SyntaxError::new(
-                levels.len()..tail_start,
-                "an index shift cannot start with 0",
-            )
-            .help("leave the shift out to stay in place"));
+            let error =
+                SyntaxError::new(levels.len()..tail_start, "an index shift cannot start with 0");
+            return Err(error.help("leave the shift out to stay in place"));
         }
         Some((sign, digits)) => {
             digits.parse().unwrap_or(i64::MAX) * if sign == '-' { -1 } else { 1 }

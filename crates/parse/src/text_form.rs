@@ -5,7 +5,9 @@ use alloc::vec::Vec;
 use cbor_pointer_wire::limits;
 
 use crate::cbor_pointer::{cbor_pointer, notation, paths};
-use crate::{CodePoints, Items, Path, Pointer, SyntaxError, json_path, json_pointer, relative};
+use crate::{
+    CodePoints, Items, Parsed, Path, Pointer, SyntaxError, json_path, json_pointer, relative,
+};
 
 /// The syntax of a pointer's text.
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +26,7 @@ pub enum Syntax<'a> {
 
 impl Pointer {
     /// Parses `text`.
-    pub fn parse(
-        text: &str,
-        syntax: Syntax<'_>,
-        code_points: CodePoints,
-    ) -> Result<Self, SyntaxError> {
+    pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Self> {
         check_size(text.len())?;
         Self::parse_whole(text, syntax, code_points).map_err(|error| error.within(text))
     }
@@ -37,7 +35,7 @@ impl Pointer {
         text: &str,
         syntax: Syntax<'_>,
         code_points: CodePoints,
-    ) -> Result<Self, SyntaxError> {
+    ) -> Parsed<Self> {
         match syntax {
             Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| match text.starts_with('/') {
                 true => error.help("this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?"),
@@ -55,7 +53,7 @@ Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
         text: &str,
         syntax: Syntax<'_>,
         code_points: CodePoints,
-    ) -> Result<Vec<Self>, SyntaxError> {
+    ) -> Parsed<Vec<Self>> {
         check_size(text.len())?;
         if let Syntax::Cbor = syntax {
             let paths = paths(notation(text, Items::Sequence, code_points))
@@ -75,13 +73,10 @@ Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
     }
 }
 
-pub(crate) fn check_size(size: usize) -> Result<(), SyntaxError> {
-    match size > limits::POINTER_SIZE {
-        true => Err(SyntaxError::limit(
-            limits::POINTER_SIZE..size,
-            limits::Limit::PointerSize,
-            "limit of 1 MiB on a pointer",
-        )),
-        false => Ok(()),
+pub(crate) fn check_size(size: usize) -> Parsed<()> {
+    if size <= limits::POINTER_SIZE {
+        return Ok(());
     }
+    let name = "limit of 1 MiB on a pointer";
+    Err(SyntaxError::limit(limits::POINTER_SIZE..size, limits::Limit::PointerSize, name))
 }

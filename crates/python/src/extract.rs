@@ -69,13 +69,10 @@ pub fn extract(
             output.reserve(rows);
         }
         let threads = threads_for(rows, threads);
-        for stretch in
-            pieces.chunks(threads * pieces.len().div_ceil(bytes.div_ceil(WAVE_BYTES).max(1)))
-        {
+        let waves = bytes.div_ceil(WAVE_BYTES).max(1);
+        for stretch in pieces.chunks(threads * pieces.len().div_ceil(waves)) {
             let searched = match threads {
-                1 => stretch
-                    .iter()
-                    .try_for_each(|piece| as_one_run(|| search(set, piece, &mut output))),
+                1 => stretch.iter().try_for_each(|piece| search(set, piece, &mut output)),
                 _ => search_on_threads(set, stretch, layout, &mut output, threads),
             };
             searched.map_err(|failure| failure.in_row(output.next_record()))?;
@@ -154,7 +151,7 @@ fn search_on_threads<'l>(
             let Some(piece) = pieces.get(index) else { return };
             let mut rows = Builder::starting_at(layout, first_records[index]);
             rows.reserve(piece.len());
-            let outcome = as_one_run(|| search(set, piece, &mut rows));
+            let outcome = search(set, piece, &mut rows);
             if !joiner.lock().unwrap_or_else(PoisonError::into_inner).add(index, rows, outcome) {
                 return;
             }
@@ -193,18 +190,18 @@ fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result
         }
         None => Cow::default(),
     };
-    let done = search_together(set, &sequence, &rows, output)?;
-    search_rows(set, &rows[done..], output)
+    as_one_run(|| {
+        let done = search_together(set, &sequence, &rows, output)?;
+        search_rows(set, &rows[done..], output)
+    })
 }
 
 fn with_offsets<O: OffsetSizeTrait>(
     piece: &GenericBinaryArray<O>,
 ) -> (Vec<Option<&[u8]>>, Option<&[u8]>) {
     let offsets = piece.value_offsets();
-    (
-        piece.iter().collect(),
-        Some(&piece.value_data()[offsets[0].as_usize()..offsets[piece.len()].as_usize()]),
-    )
+    let stored = &piece.value_data()[offsets[0].as_usize()..offsets[piece.len()].as_usize()];
+    (piece.iter().collect(), Some(stored))
 }
 
 /// Searches the rows as one sequence, for as long as its records are the rows. Gives how many it did.
@@ -225,10 +222,9 @@ fn search_together(
             (done..).zip(&rows[done..]).filter_map(|(index, row)| Some((index, (*row)?)));
         let mut end = done;
         for record in batch.rows() {
+            let size = record.record().encoded().len();
             match present.next() {
-                Some((index, row)) if row.len() == record.record().encoded().len() => {
-                    end = index + 1
-                }
+                Some((index, row)) if row.len() == size => end = index + 1,
                 _ => return Ok(done),
             }
         }

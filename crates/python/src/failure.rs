@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use arrow_schema::ArrowError;
 use cbor_pointer::ErrorKind;
 use cbor_pointer::front::{Message, Setting, message_of};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
@@ -36,14 +37,9 @@ enum Kind {
 
 impl Failure {
     fn of(kind: Kind, message: String, offset: Option<usize>) -> Self {
-        Self(Box::new(Details {
-            kind,
-            message,
-            offset,
-            shows_offset: true,
-            row: None,
-            column: None,
-        }))
+        let details =
+            Details { kind, message, offset, shows_offset: true, row: None, column: None };
+        Self(Box::new(details))
     }
 
     /// A fault that this package finds itself, worded as the library words its own.
@@ -209,4 +205,9 @@ impl From<Failure> for PyErr {
 pub fn does_not_fit(item: &cbor_pointer::Item<'_>, wanted: &str) -> Failure {
     let message = format!("the value does not fit {wanted}");
     Failure::new(ErrorKind::Range, &message, item.span().map(|span| span.start))
+}
+
+pub fn wrong_type(expected: &str, found: &Bound<'_, PyAny>) -> PyErr {
+    let refusal = |name| PyTypeError::new_err(format!("expected {expected}, not {name}"));
+    found.get_type().name().map_or_else(|error| error, refusal)
 }

@@ -6,6 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::choice::named;
 use crate::failure::Failure;
+use crate::value::Object;
 
 pub fn parse(text: &str) -> Result<Pointer, Failure> {
     Ok(Pointer::with_options(text, &Options::new().syntax(Syntax::Auto))?)
@@ -44,11 +45,7 @@ impl Dialect {
 }
 
 /// The call that would make an object again, for its `__repr__`.
-pub fn call<'py>(
-    class: &str,
-    argument: &Bound<'py, PyAny>,
-    keywords: &Bound<'py, PyDict>,
-) -> PyResult<String> {
+pub fn call(class: &str, argument: &Object<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<String> {
     let mut call = format!("{class}({}", argument.repr()?);
     for (name, value) in keywords {
         call += &format!(", {name}={}", value.repr()?);

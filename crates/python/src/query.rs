@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cbor_pointer::front::{Cursor, Output};
-use cbor_pointer::{Edit, Scope};
+use cbor_pointer::{Edit, Error, Scope};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
 
@@ -12,6 +12,7 @@ use crate::choice;
 use crate::failure::{Failure, guarded, worded};
 use crate::item::Item;
 use crate::pointer::{self, Dialect, NewArguments};
+use crate::value::Object;
 
 /// A CBOR Pointer, a JSON Pointer or a JSONPath query, compiled once.
 #[pyclass(frozen, module = "cbor_pointer")]
@@ -86,8 +87,8 @@ impl Query {
     #[pyo3(signature = (data, value, *, profile = None, sequence = false))]
     fn set<'py>(
         &self,
-        data: &Bound<'py, PyAny>,
-        value: &Bound<'py, PyAny>,
+        data: &Object<'py>,
+        value: &Object<'py>,
         profile: Option<&str>,
         sequence: bool,
     ) -> Edited<'py> {
@@ -98,8 +99,8 @@ impl Query {
     #[pyo3(signature = (data, value, *, profile = None, sequence = false))]
     fn insert<'py>(
         &self,
-        data: &Bound<'py, PyAny>,
-        value: &Bound<'py, PyAny>,
+        data: &Object<'py>,
+        value: &Object<'py>,
         profile: Option<&str>,
         sequence: bool,
     ) -> Edited<'py> {
@@ -110,7 +111,7 @@ impl Query {
     #[pyo3(signature = (data, *, profile = None, sequence = false))]
     fn remove<'py>(
         &self,
-        data: &Bound<'py, PyAny>,
+        data: &Object<'py>,
         profile: Option<&str>,
         sequence: bool,
     ) -> Edited<'py> {
@@ -130,9 +131,7 @@ impl Query {
     fn search<T: Send + 'static>(
         &self,
         data: &Bound<'_, PyAny>,
-        search: impl FnOnce(&cbor_pointer::Query, &[u8]) -> Result<T, cbor_pointer::Error>
-        + Send
-        + 'static,
+        search: impl FnOnce(&cbor_pointer::Query, &[u8]) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let query = self.compiled.clone();
         Buffer::new(data)?.read_once(data.py(), move |bytes| Ok(search(&query, bytes)?))
@@ -140,7 +139,7 @@ impl Query {
 
     fn edit<'py>(
         &self,
-        data: &Bound<'py, PyAny>,
+        data: &Object<'py>,
         change: fn(&[u8]) -> Edit<'_>,
         value: Vec<u8>,
         profile: Option<&str>,
@@ -156,11 +155,8 @@ impl Query {
 }
 
 fn copied(value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-    let buffer = Buffer::new(value).map_err(|_| {
-        pyo3::exceptions::PyTypeError::new_err(
-            "the value must be encoded CBOR, as from_notation gives it",
-        )
-    })?;
+    let message = "the value must be encoded CBOR, as from_notation gives it";
+    let buffer = Buffer::new(value).map_err(|_| pyo3::exceptions::PyTypeError::new_err(message))?;
     Ok(buffer.read(value.py(), |bytes| Ok(bytes.to_vec()))?)
 }
 

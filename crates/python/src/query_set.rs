@@ -15,6 +15,7 @@ use crate::item::Item;
 use crate::pointer::{self, Dialect, NewArguments, Texts};
 use crate::scan::{Job, Records, Scan, opener, sources};
 use crate::table::{Extras, Layout, Table, fields};
+use crate::waiting::on_helper;
 
 /// Named pointers, compiled together so that one pass answers them all.
 #[pyclass(frozen, module = "cbor_pointer")]
@@ -52,14 +53,12 @@ impl QuerySet {
         let options = dialect.options()?;
         let conditions = Texts::all(r#where);
         let compiled = guarded(|| {
-            let parsed = pairs
-                .iter()
-                .map(|(name, text)| pointer::parse(text).map_err(|error| error.in_column(name)))
-                .collect::<Result<Vec<_>, _>>()?;
-            let tests = conditions
-                .iter()
-                .map(|text| pointer::parse_condition(text))
-                .collect::<Result<Vec<_>, _>>()?;
+            let parse = |(name, text): &(String, String)| {
+                pointer::parse(text).map_err(|it| it.in_column(name))
+            };
+            let parsed = pairs.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+            let tests = conditions.iter().map(|text| pointer::parse_condition(text));
+            let tests = tests.collect::<Result<Vec<_>, _>>()?;
             Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &tests, &options))
         })?;
         let (names, texts) = pairs.into_iter().unzip();
@@ -134,16 +133,14 @@ impl QuerySet {
             let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
             let options = self.dialect.options()?;
+            let sources = sources(path, given.is_none())?;
+            let at = at.map(pointer::parse).transpose()?;
+            let opener = opener(format, frame, inside, &options)?;
             let records = Arc::new(Records {
                 set: self.compiled.clone(),
-                sources: sources(path, given.is_none())?,
-                at: at
-                    .map(pointer::parse)
-                    .transpose()?
-                    .map(|at| cbor_pointer::Query::compile(at, &options)),
-                opener: opener(format, frame, inside, &options)?
-                    .offset(offset)
-                    .max_record(max_record),
+                sources,
+                at: at.map(|at| cbor_pointer::Query::compile(at, &options)),
+                opener: opener.offset(offset).max_record(max_record),
                 max_record,
                 needs_car: verify_hashes || cid_column.is_some(),
                 verify_hashes,
@@ -152,12 +149,8 @@ impl QuerySet {
                 Some(layout) => layout,
                 None => {
                     let records = records.clone();
-                    layout(
-                        crate::waiting::on_helper(path.py(), move |caller| {
-                            Ok(records.sample(caller))
-                        })?
-                        .fields(&self.names),
-                    )?
+                    let sample = on_helper(path.py(), move |caller| Ok(records.sample(caller)))?;
+                    layout(sample.fields(&self.names))?
                 }
             };
             Ok(Scan(Arc::new(Job { records, layout, threads })))

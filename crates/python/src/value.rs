@@ -18,7 +18,7 @@ static SIMPLE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
 static MAP: PyOnceLock<Py<PyType>> = PyOnceLock::new();
 const VALUES_MODULE: &str = "cbor_pointer._values";
 
-type Object<'py> = Bound<'py, PyAny>;
+pub type Object<'py> = Bound<'py, PyAny>;
 
 /// A container whose children are being read.
 struct Open {
@@ -71,7 +71,7 @@ pub fn decode<'py>(py: Python<'py>, encoded: &[u8], base: Option<usize>) -> PyRe
         let located = |error| Failure::from(error).shifted(here).into();
         let head =
             Head::read(encoded, pos).map_err(|_| Failure::internal("an item has no head"))?;
-        let is_nested = matches!(head.major, Major::Array | Major::Map | Major::Tag);
+        let is_nested = head.major.has_children();
         let map = open.last_mut().filter(|parent| parent.expects_key(values.len()));
         let is_key = map.map(|map| map.has_plain_keys &= !is_nested).is_some();
         if is_nested && !is_bignum(encoded, &head) {
@@ -148,12 +148,8 @@ impl Open {
             Major::Map => Some(2 * head.arg),
             _ => Some(head.arg),
         };
-        Self {
-            head,
-            first,
-            end: children.map(|children| first as u64 + children),
-            has_plain_keys: true,
-        }
+        let end = children.map(|children| first as u64 + children);
+        Self { head, first, end, has_plain_keys: true }
     }
 
     fn expects_key(&self, values: usize) -> bool {

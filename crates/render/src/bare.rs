@@ -79,10 +79,8 @@ fn scalar<'a>(
                         return Err(FaultKind::TooDeep.at(0));
                     }
                     Some(Readable::Item(inner)) => {
-                        item = plain(&inner, budget)
-                            .map_err(|fault| fault.kind.at(0))?
-                            .into_owned()
-                            .into();
+                        let inner = plain(&inner, budget).map_err(|fault| fault.kind.at(0))?;
+                        item = inner.into_owned().into();
                         pos = 0;
                         embedding += 1;
                         continue;
@@ -98,11 +96,8 @@ fn scalar<'a>(
             }
             _ => {
                 let mut notation = Vec::new();
-                write_diag(
-                    &mut notation,
-                    &item[pos..],
-                    Style { bytes: wording.bytes, ..Style::default() },
-                )?;
+                let style = Style { bytes: wording.bytes, ..Style::default() };
+                write_diag(&mut notation, &item[pos..], style)?;
                 Bare::Other(into_string(notation))
             }
         };
@@ -111,8 +106,7 @@ fn scalar<'a>(
 }
 
 fn link(data: &[u8], head: Head) -> Option<String> {
-    let content = Head::read(data, head.end)
-        .ok()
-        .filter(|content| head.arg == tag::CID && content.major == Major::Bytes)?;
+    let content = Head::read(data, head.end).ok()?;
+    (head.arg == tag::CID && content.major == Major::Bytes).then_some(())?;
     Some(alloc::format!("{}", Cid::from_link(&read_string(data, content).ok()?.0)?))
 }

@@ -57,11 +57,9 @@ pub fn write_cell_as(
             || text.trim_matches([' ', '\t']).is_empty()
             || text.starts_with(['\u{feff}', '#']);
         let mark = if is_quoted { "\"" } else { "" };
-        let guard =
-            if is_text && !table.verbatim && text.starts_with(FORMULA_STARTS) { "'" } else { "" };
-        [mark, guard, &text.replace('"', "\"\""), mark]
-            .iter()
-            .for_each(|part| out.extend_from_slice(part.as_bytes()));
+        let is_guarded = is_text && !table.verbatim && text.starts_with(FORMULA_STARTS);
+        let guard = if is_guarded { "'" } else { "" };
+        out.extend_from_slice([mark, guard, &text.replace('"', "\"\""), mark].concat().as_bytes());
     } else if is_text {
         write_text_cell(out, &text, table);
     } else {
@@ -96,14 +94,9 @@ pub fn write_raw(
 
 /// Whether data frames would read other text than `item` holds, from a cell that is not readable.
 pub fn is_misread(item: &[u8], table: Table) -> bool {
-    let text = Head::read(item, 0)
-        .ok()
-        .filter(|head| head.major == Major::Text)
-        .and_then(|head| read_text(item, head).ok());
-    text.is_some_and(|(text, _)| {
-        text.contains(char::is_control)
-            || table.tabs && (text.contains('\\') || text.starts_with('"'))
-    })
+    let Ok(head @ Head { major: Major::Text, .. }) = Head::read(item, 0) else { return false };
+    let Ok((text, _)) = read_text(item, head) else { return false };
+    text.contains(char::is_control) || table.tabs && (text.contains('\\') || text.starts_with('"'))
 }
 
 /// Appends text, with its control characters escaped.
@@ -123,9 +116,8 @@ fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
 /// Quotes the cell that begins at `start`, if RFC 4180 needs it.
 pub(crate) fn quote(out: &mut Vec<u8>, start: usize, table: Table) {
     // Readers drop a line with nothing on it, so empty text is quoted too.
-    if table.tabs
-        || out.len() > start && !out[start..].iter().any(|byte| matches!(byte, b',' | b'"'))
-    {
+    let is_special = |byte: &u8| matches!(byte, b',' | b'"');
+    if table.tabs || out.len() > start && !out[start..].iter().any(is_special) {
         return;
     }
     let cell = out.split_off(start);

@@ -136,10 +136,8 @@ impl<'a> Printer<'_, 'a> {
         if let Some((_, offset, first)) = entries.first() {
             let reserved = [&br#""/":""#[..], br#""/":{"bytes":""#];
             if reserved.iter().any(|form| body[first.clone()].starts_with(form)) {
-                return Err(DagJsonError::Holds(
-                    "a map that would read back as a link or bytes",
-                    *offset,
-                ));
+                let what = "a map that would read back as a link or bytes";
+                return Err(DagJsonError::Holds(what, *offset));
             }
         }
         self.out.push(b'{');

@@ -53,7 +53,7 @@ pub enum ByteStrings {
 
 /// Appends the item at the front of `item`.
 pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<(), Fault> {
-    Printer { out, style, indent: 0, embedding: 0, in_key: false }.item(item, 0, 0).map(drop)
+    Printer::new(out, style).item(item, 0, 0).map(drop)
 }
 
 /// Appends the item at `pos`, which lies `depth` levels down, in the plain style. Returns its end.
@@ -63,24 +63,7 @@ pub(crate) fn write_diag_part(
     pos: usize,
     depth: usize,
 ) -> Result<usize, Fault> {
-    Printer { out, style: Style::default(), indent: 0, embedding: 0, in_key: false }
-        .item(data, pos, depth)
-}
-
-/// Appends an item or a key that stands `indent` levels in.
-pub(crate) fn write_diag_indented(
-    out: &mut Vec<u8>,
-    item: &[u8],
-    style: Style,
-    indent: usize,
-    in_key: bool,
-) -> Result<(), Fault> {
-    Printer { out, style, indent, embedding: 0, in_key }.item(item, 0, 0).map(drop)
-}
-
-/// Appends what opens a tag.
-pub(crate) fn write_tag_opening(out: &mut Vec<u8>, head: Head, style: Style) {
-    Printer { out, style, indent: 0, embedding: 0, in_key: false }.open_tag(head);
+    Printer::new(out, Style::default()).item(data, pos, depth)
 }
 
 fn printable(bytes: &[u8]) -> Option<&str> {
@@ -114,7 +97,7 @@ fn describe_as(item: &[u8], style: Style) -> String {
     text
 }
 
-struct Printer<'a> {
+pub(crate) struct Printer<'a> {
     out: &'a mut Vec<u8>,
     style: Style,
     indent: usize,
@@ -123,7 +106,16 @@ struct Printer<'a> {
     in_key: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub(crate) fn new(out: &'a mut Vec<u8>, style: Style) -> Self {
+        Self { out, style, indent: 0, embedding: 0, in_key: false }
+    }
+
+    /// Prints an item that stands `indent` levels deep in a larger one.
+    pub(crate) fn indented(self, item: &[u8], indent: usize, in_key: bool) -> Result<(), Fault> {
+        Self { indent, in_key, ..self }.item(item, 0, 0).map(drop)
+    }
+
     fn item(&mut self, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
         let head = Head::read(data, pos)?;
         match head.major {
@@ -200,7 +192,7 @@ impl Printer<'_> {
         Ok(end)
     }
 
-    fn open_tag(&mut self, head: Head) {
+    pub(crate) fn open_tag(&mut self, head: Head) {
         self.paint(KEYWORD);
         write_integer(self.out, head.arg.into());
         self.indicator(head);

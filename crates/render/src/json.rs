@@ -55,11 +55,8 @@ pub(crate) fn write_json_part(
     pos: usize,
     depth: usize,
 ) -> Result<usize, Fault> {
-    Printer { out, data, wording: Wording::default(), budget: &mut Budget::default() }.item(
-        pos,
-        depth,
-        &BASE64URL_NOPAD,
-    )
+    let budget = &mut Budget::default();
+    Printer { out, data, wording: Wording::default(), budget }.item(pos, depth, &BASE64URL_NOPAD)
 }
 
 /// Appends the map key at `pos`, and returns its end.
@@ -100,11 +97,8 @@ pub(crate) fn check_tag(
     let is_marked = is_read
         && (matches!(Meaning::of(data, content), Meaning::Mark(_))
             || has_parts && !is_plain(&data[pos..skip(data, pos)?]));
-    if is_marked || Meaning::of(data, head).hides_data() {
-        Err(FaultKind::Unresolved.at(pos))
-    } else {
-        Ok(())
-    }
+    let is_unresolved = is_marked || Meaning::of(data, head).hides_data();
+    if is_unresolved { Err(FaultKind::Unresolved.at(pos)) } else { Ok(()) }
 }
 
 pub(crate) struct Printer<'a> {
@@ -183,12 +177,8 @@ impl Printer<'_> {
             write_quoted(self.out, &text);
             return Ok(end);
         }
-        write_diag(
-            &mut notation,
-            &self.data[pos..],
-            Style { bytes: self.wording.bytes, ..Style::default() },
-        )
-        .map_err(|f| f.shifted(pos))?;
+        let style = Style { bytes: self.wording.bytes, ..Style::default() };
+        write_diag(&mut notation, &self.data[pos..], style).map_err(|f| f.shifted(pos))?;
         write_quoted(self.out, &into_string(notation));
         Ok(end)
     }
@@ -196,10 +186,8 @@ impl Printer<'_> {
     #[inline(never)]
     fn spelled(&mut self, head: Head) -> Result<usize, Fault> {
         let (content, end) = read_string(self.data, head)?;
-        write_quoted(
-            self.out,
-            &spelled(&content, self.wording.bytes.unwrap_or(ByteStrings::Base64Url)),
-        );
+        let how = self.wording.bytes.unwrap_or(ByteStrings::Base64Url);
+        write_quoted(self.out, &spelled(&content, how));
         Ok(end)
     }
 
@@ -212,16 +200,10 @@ impl Printer<'_> {
             Some(Readable::Json(json)) => self.out.extend(json),
             Some(Readable::Item(item)) => {
                 // Embedded CBOR has references of its own. Each level may be a copy, so few are opened.
-                let written = plain(&item, self.budget).and_then(|item| {
-                    Printer {
-                        out: self.out,
-                        data: &item,
-                        wording: self.wording,
-                        budget: self.budget,
-                    }
-                    .item(0, depth + EMBEDDING_COST, &BASE64URL_NOPAD)
-                });
-                written.map_err(|fault| fault.kind.at(pos))?;
+                let placed = |fault: Fault| fault.kind.at(pos);
+                let data = &plain(&item, self.budget).map_err(placed)?;
+                let mut inner = Printer { out: self.out, data, budget: self.budget, ..*self };
+                inner.item(0, depth + EMBEDDING_COST, &BASE64URL_NOPAD).map_err(placed)?;
             }
         }
         skip(self.data, pos).map(Some)

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use cbor_pointer_wire::{Budget, Fault, Head, Major};
 use data_encoding::{BASE64URL_NOPAD, Encoding};
 
-use crate::diag::{DEEPEST_INDENT, write_diag_indented, write_tag_opening};
+use crate::diag::{self, DEEPEST_INDENT};
 use crate::json::{Printer, encoding_of};
 use crate::quick::{self, Output, Piece};
 use crate::{Style, Wording};
@@ -47,7 +47,9 @@ impl Outline {
         let mut level =
             Level { major: head.major, is_tall: false, has_children: false, bytes_as: outer };
         match (head.major, self.syntax) {
-            (Major::Tag, OutlineSyntax::Diag(style)) => write_tag_opening(out, head, style),
+            (Major::Tag, OutlineSyntax::Diag(style)) => {
+                diag::Printer::new(out, style).open_tag(head)
+            }
             (Major::Tag, OutlineSyntax::Json(_)) => {
                 level.bytes_as = encoding_of(head.arg).or(outer)
             }
@@ -69,9 +71,9 @@ impl Outline {
     pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8], budget: &mut Budget) -> Result<(), Fault> {
         self.separate(out, Major::Map);
         match self.syntax {
-            OutlineSyntax::Diag(style) => {
-                write_diag_indented(out, key, style, self.indent, true).map(|()| out.extend(b": "))
-            }
+            OutlineSyntax::Diag(style) => diag::Printer::new(out, style)
+                .indented(key, self.indent, true)
+                .map(|()| out.extend(b": ")),
             OutlineSyntax::Json(wording) => {
                 Printer { out, data: key, wording, budget }.key(0).map(|_| out.push(b':'))
             }
@@ -95,7 +97,7 @@ impl Outline {
                 quickly(quick::Syntax::Json)
             }
             OutlineSyntax::Diag(style) => {
-                write_diag_indented(out, bytes, style, self.indent, false)
+                diag::Printer::new(out, style).indented(bytes, self.indent, false)
             }
             OutlineSyntax::Json(wording) => Printer { out, data: bytes, wording, budget }
                 .item(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD))

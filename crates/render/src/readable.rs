@@ -45,9 +45,8 @@ pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Read
             Some(civil_time(i64::try_from(days * 86_400).ok()?)?.to_string()[..10].into())
         }),
         (tag::DECIMAL | tag::BIGFLOAT, Major::Array) => {
-            return Ok(
-                number(data, pos, head.arg, content)?.map(|digits| Readable::Json(digits.into()))
-            );
+            let digits = number(data, pos, head.arg, content)?;
+            return Ok(digits.map(|digits| Readable::Json(digits.into())));
         }
         (tag::IPV4 | tag::IPV6, Major::Array) => network(data, head.arg, content),
         (number, Major::Bytes) => return Ok(of_bytes(number, read_string(data, content)?.0)),
@@ -137,11 +136,8 @@ fn time(seconds: Head) -> Option<String> {
 
 /// A decimal fraction, which keeps its places, or a bigfloat.
 fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<String>, Fault> {
-    let Some((Some(exponent), mantissa)) =
-        pair(data, array).map(|[exponent, mantissa]| (exponent.integer(), mantissa))
-    else {
-        return Ok(None);
-    };
+    let Some([exponent, mantissa]) = pair(data, array) else { return Ok(None) };
+    let Some(exponent) = exponent.integer() else { return Ok(None) };
     let mantissa = match mantissa.major {
         Major::Unsigned | Major::Negative => {
             Integer::new(mantissa.major == Major::Negative, &mantissa.arg.to_be_bytes())
@@ -172,11 +168,10 @@ fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<Stri
     Ok(Some(match exponent {
         0.. if digits == "0" => digits,
         0.. if places <= MOST_ZEROS => format!("{sign}{digits}{:0<places$}", ""),
-        ..0 if places < digits.len() => format!(
-            "{sign}{}.{}",
-            &digits[..digits.len() - places],
-            &digits[digits.len() - places..]
-        ),
+        ..0 if places < digits.len() => {
+            let (whole, fraction) = digits.split_at(digits.len() - places);
+            format!("{sign}{whole}.{fraction}")
+        }
         ..0 if places <= digits.len() + MOST_ZEROS => format!("{sign}0.{digits:0>places$}"),
         _ => format!("{sign}{digits}e{exponent:+}"),
     }))

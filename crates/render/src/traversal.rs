@@ -111,10 +111,8 @@ impl Traversal<'_, '_> {
     }
 
     fn event(&mut self, event: Event, buffer: Buffer<'_>) -> Result<(), End> {
-        match (self.visit)(&self.route, event, buffer.data, buffer.offset) {
-            ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => Err(End::Stopped),
-        }
+        let flow = (self.visit)(&self.route, event, buffer.data, buffer.offset);
+        flow.continue_value().ok_or(End::Stopped)
     }
 
     fn item(
@@ -164,11 +162,8 @@ impl Traversal<'_, '_> {
         let mark = self.route.mark();
         let mut index = 0;
         while children.more(buffer.data, &mut pos) {
-            self.route.push_number(
-                if children == Children::UntilEnd { "TBD5" } else { "TBD2" },
-                index,
-                declared,
-            );
+            let name = if children == Children::UntilEnd { "TBD5" } else { "TBD2" };
+            self.route.push_number(name, index, declared);
             pos = self.item(buffer, pos, depth, false)?;
             self.route.back_to(mark);
             index += 1;

@@ -23,9 +23,8 @@ use crate::{Error, ErrorKind};
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 pub fn check(document: &[u8], profile: Profile) -> Result<(), Error> {
-    match profile::check(document, 0, profile)
-        .map_err(|violation| located(document, 0, profile, violation))?
-    {
+    let locate = |violation| located(document, 0, profile, violation);
+    match profile::check(document, 0, profile).map_err(locate)? {
         end if end == document.len() => Ok(()),
         end => Err(Error::cbor(FaultKind::Trailing.at(end))),
     }
@@ -33,11 +32,10 @@ pub fn check(document: &[u8], profile: Profile) -> Result<(), Error> {
 
 /// Checks every item of a sequence against `profile`, and counts them.
 pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64, Error> {
-    each_item(sequence, |start| profile::check(sequence, start, profile)).map_err(
-        |(index, start, violation)| {
-            located(sequence, start, profile, violation).in_record(index, start)
-        },
-    )
+    let checked = each_item(sequence, |start| profile::check(sequence, start, profile));
+    checked.map_err(|(index, start, violation)| {
+        located(sequence, start, profile, violation).in_record(index, start)
+    })
 }
 
 /// Re-encodes every item of `data` in the one encoding of `profile`, refusing what has none.
@@ -53,9 +51,8 @@ pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64, Error> {
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>, Error> {
-    let mut out = Vec::with_capacity(data.len());
-    match each_item(data, |start| profile::encode(data, start, profile, &mut out)) {
-        Ok(_) => check_meaning(data, out, |data| encoded(data, profile)),
+    match encoded(data, profile) {
+        Ok(out) => check_meaning(data, out, |data| encoded(data, profile).ok()),
         Err((0, start, violation)) => Err(located(data, start, profile, violation)),
         Err((index, start, violation)) => {
             Err(located(data, start, profile, violation).in_record(index, start))
@@ -70,19 +67,16 @@ pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>, Error> {
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 pub fn from_notation(text: &str) -> Result<Vec<u8>, Error> {
-    Notation::new(text, Items::Sequence)
-        .encode()
-        .map_err(|error| Error::syntax(ErrorKind::Notation, &error))
+    let encoded = Notation::new(text, Items::Sequence).encode();
+    encoded.map_err(|error| Error::syntax(ErrorKind::Notation, &error))
 }
 
 /// [`from_notation`] and then [`canonicalize`], with a refusal pointing into the text.
 pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>, Error> {
     let data = from_notation(text)?;
-    let mut out = Vec::new();
-    let Err((_, start, violation)) =
-        each_item(&data, |start| profile::encode(&data, start, profile, &mut out))
-    else {
-        return check_meaning(&data, out, |data| encoded(data, profile));
+    let (_, start, violation) = match encoded(&data, profile) {
+        Ok(out) => return check_meaning(&data, out, |data| encoded(data, profile).ok()),
+        Err(stop) => stop,
     };
     let pointer = pointer_to(&data[start..], violation.offset - start);
     let span = Notation::new(text, Items::Sequence).locate(violation.offset);
@@ -105,9 +99,9 @@ fn each_item(
     Ok(count)
 }
 
-fn encoded(data: &[u8], profile: Profile) -> Option<Vec<u8>> {
-    let mut out = Vec::new();
-    each_item(data, |start| profile::encode(data, start, profile, &mut out)).ok().map(|_| out)
+fn encoded(data: &[u8], profile: Profile) -> Result<Vec<u8>, (u64, usize, Violation)> {
+    let mut out = Vec::with_capacity(data.len());
+    each_item(data, |start| profile::encode(data, start, profile, &mut out)).map(|_| out)
 }
 
 #[cold]

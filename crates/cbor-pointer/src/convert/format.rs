@@ -61,14 +61,13 @@ impl Format {
     /// A string's content as it is, and anything else in diagnostic notation.
     pub const RAW: Self = Self::of(Syntax::Raw);
 
+    fn wording(self) -> Wording {
+        Wording { readable: self.readable, bytes: self.style.bytes }
+    }
+
     const fn of(syntax: Syntax) -> Self {
-        Self {
-            syntax,
-            style: Style { indent: false, color: false, embedded: false, bytes: None },
-            verbatim: false,
-            readable: false,
-            is_self_contained: false,
-        }
+        let style = Style { indent: false, color: false, embedded: false, bytes: None };
+        Self { syntax, style, verbatim: false, readable: false, is_self_contained: false }
     }
 
     /// In [`Self::DIAG`], puts each child of a large container on its own line.
@@ -119,10 +118,7 @@ impl Format {
     pub(crate) fn outline(self) -> Option<render::OutlineSyntax> {
         match self.syntax {
             Syntax::Diag => Some(render::OutlineSyntax::Diag(self.style)),
-            Syntax::Json => Some(render::OutlineSyntax::Json(Wording {
-                readable: self.readable,
-                bytes: self.style.bytes,
-            })),
+            Syntax::Json => Some(render::OutlineSyntax::Json(self.wording())),
             _ => None,
         }
     }
@@ -130,7 +126,8 @@ impl Format {
     #[inline]
     fn write(self, out: &mut Vec<u8>, item: &Item<'_>) -> Result<(), DagJsonError> {
         let (offset, item) = (item.offset(), item.encoded());
-        let wording = Wording { readable: self.readable, bytes: self.style.bytes };
+        let wording = self.wording();
+        let table = |tabs| Table { tabs, verbatim: self.verbatim };
         let is_plain = wording == Wording::default();
         Ok(match self.syntax {
             Syntax::Diag if self.style == Style::default() => {
@@ -142,15 +139,10 @@ impl Format {
                 render::write_json_as(out, item, wording, budget)
             }),
             Syntax::DagJson => return render::write_dag_json(out, item),
-            Syntax::Cell { tabs } if is_plain => {
-                render::write_cell(out, item, Table { tabs, verbatim: self.verbatim })
-            }
-            Syntax::Cell { tabs } => {
-                let table = Table { tabs, verbatim: self.verbatim };
-                spend(offset, item.len(), |budget| {
-                    render::write_cell_as(out, item, table, wording, budget)
-                })
-            }
+            Syntax::Cell { tabs } if is_plain => render::write_cell(out, item, table(tabs)),
+            Syntax::Cell { tabs } => spend(offset, item.len(), |budget| {
+                render::write_cell_as(out, item, table(tabs), wording, budget)
+            }),
             Syntax::Raw if is_plain => {
                 render::write_raw(out, item, wording, &mut Budget::default())
             }
@@ -206,11 +198,10 @@ impl Item<'_> {
     fn unprintable(&self, error: DagJsonError) -> Error {
         match error {
             DagJsonError::Fault(fault) => Error::cbor_from(fault, self.offset()),
-            DagJsonError::Holds(what, offset) => Error::new(
-                ErrorKind::Nonconforming,
-                format!("DAG-JSON cannot hold {what}"),
-                self.offset().map(|base| base + offset),
-            ),
+            DagJsonError::Holds(what, offset) => {
+                let offset = self.offset().map(|base| base + offset);
+                Error::new(ErrorKind::Nonconforming, format!("DAG-JSON cannot hold {what}"), offset)
+            }
         }
     }
 }

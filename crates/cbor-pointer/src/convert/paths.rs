@@ -68,19 +68,15 @@ pub(crate) fn paths_as(
     }
     let mut text = PointerText::for_input(data, ALLOWANCE);
     let mut unreachable = 0;
-    let traversed = traverse(
-        data,
-        root,
-        Style { embedded: true, bytes, ..Style::default() },
-        &mut |route, event, buffer, base| match event {
-            Event::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
-            Event::Unreachable(_) => {
-                unreachable += 1;
-                ControlFlow::Continue(())
-            }
-            _ => ControlFlow::Continue(()),
-        },
-    );
+    let style = Style { embedded: true, bytes, ..Style::default() };
+    let traversed = traverse(data, root, style, &mut |route, event, buffer, base| match event {
+        Event::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
+        Event::Unreachable(_) => {
+            unreachable += 1;
+            ControlFlow::Continue(())
+        }
+        _ => ControlFlow::Continue(()),
+    });
     text.finish(traversed, Some(0)).map(|()| unreachable)
 }
 
@@ -92,17 +88,13 @@ impl Item<'_> {
         self.links().try_for_each(|link| link.map(drop))?;
         let mut text = PointerText::for_input(self.encoded(), 4 << 10);
         let mut links = Links::new(self.encoded()).flatten().peekable();
-        let traversed = traverse(
-            self.encoded(),
-            Root::Document,
-            Style::default(),
-            &mut |route, event, _, _| {
-                while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < event.end()) {
-                    visit(text.of(route)?, Cid::checked(cid));
-                }
-                links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
-            },
-        );
+        let (data, style) = (self.encoded(), Style::default());
+        let traversed = traverse(data, Root::Document, style, &mut |route, event, _, _| {
+            while let Some((_, cid)) = links.next_if(|&(offset, _)| offset < event.end()) {
+                visit(text.of(route)?, Cid::checked(cid));
+            }
+            links.peek().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+        });
         text.finish(traversed, self.offset())
     }
 }
@@ -128,11 +120,8 @@ impl PointerText {
     }
 
     fn for_input(data: &[u8], allowance: usize) -> Self {
-        Self {
-            text: Vec::new(),
-            total: 0,
-            limit: data.len().saturating_mul(limits::PATH_TEXT_RATIO).saturating_add(allowance),
-        }
+        let limit = data.len().saturating_mul(limits::PATH_TEXT_RATIO).saturating_add(allowance);
+        Self { text: Vec::new(), total: 0, limit }
     }
 
     pub(crate) fn of(&mut self, route: &Route) -> ControlFlow<(), &str> {
@@ -153,9 +142,8 @@ impl PointerText {
         if self.total > self.limit {
             let message =
                 format!("the limit of {} bytes on the paths of this input is exceeded", self.limit);
-            return Err(
-                Error::new(ErrorKind::Limit, message, None).at_limit(Some(limits::Limit::Paths))
-            );
+            let error = Error::new(ErrorKind::Limit, message, None);
+            return Err(error.at_limit(Some(limits::Limit::Paths)));
         }
         traversed.map_err(|fault| Error::cbor_from(fault, base))
     }

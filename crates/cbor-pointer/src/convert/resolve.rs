@@ -4,7 +4,6 @@ use alloc::{borrow::Cow, vec::Vec};
 
 use cbor_pointer_resolve::{has_references, plain, plain_part, rewrite_all};
 use cbor_pointer_scan::printing::spend;
-use cbor_pointer_vm::Found;
 use cbor_pointer_wire::{Budget, Message, Setting};
 
 use crate::{Error, ErrorKind, Item};
@@ -33,7 +32,7 @@ impl Item<'_> {
         let resolve = if is_whole { plain } else { plain_part };
         match spend(offset, encoded.len(), |budget| resolve(encoded, budget)) {
             Ok(Cow::Borrowed(_)) => Ok(self.clone()),
-            Ok(Cow::Owned(plain)) => Ok(Item::found(Found::Assembled(plain), &[])),
+            Ok(Cow::Owned(plain)) => Ok(Item::assembled(plain)),
             Err(fault) => Err(Error::cbor_from(fault, offset)),
         }
     }

@@ -49,13 +49,8 @@ impl Each<'_> {
         let table = self.table.as_ref().filter(|table| is_whole && table.located.is_none());
         let streamer =
             table.and_then(Table::outline).map(|(syntax, around)| printer(syntax, around));
-        run.scan(
-            scan,
-            input,
-            streamer.as_deref(),
-            |stretch, batch| self.write(stretch, batch),
-            host,
-        )
+        let streamer = streamer.as_deref();
+        run.scan(scan, input, streamer, |stretch, batch| self.write(stretch, batch), host)
     }
 
     /// Tells what there is to say after the last input.
@@ -80,10 +75,8 @@ impl Each<'_> {
         self.write_wanted(&mut Output::new(text), tally, batch);
         if let Some(table) = self.table.as_ref().filter(|_| !remarks.is_misread) {
             let columns = self.selection.columns.len();
-            let answers = batch
-                .rows()
-                .filter(|row| row.passes())
-                .flat_map(|row| (0..columns).flat_map(move |column| row.all(column)));
+            let rows = batch.rows().filter(|row| row.passes());
+            let answers = rows.flat_map(|row| (0..columns).flat_map(move |column| row.all(column)));
             remarks.is_misread = table.is_misread(&text[start..], answers);
         }
     }
@@ -132,11 +125,8 @@ impl Each<'_> {
 
     /// A record that failed alone is all misses.
     fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
-        let Some(table) =
-            self.table.as_ref().filter(|table| self.wants_all() && !table.drops_unprintable)
-        else {
-            return tally.leave_out();
-        };
+        let table = self.table.as_ref().filter(|it| self.wants_all() && !it.drops_unprintable);
+        let Some(table) = table else { return tally.leave_out() };
         if table.located.is_none() {
             table.plain().write_record(text, |_| iter::empty(), None, drop);
         }

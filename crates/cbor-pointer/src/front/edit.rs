@@ -104,7 +104,6 @@ impl EachEdit<'_> {
 /// The records of cbor-x that an item defines, which later items may use.
 fn definitions(item: &[u8], offset: Option<usize>) -> Definitions {
     let index = has_references(item).then(|| Index::new(item, 0, Definitions::NONE).ok()).flatten();
-    index
-        .map(|index| spend(offset, item.len(), |budget| index.definitions(budget)))
-        .unwrap_or_default()
+    let Some(index) = index else { return Definitions::default() };
+    spend(offset, item.len(), |budget| index.definitions(budget))
 }

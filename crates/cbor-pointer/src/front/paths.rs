@@ -71,10 +71,8 @@ impl Paths {
                 let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
                 let (left_out, flow) = reader.paths_of_next(root, index, self.bytes, line)?;
                 unreachable += left_out;
-                if flow.is_break()
-                    || self.is_lazy
-                    || reader.0.is_at_end().map_err(Error::problem)?
-                {
+                let is_done = flow.is_break() || self.is_lazy;
+                if is_done || reader.0.is_at_end().map_err(Error::problem)? {
                     break;
                 }
                 if !self.is_sequence {
@@ -89,12 +87,8 @@ impl Paths {
     }
 
     fn listing<'h>(&self, host: &'h mut dyn Host) -> Listing<'h> {
-        Listing {
-            format: Format::DIAG.bytes_if(self.bytes),
-            text: Vec::new(),
-            unprintable: None,
-            host,
-        }
+        let format = Format::DIAG.bytes_if(self.bytes);
+        Listing { format, text: Vec::new(), unprintable: None, host }
     }
 
     /// Leaves the items to list, of which the last may be what is intact of one. Gives their number.
@@ -121,10 +115,8 @@ impl Paths {
     }
 
     /// What the root is, as far as can be told before the first item is listed.
-    fn root_of_large(
-        &self,
-        DocumentReader(document): &mut DocumentReader<'_>,
-    ) -> Result<PathRoot, Problem> {
+    fn root_of_large(&self, reader: &mut DocumentReader<'_>) -> Result<PathRoot, Problem> {
+        let DocumentReader(document) = reader;
         if self.is_sequence || self.is_lazy {
             return Ok(if self.is_sequence { PathRoot::Sequence } else { PathRoot::Document });
         }

@@ -81,10 +81,10 @@ impl Records {
             let listed = match with_paths {
                 true => record.links_with_paths(&mut write),
                 // One bad link does not hide the others.
-                false => record
-                    .links()
-                    .map(|link| link.map(|cid| write("", cid)))
-                    .fold(Ok(()), Result::and),
+                false => {
+                    let links = record.links().map(|link| link.map(|cid| write("", cid)));
+                    links.fold(Ok(()), Result::and)
+                }
             };
             listed.map_err(|error| (&error).into())
         });

@@ -85,9 +85,8 @@ pub(super) fn printer(
             return Ok(Streamed::Declined(REFERENCES));
         }
         let mut send = |text, tally| {
-            emit(Stretch { text, tally, ..Stretch::default() })
-                .continue_value()
-                .ok_or(Halt::Stopped)
+            let stretch = Stretch { text, tally, ..Stretch::default() };
+            emit(stretch).continue_value().ok_or(Halt::Stopped)
         };
         let mut text = before.clone();
         let mut has_printed = false;
@@ -183,15 +182,12 @@ impl Run {
         host: &mut dyn Host,
     ) -> ControlFlow<()> {
         // The results still allowed, if this stretch uses them up.
-        let cut = self
-            .limit
-            .map(|limit| limit - self.results)
-            .filter(|&allowed| allowed <= tally.results);
+        let allowed = self.limit.map(|limit| limit - self.results);
+        let cut = allowed.filter(|&allowed| allowed <= tally.results);
         let is_kept = |result: u64| cut.is_none_or(|allowed| result < allowed);
         let ends = tally.ends.unwrap_or_default();
-        let size = cut.map_or(text.len(), |allowed| {
-            allowed.checked_sub(1).map_or(0, |last| ends[last as usize])
-        });
+        let end_of = |allowed: u64| allowed.checked_sub(1).map_or(0, |last| ends[last as usize]);
+        let size = cut.map_or(text.len(), end_of);
         host.print(&text[..size])?;
         self.results += cut.unwrap_or(tally.results);
         self.matched |= tally.first_match.is_some_and(is_kept);

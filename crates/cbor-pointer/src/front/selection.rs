@@ -63,9 +63,8 @@ impl Selection {
                 && !matches!(operator, Operator::Equal | Operator::NotEqual)
                 && !has_order(value)
             {
-                host.tell(Note::Remark(format!(
-                    "{name}: that value has no order; only numbers, strings and times do"
-                )));
+                let flaw = "that value has no order; only numbers, strings and times do";
+                host.tell(Note::Remark(format!("{name}: {flaw}")));
             }
         }
         note_patterns(self.set.plan(), host);

@@ -55,10 +55,8 @@ impl Span {
             return Some(Self { start, end: size, is_car });
         }
         let header = Header::read(&mut from(start)).ok()?;
-        let end = header
-            .end
-            .map_or(Some(size), |end| start.checked_add(end))
-            .filter(|&end| end <= size)?;
+        let end = header.end.map_or(Some(size), |end| start.checked_add(end));
+        let end = end.filter(|&end| end <= size)?;
         Some(Self { start: start + header.start, end, is_car })
     }
 

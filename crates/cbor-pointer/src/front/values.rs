@@ -5,7 +5,7 @@ use core::mem::{swap, take};
 use core::ops::Range;
 
 use cbor_pointer_resolve::{Definitions, has_references};
-use cbor_pointer_vm::{Extent, Found, Root};
+use cbor_pointer_vm::{Extent, Root};
 use cbor_pointer_wire::{Ledger, Major, Message, has_structure, write_head};
 
 use crate::{Answers, Batch, Error, Format, Item, Kind, Plan, Query, Searcher};
@@ -96,7 +96,7 @@ pub fn array_of<'a>(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'sta
     let mut head = Vec::new();
     write_head(&mut head, Major::Array, count);
     array.splice(..0, head);
-    Ok(Item::found(Found::Assembled(array), &[]))
+    Ok(Item::assembled(array))
 }
 
 /// As [`Query::each`], but it borrows nothing between its steps.

@@ -100,9 +100,8 @@ impl<R: Read + Seek + Send> Car<R> {
     ) -> Result<Vec<(alloc::string::String, Item<'static>)>, Error> {
         self.following(root, 1, |block, links| {
             let located = query.locate(block, Root::Document, Some(links))?.into_iter();
-            Ok(located
-                .map(|(path, found)| (path, Item::in_found(&found, block, None).into_owned()))
-                .collect())
+            let item = |found| Item::in_found(&found, block, None).into_owned();
+            Ok(located.map(|(path, found)| (path, item(found))).collect())
         })
     }
 
@@ -124,15 +123,12 @@ impl<R: Read + Seek + Send> Car<R> {
         run: impl FnOnce(&[u8], &dyn Links) -> Result<T, Fault>,
     ) -> Result<T, Error> {
         let profile = self.profile;
-        let admit = move |cid: wire::Cid<'_>, block: &[u8]| match profile
-            .map(|profile| (profile, check(block, 0, profile)))
-        {
-            Some((profile, Err(violation))) => {
-                let problem =
-                    Problem::Nonconforming(profile, violation, pointer_to(block, violation.offset));
-                Err(Problem::InBlock(cid.to_string(), problem.into()))
-            }
-            _ => Ok(()),
+        let admit = move |cid: wire::Cid<'_>, block: &[u8]| {
+            let Some(profile) = profile else { return Ok(()) };
+            let Err(violation) = check(block, 0, profile) else { return Ok(()) };
+            let pointer = pointer_to(block, violation.offset);
+            let problem = Problem::Nonconforming(profile, violation, pointer);
+            Err(Problem::InBlock(cid.to_string(), problem.into()))
         };
         let block = self.archive.cbor_block(root.parts()).map_err(Error::problem)?;
         admit(root.parts(), &block).map_err(Error::problem)?;

@@ -84,13 +84,8 @@ impl FromStr for Cid<'_> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let refusal = || {
-            Error::new(
-                ErrorKind::Notation,
-                "this is not a CID in base32 (b…) or base58 (Qm…, z…)",
-                None,
-            )
-        };
+        let message = "this is not a CID in base32 (b…) or base58 (Qm…, z…)";
+        let refusal = || Error::new(ErrorKind::Notation, message, None);
         Ok(Self(wire::Cid::decode_text(text).ok_or_else(refusal)?.into()))
     }
 }

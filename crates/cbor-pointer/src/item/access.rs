@@ -33,10 +33,9 @@ impl<'a> Item<'a> {
     /// The value of `true` or `false`.
     #[inline]
     pub fn as_bool(&self) -> Result<bool, Error> {
-        if self.kind() == Kind::Bool {
-            Ok(self.head().arg == 21)
-        } else {
-            Err(self.wrong_type("a boolean"))
+        match self.kind() {
+            Kind::Bool => Ok(self.head().arg == 21),
+            _ => Err(self.wrong_type("a boolean")),
         }
     }
 
@@ -49,11 +48,8 @@ impl<'a> Item<'a> {
     /// The number of a simple value: 20 for `false`, 21 for `true`, 22 for `null`, and so on.
     pub fn as_simple(&self) -> Result<u8, Error> {
         let head = self.head();
-        if head.major == Major::Simple && !head.is_float() {
-            Ok(head.arg as u8)
-        } else {
-            Err(self.wrong_type("a simple value"))
-        }
+        let is_simple = head.major == Major::Simple && !head.is_float();
+        if is_simple { Ok(head.arg as u8) } else { Err(self.wrong_type("a simple value")) }
     }
 
     /// The content of a text string, checked to be UTF-8, and copied only if it is chunked.

@@ -23,11 +23,8 @@ impl BigInt {
         let argument = self.0.argument();
         let sign = if self.is_negative() { 0xff } else { 0 };
         let needs_sign_byte = argument.first().is_none_or(|&first| first >= 0x80);
-        needs_sign_byte
-            .then_some(sign)
-            .into_iter()
-            .chain(argument.iter().map(|byte| byte ^ sign))
-            .collect()
+        let digits = argument.iter().map(|byte| byte ^ sign);
+        needs_sign_byte.then_some(sign).into_iter().chain(digits).collect()
     }
 }
 
@@ -74,9 +71,7 @@ impl Item<'_> {
     /// The value of an integer or a bignum that fits `u128`.
     pub fn as_u128(&self) -> Result<u128, Error> {
         let BigInt(value) = self.as_big_int()?;
-        value
-            .small_argument()
-            .filter(|_| !value.is_negative())
-            .ok_or_else(|| self.out_of_range("u128"))
+        let argument = value.small_argument().filter(|_| !value.is_negative());
+        argument.ok_or_else(|| self.out_of_range("u128"))
     }
 }

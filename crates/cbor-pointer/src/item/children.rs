@@ -31,11 +31,10 @@ impl<'a> Item<'a> {
     pub fn links(&self) -> impl Iterator<Item = Result<Cid<'_>, Error>> {
         Links::new(&self.bytes).map(|link| match link {
             Ok((_, bytes)) => Ok(Cid::checked(bytes)),
-            Err(violation) => Err(Error::new(
-                ErrorKind::Nonconforming,
-                violation.rule,
-                self.offset().map(|base| base + violation.offset),
-            )),
+            Err(violation) => {
+                let offset = self.offset().map(|base| base + violation.offset);
+                Err(Error::new(ErrorKind::Nonconforming, violation.rule, offset))
+            }
         })
     }
 

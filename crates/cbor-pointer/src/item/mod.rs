@@ -7,7 +7,8 @@ mod decode;
 mod kind;
 mod time;
 
-use alloc::borrow::Cow;
+use alloc::{borrow::Cow, vec::Vec};
+
 use core::{fmt, ops::Range};
 
 use cbor_pointer_vm::{Cell, Found, One};
@@ -44,7 +45,7 @@ impl<'a> Item<'a> {
     /// Views `encoded`, which must be exactly one well-formed item.
     pub fn new(encoded: &'a [u8]) -> Result<Self, Error> {
         skip_document(encoded).map_err(Error::cbor)?;
-        Ok(Self::within(encoded, 0..encoded.len(), Some(0)))
+        Ok(Self::at(encoded, Some(0)))
     }
 
     /// Views the item at the front of `data`, and returns the bytes after it unread.
@@ -56,17 +57,15 @@ impl<'a> Item<'a> {
     /// The well-formed item at `range` of `data`, which begins at `base` in the input.
     #[inline]
     pub(crate) fn within(data: &'a [u8], range: Range<usize>, base: Option<usize>) -> Self {
-        Self {
-            offset: base.map_or(NOWHERE, |base| base.saturating_add(range.start)),
-            bytes: Cow::Borrowed(&data[range]),
-        }
+        let offset = base.map_or(NOWHERE, |base| base.saturating_add(range.start));
+        Self { offset, bytes: Cow::Borrowed(&data[range]) }
     }
 
     #[inline]
     pub(crate) fn found(found: Found, input: &'a [u8]) -> Self {
         match found {
             Found::At(range) => Self::within(input, range, Some(0)),
-            Found::Assembled(bytes) => Self { bytes: Cow::Owned(bytes), offset: NOWHERE },
+            Found::Assembled(bytes) => Self::assembled(bytes),
         }
     }
 
@@ -79,9 +78,7 @@ impl<'a> Item<'a> {
         match &mut answer.0 {
             None => None,
             Some(Found::At(range)) => Some(Self::within(input, range.start..range.end, Some(0))),
-            Some(Found::Assembled(bytes)) => {
-                Some(Self { bytes: Cow::Owned(core::mem::take(bytes)), offset: NOWHERE })
-            }
+            Some(Found::Assembled(bytes)) => Some(Self::assembled(core::mem::take(bytes))),
         }
     }
 
@@ -104,9 +101,15 @@ impl<'a> Item<'a> {
     }
 
     /// Bytes that are known to be one item, at `offset` in the input if anywhere.
-    #[cfg(feature = "std")]
+    #[inline]
     pub(crate) fn at(encoded: &'a [u8], offset: Option<usize>) -> Self {
         Self::within(encoded, 0..encoded.len(), offset)
+    }
+
+    /// An item that stands nowhere in the input.
+    #[inline]
+    pub(crate) fn assembled(encoded: Vec<u8>) -> Self {
+        Self { bytes: Cow::Owned(encoded), offset: NOWHERE }
     }
 
     /// A match in a list.
@@ -114,7 +117,7 @@ impl<'a> Item<'a> {
     pub(crate) fn in_found(found: &'a Found, data: &'a [u8], base: Option<usize>) -> Self {
         match found {
             Found::At(range) => Self::within(data, range.clone(), base),
-            Found::Assembled(bytes) => Self::within(bytes, 0..bytes.len(), None),
+            Found::Assembled(bytes) => Self::at(bytes, None),
         }
     }
 
@@ -130,9 +133,7 @@ impl<'a> Item<'a> {
             Some(range) => range,
             None => match cell.among(aside)? {
                 Found::At(range) => range.clone(),
-                Found::Assembled(bytes) => {
-                    return Some(Self { bytes: Cow::Owned(bytes.clone()), offset: NOWHERE });
-                }
+                Found::Assembled(bytes) => return Some(Self::assembled(bytes.clone())),
             },
         };
         Some(Self { offset: base + range.start, bytes: Cow::Borrowed(&data[range]) })
@@ -164,12 +165,11 @@ impl<'a> Item<'a> {
     /// Runs a query with this item as the root. Spans still count from the start of the input.
     pub fn get(&self, query: &Query) -> Result<Option<Item<'a>>, Error> {
         let mut machine = query.machine();
-        machine
-            .checked_record(&self.bytes, 0..self.bytes.len())
-            .map_err(|fault| Error::cbor_from(fault, self.offset()))?;
+        let searched = machine.checked_record(&self.bytes, 0..self.bytes.len());
+        searched.map_err(|fault| Error::cbor_from(fault, self.offset()))?;
         Ok(machine.sink.0.take().map(|found| match found {
             Found::At(range) => self.part(range),
-            assembled => Self::found(assembled, &[]),
+            Found::Assembled(bytes) => Self::assembled(bytes),
         }))
     }
 
@@ -226,11 +226,8 @@ impl core::hash::Hash for Item<'_> {
 
 impl fmt::Display for Item<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            &self
-                .to_text(Format::DIAG)
-                .unwrap_or_else(|_| cbor_pointer_render::describe(&self.bytes)),
-        )
+        let text = self.to_text(Format::DIAG);
+        f.pad(&text.unwrap_or_else(|_| cbor_pointer_render::describe(&self.bytes)))
     }
 }
 

@@ -29,10 +29,9 @@ impl Timestamp {
     pub fn to_system_time(self) -> Option<std::time::SystemTime> {
         use std::time::{Duration, UNIX_EPOCH};
         let whole = Duration::from_secs(self.seconds.unsigned_abs());
-        let whole = if self.seconds < 0 {
-            UNIX_EPOCH.checked_sub(whole)
-        } else {
-            UNIX_EPOCH.checked_add(whole)
+        let whole = match self.seconds {
+            ..0 => UNIX_EPOCH.checked_sub(whole),
+            0.. => UNIX_EPOCH.checked_add(whole),
         };
         whole?.checked_add(Duration::from_nanos(self.nanos.into()))
     }
@@ -41,19 +40,15 @@ impl Timestamp {
         (value.abs() < i64::MAX as f64).then_some(())?;
         let seconds = value as i64 - i64::from(value < value as i64 as f64);
         let nanos = ((value - seconds as f64) * f64::from(NANOS_PER_SECOND) + 0.5) as u32;
-        Some(Self {
-            seconds: seconds + i64::from(nanos / NANOS_PER_SECOND),
-            nanos: nanos % NANOS_PER_SECOND,
-        })
+        let seconds = seconds + i64::from(nanos / NANOS_PER_SECOND);
+        Some(Self { seconds, nanos: nanos % NANOS_PER_SECOND })
     }
 
     fn from_text(text: &str) -> Option<Self> {
         let moment = parse_rfc3339(text)?;
         let digits = moment.fraction.bytes().chain(core::iter::repeat(b'0')).take(9);
-        Some(Self {
-            seconds: moment.seconds,
-            nanos: digits.fold(0, |nanos, digit| 10 * nanos + u32::from(digit - b'0')),
-        })
+        let nanos = digits.fold(0, |nanos, digit| 10 * nanos + u32::from(digit - b'0'));
+        Some(Self { seconds: moment.seconds, nanos })
     }
 }
 
@@ -71,11 +66,8 @@ impl Item<'_> {
     pub fn as_time(&self) -> Result<Timestamp, Error> {
         match self.as_tag() {
             Ok((tag::DATE_TIME, text)) => Timestamp::from_text(&text.as_str()?).ok_or_else(|| {
-                Error::new(
-                    ErrorKind::Type,
-                    "tag 0 holds text that is not an RFC 3339 time",
-                    self.offset(),
-                )
+                let message = "tag 0 holds text that is not an RFC 3339 time";
+                Error::new(ErrorKind::Type, message, self.offset())
             }),
             Ok((tag::EPOCH_TIME, float)) if float.kind() == Kind::Float => {
                 Timestamp::from_float(float.as_f64()?).ok_or_else(|| self.out_of_range("a time"))

@@ -81,12 +81,8 @@ impl PointerBuilder {
 
     fn filter_by(self, pointer: &Pointer, expected: Result<Vec<u8>, Error>) -> Self {
         let pointer = pointer.to_cbor_with(CodePoints::default());
-        self.step(
-            6,
-            pointer.and_then(|pointer| {
-                Ok([vec![Major::Array.initial(2)], pointer, expected?].concat())
-            }),
-        )
+        let pair = |pointer| Ok([vec![Major::Array.initial(2)], pointer, expected?].concat());
+        self.step(6, pointer.and_then(pair))
     }
 
     /// Adds `TBDn(operand)`.
@@ -101,8 +97,7 @@ pub(crate) fn encode(value: impl Encode<()>) -> Result<Vec<u8>, Error> {
     let encoded =
         minicbor::to_vec(value).map_err(|error| Error::new(ErrorKind::Pointer, error, None))?;
     // An encoder that wrote two items would smuggle in a step.
-    skip_document(&encoded).map_err(|_| {
-        Error::new(ErrorKind::Pointer, "a value must encode as exactly one item", None)
-    })?;
-    Ok(encoded)
+    let refusal =
+        |_| Error::new(ErrorKind::Pointer, "a value must encode as exactly one item", None);
+    skip_document(&encoded).map(|()| encoded).map_err(refusal)
 }

@@ -135,10 +135,7 @@ impl Options {
         Self { code_points, ..self }
     }
 
-    pub(crate) fn parser_syntax(
-        &self,
-        text: &str,
-    ) -> Result<cbor_pointer_parse::Syntax<'_>, Error> {
+    pub(crate) fn parser_syntax(&self, text: &str) -> Result<parse::Syntax<'_>, Error> {
         use cbor_pointer_parse::Syntax as Parser;
         Ok(match self.syntax.as_ref().unwrap_or(&Syntax::Cbor) {
             Syntax::Cbor if self.syntax.is_none() && is_json_path(text) => Parser::JsonPath,
@@ -149,16 +146,12 @@ impl Options {
             Syntax::Json => Parser::Json,
             Syntax::JsonFragment => Parser::Fragment,
             Syntax::RelativeTo(origin) => {
-                match origin.absolute("an origin cannot itself be relative")? {
-                    origin if origin.is_singular() => Parser::Relative(origin),
-                    _ => {
-                        return Err(Error::new(
-                            ErrorKind::Pointer,
-                            "an origin is one item, and this query can select several",
-                            None,
-                        ));
-                    }
+                let origin = origin.absolute("an origin cannot itself be relative")?;
+                if !origin.is_singular() {
+                    let message = "an origin is one item, and this query can select several";
+                    return Err(Error::new(ErrorKind::Pointer, message, None));
                 }
+                Parser::Relative(origin)
             }
         })
     }
@@ -192,10 +185,9 @@ pub enum Scope {
 impl Scope {
     #[inline]
     pub(crate) fn root(self) -> Root {
-        if matches!(self, Self::Sequence | Self::LazySequence) {
-            Root::Sequence
-        } else {
-            Root::Document
+        match self {
+            Self::Sequence | Self::LazySequence => Root::Sequence,
+            Self::Document | Self::LazyDocument => Root::Document,
         }
     }
 

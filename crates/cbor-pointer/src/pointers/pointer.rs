@@ -48,18 +48,15 @@ impl Pointer {
 
     /// Parses a Relative JSON Pointer that starts from what this pointer selects.
     pub fn relative(&self, text: &str) -> Result<Self, Error> {
-        Self::with_options(
-            text,
-            &Options::new().code_points(self.code_points).syntax(Syntax::RelativeTo(self.clone())),
-        )
+        let options = Options::new().code_points(self.code_points);
+        Self::with_options(text, &options.syntax(Syntax::RelativeTo(self.clone())))
     }
 
     /// Parses a pointer in the syntax and with the code points of `options`.
     pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
         let parsed =
-            parse::Pointer::parse(text, options.parser_syntax(text)?, options.code_points.0)
-                .map_err(pointer_error)?;
-        Ok(Self { parsed, code_points: options.code_points })
+            parse::Pointer::parse(text, options.parser_syntax(text)?, options.code_points.0);
+        Ok(Self { parsed: parsed.map_err(pointer_error)?, code_points: options.code_points })
     }
 
     /// Parses a file of pointers.
@@ -72,12 +69,10 @@ impl Pointer {
             parse::Syntax::Json if options.syntax == Some(Syntax::Auto) => parse::Syntax::Cbor,
             syntax => syntax,
         };
-        let parsed = parse::Pointer::parse_list(text, syntax, options.code_points.0)
-            .map_err(pointer_error)?;
-        Ok(parsed
-            .into_iter()
-            .map(|parsed| Self { parsed, code_points: options.code_points })
-            .collect())
+        let code_points = options.code_points;
+        let list =
+            parse::Pointer::parse_list(text, syntax, code_points.0).map_err(pointer_error)?;
+        Ok(list.into_iter().map(|parsed| Self { parsed, code_points }).collect())
     }
 
     /// Whether it selects at most one item. All do, but for JSONPath queries with more than names and indexes.
@@ -108,9 +103,8 @@ impl Pointer {
 
     pub(crate) fn to_cbor_with(&self, code_points: CodePoints) -> Result<Vec<u8>, Error> {
         const REFUSAL: &str = "only a CBOR Pointer has a form in CBOR, and this is a JSON Pointer, a relative pointer or JSONPath";
-        self.absolute(REFUSAL)?
-            .to_cbor(code_points.0)
-            .ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
+        let encoded = self.absolute(REFUSAL)?.to_cbor(code_points.0);
+        encoded.ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
     }
 
     pub(crate) fn absolute(&self, refusal: &str) -> Result<&Path, Error> {

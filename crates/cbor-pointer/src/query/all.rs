@@ -29,10 +29,8 @@ impl Query {
         records.search_first(document).map_err(Error::cbor)?;
         let row = records.machine.sink.finished();
         let aside = records.machine.sink.aside();
-        Ok(matches(row[column(list)], aside)
-            .iter()
-            .map(|found| Item::found(found.clone(), document))
-            .collect())
+        let found = matches(row[column(list)], aside).iter();
+        Ok(found.map(|found| Item::found(found.clone(), document)).collect())
     }
 
     /// As [`Self::all`] for JSONPath, with the normalized path of each match (RFC 9535, section 2.7).
@@ -53,26 +51,17 @@ impl Query {
         scope: Scope,
     ) -> Result<Vec<(String, Item<'a>)>, Error> {
         if self.pointer().parsed.json_path().is_none() {
-            return Err(Error::new(
-                ErrorKind::Pointer,
-                "only a JSONPath query has normalized paths",
-                None,
-            ));
+            let message = "only a JSONPath query has normalized paths";
+            return Err(Error::new(ErrorKind::Pointer, message, None));
         }
         if self.plan.0.paths().is_empty() {
-            return Ok(self
-                .search(data, scope)?
-                .map(|root| ("$".into(), root))
-                .into_iter()
-                .collect());
+            return Ok(Vec::from_iter(self.search(data, scope)?.map(|root| ("$".into(), root))));
         }
         let root = self.root_of(data, scope)?;
         let located = self.locate(&root, scope.root(), None).map_err(Error::cbor)?.into_iter();
         let item = |found: Found| match root {
             Cow::Borrowed(_) => Item::found(found, data),
-            Cow::Owned(ref plain) => {
-                Item::found(Found::Assembled(found.bytes(plain).to_vec()), &[])
-            }
+            Cow::Owned(ref plain) => Item::assembled(found.bytes(plain).to_vec()),
         };
         Ok(located.map(|(path, found)| (path, item(found))).collect())
     }
@@ -103,9 +92,8 @@ impl Query {
             return Ok([("$".into(), Found::At(0..root.len()))].into());
         };
         let copies = Copies::default();
-        let mut nodes = Nodes::new(&self.plan.0, root, 0, kind == Root::Sequence, &copies)
-            .following(links)
-            .tracking();
+        let nodes = Nodes::new(&self.plan.0, root, 0, kind == Root::Sequence, &copies);
+        let mut nodes = nodes.following(links).tracking();
         nodes.select(path)?;
         let answers = nodes.answers()?;
         Ok(nodes.normalized_paths()?.into_iter().zip(answers).collect())

@@ -75,11 +75,8 @@ impl Query {
         conforms(data)?;
         if let Action::Set(value) | Action::Insert(value) = change.action {
             skip_document(value).map_err(|fault| {
-                Error::new(
-                    ErrorKind::Edit,
-                    format!("the value must be one item: {}", fault.kind),
-                    Some(fault.offset),
-                )
+                let message = format!("the value must be one item: {}", fault.kind);
+                Error::new(ErrorKind::Edit, message, Some(fault.offset))
             })?;
         }
         let root = if sequence { Root::Sequence } else { Root::Document };
@@ -96,28 +93,22 @@ impl Query {
 
 fn refused(refusal: Refusal, change: Edit<'_>) -> Error {
     let refuse = |message| Error::new(ErrorKind::Edit, message, None);
+    let unfit = |message| Error::new(ErrorKind::Pointer, message, None);
     match refusal {
         Refusal::Input(fault) => Error::cbor(fault),
         Refusal::Value(Violation { rule, .. }) => {
             let profile = change.profile.unwrap_or(Profile::WellFormed);
-            Error::new(
-                ErrorKind::Nonconforming,
-                format!("the new key or value has no encoding in {profile}: {rule}"),
-                None,
-            )
+            let message = format!("the new key or value has no encoding in {profile}: {rule}");
+            Error::new(ErrorKind::Nonconforming, message, None)
         }
         Refusal::KeyExists => refuse("the map already has this key; use set to replace its value"),
         Refusal::NotAChild => refuse(
             "the pointer must end on an array element or a map value; use set to replace anything else",
         ),
         Refusal::Reference(offset) => changed_meaning("this edit", Setting::Resolve, offset),
-        Refusal::NotSingular => Error::new(
-            ErrorKind::Pointer,
+        Refusal::NotSingular => unfit(
             "insert needs one place, and this query can select several; set and remove take any query",
-            None,
         ),
-        Refusal::Name => {
-            Error::new(ErrorKind::Pointer, "a pointer that ends in `#` names no item to edit", None)
-        }
+        Refusal::Name => unfit("a pointer that ends in `#` names no item to edit"),
     }
 }

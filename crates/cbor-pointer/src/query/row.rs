@@ -16,14 +16,8 @@ impl<'a> Answers<'a> {
     /// The answers of the last run over `data`, which begins at `base` in the input if anywhere.
     #[inline]
     pub(crate) fn new(machine: &'a Machine<'a, Many>, data: &'a [u8], base: Option<usize>) -> Self {
-        let sink = &machine.sink;
-        Self(scan::Row {
-            plan: machine.plan(),
-            cells: sink.current(),
-            aside: sink.aside(),
-            data,
-            base,
-        })
+        let (cells, aside) = (machine.sink.current(), machine.sink.aside());
+        Self(scan::Row { plan: machine.plan(), cells, aside, data, base })
     }
 
     /// The match of the pointer at `index`, or its first. `None` for a miss, or if there is no such pointer.

@@ -34,11 +34,8 @@ pub struct QuerySet {
 impl QuerySet {
     /// Compiles CBOR Pointers written in diagnostic notation, and JSONPath queries.
     pub fn new<T: AsRef<str>>(pointers: impl IntoIterator<Item = T>) -> Result<Self, Error> {
-        let pointers = pointers
-            .into_iter()
-            .map(|text| Pointer::new(text.as_ref()))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(Self::compile(&pointers, &[], &Options::new()))
+        let pointers = pointers.into_iter().map(|text| Pointer::new(text.as_ref()));
+        Ok(Self::compile(&pointers.collect::<Result<Vec<_>, _>>()?, &[], &Options::new()))
     }
 
     /// Compiles pointers of any syntax, and conditions that [`Answers::passes`] reports on.

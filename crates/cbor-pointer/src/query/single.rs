@@ -157,20 +157,15 @@ impl Query {
 
     /// The options that it was compiled with.
     pub(crate) fn options(&self) -> Options {
-        Options::new()
-            .tags(self.tags)
-            .resolve(self.plan.0.rewrites())
-            .embedded(self.plan.0.opens_embedded())
+        let plan = &self.plan.0;
+        Options::new().tags(self.tags).resolve(plan.rewrites()).embedded(plan.opens_embedded())
     }
 
     /// The pointer, to be followed through a large item.
     #[cfg(feature = "std")]
     pub(crate) fn target(&self) -> cbor_pointer_scan::document::Target<'_> {
-        cbor_pointer_scan::document::Target::new(
-            &self.pointer().parsed,
-            self.tags.via(),
-            self.plan.0.opens_embedded(),
-        )
+        let embedded = self.plan.0.opens_embedded();
+        cbor_pointer_scan::document::Target::new(&self.pointer().parsed, self.tags.via(), embedded)
     }
 
     #[inline]

@@ -68,25 +68,16 @@ impl<'r> DocumentReader<'r> {
         mut visit: impl FnMut(Item<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         if query.plan.0.rewrites() {
-            let size = self
-                .0
-                .hold_rest("a document is held whole to be made plain")
-                .map_err(Error::problem)?;
+            let why = "a document is held whole to be made plain";
+            let size = self.0.hold_rest(why).map_err(Error::problem)?;
             let set = crate::QuerySet::from(query.clone());
-            let _ = set
-                .matches(&self.0.ahead()[..size], Scope::Document)?
-                .into_iter()
-                .flatten()
-                .try_for_each(&mut visit);
+            let matches = set.matches(&self.0.ahead()[..size], Scope::Document)?;
+            let _ = matches.into_iter().flatten().try_for_each(&mut visit);
             return Ok(());
         }
-        let searched = document::search(
-            &mut self.0,
-            &[query.target()],
-            Root::Document,
-            Extent::Whole,
-            &mut Matches(visit),
-        );
+        let (targets, visitor) = ([query.target()], &mut Matches(visit));
+        let searched =
+            document::search(&mut self.0, &targets, Root::Document, Extent::Whole, visitor);
         self.end(searched)
     }
 

@@ -62,8 +62,7 @@ impl FusedIterator for Each<'_, '_> {}
 impl fmt::Debug for Each<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pending = self.cells.saturating_sub(self.next).div_ceil(self.width) as u64;
-        f.debug_struct("Each")
-            .field("records", &(self.sequence.count() - pending))
-            .finish_non_exhaustive()
+        let records = self.sequence.count() - pending;
+        f.debug_struct("Each").field("records", &records).finish_non_exhaustive()
     }
 }

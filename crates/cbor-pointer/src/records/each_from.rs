@@ -20,11 +20,8 @@ pub struct EachFrom<'q, R> {
 
 impl<'q, R: Read> EachFrom<'q, R> {
     pub(crate) fn new(plan: &'q Plan, reader: R) -> Self {
-        Self {
-            stream: Stream::new(plan, Paths::all()),
-            reader: Some(reader),
-            block: vec![0; 64 << 10],
-        }
+        let stream = Stream::new(plan, Paths::all());
+        Self { stream, reader: Some(reader), block: vec![0; 64 << 10] }
     }
 
     /// Sets the size of the largest record accepted, which is 1 GiB by default.

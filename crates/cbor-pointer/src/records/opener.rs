@@ -6,6 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 use cbor_pointer_input::{Bytes, Settings, Source, open};
+use cbor_pointer_wire::Message;
 
 use crate::{Error, Form, Framing, Input, Query};
 
@@ -60,10 +61,8 @@ impl Opener {
 
     /// Calls `note`, on any thread, when the input could be read in another way or seems to need a setting.
     pub fn on_note(self, note: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self(Settings {
-            notes: Some(Arc::new(move |message| note(&message.to_string()))),
-            ..self.0
-        })
+        let notes = move |message: &Message| note(&message.to_string());
+        Self(Settings { notes: Some(Arc::new(notes)), ..self.0 })
     }
 
     /// Opens a file, reading as much as it takes to know its form.

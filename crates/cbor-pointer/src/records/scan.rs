@@ -79,10 +79,8 @@ impl<'q> Scan<'q> {
     /// An item of over 4 MiB from a file or a reader is streamed, as by a [`DocumentReader`](crate::DocumentReader),
     /// and the limit on a record then holds for each element.
     pub fn at(mut self, array: &'q Query) -> Self {
-        let is_json = array
-            .pointer()
-            .absolute("")
-            .is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
+        let path = array.pointer().absolute("");
+        let is_json = path.is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
         let tags = if is_json { crate::Tags::Any } else { array.tags }.via();
         self.settings.at =
             Some(scan::At { pointer: &array.pointer().parsed, plan: &array.plan.0, tags });
@@ -210,9 +208,8 @@ impl<'q> Scan<'q> {
             let is_stream = matches!(input, scan::Input::Reader(_) | scan::Input::Staged(_));
             let max_record =
                 max_record.unwrap_or(if is_stream { DEFAULT_MAX_RECORD } else { usize::MAX });
-            scan::Scan { max_record, ..settings }
-                .run(input, &map, streamer, &mut take)
-                .map_err(Error::failure)
+            let scan = scan::Scan { max_record, ..settings };
+            scan.run(input, &map, streamer, &mut take).map_err(Error::failure)
         })
     }
 }

@@ -69,9 +69,8 @@ pub(crate) fn each(args: &Each) -> Result {
     let at = args.at.as_deref().map(|text| reader.absolute(text)).transpose()?;
     at.iter().for_each(|at| note_patterns(at.plan(), &mut console));
     let settings = input::settings(&args.reading, &reader)?;
-    let table = (!args.count)
-        .then(|| table(selection, &args.printing, args.cid, args.paths))
-        .transpose()?;
+    let table = (!args.count).then(|| table(selection, &args.printing, args.cid, args.paths));
+    let table = table.transpose()?;
     table.iter().try_for_each(|table| print(&table.header))?;
     let each = front::Each {
         selection,
@@ -111,20 +110,13 @@ pub(crate) fn each(args: &Each) -> Result {
 /// The columns, and the first operand if that is a file. Without a pointer, records are taken whole.
 fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>)> {
     let operand = args.pointer.as_ref().map(PathBuf::from);
-    let is_input = operand
-        .as_ref()
-        .is_none_or(|path| path == Path::new("-") || path.exists() && !path.is_dir());
+    let names_input = |path: &Path| path == Path::new("-") || path.exists() && !path.is_dir();
+    let is_input = args.pointers.order.is_empty() && operand.as_deref().is_none_or(names_input);
     match reader.columns(&args.pointers, args.pointer.as_ref()) {
-        Err(_) if is_input && args.pointers.order.is_empty() => {
-            Ok((vec![Column::whole()], operand))
-        }
-        Ok((columns, None))
-            if is_input && args.pointers.order.is_empty() && args.files.is_empty() =>
-        {
-            tell(
-                "note",
-                "the operand is read as a pointer, although it names a file too; for whole records, put '' before it",
-            );
+        Err(_) if is_input => Ok((vec![Column::whole()], operand)),
+        Ok((columns, None)) if is_input && args.files.is_empty() => {
+            let note = "the operand is read as a pointer, although it names a file too";
+            tell("note", format!("{note}; for whole records, put '' before it"));
             Ok((columns, None))
         }
         columns => columns,

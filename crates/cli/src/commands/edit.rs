@@ -11,8 +11,10 @@ use super::check::is_no_document;
 use crate::args::Editing;
 use crate::failure::{Failure, Result, Status, explains, tell, worded};
 use crate::input::{self, Input};
-use crate::output::{Console, Destination, Writer};
+use crate::output::{Console, Destination};
 use crate::pointers::Reader;
+
+const PAST_END: &str = "--offset is past the end of the input";
 
 #[derive(clap::Args)]
 pub(crate) struct Change {
@@ -62,10 +64,8 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     if args.in_place && args.file.as_deref() == Some(Path::new("-")) {
         return Err(Failure::usage("--in-place needs a file, not standard input"));
     }
-    let destination = Destination::new(
-        if args.in_place { &args.file } else { &args.writing.output }.as_deref(),
-        args.writing.to,
-    )?;
+    let output = if args.in_place { &args.file } else { &args.writing.output };
+    let destination = Destination::new(output.as_deref(), args.writing.to)?;
 
     // The bytes before the offset are kept in the result, unless that is only a part of the input.
     let mut settings = input::settings(&args.reading, &reader)?;
@@ -78,10 +78,8 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     note_patterns(query.plan(), &mut Console::default());
     let is_sequence = args.seq || query.plan().declares_sequence();
     let input = Input::open_with(args.file.as_deref(), &settings)?.refuse_car("an edit")?;
-    if args.in_place
-        && !matches!(input.opened.bytes, Bytes::File(..))
-        && !args.file.as_deref().is_some_and(is_empty_file)
-    {
+    let is_file = matches!(input.opened.bytes, Bytes::File(..));
+    if args.in_place && !is_file && !args.file.as_deref().is_some_and(is_empty_file) {
         let failure = Failure::usage(
             "--in-place needs a plain binary file, and this one is text, compressed or not a regular file",
         );
@@ -90,14 +88,12 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     let explains = explains(args.why);
     if args.each {
         let edit = EachEdit { query: &query, change, explains, threads: args.threads.threads };
-        return edit_each(&edit, input, offset, destination.open()?);
+        return edit_each(&edit, input, offset, destination);
     }
-    let (data, mut label) = input.read_until(false, |beginning| {
-        !is_sequence && beginning.get(offset..).is_some_and(is_no_document)
-    })?;
-    let (prefix, document) = data
-        .split_at_checked(offset)
-        .ok_or_else(|| label.failure("--offset is past the end of the input"))?;
+    let (data, mut label) =
+        input.read_until(|data| !is_sequence && data.get(offset..).is_some_and(is_no_document))?;
+    let (prefix, document) =
+        data.split_at_checked(offset).ok_or_else(|| label.failure(PAST_END))?;
     label.offset += offset;
 
     let edited = query.edit(document, change).map_err(|error| match error.kind() {
@@ -116,12 +112,8 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
 }
 
 /// Writes the first `offset` bytes of `input` as they are, and then its records.
-fn edit_each(
-    edit: &EachEdit<'_>,
-    mut input: Input,
-    offset: usize,
-    mut writer: Writer<'_>,
-) -> Result {
+fn edit_each(edit: &EachEdit<'_>, mut input: Input, offset: usize, to: Destination<'_>) -> Result {
+    let mut writer = to.open()?;
     writer.write_prefix(&take_prefix(&mut input, offset)?)?;
     let mut written = Ok(());
     let edited = edit.over(input.opened, |records| {
@@ -155,7 +147,7 @@ fn take_prefix(input: &mut Input, size: usize) -> Result<Vec<u8>> {
         }
     };
     if read.map_err(|error| input.label.io_error(error))? < size {
-        return Err(input.label.failure("--offset is past the end of the input"));
+        return Err(input.label.failure(PAST_END));
     }
     input.opened.offset += size;
     Ok(prefix)

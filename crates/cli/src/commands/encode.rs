@@ -32,11 +32,8 @@ pub(crate) fn encode(args: &Encode) -> Result {
     let destination = Destination::new(args.writing.output.as_deref(), args.writing.to)?;
     let path = args.file.as_deref();
     let reading = &args.reading;
-    let is_whole = reading.offset == 0
-        && reading.frame.is_none()
-        && reading.inside.is_empty()
-        && !reading.resolve;
-    let encoded = if reading.from == Form::Diag && is_whole {
+    let is_whole = reading.offset == 0 && reading.frame.is_none() && reading.inside.is_empty();
+    let encoded = if reading.from == Form::Diag && is_whole && !reading.resolve {
         let text = input::read_text(path, reading.max_record)?;
         let label = Label::of(path);
         let encoded = args.profile.map_or_else(

@@ -61,12 +61,8 @@ pub(crate) fn get(args: &Get) -> Result {
         return Err(Failure::usage("with -p or -f the only operand is the file")
             .help("`each` takes several files"));
     }
-    let root = args
-        .root
-        .as_deref()
-        .map(str::parse::<Cid<'_>>)
-        .transpose()
-        .map_err(|error| Failure::usage(format!("--root: {error}")))?;
+    let root = args.root.as_deref().map(str::parse::<Cid<'_>>).transpose();
+    let root = root.map_err(|error| Failure::usage(format!("--root: {error}")))?;
     let selection = &reader.select(columns, &[])?;
     let is_sequence = args.seq || selection.set.plan().declares_sequence();
     let settings =
@@ -112,12 +108,9 @@ fn in_document(
     is_sequence: bool,
     console: &mut Console,
 ) -> Result<bool> {
-    let flags = [
-        (args.profile.is_some(), "--profile"),
-        (args.reading.resolve, "--resolve"),
-        (args.paths, "--paths"),
-    ];
-    let held_for = flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag));
+    let held_for =
+        args.profile.map(|_| "--profile").or(args.reading.resolve.then_some("--resolve"));
+    let held_for = held_for.or(args.paths.then_some("--paths"));
     let (beginning, label) =
         input.read_unless_large(held_for, args.lazy, |data| lookup.is_settled(data));
     let whole = match beginning {

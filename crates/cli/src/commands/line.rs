@@ -2,16 +2,7 @@
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::check::Check;
-use super::each::Each;
-use super::edit::{Change, Remove};
-use super::encode::Encode;
-use super::explain::Explain;
-use super::get::Get;
-use super::links::Links;
-use super::locate::Locate;
-use super::paths::Paths;
-use super::show::Show;
+use super::{check, each, edit, encode, explain, get, links, locate, paths, show};
 use crate::args::Pointers;
 
 /// Get values out of CBOR without decoding it
@@ -54,33 +45,33 @@ impl Cli {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Query one document
-    Get(Get),
+    Get(get::Get),
     /// Query every record of a sequence, one line for each
-    Each(Each),
+    Each(each::Each),
     /// Print the plan that pointers compile to
-    Explain(Explain),
+    Explain(explain::Explain),
     /// Print each item in diagnostic notation
-    Show(Show),
+    Show(show::Show),
     /// Print the pointer to every leaf, a tab, and its value
-    Paths(Paths),
+    Paths(paths::Paths),
     /// Find CBOR inside other bytes: print its offset, its length and a preview
-    Locate(Locate),
+    Locate(locate::Locate),
     /// Turn diagnostic notation or JSON into CBOR
-    Encode(Encode),
+    Encode(encode::Encode),
     /// Validate against a profile, and the hashes of a CAR file
-    Check(Check),
+    Check(check::Check),
     /// Replace a value, or add a missing last map key
     #[command(after_help = r#"Examples:
   cborptr set /user/name '"grace"' order.cbor --in-place"#)]
-    Set(Change),
+    Set(edit::Change),
     /// Add an array element before an index or at the end, or a new map key
     #[command(after_help = r#"Examples:
   cborptr insert /items/- '{"sku": "washer"}' order.cbor -o larger.cbor"#)]
-    Insert(Change),
+    Insert(edit::Change),
     /// Delete an array element or a map entry
-    Remove(Remove),
+    Remove(edit::Remove),
     /// Print every CID, one a line
-    Links(Links),
+    Links(links::Links),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  cborptr completions bash > cborptr.bash")]
     Completions {
@@ -95,9 +86,9 @@ pub(crate) enum Command {
 impl Command {
     fn pointers(&mut self) -> Option<&mut Pointers> {
         match self {
-            Self::Get(Get { pointers, .. })
-            | Self::Each(Each { pointers, .. })
-            | Self::Explain(Explain { pointers, .. }) => Some(pointers),
+            Self::Get(args) => Some(&mut args.pointers),
+            Self::Each(args) => Some(&mut args.pointers),
+            Self::Explain(args) => Some(&mut args.pointers),
             _ => None,
         }
     }

@@ -28,18 +28,12 @@ const PREVIEW_BYTES: usize = 1 << 20;
 pub(crate) fn locate(args: &Locate) -> Result {
     let settings =
         Settings { is_foreign: true, ..input::settings(&args.reading, &Reader::default())? };
-    let (whole, label) =
-        Input::open_with(args.file.as_deref(), &settings)?.read_some(false, |_| false);
+    let (whole, label) = Input::open_with(args.file.as_deref(), &settings)?.read_some(|_| false);
     let located = front::locate(&whole.data);
     let mut text = Vec::new();
     for range in &located.found {
-        let _ = writeln!(
-            text,
-            "{}\t{}\t{}",
-            label.offset + range.start,
-            range.len(),
-            preview(&whole.data[range.clone()], args.reading.resolve)
-        );
+        let preview = preview(&whole.data[range.clone()], args.reading.resolve);
+        let _ = writeln!(text, "{}\t{}\t{preview}", label.offset + range.start, range.len());
     }
     print(&text)?;
     if located.has_given_up {
@@ -48,9 +42,8 @@ pub(crate) fn locate(args: &Locate) -> Result {
     if whole.has_gaps {
         label.note("the offsets count in the records joined, without what stands between them");
     }
-    whole
-        .error
-        .map_or(Ok(Status::of_match(!located.found.is_empty())), |error| Err(label.io_error(error)))
+    let status = Status::of_match(!located.found.is_empty());
+    whole.error.map_or(Ok(status), |error| Err(label.io_error(error)))
 }
 
 fn preview(item: &[u8], resolve: bool) -> String {

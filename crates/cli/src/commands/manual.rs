@@ -38,11 +38,8 @@ fn page() -> io::Result<String> {
         man.render_description_section(&mut sections)?;
         man.render_options_section(&mut sections)?;
         let sections = String::from_utf8_lossy(&sections).replace(".SH ", ".SS ");
-        page += &format!(
-            ".SH \"CBORPTR {}\"\n{sections}.PP\n{}",
-            command.get_name().to_uppercase(),
-            verbatim(command)
-        );
+        let name = command.get_name().to_uppercase();
+        page += &format!(".SH \"CBORPTR {name}\"\n{sections}.PP\n{}", verbatim(command));
     }
     Ok(page)
 }

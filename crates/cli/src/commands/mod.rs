@@ -13,15 +13,24 @@ mod manual;
 mod paths;
 mod show;
 
-pub(crate) use self::check::check;
-pub(crate) use self::each::each;
-pub(crate) use self::edit::{insert, remove, set};
-pub(crate) use self::encode::encode;
-pub(crate) use self::explain::explain;
-pub(crate) use self::get::get;
-pub(crate) use self::line::{Cli, Command};
-pub(crate) use self::links::links;
-pub(crate) use self::locate::locate;
-pub(crate) use self::manual::{completions, man};
-pub(crate) use self::paths::paths;
-pub(crate) use self::show::show;
+pub(crate) use self::line::Cli;
+use self::line::Command;
+
+pub(crate) fn run(command: Command) -> crate::failure::Result {
+    match command {
+        Command::Get(args) => get::get(&args),
+        Command::Each(args) => each::each(&args),
+        Command::Explain(args) => explain::explain(&args),
+        Command::Show(args) => show::show(&args),
+        Command::Paths(args) => paths::paths(&args),
+        Command::Locate(args) => locate::locate(&args),
+        Command::Encode(args) => encode::encode(&args),
+        Command::Check(args) => check::check(&args),
+        Command::Set(args) => edit::set(&args),
+        Command::Insert(args) => edit::insert(&args),
+        Command::Remove(args) => edit::remove(&args),
+        Command::Links(args) => links::links(&args),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
+    }
+}

@@ -49,10 +49,8 @@ fn list(args: &Paths, input: Input, console: &mut Console) -> Result<()> {
     let resolve = args.reading.resolve;
     let paths =
         front::Paths { is_sequence: args.seq, is_lazy: args.lazy, resolve, bytes: args.bytes };
-    let suffices = |data: &mut Vec<u8>| {
-        args.lazy
-            && !Item::split_first(data).is_err_and(|error| error.kind() == ErrorKind::Truncated)
-    };
+    let is_cut = |error: cbor_pointer::Error| error.kind() == ErrorKind::Truncated;
+    let suffices = |data: &mut Vec<u8>| args.lazy && !Item::split_first(data).is_err_and(is_cut);
     let (beginning, label) =
         input.read_unless_large(resolve.then_some("--resolve"), args.lazy, suffices);
     let (mut unread, mut is_first_whole) = (None, false);

@@ -114,10 +114,8 @@ impl Console {
             Some(Failure::OutputClosed) if has_failed => return Ok(Status::BadInput),
             Some(failure) => return Err(failure),
             None if self.reports > MOST_REPORTS => {
-                tell(
-                    "error",
-                    format!("{} more such errors are not shown", self.reports - MOST_REPORTS),
-                );
+                let more = self.reports - MOST_REPORTS;
+                tell("error", format!("{more} more such errors are not shown"));
             }
             None => {}
         }

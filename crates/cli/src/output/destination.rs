@@ -67,13 +67,11 @@ impl Writer<'_> {
             Encoding::Diag => {
                 let mut text = Vec::new();
                 while !sequence.is_empty() {
-                    let printed = Item::split_first(sequence).and_then(|(item, rest)| {
-                        item.write(&mut text, Format::DIAG).map(|()| rest)
-                    });
-                    sequence = printed.map_err(|error| {
-                        Failure::input("cannot print the result", worded(&error))
-                    })?;
+                    let failure = |error| Failure::input("cannot print the result", worded(&error));
+                    let (item, rest) = Item::split_first(sequence).map_err(failure)?;
+                    item.write(&mut text, Format::DIAG).map_err(failure)?;
                     text.push(b'\n');
+                    sequence = rest;
                 }
                 self.put(&text)
             }

@@ -91,17 +91,9 @@ fn keep_attributes(file: &File, old: &Path) -> io::Result<()> {
     for name in xattr::list(old).into_iter().flatten() {
         let copied = xattr::get(old, &name)
             .and_then(|value| value.map_or(Ok(()), |value| file.set_xattr(&name, &value)));
-        match copied {
-            Err(error)
-                if !matches!(
-                    error.kind(),
-                    io::ErrorKind::PermissionDenied | io::ErrorKind::Unsupported
-                ) =>
-            {
-                return Err(error);
-            }
-            _ => {}
-        }
+        let refusals = [io::ErrorKind::PermissionDenied, io::ErrorKind::Unsupported];
+        copied
+            .or_else(|error| if refusals.contains(&error.kind()) { Ok(()) } else { Err(error) })?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use std::io::{self, IsTerminal, Write};
 use cbor_pointer::front::{self, Conflict, Selection, Table, printers};
 
 pub(crate) use self::console::Console;
-pub(crate) use self::destination::{Destination, Writer};
+pub(crate) use self::destination::Destination;
 use crate::args::{Printing, To};
 use crate::failure::{Failure, Result};
 

@@ -24,12 +24,10 @@ impl Progress {
 
     pub(crate) fn reach(&mut self, offset: u64) {
         if self.due.take_if(|due| *due <= Instant::now()).is_some() {
-            let (bar, template) = match self.total {
-                Some(total) => (
-                    ProgressBar::new(total),
-                    "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left",
-                ),
-                None => (ProgressBar::no_length(), "{spinner} {bytes}, {bytes_per_sec}"),
+            let bar = self.total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+            let template = match self.total {
+                Some(_) => "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left",
+                None => "{spinner} {bytes}, {bytes_per_sec}",
             };
             let style = ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar());

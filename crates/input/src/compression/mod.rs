@@ -78,11 +78,8 @@ impl Compression {
         context.enter_layer()?;
         context.expect_growth();
         let outer = context.compressed.clone();
-        let size = if source.has_ended() {
-            source.seen().len().clamp(1, BUFFER_SIZE)
-        } else {
-            BUFFER_SIZE
-        };
+        let size = if source.has_ended() { source.seen().len() } else { BUFFER_SIZE };
+        let size = size.clamp(1, BUFFER_SIZE);
         let count = outer.is_none().then(|| context.compressed.insert(Arc::default()).clone());
         let reader = BufReader::with_capacity(size, Compressed(source.into_reader()?, count));
         let (name, reader): (_, Box<dyn Read + Send>) = match self {
@@ -138,9 +135,8 @@ impl Read for Decompressed {
             }
         })?;
         self.given += size as u64;
-        if self.outer.as_ref().is_some_and(|outer| {
-            self.given > FREE_OUTPUT + outer.load(Relaxed).saturating_mul(MOST_RATIO)
-        }) {
+        let most = |outer: &AtomicU64| FREE_OUTPUT + outer.load(Relaxed).saturating_mul(MOST_RATIO);
+        if self.outer.as_ref().is_some_and(|outer| self.given > most(outer)) {
             let message = format!(
                 "the limit on compression inside compression is exceeded: {} MiB, and {MOST_RATIO} times the input; take the outer layer off first",
                 FREE_OUTPUT >> 20

@@ -90,10 +90,8 @@ pub(super) fn is_zlib(source: &mut Source, context: &Context) -> io::Result<bool
         }
         if trial == Trial::Passed {
             if shape::is_sequence(seen) {
-                context.note(
-                    Message::new("read as zlib data, but it is well-formed as CBOR too")
-                        .hint("; {} takes it so", Setting::Form(Form::Cbor.name())),
-                );
+                let note = Message::new("read as zlib data, but it is well-formed as CBOR too");
+                context.note(note.hint("; {} takes it so", Setting::Form(Form::Cbor.name())));
             }
             return Ok(true);
         }

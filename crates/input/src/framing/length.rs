@@ -39,10 +39,8 @@ pub(super) fn read_length(bytes: &[u8], framing: Framing) -> Length {
     let add = |size: usize, &digit: &u8| {
         size.saturating_mul(1 << bits) | usize::from(digit) & ((1 << bits) - 1)
     };
-    Length::Read(
-        if is_big_endian { digits.iter().fold(0, add) } else { digits.iter().rfold(0, add) },
-        prefix,
-    )
+    let digits = digits.iter();
+    Length::Read(if is_big_endian { digits.fold(0, add) } else { digits.rfold(0, add) }, prefix)
 }
 
 pub(crate) struct Lengths {
@@ -57,13 +55,8 @@ pub(crate) struct Lengths {
 
 impl Lengths {
     pub(super) fn new(framing: Framing, context: &Context) -> Self {
-        Self {
-            framing,
-            is_car: false,
-            limit: context.record_limit(),
-            held: Vec::new(),
-            offset: context.offset,
-        }
+        let (limit, offset) = (context.record_limit(), context.offset);
+        Self { framing, is_car: false, limit, held: Vec::new(), offset }
     }
 
     pub(crate) fn of_car(context: &Context, offset: usize) -> Self {
@@ -90,9 +83,8 @@ impl Lengths {
                 }
             };
             pos = start + size;
-            frames.extend(
-                record.map(|start| Frame { range: base + start..base + pos, ..Frame::default() }),
-            );
+            let range = record.map(|start| base + start..base + pos);
+            frames.extend(range.map(|range| Frame { range, ..Frame::default() }));
         };
         (pos, flaw.map(|flaw| Unreadable { offset: Some(self.offset.saturating_add(pos)), ..flaw }))
     }

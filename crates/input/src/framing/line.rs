@@ -58,10 +58,9 @@ impl Breaks {
             };
             self.walker.rewind();
             self.work_left = self.work_left.checked_sub(walked).ok_or_else(|| {
-                Unreadable::new(
-                    Flaw::Limit(Limit::Layers),
-                    "the limit on the work of finding records between damaged ones is exceeded",
-                )
+                let message =
+                    "the limit on the work of finding records between damaged ones is exceeded";
+                Unreadable::new(Flaw::Limit(Limit::Layers), message)
             })?;
         }
         // A bad record ends at the first line break before something that begins as records do.
@@ -77,11 +76,8 @@ impl Breaks {
             return Ok(Some((bytes.len(), bytes.len())));
         }
         self.bad_until = Some(bytes.len() - 1);
-        if bytes.len() > self.limit.saturating_add(2) {
-            Err(too_large(self.limit))
-        } else {
-            Ok(None)
-        }
+        let most = self.limit.saturating_add(2);
+        if bytes.len() > most { Err(too_large(self.limit)) } else { Ok(None) }
     }
 
     fn split(&mut self, has_ended: bool, out: &mut Piece) -> io::Result<()> {
@@ -91,11 +87,8 @@ impl Breaks {
             match if pos < self.held.len() { self.next(pos, has_ended) } else { Ok(None) } {
                 Ok(Some((size, with_break))) => {
                     self.lines += 1;
-                    out.frames.push(Frame {
-                        range: base + pos..base + pos + size,
-                        line: Some(self.lines),
-                        ..Frame::default()
-                    });
+                    let range = base + pos..base + pos + size;
+                    out.frames.push(Frame { range, line: Some(self.lines), ..Frame::default() });
                     pos += with_break;
                 }
                 ended => break ended,

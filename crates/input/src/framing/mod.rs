@@ -69,21 +69,16 @@ pub(crate) fn apparent(beginning: &[u8]) -> Option<Framing> {
         let Length::Read(size, prefix) = read_length(beginning, framing) else { return None };
         let (count, goes_on) = fitting(beginning, framing);
         // A record too large to be seen whole is believed for its length's leading zeros.
-        let is_large = goes_on
-            && prefix >= 4
-            && framing != Framing::Varint
-            && size < 1 << 24
-            && beginning.len() >= 64 << 10;
+        let has_zeros = prefix >= 4 && framing != Framing::Varint && size < 1 << 24;
+        let is_large = goes_on && has_zeros && beginning.len() >= 64 << 10;
         // A small number before a short value is what many a plain sequence holds.
         let is_telling = shape::has_structure(&beginning[prefix..])
             || count > 0 && (prefix > 1 || size > 2) && goes_on;
         ((count > 0 || is_large) && is_telling).then_some((count, framing))
     };
     // Of equals the last is taken: a varint reads small lengths of one byte too.
-    let lengths = crate::form::framings()
-        .map(|(_, framing)| framing)
-        .into_iter()
-        .filter(|&framing| framing != Framing::Line);
+    let framings = crate::form::framings().map(|(_, framing)| framing).into_iter();
+    let lengths = framings.filter(|&framing| framing != Framing::Line);
     lengths.filter_map(evidence).max_by_key(|&(count, _)| count).map(|(_, framing)| framing)
 }
 

@@ -91,11 +91,8 @@ pub fn locate(data: &[u8]) -> Located {
 fn has_rival(walk: &Walk, strings: &[Range<usize>], weigher: &mut Weigher<'_>) -> bool {
     strings.iter().any(|string| {
         let near_end = string.start.max(string.end.saturating_sub(RIVAL_REACH))..string.end;
-        near_end.into_iter().any(|start| {
-            weigher
-                .walk(start)
-                .is_some_and(|rival| rival.end > string.end && rival.bits > walk.bits)
-        })
+        let mut rivals = near_end.filter_map(|start| weigher.walk(start));
+        rivals.any(|rival| rival.end > string.end && rival.bits > walk.bits)
     })
 }
 
@@ -113,11 +110,9 @@ fn is_quiet(data: &[u8], start: usize, walk: &Walk, weigher: &mut Weigher<'_>) -
     let is_alone = start == 0 && after.is_empty();
     // An accented letter begins as a tag does, or goes on as an array or a map does.
     let is_letter = |from: usize| {
-        data[from..data.len().min(from + 4)]
-            .utf8_chunks()
-            .next()
-            .and_then(|chunk| chunk.valid().chars().next())
-            .is_some_and(|c| from + c.len_utf8() > start)
+        let chunk = data[from..data.len().min(from + 4)].utf8_chunks().next();
+        let first = chunk.and_then(|chunk| chunk.valid().chars().next());
+        first.is_some_and(|c| from + c.len_utf8() > start)
     };
     let is_text = walk.is_prose && (start.saturating_sub(3)..=start).any(is_letter);
     (is_alone || walk.bits > QUIET_BITS && !is_filler && !is_text)

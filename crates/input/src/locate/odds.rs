@@ -81,25 +81,18 @@ impl<'a> Weigher<'a> {
             }
             let parent = self.open.last();
             let is_key = parent.is_some_and(|open| open.major == Major::Map && open.done % 2 == 0);
-            if data.get(pos) == Some(&BREAK)
-                && parent
-                    .is_some_and(|open| open.left.is_none() && (is_key || open.major != Major::Map))
-            {
+            let may_end = |open: &Open| open.left.is_none() && (is_key || open.major != Major::Map);
+            if data.get(pos) == Some(&BREAK) && parent.is_some_and(may_end) {
                 pos += 1;
                 bits += 4.0;
                 self.open.pop();
             } else {
                 let head = Head::read(data, pos).ok()?;
                 // Filler repeats.
-                let is_repeat = pos > start
-                    && head.end == pos + 1
-                    && data[pos - 1] == data[pos]
-                    && !head.major.is_string();
-                bits += if is_repeat {
-                    head_bits(head, is_key).min(0.0) - 0.5
-                } else {
-                    head_bits(head, is_key)
-                };
+                let is_single = head.end == pos + 1 && !head.major.is_string();
+                let is_repeat = is_single && pos > start && data[pos - 1] == data[pos];
+                let own = head_bits(head, is_key);
+                bits += if is_repeat { own.min(0.0) - 0.5 } else { own };
                 pos = head.end;
                 let left = match head.major {
                     _ if head.is_indefinite() => None,
@@ -111,9 +104,8 @@ impl<'a> Weigher<'a> {
                     Major::Bytes | Major::Text => {
                         let content = head.content(data).ok()?;
                         bits += content_bits(head.major, content)?;
-                        self.strings.extend(
-                            (head.major == Major::Bytes).then_some(pos..pos + content.len()),
-                        );
+                        let range = pos..pos + content.len();
+                        self.strings.extend((head.major == Major::Bytes).then_some(range));
                         pos += content.len();
                         Some(0)
                     }
@@ -148,16 +140,11 @@ impl<'a> Weigher<'a> {
                 let bits =
                     bits + if pos == data.len() { ((pos - start) as f32).log2() } else { 0.0 };
                 let around = &data[start + 1..data.len().min(pos + 1)];
-                let is_prose = pos < data.len()
-                    && shape::text_size(&around[around.len().min(2)..around.len().min(256)])
-                        .is_some();
-                return Some(Walk {
-                    end: pos,
-                    bits: if is_prose { bits.min(1.0) } else { bits },
-                    own_bits,
-                    has_one_child: children == 1,
-                    is_prose,
-                });
+                let sample = &around[around.len().min(2)..around.len().min(256)];
+                let is_prose = pos < data.len() && shape::text_size(sample).is_some();
+                let bits = if is_prose { bits.min(1.0) } else { bits };
+                let has_one_child = children == 1;
+                return Some(Walk { end: pos, bits, own_bits, has_one_child, is_prose });
             }
         }
     }
@@ -204,15 +191,8 @@ fn head_bits(head: Head, is_key: bool) -> f32 {
             _ => -4.0,
         },
     };
-    let is_usual_key =
-        matches!(head.major, Major::Unsigned | Major::Negative | Major::Text | Major::Bytes);
-    bits + if !is_key {
-        0.0
-    } else if is_usual_key {
-        1.0
-    } else {
-        -8.0
-    }
+    let as_key = if head.major <= Major::Text { 1.0 } else { -8.0 };
+    bits + if is_key { as_key } else { 0.0 }
 }
 
 /// `None` if text plainly is none. Only its beginning is looked at.
@@ -221,9 +201,7 @@ fn content_bits(major: Major, content: &[u8]) -> Option<f32> {
     if major == Major::Bytes {
         return Some(0.0);
     }
-    str::from_utf8(sample)
-        .map_or_else(|error| error.error_len().is_none(), |_| true)
-        .then_some(())?;
+    str::from_utf8(sample).err().is_none_or(|error| error.error_len().is_none()).then_some(())?;
     let weigh = |byte: &u8| match byte {
         b'a'..=b'z' => 2.5,
         b' '..=b'~' => 0.5,

@@ -26,15 +26,11 @@ impl Parser<'_> {
         part: fn(&mut Self) -> Parsed<Expression>,
         whole: fn(Vec<Expression>) -> Expression,
     ) -> Parsed<Expression> {
-        let first = part(self)?;
-        if !self.eat_after_blanks(operator) {
-            return Ok(first);
-        }
-        let mut parts = vec![first, part(self)?];
+        let mut parts = vec![part(self)?];
         while self.eat_after_blanks(operator) {
             parts.push(part(self)?);
         }
-        Ok(whole(parts))
+        Ok(if parts.len() == 1 { parts.remove(0) } else { whole(parts) })
     }
 
     /// A comparison, or a test or parentheses with or without `!`.
@@ -120,7 +116,7 @@ impl Parser<'_> {
         let start = self.lexer.pos;
         match self.operand()? {
             query @ Expression::Query { .. } => Ok(query),
-            _ => Err(self.error_from(start, "this function takes a query")),
+            _ => Err(self.lexer.error_from(start, "this function takes a query")),
         }
     }
 
@@ -172,25 +168,26 @@ impl Parser<'_> {
         match test {
             Expression::Query { .. } => Ok(()),
             Expression::Call(function, _) if function.is_test() => Ok(()),
-            _ => Err(self
-                .error_from(start, "a value is no condition")
-                .help("compare it, as in length(@.tags) > 0 or @.done == true")),
+            _ => {
+                let error = self.lexer.error_from(start, "a value is no condition");
+                Err(error.help("compare it, as in length(@.tags) > 0 or @.done == true"))
+            }
         }
     }
 
     #[inline(never)]
     fn check_value(&self, value: &Expression, start: usize) -> Parsed<()> {
-        match value {
-            Expression::Query { segments, .. } if !is_singular(segments) => Err(self
-                .error_from(start, "this query can select several nodes, so it is no value")
-                .help(
-                    "put it in count(…) or value(…), or test its nodes, as in @.tags[?@ == 'a']",
-                )),
-            Expression::Call(function, _) if function.is_test() => Err(self
-                .error_from(start, "this function gives a condition, not a value")
-                .help("let it stand alone, or after !")),
-            _ => Ok(()),
-        }
+        let (message, help) = match value {
+            Expression::Query { segments, .. } if !is_singular(segments) => (
+                "this query can select several nodes, so it is no value",
+                "put it in count(…) or value(…), or test its nodes, as in @.tags[?@ == 'a']",
+            ),
+            Expression::Call(function, _) if function.is_test() => {
+                ("this function gives a condition, not a value", "let it stand alone, or after !")
+            }
+            _ => return Ok(()),
+        };
+        Err(self.lexer.error_from(start, message).help(help))
     }
 }
 

@@ -32,9 +32,8 @@ impl Parser<'_> {
                 self.prefixed()?
             }
             _ => vec![self.lexer.take(keyword).ok_or_else(|| {
-                self.lexer
-                    .expected("a query, a function or a literal")
-                    .help("the child being tested is @, as in @.name; text goes in quotes")
+                let error = self.lexer.expected("a query, a function or a literal");
+                error.help("the child being tested is @, as in @.name; text goes in quotes")
             })?],
         };
         Ok(Expression::Literal(encoded, self.lexer.text[start..self.lexer.pos].into()))
@@ -58,7 +57,7 @@ impl Parser<'_> {
         self.lexer.eat("-");
         let whole = self.lexer.take(digit1).ok_or_else(|| self.lexer.expected("a digit"))?;
         if whole.len() > 1 && whole.starts_with('0') {
-            return Err(self.error_from(start, "a number has no leading zero"));
+            return Err(self.lexer.error_from(start, "a number has no leading zero"));
         }
         let fraction = opt((char('.'), digit1));
         let exponent = opt((one_of("eE"), opt(one_of("+-")), digit1));
@@ -67,11 +66,9 @@ impl Parser<'_> {
         }
         let value = self.lexer.text[start..self.lexer.pos].parse().ok();
         let value = value.filter(|value: &f64| value.is_finite());
+        let value = value.ok_or_else(|| self.lexer.error_from(start, "no float is this large"))?;
         let mut item = Vec::new();
-        write_float(
-            &mut item,
-            value.ok_or_else(|| self.error_from(start, "no float is this large"))?,
-        );
+        write_float(&mut item, value);
         Ok(item)
     }
 
@@ -86,10 +83,8 @@ impl Parser<'_> {
                 Some('\\') => text.push(self.escape(quote)?),
                 Some(c) if c == quote => break,
                 Some(_) => {
-                    return Err(self
-                        .lexer
-                        .expected("a character that is no control")
-                        .help(r"write it as an escape, such as \n or \u001b"));
+                    let error = self.lexer.expected("a character that is no control");
+                    return Err(error.help(r"write it as an escape, such as \n or \u001b"));
                 }
                 None => {
                     return Err(SyntaxError::new(start..start + 1, "this string is never closed"));
@@ -105,9 +100,8 @@ impl Parser<'_> {
         if let Some(first) = self.code_unit() {
             let second = (0xd800..0xdc00).contains(&first).then(|| self.code_unit()).flatten();
             let decoded = char::decode_utf16([first].into_iter().chain(second)).next();
-            return decoded
-                .and_then(Result::ok)
-                .ok_or_else(|| self.error_from(start, "half of a surrogate pair"));
+            let half = || self.lexer.error_from(start, "half of a surrogate pair");
+            return decoded.and_then(Result::ok).ok_or_else(half);
         }
         self.lexer.pos += 1;
         let letter = self.lexer.peek();
@@ -120,7 +114,7 @@ impl Parser<'_> {
             Some('t') => '\t',
             Some(c) if c == quote || c == '/' || c == '\\' => c,
             _ => {
-                return Err(self.error_from(start, "unknown escape").help(
+                return Err(self.lexer.error_from(start, "unknown escape").help(
                     r"the escapes are \b \f \n \r \t \/ \\ \uXXXX and the string's own quote; in a pattern, write \\. for \.",
                 ));
             }

@@ -9,16 +9,14 @@ mod syntax;
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::limits::{self, Limit};
+use cbor_pointer_wire::limits::{self};
 use nom::bytes::complete::take_while;
 
 pub use self::pattern::Pattern;
 pub use self::print::write_key;
 pub use self::syntax::{Expression, Function, Segment, Selector, Slice, is_singular};
 use crate::notation::Lexer;
-use crate::{Form, Literal, Path, Step, SyntaxError};
-
-type Parsed<T> = Result<T, SyntaxError>;
+use crate::{Form, Literal, Parsed, Path, Step, SyntaxError};
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -96,17 +94,11 @@ impl<'a> Parser<'a> {
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == limits::POINTER_NESTING {
-            let name = format_args!("nesting limit of {}", limits::POINTER_NESTING);
-            return Err(SyntaxError::limit(self.lexer.pos..self.lexer.pos, Limit::Nesting, name));
+            return Err(SyntaxError::too_deep(self.lexer.pos..self.lexer.pos, self.depth));
         }
         self.depth += 1;
         let parsed = parse(self)?;
         self.depth -= 1;
         Ok(parsed)
-    }
-
-    /// An error about the text from `start` up to here.
-    fn error_from(&self, start: usize, message: &str) -> SyntaxError {
-        SyntaxError::new(start..self.lexer.pos, message)
     }
 }

@@ -91,7 +91,8 @@ impl Parser<'_> {
 
     #[cold]
     fn no_selector(&self, start: usize) -> SyntaxError {
-        self.error_from(start, "these brackets hold no selector")
+        self.lexer
+            .error_from(start, "these brackets hold no selector")
             .help("write [*] for every element")
     }
 
@@ -118,22 +119,9 @@ impl Parser<'_> {
         let after_digits =
             rest.trim_start_matches('-').trim_start_matches(|c: char| c.is_ascii_digit());
         let is_number = rest.starts_with(|c: char| c == '-' || c.is_ascii_digit());
-        let words = [
-            "[",
-            "{",
-            "true",
-            "false",
-            "null",
-            "undefined",
-            "simple(",
-            "NaN",
-            "Infinity",
-            "-Infinity",
-            "float'",
-        ];
-        (is_number && after_digits.starts_with(['(', '.', '_'])
-            || words.iter().any(|word| rest.starts_with(word)))
-        .then_some(())?;
+        let words = "[ { true false null undefined simple( NaN Infinity -Infinity float'";
+        let is_odd_number = is_number && after_digits.starts_with(['(', '.', '_']);
+        (is_odd_number || words.split(' ').any(|word| rest.starts_with(word))).then_some(())?;
         let (key, size) =
             notation(rest, Items::First, CodePoints::default()).encode_prefix().ok()?;
         check_depth(&key, 0, limits::POINTER_NESTING).ok()?;
@@ -164,13 +152,15 @@ impl Parser<'_> {
             return Ok(None);
         };
         if text != "0" && text.trim_start_matches('-').starts_with('0') {
-            return Err(self.error_from(start, "an index has no leading zero, and 0 has no sign"));
+            return Err(self
+                .lexer
+                .error_from(start, "an index has no leading zero, and 0 has no sign"));
         }
-        match text.parse() {
-            Ok(index) if (-LARGEST_INDEX..=LARGEST_INDEX).contains(&index) => Ok(Some(index)),
-            _ => Err(self
-                .error_from(start, "an index is at most 2^53 - 1, either way")
-                .help("for a larger integer key, put _3 after it")),
-        }
+        let index =
+            text.parse().ok().filter(|index| (-LARGEST_INDEX..=LARGEST_INDEX).contains(index));
+        index.map(Some).ok_or_else(|| {
+            let error = self.lexer.error_from(start, "an index is at most 2^53 - 1, either way");
+            error.help("for a larger integer key, put _3 after it")
+        })
     }
 }

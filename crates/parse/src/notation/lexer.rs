@@ -11,9 +11,9 @@ use nom::combinator::not;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
-use crate::SyntaxError;
+use crate::{Parsed, SyntaxError};
 
-pub(super) type Parsed<'a, T> = IResult<&'a str, T, ()>;
+pub(super) type Scanned<'a, T> = IResult<&'a str, T, ()>;
 
 pub(crate) struct Lexer<'a> {
     pub(crate) text: &'a str,
@@ -36,11 +36,11 @@ pub(super) fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
 }
 
-pub(super) fn line_comment(input: &str) -> Parsed<'_, &str> {
+pub(super) fn line_comment(input: &str) -> Scanned<'_, &str> {
     preceded(char('#'), take_till(|c| matches!(c, '\n' | '\r'))).parse(input)
 }
 
-pub(super) fn slash_comment(input: &str) -> Parsed<'_, &str> {
+pub(super) fn slash_comment(input: &str) -> Scanned<'_, &str> {
     alt((
         delimited(tag("/*"), take_until("*/"), tag("*/")),
         preceded(tag("//"), take_till(|c| matches!(c, '\n' | '\r'))),
@@ -56,6 +56,11 @@ impl<'a> Lexer<'a> {
 
     pub(crate) fn peek(&self) -> Option<char> {
         self.rest().chars().next()
+    }
+
+    /// An error about the text from `start` to here.
+    pub(crate) fn error_from(&self, start: usize, message: &str) -> SyntaxError {
+        SyntaxError::new(start..self.pos, message)
     }
 
     pub(crate) fn eat(&mut self, token: &str) -> bool {
@@ -79,16 +84,13 @@ impl<'a> Lexer<'a> {
     }
 
     /// Passes blanks and comments.
-    pub(crate) fn blanks(&mut self) -> Result<(), SyntaxError> {
+    pub(crate) fn blanks(&mut self) -> Parsed<()> {
         while self.peek().is_some_and(|c| is_blank(c) || matches!(c, '#' | '/')) {
             if self.take(alt((take_while1(is_blank), line_comment, slash_comment))).is_none() {
                 let close = if self.rest().starts_with("/*") { "*/" } else { "/" };
-                return Err(SyntaxError::new(
-                    self.pos..self.pos + 1,
-                    "this comment is never closed",
-                )
-                .help(format!("end it with `{close}`"))
-                .unfinished());
+                let error =
+                    SyntaxError::new(self.pos..self.pos + 1, "this comment is never closed");
+                return Err(error.help(format!("end it with `{close}`")).unfinished());
             }
         }
         Ok(())
@@ -97,21 +99,16 @@ impl<'a> Lexer<'a> {
     /// An error at the next character.
     pub(crate) fn expected(&self, what: &str) -> SyntaxError {
         let span = self.pos..self.pos + self.peek().map_or(0, char::len_utf8);
+        let error = |found| SyntaxError::new(span, format!("expected {what}, {found}"));
         match self.peek() {
-            Some(c) if c.is_ascii_graphic() => {
-                SyntaxError::new(span, format!("expected {what}, found `{c}`"))
-            }
-            Some(c) => {
-                SyntaxError::new(span, format!("expected {what}, found `{}`", c.escape_debug()))
-            }
-            None => {
-                SyntaxError::new(span, format!("expected {what}, but the text ends")).unfinished()
-            }
+            Some(c) if c.is_ascii_graphic() => error(format!("found `{c}`")),
+            Some(c) => error(format!("found `{}`", c.escape_debug())),
+            None => error("but the text ends".into()).unfinished(),
         }
     }
 
     /// Reads `_i` or `_0` to `_3`, if an underscore and a word stand here.
-    pub(super) fn indicator(&mut self) -> Result<Option<Indicator>, SyntaxError> {
+    pub(super) fn indicator(&mut self) -> Parsed<Option<Indicator>> {
         let start = self.pos;
         let Some(word) = self.take(preceded(char('_'), take_while1(is_word))) else {
             return Ok(None);
@@ -129,7 +126,7 @@ impl<'a> Lexer<'a> {
 }
 
 /// The additional information for `arg`: what the indicator asks for, or else the shortest.
-pub(super) fn info_for(arg: u64, indicator: Option<&Indicator>) -> Result<u8, SyntaxError> {
+pub(super) fn info_for(arg: u64, indicator: Option<&Indicator>) -> Parsed<u8> {
     let shortest = Head::shortest_info(arg);
     match indicator {
         None => Ok(shortest),

@@ -13,7 +13,7 @@ use cbor_pointer_wire::limits;
 
 pub(crate) use self::lexer::Lexer;
 use self::{assembler::Assembler, structure::Parser};
-use crate::{CodePoints, SyntaxError};
+use crate::{CodePoints, Parsed};
 
 /// How many items a text holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,12 +42,12 @@ impl<'a> Notation<'a> {
     }
 
     /// The CBOR that the text spells, in the preferred encoding unless it says otherwise.
-    pub fn encode(self) -> Result<Vec<u8>, SyntaxError> {
+    pub fn encode(self) -> Parsed<Vec<u8>> {
         self.encode_prefix().map(|(bytes, _)| bytes).map_err(|error| error.within(self.text))
     }
 
     /// The CBOR, and the length of the text it came from.
-    pub(crate) fn encode_prefix(self) -> Result<(Vec<u8>, usize), SyntaxError> {
+    pub(crate) fn encode_prefix(self) -> Parsed<(Vec<u8>, usize)> {
         let (assembler, end) = Parser::new(self, Assembler::default()).run()?;
         Ok((assembler.finish(), end))
     }

@@ -12,8 +12,8 @@ use nom::combinator::{opt, verify};
 use nom::sequence::preceded;
 use num_bigint::BigUint;
 
-use super::lexer::{Indicator, Lexer, Parsed, info_for, is_word};
-use crate::SyntaxError;
+use super::lexer::{Indicator, Lexer, Scanned, info_for, is_word};
+use crate::{Parsed, SyntaxError};
 
 /// The decimal digits of the largest number within [`limits::DECIMAL_BIGNUM`].
 const MOST_DIGITS: usize =
@@ -32,7 +32,7 @@ pub(super) struct Number {
 }
 
 impl Number {
-    pub(super) fn write(&self, out: &mut Vec<u8>) -> Result<(), SyntaxError> {
+    pub(super) fn write(&self, out: &mut Vec<u8>) -> Parsed<()> {
         match (&self.value, &self.indicator) {
             (&Value::Small(major, arg), indicator) => {
                 write_sized_head(out, major, info_for(arg, indicator.as_ref())?, arg);
@@ -40,18 +40,14 @@ impl Number {
             (Value::Big(value), None) => value.write(out),
             (&Value::Float(value), None) => write_float(out, value),
             (Value::Big(_), Some(indicator)) => {
-                return Err(SyntaxError::new(
-                    indicator.span.clone(),
-                    "a bignum takes no encoding indicator",
-                ));
+                let message = "a bignum takes no encoding indicator";
+                return Err(SyntaxError::new(indicator.span.clone(), message));
             }
             (&Value::Float(value), Some(Indicator { info, span })) => {
                 if !info.is_some_and(|info| write_sized_float(out, info, value)) {
-                    return Err(SyntaxError::new(
-                        span.clone(),
-                        "the float does not fit this encoding indicator",
-                    )
-                    .help("`_1`, `_2` and `_3` mean 16, 32 and 64 bits, and never round"));
+                    let message = "the float does not fit this encoding indicator";
+                    let help = "`_1`, `_2` and `_3` mean 16, 32 and 64 bits, and never round";
+                    return Err(SyntaxError::new(span.clone(), message).help(help));
                 }
             }
         }
@@ -64,15 +60,15 @@ impl Number {
 /// In nom 8.0, `recognize` loses the last digits when `digit0` reaches the end of the input.
 fn spelled<'a>(
     mut parser: impl Parser<&'a str, Error = ()>,
-) -> impl FnMut(&'a str) -> Parsed<'a, &'a str> {
+) -> impl FnMut(&'a str) -> Scanned<'a, &'a str> {
     move |input| parser.parse(input).map(|(rest, _)| (rest, &input[..input.len() - rest.len()]))
 }
 
-fn exponent(input: &str) -> Parsed<'_, &str> {
+fn exponent(input: &str) -> Scanned<'_, &str> {
     spelled((opt(one_of("+-")), digit1)).parse(input)
 }
 
-fn decimal_float(input: &str) -> Parsed<'_, &str> {
+fn decimal_float(input: &str) -> Scanned<'_, &str> {
     let power = || (one_of("eE"), exponent);
     alt((
         spelled((digit1, char('.'), digit0, opt(power()))),
@@ -82,7 +78,7 @@ fn decimal_float(input: &str) -> Parsed<'_, &str> {
     .parse(input)
 }
 
-fn hex_float(input: &str) -> Parsed<'_, f64> {
+fn hex_float(input: &str) -> Scanned<'_, f64> {
     let digits = (hex_digit0, opt(preceded(char('.'), hex_digit0)).map(Option::unwrap_or_default));
     let digits =
         verify(digits, |(whole, fraction): &(&str, &str)| whole.len() + fraction.len() > 0);
@@ -122,15 +118,12 @@ fn round_hex_float(whole: &str, fraction: &str, power: &str) -> f64 {
 }
 
 /// Reads the number that begins here.
-pub(super) fn number(lexer: &mut Lexer<'_>) -> Result<Number, SyntaxError> {
+pub(super) fn number(lexer: &mut Lexer<'_>) -> Parsed<Number> {
     let start = lexer.pos;
     let negative = lexer.take(one_of("+-")) == Some('-');
     let finite = lexer.take(alt((hex_float, decimal_float.map_res(str::parse::<f64>))));
     if finite.is_some_and(f64::is_infinite) {
-        return Err(SyntaxError::new(
-            start..lexer.pos,
-            "this number is too large for a 64-bit float",
-        ));
+        return Err(lexer.error_from(start, "this number is too large for a 64-bit float"));
     }
     let value = match finite.or_else(|| lexer.take(tag("Infinity")).map(|_| f64::INFINITY)) {
         Some(float) => Value::Float(if negative { -float } else { float }),
@@ -149,7 +142,7 @@ fn malformed(lexer: &mut Lexer<'_>, start: usize) -> SyntaxError {
         .help("numbers look like 12, -1_000, 0xff, 0b101, 1.5e3 or 0x1.8p1; text needs quotes")
 }
 
-fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Result<Value, SyntaxError> {
+fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Parsed<Value> {
     let radix = match lexer.take(preceded(char('0'), one_of("xXoObB"))) {
         Some('x' | 'X') => 16,
         Some('o' | 'O') => 8,
@@ -162,10 +155,8 @@ fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Result<Value,
         _ => word,
     };
     lexer.pos -= word.len() - grouped.len();
-    if !grouped
-        .split('_')
-        .all(|group| !group.is_empty() && group.chars().all(|c| c.is_digit(radix)))
-    {
+    let is_digits = |group: &str| !group.is_empty() && group.chars().all(|c| c.is_digit(radix));
+    if !grouped.split('_').all(is_digits) {
         return Err(malformed(lexer, start));
     }
     if let Ok(magnitude) = u64::from_str_radix(grouped, radix) {
@@ -176,12 +167,9 @@ fn integer(lexer: &mut Lexer<'_>, start: usize, negative: bool) -> Result<Value,
     }
     let digits: String = grouped.chars().filter(|&c| c != '_').skip_while(|&c| c == '0').collect();
     if radix == 10 && digits.len() > MOST_DIGITS {
-        return Err(SyntaxError::limit(
-            start..lexer.pos,
-            Limit::Bignum,
-            "limit of 64 KiB on a decimal bignum",
-        )
-        .help("write it in hexadecimal, or as 2(h'…')"));
+        let name = "limit of 64 KiB on a decimal bignum";
+        let error = SyntaxError::limit(start..lexer.pos, Limit::Bignum, name);
+        return Err(error.help("write it in hexadecimal, or as 2(h'…')"));
     }
     let magnitude = BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default();
     let negative = negative && !digits.is_empty();

@@ -11,8 +11,8 @@ use nom::bytes::complete::{tag as token, take_till, take_while_m_n, take_while1}
 use nom::character::complete::{char, hex_digit1};
 use nom::sequence::{delimited, preceded};
 
-use super::lexer::{Lexer, Parsed, is_blank, line_comment, slash_comment};
-use crate::SyntaxError;
+use super::lexer::{Lexer, Scanned, is_blank, line_comment, slash_comment};
+use crate::{Parsed, SyntaxError};
 
 /// What a prefixed string stands for.
 pub(super) enum Prefixed {
@@ -31,10 +31,7 @@ pub(super) fn quote_type(c: char) -> Option<Major> {
 }
 
 /// Reads the string that the quotation mark `opening` begins here.
-pub(super) fn quoted<'a>(
-    lexer: &mut Lexer<'a>,
-    opening: char,
-) -> Result<Cow<'a, str>, SyntaxError> {
+pub(super) fn quoted<'a>(lexer: &mut Lexer<'a>, opening: char) -> Parsed<Cow<'a, str>> {
     let start = lexer.pos;
     lexer.pos += opening.len_utf8();
     // Between straight quotes, typographic ones are ordinary characters.
@@ -54,28 +51,25 @@ pub(super) fn quoted<'a>(
             Some(_) if lexer.take(line_break).is_some() => Some('\n'),
             Some(_) if lexer.eat("\t") => Some('\t'),
             Some(c) => {
-                return Err(SyntaxError::new(
-                    lexer.pos..lexer.pos + 1,
-                    "a control character in a string",
-                )
-                .help(format!("write it as \\u{:04x}", u32::from(c))));
+                let (span, help) =
+                    (lexer.pos..lexer.pos + 1, format!("write it as \\u{:04x}", u32::from(c)));
+                return Err(SyntaxError::new(span, "a control character in a string").help(help));
             }
             None => {
-                return Err(SyntaxError::new(start..lexer.pos, "this string is never closed")
-                    .help(format!("end it with {opening}"))
-                    .unfinished());
+                let error = lexer.error_from(start, "this string is never closed");
+                return Err(error.help(format!("end it with {opening}")).unfinished());
             }
         };
         content.to_mut().extend(special);
     }
 }
 
-fn line_break(input: &str) -> Parsed<'_, &str> {
+fn line_break(input: &str) -> Scanned<'_, &str> {
     alt((token("\r\n"), token("\r"), token("\n"))).parse(input)
 }
 
 /// The character that the escape here stands for; none for a continued line.
-fn escape(lexer: &mut Lexer<'_>) -> Result<Option<char>, SyntaxError> {
+fn escape(lexer: &mut Lexer<'_>) -> Parsed<Option<char>> {
     let start = lexer.pos;
     lexer.pos += 1;
     if lexer.take(line_break).is_some() {
@@ -102,7 +96,7 @@ fn escape(lexer: &mut Lexer<'_>) -> Result<Option<char>, SyntaxError> {
     }))
 }
 
-fn code_point(input: &str) -> Parsed<'_, char> {
+fn code_point(input: &str) -> Scanned<'_, char> {
     let unit = || {
         take_while_m_n(4, 4, |c: char| c.is_ascii_hexdigit())
             .map_res(|hex| u16::from_str_radix(hex, 16))

@@ -2,7 +2,6 @@
 
 use alloc::{format, vec::Vec};
 
-use cbor_pointer_wire::limits::Limit;
 use cbor_pointer_wire::{BREAK, Head, Major, write_head, write_sized_head};
 
 use super::assembler::Assembler;
@@ -10,7 +9,7 @@ use super::lexer::{Indicator, Lexer, info_for, is_word};
 use super::number::{Number, Value, number};
 use super::string::{Prefixed, prefixed, quote_type, quoted};
 use super::{Items, Notation};
-use crate::SyntaxError;
+use crate::{Parsed, SyntaxError};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Bracket {
@@ -65,7 +64,7 @@ impl<'a> Parser<'a> {
         Self { notation, lexer: Lexer { text: notation.text, pos: 0 }, out, open: Vec::new() }
     }
 
-    pub(super) fn run(mut self) -> Result<(Assembler, usize), SyntaxError> {
+    pub(super) fn run(mut self) -> Parsed<(Assembler, usize)> {
         self.lexer.blanks()?;
         let items = self.notation.items;
         while items != Items::Sequence || !self.lexer.rest().is_empty() {
@@ -95,7 +94,7 @@ impl<'a> Parser<'a> {
             || before.ends_with([']', '}']) && self.lexer.rest().starts_with(['[', '{'])
     }
 
-    fn whole_item(&mut self) -> Result<(), SyntaxError> {
+    fn whole_item(&mut self) -> Parsed<()> {
         loop {
             let mut ended = self.begin_item()?;
             loop {
@@ -114,7 +113,7 @@ impl<'a> Parser<'a> {
 
     /// Passes the punctuation after an item or an opening that ended at `end`, and says whether it
     /// closed the bracket.
-    fn closes_after(&mut self, ended: Option<Ended>, end: usize) -> Result<bool, SyntaxError> {
+    fn closes_after(&mut self, ended: Option<Ended>, end: usize) -> Parsed<bool> {
         let Some(open) = self.open.last_mut() else { return Ok(false) };
         let lexer = &mut self.lexer;
         let closing = open.bracket.closing();
@@ -151,15 +150,14 @@ impl<'a> Parser<'a> {
             }
         }
         if lexer.rest().is_empty() {
-            return Err(SyntaxError::new(open.start..lexer.pos, "this is never closed")
-                .help(format!("add `{closing}` at the end"))
-                .unfinished());
+            let error = lexer.error_from(open.start, "this is never closed");
+            return Err(error.help(format!("add `{closing}` at the end")).unfinished());
         }
         let may_close = open.items > 0 || !matches!(open.bracket, Bracket::Tag | Bracket::Chunks);
         Ok(may_close && lexer.eat(closing))
     }
 
-    fn close(&mut self) -> Result<Option<Ended>, SyntaxError> {
+    fn close(&mut self) -> Parsed<Option<Ended>> {
         let Some(mut open) = self.open.pop() else { return Ok(None) };
         let arg = match open.bracket {
             Bracket::Embedded => {
@@ -175,14 +173,12 @@ impl<'a> Parser<'a> {
             None => self.out.body.push(BREAK),
         }
         self.out.end_span(open.span, self.lexer.pos);
-        Ok(Some(Ended {
-            start: open.start,
-            chunk: (open.bracket == Bracket::Embedded).then_some(Major::Bytes),
-        }))
+        let chunk = (open.bracket == Bracket::Embedded).then_some(Major::Bytes);
+        Ok(Some(Ended { start: open.start, chunk }))
     }
 
     /// Reads a whole leaf, or only the opening of a bracket.
-    fn begin_item(&mut self) -> Result<Option<Ended>, SyntaxError> {
+    fn begin_item(&mut self) -> Parsed<Option<Ended>> {
         let start = self.lexer.pos;
         let span = self.out.begin_span(start);
         let initial = self.out.body.len();
@@ -216,25 +212,17 @@ impl<'a> Parser<'a> {
         // A chunked string is no level of nesting in the data, and cannot hold another.
         let in_chunks = self.open.last().is_some_and(|open| open.bracket == Bracket::Chunks);
         if self.open.len() >= self.notation.nesting && (bracket != Bracket::Chunks || in_chunks) {
-            let limit = format!("nesting limit of {}", self.notation.nesting);
-            return Err(SyntaxError::limit(start..self.lexer.pos, Limit::Nesting, limit));
+            return Err(SyntaxError::too_deep(start..self.lexer.pos, self.notation.nesting));
         }
         let size = self.out.size();
-        self.open.push(Open {
-            bracket,
-            start,
-            span,
-            late_head,
-            indicator,
-            size,
-            items: 0,
-            chunks_head: initial,
-        });
+        let chunks_head = initial;
+        let open = Open { bracket, start, span, late_head, indicator, size, items: 0, chunks_head };
+        self.open.push(open);
         Ok(None)
     }
 
     /// Writes a leaf or a tag's head, and says whether it was a tag.
-    fn leaf_or_tag(&mut self) -> Result<bool, SyntaxError> {
+    fn leaf_or_tag(&mut self) -> Parsed<bool> {
         let start = self.lexer.pos;
         let first = self.lexer.peek().unwrap_or_default();
         if let Some(major) = quote_type(first) {
@@ -255,45 +243,33 @@ impl<'a> Parser<'a> {
             let message = "a tag number is an unsigned integer of at most 64 bits";
             return Err(SyntaxError::new(start..self.lexer.pos - 1, message));
         };
-        write_sized_head(
-            &mut self.out.body,
-            Major::Tag,
-            info_for(tag, number.indicator.as_ref())?,
-            tag,
-        );
+        let info = info_for(tag, number.indicator.as_ref())?;
+        write_sized_head(&mut self.out.body, Major::Tag, info, tag);
         Ok(true)
     }
 
-    fn string(&mut self, major: Major, content: &[u8]) -> Result<(), SyntaxError> {
+    fn string(&mut self, major: Major, content: &[u8]) -> Parsed<()> {
         let indicator = self.lexer.indicator()?;
         let length = content.len() as u64;
         if indicator.is_some() || !self.lexer.eat("_") {
-            write_sized_head(
-                &mut self.out.body,
-                major,
-                info_for(length, indicator.as_ref())?,
-                length,
-            );
+            let info = info_for(length, indicator.as_ref())?;
+            write_sized_head(&mut self.out.body, major, info, length);
             self.out.body.extend_from_slice(content);
         } else if content.is_empty() {
             self.out.body.extend([major.initial(Head::INDEFINITE), BREAK]);
         } else {
-            return Err(SyntaxError::new(
-                self.lexer.pos - 1..self.lexer.pos,
-                "only an empty string takes a bare `_`",
-            )
-            .help("write a chunked string as (_ \"a\", \"b\")"));
+            let error =
+                self.lexer.error_from(self.lexer.pos - 1, "only an empty string takes a bare `_`");
+            return Err(error.help("write a chunked string as (_ \"a\", \"b\")"));
         }
         Ok(())
     }
 
-    fn word(&mut self) -> Result<bool, SyntaxError> {
+    fn word(&mut self) -> Parsed<bool> {
         let start = self.lexer.pos;
         if self.lexer.eat("NaN") && self.lexer.peek().is_none_or(|c| c == '_' || !is_word(c)) {
-            let nan = Number {
-                value: Value::Float(f64::from_bits(0x7ff8 << 48)),
-                indicator: self.lexer.indicator()?,
-            };
+            let value = Value::Float(f64::from_bits(0x7ff8 << 48));
+            let nan = Number { value, indicator: self.lexer.indicator()? };
             return nan.write(&mut self.out.body).map(|()| false);
         }
         self.lexer.pos = start;
@@ -310,9 +286,7 @@ impl<'a> Parser<'a> {
             match prefixed(word, &content) {
                 Ok(Prefixed::Bytes(bytes)) => self.string(Major::Bytes, &bytes)?,
                 Ok(Prefixed::Item(item)) => self.out.body.extend(item),
-                Err((message, help)) => {
-                    return Err(SyntaxError::new(start..self.lexer.pos, message).help(help));
-                }
+                Err((why, help)) => return Err(self.lexer.error_from(start, why).help(help)),
             }
         } else if word == "simple" && self.lexer.eat("(") {
             self.simple()?;
@@ -325,23 +299,20 @@ impl<'a> Parser<'a> {
         Ok(false)
     }
 
-    fn simple(&mut self) -> Result<(), SyntaxError> {
+    fn simple(&mut self) -> Parsed<()> {
         self.lexer.blanks()?;
         let start = self.lexer.pos;
         // Two of the draft's examples write TBD1 for TBD0.
         let value = if self.lexer.eat("TBD0") || self.lexer.eat("TBD1") {
             self.notation.code_points.simple.into()
         } else {
-            match number(&mut self.lexer)? {
-                Number {
-                    value: Value::Small(Major::Unsigned, value @ (..24 | 32..256)),
-                    indicator: None,
-                } => value,
+            let Number { value, indicator } = number(&mut self.lexer)?;
+            match (value, indicator) {
+                (Value::Small(Major::Unsigned, value @ (..24 | 32..256)), None) => value,
                 _ => {
-                    return Err(SyntaxError::new(
-                        start..self.lexer.pos,
-                        "simple values are 0 to 23 and 32 to 255",
-                    ));
+                    return Err(self
+                        .lexer
+                        .error_from(start, "simple values are 0 to 23 and 32 to 255"));
                 }
             }
         };
@@ -362,17 +333,15 @@ fn unknown_word(word: &str, start: usize, rest: &str) -> SyntaxError {
     let error = SyntaxError::new(start..start + word.len(), format!("unknown word `{shown}`"));
     let operand = rest.strip_prefix('(').and_then(|rest| Some(rest.split_once(')')?.0));
     let index = operand.filter(|operand| operand.parse::<i64>().is_ok()).unwrap_or("n");
-    match word {
-        "TBD" => error.help(format!(
+    error.help(match word {
+        "TBD" => format!(
             "write TBD2({index}) for an array index; the draft's TBD(1) is a typo for TBD2(1)"
-        )),
-        "TBD0" => error.help("write simple(TBD0)"),
-        "True" | "False" | "Null" | "NULL" => {
-            error.help(format!("write {}", word.to_ascii_lowercase()))
+        ),
+        "TBD0" => "write simple(TBD0)".into(),
+        "True" | "False" | "Null" | "NULL" => format!("write {}", word.to_ascii_lowercase()),
+        _ if word.starts_with("TBD") => "the tags are TBD1(…) to TBD6(…)".into(),
+        _ => {
+            format!("text needs quotes: \"{shown}\"; in a shell, put '…' around the whole argument")
         }
-        _ if word.starts_with("TBD") => error.help("the tags are TBD1(…) to TBD6(…)"),
-        _ => error.help(format!(
-            "text needs quotes: \"{shown}\"; in a shell, put '…' around the whole argument"
-        )),
-    }
+    })
 }

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use super::import;
-use crate::failure::Failure;
+use crate::failure::{Failure, wrong_type};
 
 pub struct BinaryColumn {
     peeked: VecDeque<ArrayRef>,
@@ -31,11 +31,8 @@ impl BinaryColumn {
             let chunks = Box::new([Ok(import::array(&array, field.data_type())?)].into_iter());
             Ok(Self { peeked: VecDeque::new(), chunks })
         } else {
-            Err(PyTypeError::new_err(format!(
-                "expected an Arrow binary column, with __arrow_c_array__ or __arrow_c_stream__, \
-                 not {}",
-                column.get_type().name()?
-            )))
+            let expected = "an Arrow binary column, with __arrow_c_array__ or __arrow_c_stream__";
+            Err(wrong_type(expected, column))
         }
     }
 
@@ -54,10 +51,8 @@ impl Iterator for BinaryColumn {
     type Item = Result<ArrayRef, Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.peeked
-            .pop_front()
-            .map(Ok)
-            .or_else(|| Some(self.chunks.next()?.and_then(validated).map_err(Failure::from)))
+        let fresh = || Some(self.chunks.next()?.and_then(validated).map_err(Failure::from));
+        self.peeked.pop_front().map(Ok).or_else(fresh)
     }
 }
 

@@ -73,9 +73,8 @@ impl FileObject {
         if position != now
             && call_file(object, "seek", Some(position)).and_then(|_| tell())? != position
         {
-            return Err(PyOSError::new_err(
-                "seek() did not move the file, though it is seekable()",
-            ));
+            let message = "seek() did not move the file, though it is seekable()";
+            return Err(PyOSError::new_err(message));
         }
         let done = work(object);
         *moved = Some((home, tell()?));
@@ -96,11 +95,8 @@ impl FileObject {
             None => Ok(!file.is(object) && file.hasattr("seek")?),
         };
         let _unmoved = self.history.moved.lock_py_attached(py);
-        files.take(MOST_WRAPPERS).all(|file| says_so(file).unwrap_or(false))
-            && object
-                .call_method0("tell")
-                .and_then(|now| object.call_method1("seek", (now,)))
-                .is_ok()
+        let stay = || object.call_method1("seek", (object.call_method0("tell")?,));
+        files.take(MOST_WRAPPERS).all(|file| says_so(file).unwrap_or(false)) && stay().is_ok()
     }
 }
 

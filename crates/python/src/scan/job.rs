@@ -66,9 +66,7 @@ impl<'l, F: FnMut(RecordBatch)> Gatherer<'l, F> {
         rows: Option<&Builder<'l>>,
         failure: Option<Failure>,
     ) -> Result<(), Failure> {
-        if let Some(rows) = rows {
-            self.pending.append(rows);
-        }
+        rows.into_iter().for_each(|rows| self.pending.append(rows));
         if let Some(failure) = failure {
             return Err(failure.in_row(self.pending.next_record() - self.earlier_records));
         }
@@ -126,13 +124,8 @@ impl Job {
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
         let spare = Mutex::new(Vec::new());
-        let new_builder = || {
-            spare
-                .lock()
-                .ok()
-                .and_then(|mut spare| spare.pop())
-                .unwrap_or_else(|| Builder::new(layout))
-        };
+        let reused = || spare.lock().ok()?.pop();
+        let new_builder = || reused().unwrap_or_else(|| Builder::new(layout));
         let threads = if source.may_stall_caller() { 1 } else { self.threads };
         let scanned = self.records.scan().threads(threads).run_batches(
             input,
@@ -143,10 +136,8 @@ impl Job {
                     rows.clear();
                     spare.push(rows);
                 }
-                match taken.is_ok() && is_wanted() {
-                    true => ControlFlow::Continue(()),
-                    false => ControlFlow::Break(()),
-                }
+                let goes_on = taken.is_ok() && is_wanted();
+                if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             },
         );
         taken?;

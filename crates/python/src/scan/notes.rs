@@ -20,12 +20,8 @@ impl Notes {
 
     pub fn warn(&self, py: Python<'_>) -> PyResult<()> {
         self.take().iter().try_for_each(|note| {
-            PyErr::warn(
-                py,
-                &py.get_type::<PyUserWarning>(),
-                &CString::new(note.replace('\0', "\\0"))?,
-                1,
-            )
+            let note = CString::new(note.replace('\0', "\\0"))?;
+            PyErr::warn(py, &py.get_type::<PyUserWarning>(), &note, 1)
         })
     }
 

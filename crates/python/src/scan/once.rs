@@ -45,9 +45,8 @@ impl<R: Read> Read for OnceReader<R> {
         let Input { kept, failure } =
             &mut *self.once.input.lock().unwrap_or_else(PoisonError::into_inner);
         // A preview's thread may still be reading ahead when the scan itself begins.
-        if self.is_preview
-            && (self.once.is_taken.load(Ordering::SeqCst) || self.pos >= LARGEST_PREVIEW)
-        {
+        let is_over = self.once.is_taken.load(Ordering::SeqCst) || self.pos >= LARGEST_PREVIEW;
+        if self.is_preview && is_over {
             return Err(io::Error::other("the preview is over"));
         }
         let size = match (kept.get(self.pos..), &*failure) {

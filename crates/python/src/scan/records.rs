@@ -31,12 +31,8 @@ impl Records {
         note: impl Fn(&str) + Send + Sync + 'static,
         caller: &Caller,
     ) -> Result<Input<'static>, Failure> {
-        let input = source.open(
-            &super::opener::noting(&self.opener, note),
-            self.max_record,
-            false,
-            caller,
-        )?;
+        let opener = super::opener::noting(&self.opener, note);
+        let input = source.open(&opener, self.max_record, false, caller)?;
         if self.needs_car && !input.is_car() {
             let message = "cid_column and verify_hashes need a CAR file, and this is not one";
             return Err(Failure::new(ErrorKind::CarFraming, message, None));
@@ -56,11 +52,8 @@ impl Records {
             let scanned = input.map(|input| {
                 scan.run_lenient(input, fold, |seen| {
                     seen.into_iter().for_each(|seen| sample.add(seen));
-                    if sample.is_full() {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
+                    let is_full = sample.is_full();
+                    if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
                 })
             });
             source.put_back(caller);

@@ -6,14 +6,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use cbor_pointer::{Input, Opener};
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 
 use super::file_object::FileObject;
 use super::once::Once;
 use super::split::{Part, Span};
-use crate::failure::Failure;
+use crate::failure::{Failure, wrong_type};
 use crate::waiting::Caller;
 
 pub struct Source {
@@ -69,15 +68,11 @@ impl Source {
     fn object(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         let is_text = object.is_instance(&object.py().import("io")?.getattr("TextIOBase")?)?;
         if is_text || !object.hasattr("read")? {
-            return Err(PyTypeError::new_err(format!(
-                "expected a path, a file opened with \"rb\", io.BytesIO(data) or a list of those, not {}",
-                object.get_type().name()?
-            )));
+            let expected = "a path, a file opened with \"rb\", io.BytesIO(data) or a list of those";
+            return Err(wrong_type(expected, object));
         }
-        let name = object
-            .getattr("name")
-            .and_then(|name| name.extract())
-            .unwrap_or_else(|_| "the file object".to_owned());
+        let name = object.getattr("name").and_then(|name| name.extract());
+        let name = name.unwrap_or_else(|_| "the file object".to_owned());
         let file = FileObject::new(object);
         let place = match file.can_seek(object.py()) {
             true => Place::Object(file.clone(), file.put_back(object.py())?),

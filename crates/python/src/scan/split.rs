@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use super::file_object::FileObject;
 use super::notes::Notes;
 use super::opener;
+use crate::value::Object;
 use crate::waiting::on_helper;
 
 /// A [`front::Span`] that can be pickled.
@@ -28,7 +29,7 @@ pub struct Part {
 #[pymethods]
 impl Part {
     #[new]
-    fn new(file: &Bound<'_, PyAny>, name: String, span: Option<Span>) -> Self {
+    fn new(file: &Object<'_>, name: String, span: Option<Span>) -> Self {
         Self { file: FileObject::new(file), name, span }
     }
 }
@@ -45,12 +46,7 @@ impl Span {
     }
 
     #[staticmethod]
-    fn of(
-        file: &Bound<'_, PyAny>,
-        size: u64,
-        format: &str,
-        offset: usize,
-    ) -> PyResult<Option<Self>> {
+    fn of(file: &Object<'_>, size: u64, format: &str, offset: usize) -> PyResult<Option<Self>> {
         let py = file.py();
         let file = FileObject::new(file);
         let notes = Notes::default();
@@ -68,14 +64,14 @@ impl Span {
         Ok(span.map(|span| Self::new(span.start, span.end, span.is_car)))
     }
 
-    fn guess(&self, file: &Bound<'_, PyAny>, position: u64) -> PyResult<u64> {
+    fn guess(&self, file: &Object<'_>, position: u64) -> PyResult<u64> {
         let readers = FileObject::new(file).readers();
         Ok(file.py().detach(|| self.inner().guess(readers, position))?)
     }
 
     fn walk(
         &self,
-        file: &Bound<'_, PyAny>,
+        file: &Object<'_>,
         start: u64,
         stop: u64,
         limit: usize,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use arrow_array::RecordBatch;
 use cbor_pointer::{Answers, Batch, Cid, front};
 
+use super::cell::Reading;
 use super::column::Column;
 use super::layout::{Shape, Source};
 use super::{Layout, inference};
@@ -33,12 +34,8 @@ impl<'l> Builder<'l> {
 
     /// A builder that goes on after this one, with room for a little more than it holds.
     pub fn empty_like(&self) -> Self {
-        Self {
-            layout: self.layout,
-            columns: self.columns.iter().map(Column::empty_like).collect(),
-            rows: 0,
-            records: self.records.end..self.records.end,
-        }
+        let columns = self.columns.iter().map(Column::empty_like).collect();
+        Self { layout: self.layout, columns, rows: 0, records: self.records.end..self.records.end }
     }
 
     pub fn rows(&self) -> usize {
@@ -118,9 +115,8 @@ impl<'l> Builder<'l> {
         for (index, (column, source)) in self.columns.iter_mut().zip(&layout.sources).enumerate() {
             let Err(mut failure) = push_cell(column, source, answers) else { continue };
             failure = failure.in_column(layout.schema.field(index).name());
-            if let Some(hint) =
-                inference::hint(&layout.schema, index, front::values_of(answers, source.pointer))
-            {
+            let values = front::values_of(answers, source.pointer);
+            if let Some(hint) = inference::hint(&layout.schema, index, values) {
                 failure = failure.with_hint(&hint);
             }
             if layout.extras.error.is_none() {
@@ -191,15 +187,11 @@ impl<'l> Builder<'l> {
         let parts = self.parts();
         let mut batches = vec![Vec::new(); parts.len()];
         for (column, field) in self.columns.into_iter().zip(schema.fields()) {
-            for (batch, array) in batches.iter_mut().zip(column.finish(field.data_type(), &parts)?)
-            {
-                batch.push(array);
-            }
+            let arrays = column.finish(field.data_type(), &parts)?;
+            batches.iter_mut().zip(arrays).for_each(|(batch, array)| batch.push(array));
         }
-        batches
-            .into_iter()
-            .map(|arrays| Ok(RecordBatch::try_new(schema.clone(), arrays)?))
-            .collect()
+        let batch = |arrays| Ok(RecordBatch::try_new(schema.clone(), arrays)?);
+        batches.into_iter().map(batch).collect()
     }
 
     fn parts(&self) -> Vec<Range<usize>> {

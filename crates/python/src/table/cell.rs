@@ -55,9 +55,8 @@ impl Reading {
             DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => Self::Text,
             DataType::Binary | DataType::LargeBinary | DataType::BinaryView => Self::Bytes,
             _ => {
-                return Err(format!(
-                    r#"{data_type} is not supported; "json" and "cbor" hold any item"#
-                ));
+                let hint = r#""json" and "cbor" hold any item"#;
+                return Err(format!("{data_type} is not supported; {hint}"));
             }
         };
         let asked = field.metadata().get(READING_KEY).map(String::as_str);
@@ -67,9 +66,8 @@ impl Reading {
             (Self::Text, Some("json" | "arrow.json")) => Ok(Self::Json(Format::JSON)),
             (Self::Text, Some(name)) if name.starts_with("json[") => {
                 let hint = "json takes readable, and bytes=text, hex or base64url";
-                json_format(name)
-                    .map(Self::Json)
-                    .ok_or_else(|| format!("{name:?} is not supported; {hint}"))
+                let refusal = || format!("{name:?} is not supported; {hint}");
+                json_format(name).map(Self::Json).ok_or_else(refusal)
             }
             (Self::Bytes, Some("cbor")) => Ok(Self::Cbor),
             (_, Some(other)) => Err(format!("{other:?} stored as {data_type} is not supported")),

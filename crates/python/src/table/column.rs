@@ -51,13 +51,8 @@ impl Column {
         let mut offsets = room_like(&self.offsets);
         offsets.push(0);
         let elements = self.elements.as_ref().map(|elements| Box::new(elements.empty_like()));
-        Self {
-            values: room_like(&self.values),
-            offsets,
-            valid: room_like(&self.valid),
-            elements,
-            ..*self
-        }
+        let (values, valid) = (room_like(&self.values), room_like(&self.valid));
+        Self { values, offsets, valid, elements, ..*self }
     }
 
     pub fn size(&self) -> usize {
@@ -83,11 +78,8 @@ impl Column {
     /// Adds the answers of one pointer, unless one does not fit: then some may have been added.
     pub fn push_answers(&mut self, batch: &Batch<'_>, pointer: usize, reading: Reading) -> bool {
         let rows = self.valid.len();
-        let buffers = Buffers {
-            values: &mut self.values,
-            offsets: &mut self.offsets,
-            valid: &mut self.valid,
-        };
+        let Self { values, offsets, valid, .. } = self;
+        let buffers = Buffers { values, offsets, valid };
         if Cells::of(batch, pointer).and_then(|cells| reading.fill(cells, buffers)).is_some() {
             return true;
         }
@@ -103,13 +95,11 @@ impl Column {
         found: Option<Item<'_>>,
         reading: Reading,
     ) -> Result<(), Failure> {
-        match found.filter(|item| !reading.is_null(item)) {
-            Some(item) => self.push_item(&item, reading),
-            None => {
-                self.push_null();
-                Ok(())
-            }
-        }
+        let Some(item) = found.filter(|item| !reading.is_null(item)) else {
+            self.push_null();
+            return Ok(());
+        };
+        self.push_item(&item, reading)
     }
 
     /// Adds a list of matches, or nothing on an error.
@@ -262,9 +252,8 @@ impl Column {
         };
         let nulls = NullBuffer::new(bits(&self.valid[rows.clone()], |valid| valid));
         let data = ArrayData::builder(data_type.clone()).len(rows.len()).nulls(Some(nulls));
-        Ok(make_array(super::checked::build(
-            data.buffers(buffers).child_data(children).align_buffers(true),
-        )?))
+        let data = data.buffers(buffers).child_data(children).align_buffers(true);
+        super::checked::build(data).map(make_array)
     }
 }
 

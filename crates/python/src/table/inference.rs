@@ -38,20 +38,13 @@ struct Fitting(Option<u16>);
 impl Fitting {
     fn of<'a>(items: impl Iterator<Item = Item<'a>>) -> Self {
         static READINGS: std::sync::LazyLock<Vec<Reading>> = std::sync::LazyLock::new(|| {
-            CANDIDATES
-                .iter()
-                .filter_map(|name| Reading::of(&type_name::field(name)?).ok())
-                .collect()
+            let reading = |name: &str| Reading::of(&type_name::field(name)?).ok();
+            CANDIDATES.into_iter().filter_map(reading).collect()
         });
         let of_item = |item: Item<'_>| {
             let fits = |reading: &Reading| reading.write(&item, &mut Vec::new()).is_ok();
-            Self(Some(
-                READINGS
-                    .iter()
-                    .enumerate()
-                    .map(|(bit, reading)| u16::from(fits(reading)) << bit)
-                    .sum(),
-            ))
+            let bits = READINGS.iter().enumerate().map(|(bit, it)| u16::from(fits(it)) << bit);
+            Self(Some(bits.sum()))
         };
         items.filter(|item| !item.is_null()).map(of_item).fold(Self(None), Self::and)
     }
@@ -63,12 +56,8 @@ impl Fitting {
     fn names(self) -> Vec<&'static str> {
         let fitting =
             (0..).zip(CANDIDATES).filter(|(bit, _)| self.0.is_none_or(|bits| bits >> bit & 1 == 1));
-        self.0
-            .is_none()
-            .then_some(UNSEEN)
-            .into_iter()
-            .chain(fitting.map(|(_, name)| name))
-            .collect()
+        let unseen = self.0.is_none().then_some(UNSEEN);
+        unseen.into_iter().chain(fitting.map(|(_, name)| name)).collect()
     }
 }
 
@@ -81,9 +70,8 @@ pub struct Seen {
 
 impl Seen {
     pub fn new(answers: &Answers<'_>, size: usize) -> Self {
-        let columns = (0..answers.iter().len())
-            .map(|pointer| Fitting::of(values_of(answers, pointer)))
-            .collect();
+        let fitting = |pointer| Fitting::of(values_of(answers, pointer));
+        let columns = (0..answers.iter().len()).map(fitting).collect();
         Self { columns, passes: answers.passes(), size }
     }
 }

@@ -13,6 +13,7 @@ use pyo3::types::{PyMapping, PyString};
 use super::cell::Reading;
 use super::type_name;
 use crate::arrow::import;
+use crate::failure::wrong_type;
 
 pub struct Layout {
     /// The extracted columns, and then the extra ones.
@@ -78,9 +79,8 @@ impl Layout {
                 PyValueError::new_err(format!("the column {name:?} has no pointer"))
             })?;
             let source = Source::new(field, plan, pointer);
-            sources.push(
-                source.map_err(|why| PyTypeError::new_err(format!("column {name:?}: {why}")))?,
-            );
+            let refusal = |why| PyTypeError::new_err(format!("column {name:?}: {why}"));
+            sources.push(source.map_err(refusal)?);
         }
         if let Some(name) = names.iter().find(|name| unused.contains_key(name)) {
             return Err(PyValueError::new_err(format!("the schema has no type for {name:?}")));
@@ -148,10 +148,7 @@ pub fn fields(schema: &Bound<'_, PyAny>) -> PyResult<Vec<Field>> {
         return Ok(fields.iter().map(|field| Field::clone(field)).collect());
     }
     let Ok(mapping) = schema.cast::<PyMapping>() else {
-        return Err(PyTypeError::new_err(format!(
-            "expected an Arrow schema or a dict of types, not {}",
-            schema.get_type().name()?
-        )));
+        return Err(wrong_type("an Arrow schema or a dict of types", schema));
     };
     let pairs: Vec<(String, Bound<'_, PyAny>)> = mapping.items()?.extract()?;
     pairs.iter().map(|(name, data_type)| field(name, data_type)).collect()

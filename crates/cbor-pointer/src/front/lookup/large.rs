@@ -8,7 +8,6 @@ use cbor_pointer_scan::Problem;
 use cbor_pointer_scan::document::{self, Document, Halt, Seen, Supply, Visitor};
 use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::Extent;
-use cbor_pointer_wire::Major;
 
 use super::{Found, Lookup};
 use crate::front::{Host, MOST_REPORTS, Message, Note, Table};
@@ -74,9 +73,8 @@ impl Lookup<'_> {
         };
         let targets: Vec<_> = queries.iter().map(Query::target).collect();
         let (root, extent) = (self.scope.root(), self.scope.extent());
-        let searched = match as_one_run(|| {
-            document::search(&mut document, &targets, root, extent, &mut answers)
-        }) {
+        let search = || document::search(&mut document, &targets, root, extent, &mut answers);
+        let searched = match as_one_run(search) {
             Err(Halt::Problem(problem)) => Err(problem),
             Ok(()) if extent == Extent::Whole => document.expect_end(),
             Ok(()) | Err(Halt::Stopped) => Ok(()),
@@ -152,7 +150,7 @@ impl Visitor<Box<dyn Supply>> for Answers<'_> {
     fn pass_match(&mut self, document: &mut Document<Box<dyn Supply>>) -> Result<bool, Halt> {
         let Some((syntax, [before, after])) = self.table.outline() else { return Ok(false) };
         if document.measure(document::LARGE.min(document.limit))?.is_some()
-            || !matches!(document.head_at(0)?.major, Major::Array | Major::Map | Major::Tag)
+            || !document.head_at(0)?.major.has_children()
             || (matches!(syntax, OutlineSyntax::Json(_)) || self.queries[0].plan.is_of_data(0))
                 && document.begins_with_references()?
         {

@@ -8,6 +8,7 @@ use std::io::{Read, Seek};
 
 use cbor_pointer_input::holds_input;
 use cbor_pointer_scan::printing::as_one_run;
+use cbor_pointer_vm::Root;
 
 use super::selection::note_wildcards;
 use super::{Host, MOST_REPORTS, Message, Note, Selection, Table};
@@ -88,15 +89,13 @@ impl Lookup<'_> {
     fn check(&self, data: &[u8], profile: Profile) -> Result<(), Error> {
         let plain = self.selection.options.resolve.then(|| crate::resolve(data).ok()).flatten();
         let data = plain.as_deref().unwrap_or(data);
-        match self.scope {
-            _ if self.selection.set.plan.declares_sequence() => {
-                crate::check_sequence(data, profile).map(drop)
-            }
-            Scope::Sequence | Scope::LazySequence => crate::check_sequence(data, profile).map(drop),
-            Scope::Document => crate::check(data, profile),
-            Scope::LazyDocument => crate::check(data, profile).or_else(|error| {
-                if error.kind() == ErrorKind::Trailing { Ok(()) } else { Err(error) }
-            }),
+        if self.scope.root() == Root::Sequence || self.selection.set.plan.declares_sequence() {
+            return crate::check_sequence(data, profile).map(drop);
+        }
+        let is_lazy = self.scope == Scope::LazyDocument;
+        match crate::check(data, profile) {
+            Err(error) if is_lazy && error.kind() == ErrorKind::Trailing => Ok(()),
+            checked => checked,
         }
     }
 

@@ -102,21 +102,15 @@ impl LargeWalk<'_, '_> {
                 return Err(self.document.placed(FaultKind::Unresolved.at(0)));
             }
             Part::Item(size) => {
-                return shape
-                    .add(&ahead[..size], 0, depth, self.survey)
-                    .map(drop)
-                    .map_err(|fault| self.document.placed(fault));
+                let added = shape.add(&ahead[..size], 0, depth, self.survey);
+                return added.map(drop).map_err(|fault| self.document.placed(fault));
             }
             Part::Key(_) | Part::Close => return Ok(()),
         };
         if head.major == Major::Tag {
             let content = self.next()?;
-            self.add(
-                shape,
-                content,
-                tag.or(Some(head.arg).filter(|&number| number != SELF_DESCRIBED)),
-                depth,
-            )?;
+            let tag = tag.or(Some(head.arg).filter(|&number| number != SELF_DESCRIBED));
+            self.add(shape, content, tag, depth)?;
             return self.next().map(drop);
         }
         shape.note(Type { tag, is_embedded: false, name: Type::name_of(head) }, ahead, self.survey);

@@ -180,12 +180,8 @@ impl Shape {
     pub(super) fn note(&mut self, kind: Type, bytes: &[u8], survey: &Survey) {
         let record = survey.records;
         if self.records.last != record {
-            self.records.add(Records {
-                count: 1,
-                is_lower_bound: false,
-                first: record,
-                last: record,
-            });
+            let only = Records { count: 1, is_lower_bound: false, first: record, last: record };
+            self.records.add(only);
         }
         self.add_type(kind);
         let is_telling = !matches!(
@@ -268,11 +264,9 @@ impl Shape {
                 None => merge_into(&mut self.other_keys, child, survey),
             }
         }
-        other.elements.into_iter().for_each(|child| merge_into(&mut self.elements, *child, survey));
-        other
-            .other_keys
-            .into_iter()
-            .for_each(|child| merge_into(&mut self.other_keys, *child, survey));
+        let (elements, others) = (other.elements.into_iter(), other.other_keys.into_iter());
+        elements.for_each(|child| merge_into(&mut self.elements, *child, survey));
+        others.for_each(|child| merge_into(&mut self.other_keys, *child, survey));
     }
 }
 
@@ -313,9 +307,8 @@ fn structure_in(content: &[u8]) -> Option<(Option<u64>, Head)> {
 
 /// The normal form of a key that a selector can name.
 fn nameable(key: &[u8]) -> Option<Cow<'_, [u8]>> {
-    let head = Head::read(key, 0)
-        .ok()
-        .filter(|head| head.major <= Major::Text && key.len() <= LONGEST_KEY)?;
+    let head = Head::read(key, 0).ok()?;
+    (head.major <= Major::Text && key.len() <= LONGEST_KEY).then_some(())?;
     if !head.is_shortest() {
         let mut normal = Vec::new();
         normalize(key, 0, &mut normal).ok()?;

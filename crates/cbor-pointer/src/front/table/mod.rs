@@ -153,10 +153,8 @@ impl Table {
             return None;
         };
         let Layout { around, ending, .. } = self.layout;
-        Some((
-            self.pen.format.outline()?,
-            [[before, around[0]].concat(), [around[1], ending].concat()],
-        ))
+        let around = [[before, around[0]].concat(), [around[1], ending].concat()];
+        Some((self.pen.format.outline()?, around))
     }
 
     /// The size of a line of misses.
@@ -182,9 +180,8 @@ impl Table {
             let rest = rows.0.part(done..count);
             let lines = quick.write(out, &rest);
             if lines == 0 {
-                out.with_vec(|text| {
-                    self.printer.write_rows(self, text, Batch(rest.part(0..1)), tally)
-                });
+                let first = Batch(rest.part(0..1));
+                out.with_vec(|text| self.printer.write_rows(self, text, first, tally));
             } else {
                 let first_match = || rest.rows().take(lines).position(|row| row.has_match());
                 tally.results(lines, out.size(), first_match);
@@ -203,10 +200,9 @@ impl Table {
         let has_blank_line = cell.tabs
             && self.fields.len() == 1
             && (lines.starts_with(b"\n") || memchr::memmem::find(lines, b"\n\n").is_some());
-        let may_be = if cell.tabs {
-            memchr::memchr2(b'\\', b'"', lines)
-        } else {
-            memchr::memchr(b'\\', lines)
+        let may_be = match cell.tabs {
+            true => memchr::memchr2(b'\\', b'"', lines),
+            false => memchr::memchr(b'\\', lines),
         };
         has_blank_line || may_be.is_some() && answers.any(|item| is_misread(item.encoded(), cell))
     }

@@ -4,7 +4,6 @@ use alloc::{string::String, string::ToString, vec::Vec};
 use core::iter;
 use std::io::Write;
 
-use cbor_pointer_vm::Found;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
 use super::Table;
@@ -185,7 +184,7 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
 pub(super) fn text_item(text: &str) -> Item<'static> {
     let mut encoded = Vec::new();
     write_string(&mut encoded, Major::Text, text.as_bytes());
-    Item::found(Found::Assembled(encoded), &[])
+    Item::assembled(encoded)
 }
 
 /// Matches can overlap, so that their text is many times the input. Memory may run out for that.

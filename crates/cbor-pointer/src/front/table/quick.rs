@@ -124,14 +124,11 @@ impl QuickLine {
                     out.put_piece(&field.miss);
                     true
                 }
-                _ => cell
-                    .range()
-                    .is_some_and(|range| {
-                        quick::write(out, &field.before_match, row.data, range.start, syntax)
-                            .is_ok()
-                    })
-                    .then(|| out.put_piece(&self.after_match))
-                    .is_some(),
+                _ => cell.range().is_some_and(|range| {
+                    let written =
+                        quick::write(out, &field.before_match, row.data, range.start, syntax);
+                    written.map(|()| out.put_piece(&self.after_match)).is_ok()
+                }),
             }
         });
         match self.lists {

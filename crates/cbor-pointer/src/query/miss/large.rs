@@ -17,9 +17,8 @@ impl Query {
             }
             Seen::Item(item) => {
                 let rest = Pointer { parsed: self.target().rest(steps), ..*self.pointer() };
-                let miss = Self::compile(rest, &self.options())
-                    .explain_miss(item, Scope::Document)
-                    .ok()??;
+                let rest = Self::compile(rest, &self.options());
+                let miss = rest.explain_miss(item, Scope::Document).ok()??;
                 let offset = miss.offset.map(|within| offset.wrapping_add(within));
                 let whole =
                     Miss::at_step(self, steps + miss.index, offset, miss.reason, miss.hints);

@@ -90,10 +90,9 @@ fn step_texts(pointer: &Pointer) -> Vec<String> {
         Pointer::Relative(relative) => {
             let shift =
                 if relative.shift == 0 { String::new() } else { format!("{:+}", relative.shift) };
-            let tail = if let Tail::Path(path) = &relative.tail {
-                texts(path)
-            } else {
-                ["#".into()].into()
+            let tail = match &relative.tail {
+                Tail::Path(path) => texts(path),
+                Tail::Name => ["#".into()].into(),
             };
             [texts(&relative.origin), [format!("up {}{shift}", relative.up)].into(), tail].concat()
         }
@@ -140,11 +139,10 @@ impl Query {
         let Some(miss) = self.first_miss(data, scope)? else { return Ok(None) };
         // A setting is offered only if the pointer gets further with it.
         let options = self.options();
-        let helps = |options: Options| match Self::compile(self.pointer().clone(), &options) {
-            query if matches!(query.search(data, scope), Ok(Some(_))) => true,
-            query => {
-                matches!(query.first_miss(data, scope), Ok(Some(later)) if later.index > miss.index)
-            }
+        let helps = |options: Options| {
+            let query = Self::compile(self.pointer().clone(), &options);
+            matches!(query.search(data, scope), Ok(Some(_)))
+                || matches!(query.first_miss(data, scope), Ok(Some(it)) if it.index > miss.index)
         };
         let mut offers = Message::default();
         if self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)) {
@@ -169,23 +167,19 @@ impl Query {
             let root = self.root_of(data, scope)?;
             let miss = Miss::of_path(self, &root, scope.root(), None).map_err(Error::cbor)?;
             let is_in_place = matches!(root, Cow::Borrowed(_));
-            return Ok(
-                miss.map(|miss| Miss { offset: miss.offset.filter(|_| is_in_place), ..miss })
-            );
+            let placed = |miss: Miss| Miss { offset: miss.offset.filter(|_| is_in_place), ..miss };
+            return Ok(miss.map(placed));
         }
         let is_sequence = scope.root() == Root::Sequence || self.plan.declares_sequence();
         let items = if is_sequence { data } else { &data[..skip(data, 0).map_err(Error::cbor)?] };
         let plain = match self.plan.0.rewrites() {
             true => crate::resolve(items).ok(),
-            false => (self.plan.0.resolves() && has_references(items))
-                .then(|| without_references(items))
-                .flatten(),
+            false if self.plan.0.resolves() && has_references(items) => without_references(items),
+            false => None,
         };
         let plain = plain.filter(|plain| plain != items);
-        let (trace, outcome) = self
-            .machine()
-            .trace(plain.as_deref().unwrap_or(data), scope.root())
-            .map_err(Error::cbor)?;
+        let data = plain.as_deref().unwrap_or(data);
+        let (trace, outcome) = self.machine().trace(data, scope.root()).map_err(Error::cbor)?;
         let miss = Miss::new(self, &trace, outcome).map_err(Error::cbor)?;
         Ok(miss.map(|miss| Miss { offset: miss.offset.filter(|_| plain.is_none()), ..miss }))
     }

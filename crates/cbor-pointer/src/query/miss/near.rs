@@ -39,10 +39,7 @@ pub(super) fn distance(wanted: &[char], found: &[char]) -> Option<usize> {
                 i + j
             } else {
                 let replaced = above[j - 1] + usize::from(wanted[i - 1] != found[j - 1]);
-                let is_swap = i > 1
-                    && j > 1
-                    && wanted[i - 1] == found[j - 2]
-                    && wanted[i - 2] == found[j - 1];
+                let is_swap = i > 1 && j > 1 && wanted[i - 2..i] == [found[j - 1], found[j - 2]];
                 let swapped = if is_swap { two_above[j - 2] + 1 } else { usize::MAX };
                 replaced.min(swapped).min(above[j] + 1).min(rows[i % 3][j - 1] + 1)
             };

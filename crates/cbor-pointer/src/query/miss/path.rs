@@ -35,17 +35,15 @@ impl Miss {
             Err(_) => encoded[node.pos..skip(encoded, node.pos)?].to_vec(),
             Ok(plain) => plain,
         };
-        let (found, hints) = match tag
-            .filter(|&tag| Meaning::is_opaque(tag) && Major::of(item[0]) == Major::Bytes)
-        {
+        let opaque =
+            tag.filter(|&tag| Meaning::is_opaque(tag) && Major::of(item[0]) == Major::Bytes);
+        let (found, hints) = match opaque {
             Some(tag @ 64..) => (
                 format!("found a typed array (tag {tag}), whose bytes are no document"),
                 Vec::new(),
             ),
             Some(_) => ("found a bignum, which has no parts".into(), Vec::new()),
-            None => {
-                reason::in_item(plan, plan.instr(pc), &Item::within(&item, 0..item.len(), None))
-            }
+            None => reason::in_item(plan, plan.instr(pc), &Item::at(&item, None)),
         };
         let found = match plan.instr(pc) {
             _ if descends => format!("{found}, and nothing for it there or below"),
@@ -58,13 +56,8 @@ impl Miss {
         };
         let found =
             if count > 1 { format!("in the first of {count} places, {found}") } else { found };
-        Ok(Some(Self::at_step(
-            query,
-            segment,
-            offset,
-            found,
-            if descends { Vec::new() } else { hints },
-        )))
+        let hints = if descends { Vec::new() } else { hints };
+        Ok(Some(Self::at_step(query, segment, offset, found, hints)))
     }
 }
 

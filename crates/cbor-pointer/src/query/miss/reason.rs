@@ -50,13 +50,8 @@ pub(super) fn explain(
         _ => miss.at.pos,
     };
     // The tables of Packed CBOR stand around the whole item.
-    reason.references(Head::read(data, 0).map_or(&[], |head| {
-        if Meaning::of(data, head) == Meaning::Unsupported(Scheme::Packed) {
-            &data[..head.end]
-        } else {
-            &[]
-        }
-    }));
+    let is_packed = |head: &Head| Meaning::of(data, *head) == Meaning::Unsupported(Scheme::Packed);
+    reason.references(Head::read(data, 0).ok().filter(is_packed).map_or(&[], |it| &data[..it.end]));
     let is_filter = matches!(instr, Instr::FilterLoop { .. });
     reason.references(&data[way..if is_filter { end } else { miss.at.pos }]);
     Ok((text, reason.hints))
@@ -182,29 +177,22 @@ impl Reason<'_> {
             self.references(key.encoded());
             let slips =
                 wanted.as_ref().and_then(|wanted| distance(wanted, &appearance(key.encoded())?));
-            if let Some(slips) =
-                slips.filter(|&slips| nearest.as_ref().is_none_or(|(best, _)| slips < *best))
-            {
-                let note = if is_token && !matches!(key.kind(), Kind::Text | Kind::Integer) {
-                    ", which only a CBOR Pointer can name"
-                } else {
-                    ""
-                };
+            let is_nearer = |slips: &usize| nearest.as_ref().is_none_or(|(best, _)| slips < best);
+            if let Some(slips) = slips.filter(is_nearer) {
+                let is_odd = is_token && !matches!(key.kind(), Kind::Text | Kind::Integer);
+                let note = if is_odd { ", which only a CBOR Pointer can name" } else { "" };
                 nearest = Some((slips, describe_key(key.encoded()) + note));
             }
         }
         if let Some((_, key)) = nearest {
             self.hint(format!("did you mean {key}?"));
         }
+        let listed = listed.join(", ");
         match count {
             0 => "found an empty map".into(),
-            1 => format!("found a map with the key {}", listed[0]),
-            2..=LISTED_KEYS => format!("found a map with the keys {}", listed.join(", ")),
-            _ => format!(
-                "found a map with the keys {} and {} more",
-                listed.join(", "),
-                count - LISTED_KEYS
-            ),
+            1 => format!("found a map with the key {listed}"),
+            2..=LISTED_KEYS => format!("found a map with the keys {listed}"),
+            _ => format!("found a map with the keys {listed} and {} more", count - LISTED_KEYS),
         }
     }
 
