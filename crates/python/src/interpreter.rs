@@ -3,6 +3,9 @@
 #![expect(unsafe_code, reason = "only the C interface knows who holds the GIL")]
 
 use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 use std::{hint, mem, thread};
 
 use pyo3::ffi::{self, PyObject};
@@ -10,6 +13,58 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 pub type Call = Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>;
+
+/// How long Ctrl-C, or the end of the program, may go unnoticed.
+pub const PATIENCE: Duration = Duration::from_millis(100);
+
+static IS_CLOSING: AtomicBool = AtomicBool::new(false);
+static CALLS_ASIDE: AtomicUsize = AtomicUsize::new(0);
+
+pub fn is_closing() -> bool {
+    IS_CLOSING.load(SeqCst)
+}
+
+/// A hook for `atexit`. It acts when it is dropped, which is after every other hook has run.
+#[pyclass]
+#[derive(Default)]
+pub struct AtExit {
+    is_called: bool,
+}
+
+#[pymethods]
+impl AtExit {
+    fn __call__(&mut self) {
+        self.is_called = true;
+    }
+}
+
+impl Drop for AtExit {
+    /// Gives calls under way a second to end: Python aborts if one is left inside buffered stdin.
+    fn drop(&mut self) {
+        if self.is_called {
+            IS_CLOSING.store(true, SeqCst);
+            let turns = (0..10).take_while(|_| CALLS_ASIDE.load(SeqCst) > 0);
+            attach(|py| py.detach(|| turns.for_each(|_| thread::sleep(PATIENCE))));
+        }
+    }
+}
+
+/// Makes `call` for a consumer's thread, on another one. At exit Python stops a thread that asks
+/// for the GIL for good, and the consumer may then join its own.
+pub fn call_aside(call: Call) -> PyResult<()> {
+    let (reply, outcome) = channel();
+    thread::Builder::new().spawn(move || {
+        CALLS_ASIDE.fetch_add(1, SeqCst);
+        _ = reply.send(if is_closing() { None } else { attach(call) });
+        CALLS_ASIDE.fetch_sub(1, SeqCst);
+    })?;
+    loop {
+        match outcome.recv_timeout(PATIENCE) {
+            Err(RecvTimeoutError::Timeout) if !is_closing() => {}
+            done => return done.ok().flatten().unwrap_or(Ok(())),
+        }
+    }
+}
 
 /// Runs `work` with the GIL, unless Python is shutting down.
 ///

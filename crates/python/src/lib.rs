@@ -29,6 +29,13 @@ mod _native {
         table::{Batch, Table},
     };
 
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        use pyo3::types::PyAnyMethods;
+        let hook = crate::interpreter::AtExit::default();
+        module.py().import("atexit")?.call_method1("register", (hook,)).map(drop)
+    }
+
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python's name for it")]
     const __version__: &str = env!("CARGO_PKG_VERSION");

@@ -133,7 +133,7 @@ impl QuerySet {
             let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
             let options = self.dialect.options()?;
-            let sources = sources(path, given.is_none())?;
+            let sources = sources(path)?;
             let at = at.map(pointer::parse).transpose()?;
             let opener = opener(format, frame, inside, &options)?;
             let records = Arc::new(Records {
@@ -148,9 +148,13 @@ impl QuerySet {
             let layout = match given {
                 Some(layout) => layout,
                 None => {
-                    let records = records.clone();
-                    let sample = on_helper(path.py(), move |caller| Ok(records.sample(caller)))?;
-                    layout(sample.fields(&self.names))?
+                    let (py, sampled) = (path.py(), records.clone());
+                    let sample = on_helper(py, move |caller| Ok(sampled.sample(caller)));
+                    let put_back =
+                        records.sources.iter().try_for_each(|source| source.put_back(py));
+                    layout(
+                        sample.and_then(|sample| put_back.map(|()| sample))?.fields(&self.names),
+                    )?
                 }
             };
             Ok(Scan(Arc::new(Job { records, layout, threads })))

@@ -5,18 +5,15 @@
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 use std::{io, process, thread};
 
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::failure::{Failure, guarded};
-use crate::interpreter::{Call, attach};
+use crate::interpreter::{Call, PATIENCE, attach, call_aside, is_closing};
 
-/// How long Ctrl-C may go unnoticed.
-const PATIENCE: Duration = Duration::from_millis(100);
-/// From these sizes on, one pass can take longer than that.
+/// From these sizes on, one pass can take longer than [`PATIENCE`].
 pub const LONG_DATA: usize = 32 << 20;
 pub const LONG_TEXT: usize = 4 << 20;
 /// Results that wait to be taken, besides the one being made.
@@ -62,9 +59,15 @@ impl<T: Send + 'static> Helper<T> {
             || self.messages.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(PATIENCE);
         loop {
             py.map(Python::check_signals).transpose()?;
+            if py.is_none() && is_closing() {
+                return Ok(Some(Err(io::Error::other("Python is shutting down").into())));
+            }
             match py.map_or_else(receive, |py| py.detach(receive)) {
                 Ok(Message::Made(made)) => return Ok(Some(made)),
-                Ok(Message::Call(call)) => attach(call).unwrap_or(Ok(()))?,
+                Ok(Message::Call(call)) => match py {
+                    Some(py) => call(py)?,
+                    None => call_aside(call)?,
+                },
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(None),
             }

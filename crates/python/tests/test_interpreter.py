@@ -14,7 +14,7 @@ ROWS = 100_000
 DATA = b"\x81\x42\x81\x07" * ROWS
 
 PRELUDE = f"""
-import gzip, io, os, socket, sys, tarfile, threading, time
+import gzip, io, mmap, os, socket, sys, tarfile, threading, time
 from cbor_pointer import Query, QuerySet
 ROWS = {ROWS}
 DATA = {DATA[:4]} * ROWS
@@ -150,9 +150,14 @@ def test_a_forked_child_can_begin_a_scan_but_not_continue_one():
 
 @pytest.mark.parametrize(
     "source",
-    ["io.BytesIO(DATA)", "gzip.open(io.BytesIO(gzip.compress(DATA)))", "open(path, 'rb', 0)"],
+    [
+        "io.BytesIO(DATA)",
+        "gzip.open(io.BytesIO(gzip.compress(DATA)))",
+        "open(path, 'rb', 0)",
+        "mmap.mmap(os.open(path, os.O_RDWR), 0)",
+    ],
 )
-def test_every_scan_of_a_file_that_seeks_has_all_rows(source, tmp_path):
+def test_a_file_that_seeks_is_scanned_from_where_it_stands(source, tmp_path):
     (tmp_path / "data").write_bytes(DATA)
     run(f"""
         path = {str(tmp_path / "data")!r}
@@ -161,13 +166,15 @@ def test_every_scan_of_a_file_that_seeks_has_all_rows(source, tmp_path):
         first, second = queries.scan(file), queries.scan([file, file])
         assert file.tell() == 4
         assert (count(first), count(second), count(first)) == (ROWS - 1, 2 * ROWS - 2, ROWS - 1)
-        assert count(queries.scan(file)) == ROWS - 1
-        assert file.tell() == 4
+        assert (file.tell(), count(queries.scan(file))) == (len(DATA), 0)
         begun = iter(first)
         rows = len(next(begun))
-        assert count(queries.scan(file, schema)) == rows + count(begun) == ROWS - 1
+        left = file.tell()
         file.seek(40)
         assert count(queries.scan(file)) == ROWS - 10
+        file.seek(left)
+        assert count(queries.scan(file)) == ROWS - left // 4
+        assert rows + count(begun) == ROWS - 1
     """)
 
 
@@ -189,6 +196,10 @@ STREAMS = {
     "gzip in tar": (f"gzip.open({MEMBER})", lambda data: archived(gzip.compress(data))),
     "socket": ("connected().makefile('rb')", None),
     "raw socket": ("connected().makefile('rb', 0)", None),
+    "path": ("'/dev/stdin'", bytes),
+    "path of gzip": ("'/dev/stdin'", gzip.compress),
+    "unhashable": ("type('Unhashable', (Short,), {'__hash__': None})()", None),
+    "slots": ("Slots()", None),
     "short reads": ("Short()", None),
     "list": ("[Short(b''), io.BytesIO(DATA[:40]), Short(DATA[40:])]", None),
 }
@@ -202,6 +213,9 @@ MAKERS = """
                 self.file = io.BytesIO(data)
             def read(self, size):
                 return bytearray(self.file.read(min(size, 1001)))
+        class Slots:
+            __slots__ = ["file"]
+            __init__, read = Short.__init__, Short.read
 """
 
 
@@ -212,12 +226,137 @@ def test_a_stream_gives_all_rows_once_and_is_then_refused(stream, is_inferred):
     program = f"""
         file = {source}
         if {is_inferred}:
-            queries.scan(file)
+            earlier = queries.scan(file)
         records = queries.scan(file, None if {is_inferred} else schema)
         assert count(records) == ROWS
-        assert is_refused(records) and is_refused(queries.scan(file, schema))
+        assert is_refused(records) and (not {is_inferred} or is_refused(earlier))
+        assert count(queries.scan(file, schema)) == 0
     """
     run(MAKERS + program, wrap(DATA) if wrap else b"")
+
+
+@pytest.mark.parametrize("source", ["sys.stdin.buffer", "'/dev/stdin'", "Slots(DATA * 20)"])
+@pytest.mark.parametrize("use", ["next(iter(records))", "count(queries.scan(file, wrong))"])
+def test_a_stream_that_was_left_midway_is_refused(source, use):
+    program = f"""
+        import contextlib, cbor_pointer
+        file, wrong = {source}, dict(p="bool")
+        records = queries.scan(file, schema)
+        with contextlib.suppress(cbor_pointer.Error):
+            {use}
+        assert is_refused(queries.scan(file, schema)) and is_refused(queries.scan(file))
+    """
+    run(MAKERS + program, DATA * 20)
+
+
+def test_readers_are_told_apart_by_identity_and_released():
+    program = """
+        class Equal(Short):
+            __eq__, __hash__ = lambda *_: True, lambda _: 0
+        first, second = Equal(DATA[:12]), Equal(DATA[:8])
+        queries.scan(first)
+        assert (count(queries.scan(second)), count(queries.scan(first))) == (2, 3)
+        for kind in (Short, Slots):
+            released = []
+            class Mortal(kind):
+                __slots__ = []
+                def __del__(self):
+                    released.append(None)
+            for rows in range(1, 50):
+                queries.scan(Mortal())
+                assert count(queries.scan(Mortal(DATA[: 4 * rows]))) == rows
+            assert len(released) > 90
+    """
+    run(MAKERS + program)
+
+
+@pytest.mark.parametrize("types", ["schema", "None"])
+def test_a_named_pipe_is_opened_afresh_by_each_scan(types, tmp_path):
+    run(f"""
+        path = {str(tmp_path / "pipe")!r}
+        os.mkfifo(path)
+        def write():
+            with open(path, "wb") as pipe:
+                pipe.write(DATA)
+        for _ in range(2):
+            threading.Thread(target=write).start()
+            queries.scan(path, {types})
+            records = queries.scan(path, {types})
+            assert count(records) == ROWS and is_refused(records)
+    """)
+
+
+@pytest.mark.parametrize("types", ["schema", "None"])
+def test_polling_gives_each_record_once(types, tmp_path):
+    run(f"""
+        path = {str(tmp_path / "log")!r}
+        def poll(file):
+            rows = 0
+            try:
+                for batch in queries.scan(file, {types}):
+                    rows += len(batch)
+            except (BlockingIOError, TimeoutError) as error:
+                return rows, type(error)
+            return rows, None
+        class Polled:
+            def __init__(self, pause):
+                self.data, self.pause = b"", pause
+            def write(self, data):
+                self.data += data
+            def read(self, size):
+                if self.pause and not self.data:
+                    raise self.pause
+                data, self.data = self.data[:size], self.data[size:]
+                return data
+        ours, theirs = os.pipe()
+        os.set_blocking(ours, False)
+        for writer, reader, pause in [
+            (open(path, "wb", 0), open(path, "rb"), None),
+            (open(theirs, "wb", 0), open(ours, "rb"), BlockingIOError),
+            (ends := Polled(None), ends, None),
+            (waits := Polled(TimeoutError), waits, TimeoutError),
+        ]:
+            for rows in (10, 0, 10, 1000):
+                writer.write(DATA[: 4 * rows])
+                assert poll(reader) == (rows, pause)
+        waits.write(DATA[:42])
+        assert poll(waits) == (10, TimeoutError)
+        waits.write(DATA[42:80])
+        assert is_refused(queries.scan(waits, schema))
+    """)
+
+
+@pytest.mark.parametrize(
+    "source", ["Slow(DATA * 50)", "Stalls(DATA * 2)", "sys.stdin.buffer.raw", "'/dev/stdin'"]
+)
+def test_a_consumer_joins_its_reading_thread_at_exit(source):
+    program = f"""
+        import pyarrow as pa, pyarrow.dataset as ds
+        class Slow(io.BytesIO):
+            def read(self, size):
+                time.sleep(0.02)
+                return super().read(min(size, 60_000))
+        class Stalls(Slow):
+            def read(self, size):
+                return super().read(size) or time.sleep(600)
+        reader = pa.RecordBatchReader.from_stream(queries.scan({source}, schema, threads=1))
+        assert len(ds.Scanner.from_batches(reader).head(1)) == 1
+    """
+    # Arrow wants a few batches before it answers.
+    run(program, DATA * 2 if "stdin" in source else b"", stalls=True)
+
+
+def test_a_hook_at_exit_can_still_scan():
+    program = """
+        import atexit, io, pyarrow as pa, pyarrow.dataset as ds
+        @atexit.register
+        def report():
+            records = QuerySet({"n": "[0]"}).scan(io.BytesIO(bytes([0x81, 7]) * 3))
+            print(ds.Scanner.from_batches(pa.RecordBatchReader.from_stream(records)).count_rows())
+        from cbor_pointer import QuerySet
+    """
+    command = [sys.executable, "-c", textwrap.dedent(program)]
+    assert subprocess.check_output(command, timeout=60) == b"3\n"
 
 
 def test_files_that_only_claim_to_seek():
@@ -243,7 +382,7 @@ def test_scans_of_one_file_on_several_threads():
                 time.sleep(0.001)
                 return super().read(min(size, 10_001))
         file = File(DATA)
-        counts = ThreadPoolExecutor(4).map(lambda _: count(queries.scan(file)), range(8))
+        counts = ThreadPoolExecutor(4).map(count, [queries.scan(file) for _ in range(4)] * 2)
         assert list(counts) == [ROWS] * 8
     """)
 
@@ -320,6 +459,8 @@ LISTINGS = {
     "a[^1]": ["a2"],
     "a[0-1]*": ["a1"],
     "*=?/": ["_day=1/a", "day=2/sub/a"],
+    "*/a": ["_day=1/a", "_temporary/a"],
+    "_t*": None,
     "*/sub/*": ["day=2/sub/a"],
     "{a{2,1},a1,day=2/sub}": ["a2", "a1", "day=2/sub/a"],
     "a b#%": ["a b#%"],

@@ -65,17 +65,18 @@ def _choices(glob: str) -> list[str]:
 _Entry = tuple[fs.FileSystem, fs.FileInfo, str]
 
 
-def _matches(system: fs.FileSystem, path: str, name: str) -> Iterator[_Entry]:
+def _matches(system: fs.FileSystem, path: str, name: str, is_last: bool = True) -> Iterator[_Entry]:
     found = system.get_file_info(path)
     if found.type != fs.FileType.NotFound:
         yield system, found, name
     elif re.search(r"[*?[\\]", path) and "/" in path:
         parent, _, last = path.rstrip("/").rpartition("/")
         glob = re.sub(r"\\(.)", r"[\1]", last.replace("[^", "[!"))
-        for folder in _matches(system, parent or "/", name.rstrip("/").rpartition("/")[0]):
+        above = name.rstrip("/").rpartition("/")[0]
+        for folder in _matches(system, parent or "/", above, is_last=False):
             for _, child, full in _children(*folder):
                 base = child.base_name
-                if base == last or (_is_data(base) and fnmatchcase(base, glob)):
+                if base == last or ((_is_data(base) or not is_last) and fnmatchcase(base, glob)):
                     yield system, child, full
 
 

@@ -1,12 +1,12 @@
 //! Python's file objects, which several scans may share.
 
 use std::io::{self, Read};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::sync::{MutexExt, PyOnceLock};
+use pyo3::sync::MutexExt;
 use pyo3::types::PyMemoryView;
 
 use super::once::Once;
@@ -23,8 +23,8 @@ pub struct FileObject {
 #[pyclass(frozen, from_py_object)]
 #[derive(Clone, Default)]
 pub struct History {
-    /// Where its owner left it, and where we have. The lock keeps a seek together with its read.
-    moved: Arc<Mutex<Option<(u64, u64)>>>,
+    /// Keeps a seek together with its read.
+    lock: Arc<Mutex<()>>,
     pub once: Arc<Once>,
 }
 
@@ -35,15 +35,10 @@ impl FileObject {
         move |position| file.reader(Some(position), &Caller::any())
     }
 
-    pub fn new(object: &Bound<'_, PyAny>) -> Self {
-        static KNOWN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        let py = object.py();
-        let history = || {
-            let new = || py.import("weakref")?.call_method0("WeakKeyDictionary").map(Bound::unbind);
-            let known = KNOWN.get_or_try_init(py, new)?.bind(py);
-            PyResult::Ok(known.call_method1("setdefault", (object, History::default()))?.extract()?)
-        };
-        Self { object: Arc::new(object.clone().unbind()), history: history().unwrap_or_default() }
+    pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let known = object.py().import("cbor_pointer._history")?;
+        let history = known.call_method1("history", (object, History::default()))?.extract()?;
+        Ok(Self { object: Arc::new(object.clone().unbind()), history })
     }
 
     /// Reads from `position` on, or from wherever an object that cannot seek is.
@@ -51,39 +46,28 @@ impl FileObject {
         ObjectReader { file: self.clone(), position, caller: caller.clone() }
     }
 
-    /// Moves the object to where its owner left it, and gives that position.
-    pub fn put_back(&self, py: Python<'_>) -> PyResult<u64> {
-        self.at(py, None, |object| call_file(object, "tell", None)?.extract())
-    }
-
-    /// Does `work` at `position`, or else where the owner left the object.
-    fn at<T>(
+    /// Does `work` at `position`.
+    pub fn at<T>(
         &self,
         py: Python<'_>,
-        position: Option<u64>,
+        position: u64,
         work: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>,
     ) -> PyResult<T> {
         let object = self.object.bind(py);
         let tell = || call_file(object, "tell", None)?.extract::<u64>();
-        let mut moved =
-            self.history.moved.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
-        let now = tell()?;
-        let home = moved.filter(|&(_, left)| left == now).map_or(now, |(home, _)| home);
-        let position = position.unwrap_or(home);
-        if position != now
+        let _unmoved = self.history.lock.lock_py_attached(py);
+        if tell()? != position
             && call_file(object, "seek", Some(position)).and_then(|_| tell())? != position
         {
-            let message = "seek() did not move the file, though it is seekable()";
+            let message = "seek() did not move the file, though it seems able to seek";
             return Err(PyOSError::new_err(message));
         }
-        let done = work(object);
-        *moved = Some((home, tell()?));
-        done
+        work(object)
     }
 
-    /// Whether the object can seek back. Trying would spoil a `GzipFile`, which says yes even over a
-    /// pipe, so this asks each file that it wraps.
-    pub fn can_seek(&self, py: Python<'_>) -> bool {
+    /// Where the object stands, if it can seek back. Trying would spoil a `GzipFile`, which says yes
+    /// even over a pipe, so this asks each file that it wraps.
+    pub fn start(&self, py: Python<'_>) -> Option<u64> {
         const MOST_WRAPPERS: usize = 16;
         let object = self.object.bind(py);
         let files = std::iter::successors(Some(object.clone()), |file| {
@@ -92,11 +76,12 @@ impl FileObject {
         });
         let says_so = |file: Bound<'_, PyAny>| match file.getattr_opt("seekable")? {
             Some(seekable) => seekable.call0()?.is_truthy(),
-            None => Ok(!file.is(object) && file.hasattr("seek")?),
+            None => file.hasattr("seek"),
         };
-        let _unmoved = self.history.moved.lock_py_attached(py);
-        let stay = || object.call_method1("seek", (object.call_method0("tell")?,));
-        files.take(MOST_WRAPPERS).all(|file| says_so(file).unwrap_or(false)) && stay().is_ok()
+        let _unmoved = self.history.lock.lock_py_attached(py);
+        files.take(MOST_WRAPPERS).all(|file| says_so(file).unwrap_or(false)).then_some(())?;
+        let now = object.call_method0("tell").ok()?.extract().ok()?;
+        object.call_method1("seek", (now,)).ok().map(|_| now)
     }
 }
 
@@ -110,7 +95,7 @@ impl Read for ObjectReader {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let (file, position, size) = (self.file.clone(), self.position, into.len());
         let bytes = self.caller.call(move |py| match position {
-            Some(position) => file.at(py, Some(position), |object| read(object, "read", size)),
+            Some(position) => file.at(py, position, |object| read(object, "read", size)),
             None => read_what_has_arrived(file.object.bind(py), size),
         })?;
         self.position = position.map(|position| position + bytes.len() as u64);

@@ -100,10 +100,15 @@ impl Job {
         let scanned =
             self.records.sources.iter().take_while(|_| is_wanted()).try_for_each(|source| {
                 gatherer.earlier_records = gatherer.pending.next_record();
-                let scanned =
-                    self.run_one(source, &mut gatherer, &is_wanted, notes.clone(), caller);
-                source.put_back(caller);
-                scanned.map_err(|failure| failure.in_file(&source.name))
+                let mut scan = || {
+                    self.run_one(source, &mut gatherer, &is_wanted, notes.clone(), caller)?;
+                    Ok(is_wanted())
+                };
+                let scanned = match source.turn() {
+                    Some(turn) => turn.take(scan),
+                    None => scan(),
+                };
+                scanned.map(drop).map_err(|failure| failure.in_file(&source.name))
             });
         gatherer.flush()?;
         scanned

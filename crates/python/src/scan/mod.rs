@@ -23,7 +23,7 @@ pub use self::split::{Part, Span};
 use crate::arrow::export::{self, Capsule};
 use crate::table::{Table, describe};
 
-/// The batches of some files. Each use reads them from their start.
+/// The batches of some files. Each use reads them from their start, if they can seek.
 #[pyclass(frozen, module = "cbor_pointer")]
 pub struct Scan(pub Arc<Job>);
 

@@ -56,7 +56,6 @@ impl Records {
                     if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
                 })
             });
-            source.put_back(caller);
             if !matches!(scanned, Ok(Ok(_))) || sample.is_full() {
                 break;
             }

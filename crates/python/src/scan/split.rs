@@ -29,8 +29,8 @@ pub struct Part {
 #[pymethods]
 impl Part {
     #[new]
-    fn new(file: &Object<'_>, name: String, span: Option<Span>) -> Self {
-        Self { file: FileObject::new(file), name, span }
+    fn new(file: &Object<'_>, name: String, span: Option<Span>) -> PyResult<Self> {
+        Ok(Self { file: FileObject::new(file)?, name, span })
     }
 }
 
@@ -48,7 +48,7 @@ impl Span {
     #[staticmethod]
     fn of(file: &Object<'_>, size: u64, format: &str, offset: usize) -> PyResult<Option<Self>> {
         let py = file.py();
-        let file = FileObject::new(file);
+        let file = FileObject::new(file)?;
         let notes = Notes::default();
         let noted = notes.clone();
         let opener = opener(format, None, None, &Options::new())?;
@@ -65,7 +65,7 @@ impl Span {
     }
 
     fn guess(&self, file: &Object<'_>, position: u64) -> PyResult<u64> {
-        let readers = FileObject::new(file).readers();
+        let readers = FileObject::new(file)?.readers();
         Ok(file.py().detach(|| self.inner().guess(readers, position))?)
     }
 
@@ -76,7 +76,7 @@ impl Span {
         stop: u64,
         limit: usize,
     ) -> PyResult<Option<u64>> {
-        let (span, readers) = (self.inner(), FileObject::new(file).readers());
+        let (span, readers) = (self.inner(), FileObject::new(file)?.readers());
         on_helper(file.py(), move |_| Ok(span.walk(readers, start, stop, limit)?))
     }
 }
