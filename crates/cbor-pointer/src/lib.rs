@@ -103,3 +103,5 @@ pub use crate::records::opener::Opener;
 #[cfg(feature = "std")]
 pub use crate::records::{document::DocumentReader, each_from::EachFrom, input::Input, scan::Scan};
 pub use crate::records::{each::Each, stream::Stream};
+
+type Result<T, E = Error> = core::result::Result<T, E>;

@@ -38,10 +38,9 @@ impl Fork {
                 Instr::Select(select) => {
                     let cases = select.cases;
                     if cases.index || cases.sequence_index {
-                        let indexes = if cases.negative {
-                            &mut fork.indexes_from_end
-                        } else {
-                            &mut fork.indexes
+                        let indexes = match cases.negative {
+                            true => &mut fork.indexes_from_end,
+                            false => &mut fork.indexes,
                         };
                         indexes.push((select.number, pc));
                     }
@@ -50,10 +49,8 @@ impl Fork {
                     }
                     if cases.key {
                         fork.keyed.push(pc);
-                        keys.push((
-                            plan.constant(select.key.constant).to_vec(),
-                            Wanted { pc, via: select.via, fallback: false },
-                        ));
+                        let key = plan.constant(select.key.constant).to_vec();
+                        keys.push((key, Wanted { pc, via: select.via, fallback: false }));
                     }
                     if let Some((major, number)) = select.integer_key() {
                         let mut key = Vec::new();

@@ -37,13 +37,10 @@ pub struct KeyTable {
 /// The first eight bytes of `key` as a little-endian word, and the mask of those it has.
 #[inline]
 pub(crate) fn first_word(key: &[u8]) -> (u64, u64) {
-    match key.first_chunk() {
-        Some(&bytes) => (u64::from_le_bytes(bytes), u64::MAX),
-        None => (
-            key.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-            (1 << (8 * key.len())) - 1,
-        ),
+    if let Some(&bytes) = key.first_chunk() {
+        return (u64::from_le_bytes(bytes), u64::MAX);
     }
+    (key.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)), (1 << (8 * key.len())) - 1)
 }
 
 impl KeyTable {

@@ -25,37 +25,22 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
     let mut are_of_data = vec![false; slots.len()];
     all.zip(&slots).for_each(|(pointer, &slot)| are_of_data[slot] |= addresses_data(pointer));
     let distinct = lowered.iter().enumerate().filter(|&(n, _)| slots[n] == n);
-    let strands: Vec<Strand<'_>> = distinct
-        .map(|(slot, ops)| Strand {
-            slot,
-            ops,
-            is_path: is_path(ops),
-            is_of_data: are_of_data[slot],
-        })
-        .collect();
-    let root_use =
-        match strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence)).count() {
-            0 => RootUse::Document,
-            declaring if declaring == strands.len() => RootUse::Sequence,
-            _ => RootUse::Mixed,
-        };
+    let strand =
+        |slot, ops| Strand { slot, ops, is_path: is_path(ops), is_of_data: are_of_data[slot] };
+    let strands: Vec<Strand<'_>> = distinct.map(|(slot, ops)| strand(slot, ops)).collect();
+    let declaring = strands.iter().filter(|strand| strand.ops.first() == Some(&Op::AsSequence));
+    let root_use = match declaring.count() {
+        0 => RootUse::Document,
+        declaring if declaring == strands.len() => RootUse::Sequence,
+        _ => RootUse::Mixed,
+    };
     let mut plan = Plan {
-        instrs: Vec::new().into(),
-        pool: Vec::new().into(),
-        forks: Vec::new(),
         slots: slots.into(),
         pointers: pointers.len(),
         answers: strands.len(),
-        tests: Vec::new(),
         root_use,
-        routes: Vec::new(),
         resolves: are_of_data.contains(&true),
-        rewrites: false,
-        paths: Vec::new().into(),
-        lists: Vec::new().into(),
-        extra_slots: 0,
-        patterns: Vec::new(),
-        opens_embedded: false,
+        ..Plan::default()
     };
     plan.lay_out(strands, 0);
     let lists: BTreeMap<usize, usize> =
@@ -93,10 +78,7 @@ struct Strand<'a> {
 
 /// Whether these are the operations of a JSONPath query.
 fn is_path(ops: &[Op]) -> bool {
-    matches!(
-        ops.first(),
-        Some(Op::Nodes(_) | Op::Select { cases: Cases { is_of_path: true, .. }, .. })
-    )
+    matches!(ops, [Op::Nodes(_) | Op::Select { cases: Cases { is_of_path: true, .. }, .. }, ..])
 }
 
 impl Plan {
@@ -149,21 +131,14 @@ impl Plan {
         let instr = match *op {
             Op::Select { cases, via, number, ref key } => {
                 let (word, mask) = first_word(key);
-                Instr::Select(Select {
-                    cases,
-                    via,
-                    number,
-                    key: Key { constant: self.add_constant(key), word, mask },
-                })
+                let key = Key { constant: self.add_constant(key), word, mask };
+                Instr::Select(Select { cases, via, number, key })
             }
             Op::Filter { via, ref body, ref expected } => {
                 let judge = Instr::Judge(expected.as_ref().map(|value| self.add_constant(value)));
                 let wants_miss = expected.is_none();
-                return self.add_block(body, judge, |next| Instr::FilterLoop {
-                    via,
-                    wants_miss,
-                    next,
-                });
+                let opening = |next| Instr::FilterLoop { via, wants_miss, next };
+                return self.add_block(body, judge, opening);
             }
             Op::Origin(ref body) => {
                 return self.add_block(body, Instr::EndOrigin, |next| Instr::Origin { next });

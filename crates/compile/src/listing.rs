@@ -18,11 +18,12 @@ impl Display for Plan {
 
         for (pc, instr) in self.instrs.iter().enumerate() {
             let indent = indents[pc];
+            let is_last_of_body =
+                matches!(self.instrs[pc + 1..], [Instr::Judge(_) | Instr::EndOrigin, ..]);
             match *instr {
-                Instr::Fork(index) => self.forks[index]
-                    .branches
-                    .iter()
-                    .for_each(|branch| indents[branch.0] = indent + 1),
+                Instr::Fork(index) => {
+                    self.forks[index].branches.iter().for_each(|pc| indents[pc.0] = indent + 1)
+                }
                 Instr::FilterLoop { next, .. } | Instr::Origin { next } => {
                     indents[pc + 1] = indent + 1;
                     indents[next.0] = indent
@@ -37,11 +38,7 @@ impl Display for Plan {
                 }
                 _ if block_ends.contains(&Pc(pc + 1)) => {}
                 Instr::Judge(_) | Instr::EndOrigin | Instr::Emit(_) => {}
-                Instr::Fail
-                    if !matches!(
-                        self.instrs.get(pc + 1),
-                        Some(Instr::Judge(_) | Instr::EndOrigin)
-                    ) => {}
+                Instr::Fail if !is_last_of_body => {}
                 _ => indents[pc + 1] = indent,
             }
             let mut text = self.describe(instr, &answered);
@@ -79,11 +76,8 @@ impl Plan {
         match *instr {
             Instr::Select(select) => self.cases(&select) + wrappers(select.via),
             Instr::Unwrap { via, sequence } => {
-                format!(
-                    "unwrap-bstr{}{}",
-                    if sequence { " as-sequence" } else { "" },
-                    wrappers(via)
-                )
+                let how = if sequence { " as-sequence" } else { "" };
+                format!("unwrap-bstr{how}{}", wrappers(via))
             }
             Instr::FilterLoop { via, next, .. } => {
                 format!("filter-loop then {:03}{}", next.0, wrappers(via))
@@ -91,13 +85,8 @@ impl Plan {
             Instr::Judge(Some(value)) => format!("pass-if-equal {}", self.value(value)),
             Instr::Judge(None) => "reject".into(),
             Instr::Fork(index) => {
-                format!(
-                    "fork {}",
-                    joined(
-                        self.forks[index].branches.iter().map(|pc| format!("{:03}", pc.0)),
-                        ", "
-                    )
-                )
+                let branches = self.forks[index].branches.iter().map(|pc| format!("{:03}", pc.0));
+                format!("fork {}", joined(branches, ", "))
             }
             Instr::AsSequence { .. } => "as-sequence".into(),
             Instr::Origin { next } => format!("origin then {:03}", next.0),

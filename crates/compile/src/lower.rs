@@ -105,14 +105,11 @@ fn lower_path(path: &Path, tags: Via, mut may_be_sequence: bool) -> Vec<Op> {
         Form::JsonPath => Via::ANY_TAG | Via::BYTES,
     };
     let none = Cases::default();
+    let any = Cases { index: true, sequence_index: true, key: true, tag: true, ..none };
     let mut ops = Vec::with_capacity(path.steps.len());
     for (index, step) in path.steps.iter().enumerate() {
         ops.push(match step {
-            Step::Implicit(literal) => select(
-                literal,
-                Cases { index: true, sequence_index: true, key: true, tag: true, ..none },
-                via,
-            ),
+            Step::Implicit(literal) => select(literal, any, via),
             Step::Index(literal) => select(literal, Cases { index: true, ..none }, via),
             Step::Key(literal) => select(literal, Cases { key: true, ..none }, via),
             Step::Tag(literal) => select(literal, Cases { tag: true, ..none }, via),
@@ -152,12 +149,8 @@ fn select(literal: &[u8], allowed: Cases, via: Via) -> Op {
         return Op::Fail;
     }
     let key = if cases.key { normal_form(literal) } else { Vec::new() };
-    Op::Select {
-        cases: Cases { negative, ..cases },
-        via,
-        number: integer.map_or(0, |head| head.arg),
-        key,
-    }
+    let number = integer.map_or(0, |head| head.arg);
+    Op::Select { cases: Cases { negative, ..cases }, via, number, key }
 }
 
 /// A name or an index of JSONPath. On a map, an index is an integer key.

@@ -2,7 +2,7 @@
 
 use alloc::{borrow::Cow, vec::Vec};
 use core::cmp::Ordering;
-use core::ops::{BitOr, Range};
+use core::ops::BitOr;
 
 use cbor_pointer_parse::{Operator, Pattern, holds};
 use cbor_pointer_wire::{Head, Major, Number, tag};
@@ -189,9 +189,10 @@ pub enum Instr {
 }
 
 /// Whether the pointers of a plan declare the root a sequence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RootUse {
     /// None does.
+    #[default]
     Document,
     /// All do.
     Sequence,
@@ -234,7 +235,7 @@ impl Comparison {
 }
 
 /// Compiled pointers. It never changes, so threads can share it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub(crate) instrs: Cow<'static, [Instr]>,
     pub(crate) pool: Cow<'static, [u8]>,
@@ -275,7 +276,7 @@ impl Plan {
     /// The bytes of a constant.
     #[inline]
     pub fn constant(&self, constant: Constant) -> &[u8] {
-        &self.pool[constant.range()]
+        &self.pool[constant.start..constant.start + constant.len]
     }
 
     /// The tables of a fork.
@@ -399,13 +400,6 @@ impl Plan {
     #[inline]
     pub fn root_use(&self) -> RootUse {
         self.root_use
-    }
-}
-
-impl Constant {
-    #[inline]
-    fn range(self) -> Range<usize> {
-        self.start..self.start + self.len
     }
 }
 

@@ -6,10 +6,10 @@ use core::ops::Range;
 use cbor_pointer_compile::{Instr, Plan};
 use cbor_pointer_profile::{Profile, encode};
 use cbor_pointer_vm::{Child, Hop, Miss, Outcome, Place, Trace};
-use cbor_pointer_wire::{Children, Fault, Head, Major, skip};
+use cbor_pointer_wire::{Children, Head, Major, skip};
 
 use crate::splice::Splices;
-use crate::{Action, Refusal};
+use crate::{Action, Refusal, Result};
 
 /// The key of the JSON Pointer token `-`, which names the place after the last element.
 const DASH: &[u8] = b"\x61-";
@@ -25,7 +25,7 @@ pub(crate) struct Change<'a> {
 }
 
 impl Change<'_> {
-    pub(crate) fn splices(&self, outcome: Outcome) -> Result<Option<Splices>, Refusal> {
+    pub(crate) fn splices(&self, outcome: Outcome) -> Result<Option<Splices>> {
         match (outcome, self.action) {
             (Outcome::Found(place), _) => self.at_match(place).map(Some),
             (Outcome::Missed(miss), Action::Set(value) | Action::Insert(value)) => {
@@ -35,7 +35,7 @@ impl Change<'_> {
         }
     }
 
-    fn at_match(&self, place: Place) -> Result<Splices, Refusal> {
+    fn at_match(&self, place: Place) -> Result<Splices> {
         let end = if place.sequence { place.limit } else { skip(self.data, place.pos)? };
         let parent = match self.trace.hops.last() {
             Some(&Hop::Level(container, child, start)) if start == place.pos => {
@@ -60,7 +60,7 @@ impl Change<'_> {
     }
 
     /// Adds the child that the last step did not find, if it names one that can be added.
-    fn at_miss(&self, miss: Miss, value: &[u8]) -> Result<Option<Splices>, Refusal> {
+    fn at_miss(&self, miss: Miss, value: &[u8]) -> Result<Option<Splices>> {
         let Instr::Select(select) = self.plan.instr(miss.pc) else { return Ok(None) };
         if !matches!(self.plan.instr(miss.pc.next()), Instr::Emit(_)) {
             return Ok(None);
@@ -78,9 +78,8 @@ impl Change<'_> {
             Some(Major::Array) | None if matches!(self.action, Action::Insert(_)) => {
                 let (end, count) = self.end_of_elements(start, children)?;
                 let indexes = if head.is_some() { cases.index } else { cases.sequence_index };
-                if !(indexes && !cases.negative && select.number == count
-                    || cases.token && key == DASH)
-                {
+                let is_next = indexes && !cases.negative && select.number == count;
+                if !(is_next || cases.token && key == DASH) {
                     return Ok(None);
                 }
                 (end, self.encoded(value)?)
@@ -91,12 +90,7 @@ impl Change<'_> {
     }
 
     /// Where a new key goes: in order under a profile, and otherwise last.
-    fn place_of_key(
-        &self,
-        mut pos: usize,
-        mut entries: Children,
-        key: &[u8],
-    ) -> Result<usize, Fault> {
+    fn place_of_key(&self, mut pos: usize, mut entries: Children, key: &[u8]) -> Result<usize> {
         let mut place = pos;
         while entries.more(self.data, &mut pos) {
             let value = skip(self.data, pos)?;
@@ -110,11 +104,7 @@ impl Change<'_> {
     }
 
     /// The end of the last element, before any break, and how many there are.
-    fn end_of_elements(
-        &self,
-        mut pos: usize,
-        mut children: Children,
-    ) -> Result<(usize, u64), Fault> {
+    fn end_of_elements(&self, mut pos: usize, mut children: Children) -> Result<(usize, u64)> {
         let mut end = pos;
         let mut count = 0;
         while children.more(self.data, &mut pos) {
@@ -132,7 +122,7 @@ impl Change<'_> {
         children: i64,
         range: Range<usize>,
         bytes: Vec<u8>,
-    ) -> Result<Splices, Refusal> {
+    ) -> Result<Splices> {
         let mut splices = Splices::one(range, bytes);
         if !container.sequence {
             splices.correct_head(self.data, container.pos, children)?;
@@ -140,13 +130,13 @@ impl Change<'_> {
         Ok(splices)
     }
 
-    fn encoded(&self, item: &[u8]) -> Result<Vec<u8>, Refusal> {
+    fn encoded(&self, item: &[u8]) -> Result<Vec<u8>> {
         encoded(item, self.profile)
     }
 }
 
 /// A new item, in the one encoding of `profile` if there is one.
-pub(crate) fn encoded(item: &[u8], profile: Option<Profile>) -> Result<Vec<u8>, Refusal> {
+pub(crate) fn encoded(item: &[u8], profile: Option<Profile>) -> Result<Vec<u8>> {
     let Some(profile) = profile else { return Ok(item.to_vec()) };
     let mut out = Vec::new();
     encode(item, 0, profile, &mut out).map_err(Refusal::Value)?;

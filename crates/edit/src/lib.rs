@@ -62,7 +62,7 @@ pub fn edit(
     root: Root,
     action: Action<'_>,
     profile: Option<Profile>,
-) -> Result<Option<Vec<u8>>, Refusal> {
+) -> Result<Option<Vec<u8>>> {
     let profile = profile.filter(|&profile| is_deterministic(profile));
     if let Some(path) = plan.paths().first().filter(|path| path.list.is_some()) {
         return matches::edit(plan, path, data, root, action, profile);
@@ -100,16 +100,13 @@ pub fn edit(
             } else {
                 0
             };
-            references::check_splices(trace.buffer(inside), start, &splices).map_err(
-                |refusal| match refusal {
-                    Refusal::Reference(_) if inside.buffer > 0 => Refusal::Reference(None),
-                    other => other,
-                },
-            )?;
+            references::check_splices(trace.buffer(inside), start, &splices, inside.buffer == 0)?;
             splices.through_byte_string(trace.buffer(continuation), continuation.pos)?;
             inside = continuation;
         }
     }
-    references::check_splices(data, 0, &splices)?;
+    references::check_splices(data, 0, &splices, true)?;
     Ok(Some(splices.into_applied(data)))
 }
+
+type Result<T, E = Refusal> = core::result::Result<T, E>;

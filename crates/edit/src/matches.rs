@@ -1,7 +1,6 @@
 //! Changing every match of a JSONPath query.
 
 use alloc::{collections::BTreeMap, vec::Vec};
-use core::ops::Range;
 
 use cbor_pointer_compile::{JsonPath, Plan};
 use cbor_pointer_profile::{Profile, check};
@@ -10,10 +9,10 @@ use cbor_pointer_wire::{FaultKind, limits, skip};
 
 use crate::change::encoded;
 use crate::references::check_splices;
-use crate::splice::Splices;
-use crate::{Action, Refusal};
+use crate::splice::{Splice, Splices};
+use crate::{Action, Refusal, Result};
 
-type List = Vec<(Range<usize>, Vec<u8>)>;
+type List = Vec<Splice>;
 
 pub(crate) fn edit(
     plan: &Plan,
@@ -22,7 +21,7 @@ pub(crate) fn edit(
     root: Root,
     action: Action<'_>,
     profile: Option<Profile>,
-) -> Result<Option<Vec<u8>>, Refusal> {
+) -> Result<Option<Vec<u8>>> {
     let value = match action {
         Action::Set(value) => Some(value),
         Action::Remove => None,
@@ -34,11 +33,8 @@ pub(crate) fn edit(
     let mut matches = nodes.matches().to_vec();
     matches.sort_unstable_by_key(|node| (node.buffer, node.pos));
     let added = value.map_or(0, <[u8]>::len).saturating_mul(matches.len().saturating_sub(1));
-    if added as u64
-        > (data.len() as u64)
-            .saturating_mul(limits::MATCH_RATIO)
-            .saturating_add(limits::MATCH_BYTES)
-    {
+    let share = (data.len() as u64).saturating_mul(limits::MATCH_RATIO);
+    if added as u64 > share.saturating_add(limits::MATCH_BYTES) {
         return Err(FaultKind::TooManyMatches.at(0).into());
     }
     let mut pending = BTreeMap::<u32, List>::new();
@@ -54,10 +50,7 @@ pub(crate) fn edit(
     while let Some((number, list)) = pending.pop_last() {
         let Buffer { data, start, is_input, opened_at, .. } = *nodes.buffer(number);
         let mut splices = Splices::outermost(list);
-        check_splices(data, start, &splices).map_err(|refusal| match refusal {
-            Refusal::Reference(_) if !is_input => Refusal::Reference(None),
-            other => other,
-        })?;
+        check_splices(data, start, &splices, is_input)?;
         let Some(string) = opened_at else { return Ok(Some(splices.into_applied(data))) };
         splices.through_byte_string(nodes.buffer(string.buffer).data, string.pos)?;
         pending.entry(string.buffer).or_default().extend(splices.into_list());
@@ -71,7 +64,7 @@ fn splices_at(
     matches: &[Node],
     data: &[u8],
     value: Option<&[u8]>,
-) -> Result<List, Refusal> {
+) -> Result<List> {
     let mut list = List::new();
     let mut removed = BTreeMap::<usize, i64>::new();
     let mut end = 0;

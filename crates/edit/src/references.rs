@@ -7,8 +7,8 @@ use cbor_pointer_resolve::{Definitions, Index, has_references};
 use cbor_pointer_vm::{Copies, Node, Nodes, Outcome, Place, Root};
 use cbor_pointer_wire::{Fault, Head, Major, Meaning, Scheme, skip, tag};
 
-use crate::Refusal;
 use crate::splice::Splices;
+use crate::{Refusal, Result};
 
 /// Holds the way of a pointer through the encoding to its definition. False means that nothing is there to edit.
 ///
@@ -19,7 +19,7 @@ pub(crate) fn confirm(
     data: &[u8],
     root: Root,
     outcome: Outcome,
-) -> Result<bool, Refusal> {
+) -> Result<bool> {
     let copies = Copies::default();
     let mut nodes = Nodes::new(plan, data, 0, root == Root::Sequence, &copies);
     let emptied = nodes.select(path)?;
@@ -65,7 +65,12 @@ fn references(data: &[u8], start: usize) -> Result<Vec<(usize, Option<usize>)>, 
 }
 
 /// Refuses splices after which a reference among the items from `start` on means something else.
-pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Result<(), Refusal> {
+pub(crate) fn check_splices(
+    data: &[u8],
+    start: usize,
+    splices: &Splices,
+    is_input: bool,
+) -> Result<()> {
     if !has_references(&data[start..]) {
         return Ok(());
     }
@@ -78,10 +83,8 @@ pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Res
             return Err(Scheme::Bundle.refusal().at(at).into());
         }
         let Some(moved) = mover(at) else { continue };
-        let now = after
-            .binary_search_by_key(&moved, |reference| reference.0)
-            .ok()
-            .map(|found| after[found].1);
+        let found = after.binary_search_by_key(&moved, |reference| reference.0);
+        let now = found.ok().map(|found| after[found].1);
         let is_same = match target {
             None => now.is_none_or(|now| now.is_none()),
             Some(target) => {
@@ -92,7 +95,7 @@ pub(crate) fn check_splices(data: &[u8], start: usize, splices: &Splices) -> Res
             }
         };
         if !is_same {
-            return Err(Refusal::Reference(Some(at)));
+            return Err(Refusal::Reference(is_input.then_some(at)));
         }
     }
     Ok(())

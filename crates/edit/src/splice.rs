@@ -5,10 +5,15 @@ use core::{cmp::Reverse, ops::Range};
 
 use cbor_pointer_wire::{Children, Fault, Head, read_string, write_sized_head};
 
+use crate::Result;
+
+/// A range, and the bytes that take its place.
+pub(crate) type Splice = (Range<usize>, Vec<u8>);
+
 /// Replacements in one buffer, in order and without overlap.
 #[derive(Default)]
 pub(crate) struct Splices {
-    list: VecDeque<(Range<usize>, Vec<u8>)>,
+    list: VecDeque<Splice>,
     /// How many bytes they add.
     growth: i64,
 }
@@ -21,13 +26,9 @@ pub(crate) fn content(data: &[u8], pos: usize) -> Result<Cow<'_, [u8]>, Fault> {
 /// A head for a changed argument: still the shortest if it was, and otherwise as wide as before.
 fn changed_head(old: Head, arg: u64) -> Vec<u8> {
     let shortest = Head::shortest_info(arg);
+    let info = if old.is_shortest() { shortest } else { shortest.max(old.info) };
     let mut head = Vec::new();
-    write_sized_head(
-        &mut head,
-        old.major,
-        if old.is_shortest() { shortest } else { shortest.max(old.info) },
-        arg,
-    );
+    write_sized_head(&mut head, old.major, info, arg);
     head
 }
 
@@ -39,7 +40,7 @@ impl Splices {
     }
 
     /// Puts splices in order, and leaves out those that lie in another.
-    pub(crate) fn outermost(mut list: Vec<(Range<usize>, Vec<u8>)>) -> Self {
+    pub(crate) fn outermost(mut list: Vec<Splice>) -> Self {
         list.sort_unstable_by_key(|(range, _)| (range.start, Reverse(range.end)));
         list.dedup_by(|(later, _), (outer, _)| later.start < outer.end);
         let growth =
@@ -47,7 +48,7 @@ impl Splices {
         Self { list: list.into(), growth }
     }
 
-    pub(crate) fn into_list(self) -> Vec<(Range<usize>, Vec<u8>)> {
+    pub(crate) fn into_list(self) -> Vec<Splice> {
         self.list.into()
     }
 
@@ -57,12 +58,7 @@ impl Splices {
     }
 
     /// Adds `change` to the argument of the head at `pos`, which lies before every splice.
-    pub(crate) fn correct_head(
-        &mut self,
-        data: &[u8],
-        pos: usize,
-        change: i64,
-    ) -> Result<(), Fault> {
+    pub(crate) fn correct_head(&mut self, data: &[u8], pos: usize, change: i64) -> Result<()> {
         let head = Head::read(data, pos)?;
         if !head.is_indefinite() {
             self.push(pos..head.end, changed_head(head, head.arg.saturating_add_signed(change)));
@@ -72,7 +68,7 @@ impl Splices {
     }
 
     /// Turns splices in the content of the byte string at `pos` into splices in `data`.
-    pub(crate) fn through_byte_string(&mut self, data: &[u8], pos: usize) -> Result<(), Fault> {
+    pub(crate) fn through_byte_string(&mut self, data: &[u8], pos: usize) -> Result<()> {
         let head = Head::read(data, pos)?;
         if !head.is_indefinite() {
             return self.correct_head(data, pos, self.growth);
@@ -105,7 +101,7 @@ impl Splices {
 
     /// Tells where the byte at an offset will be, unless it is replaced.
     pub(crate) fn mover(&self) -> impl Fn(usize) -> Option<usize> {
-        let sum = |growth: &mut isize, (range, bytes): &(Range<usize>, Vec<u8>)| {
+        let sum = |growth: &mut isize, (range, bytes): &Splice| {
             *growth += bytes.len() as isize - range.len() as isize;
             Some(*growth)
         };
@@ -137,13 +133,9 @@ impl Splices {
 ///
 /// New bytes go into the piece in which their range begins. A range that goes on past the piece
 /// stays in the list, to delete the rest.
-fn take_share(
-    splices: &mut VecDeque<(Range<usize>, Vec<u8>)>,
-    piece: &[u8],
-    offset: usize,
-) -> Option<Vec<u8>> {
+fn take_share(splices: &mut VecDeque<Splice>, piece: &[u8], offset: usize) -> Option<Vec<u8>> {
     let end = offset + piece.len();
-    let begins_here = |(range, _): &(Range<usize>, Vec<u8>)| range.start < end || range.end == end;
+    let begins_here = |(range, _): &Splice| range.start < end || range.end == end;
     splices.front().filter(|splice| begins_here(splice))?;
     let mut out = Vec::with_capacity(piece.len());
     let mut copied = 0;

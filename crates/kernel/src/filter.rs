@@ -66,9 +66,7 @@ impl<'a> Search<'a> {
         }
         let is_modest = |item: &[u8], other: &[u8]| match Major::of(item[0]) {
             Major::Tag => item.len().max(other.len()) <= LARGEST_TAGGED && !uses_schemes(item),
-            Major::Array | Major::Map => {
-                !matches!(Major::of(other[0]), Major::Array | Major::Map | Major::Tag)
-            }
+            Major::Array | Major::Map => !Major::of(other[0]).has_children(),
             _ => true,
         };
         if !is_modest(left, right) || !is_modest(right, left) {

@@ -83,11 +83,8 @@ impl<'p> Needle<'p> {
     pub(crate) fn new(over: Over<'p>) -> Self {
         let key = if let Over::Key(key) = over { key } else { &[] };
         let word = key.iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte));
-        Self {
-            key,
-            word,
-            content: Finder::new(Head::read(key, 0).map_or(key, |head| &key[head.end..])),
-        }
+        let content = Finder::new(Head::read(key, 0).map_or(key, |head| &key[head.end..]));
+        Self { key, word, content }
     }
 
     #[inline(always)]

@@ -153,13 +153,10 @@ impl<'p> Kernel<'p> {
             (search.row, rows) = rows.split_at_mut(self.width);
             search.origins = 0;
             let end = match initial {
-                0xa0..0xb8 if is_only_searched => search.entries::<DENSE, false>(
-                    root,
-                    keys,
-                    within_reach,
-                    start + 1,
-                    u64::from(initial & 31),
-                ),
+                0xa0..0xb8 if is_only_searched => {
+                    let count = u64::from(initial & 31);
+                    search.entries::<DENSE, false>(root, keys, within_reach, start + 1, count)
+                }
                 0xbf if is_only_searched => {
                     search.entries::<DENSE, true>(root, keys, within_reach, start + 1, 1)
                 }

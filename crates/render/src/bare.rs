@@ -4,12 +4,12 @@ use alloc::{borrow::Cow, string::String, vec::Vec};
 
 use cbor_pointer_resolve::plain;
 use cbor_pointer_wire::{
-    Budget, Cid, Fault, FaultKind, Head, Integer, Major, Meaning, read_string, read_text, tag,
+    Budget, Cid, FaultKind, Head, Integer, Major, Meaning, read_string, read_text, tag,
 };
 
 use crate::json::{check_tag, spelled};
 use crate::readable::{Readable, meaning};
-use crate::{Style, Wording, into_string, write_diag, write_json_as};
+use crate::{Result, Style, Wording, into_string, write_diag, write_json_as};
 
 /// Layers of embedded CBOR that are opened.
 const MOST_EMBEDDING: usize = 32;
@@ -29,7 +29,7 @@ pub(crate) fn readable_text(item: &[u8], wording: Wording, budget: &mut Budget) 
     }
 }
 
-pub(crate) fn bare(item: &[u8], wording: Wording, budget: &mut Budget) -> Result<Bare, Fault> {
+pub(crate) fn bare(item: &[u8], wording: Wording, budget: &mut Budget) -> Result<Bare> {
     scalar(item, wording, budget)?.or_else(|container| {
         let mut json = Vec::new();
         write_json_as(&mut json, &container, wording, budget)?;
@@ -42,7 +42,7 @@ fn scalar<'a>(
     item: &'a [u8],
     wording: Wording,
     budget: &mut Budget,
-) -> Result<Result<Bare, Cow<'a, [u8]>>, Fault> {
+) -> Result<Result<Bare, Cow<'a, [u8]>>> {
     let mut item = Cow::Borrowed(item);
     let mut pos = 0;
     let mut embedding = 0;

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Budget, Fault, Head, Major, read_string, read_text};
+use cbor_pointer_wire::{Budget, Head, Major, read_string, read_text};
 
 use crate::bare::{Bare, bare};
 use crate::json::spelled;
 use crate::text::write_escaped;
-use crate::{Style, Wording, write_diag};
+use crate::{Result, Style, Wording, write_diag};
 
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -21,7 +21,7 @@ pub struct Table {
 }
 
 /// Appends an item: text bare, anything else in diagnostic notation.
-pub fn write_cell(out: &mut Vec<u8>, item: &[u8], table: Table) -> Result<(), Fault> {
+pub fn write_cell(out: &mut Vec<u8>, item: &[u8], table: Table) -> Result<()> {
     let head = Head::read(item, 0)?;
     if head.major == Major::Text {
         write_text_cell(out, &read_text(item, head)?.0, table);
@@ -40,7 +40,7 @@ pub fn write_cell_as(
     table: Table,
     wording: Wording,
     budget: &mut Budget,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let (text, is_text) = match bare(item, wording, budget)? {
         Bare::Null => return Ok(()),
         Bare::Text(text) => (text, true),
@@ -75,7 +75,7 @@ pub fn write_raw(
     item: &[u8],
     wording: Wording,
     budget: &mut Budget,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let head = Head::read(item, 0)?;
     match head.major {
         Major::Bytes if wording.bytes.is_none() => {

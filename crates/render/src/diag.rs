@@ -3,13 +3,12 @@
 use alloc::{string::String, vec::Vec};
 
 use cbor_pointer_wire::{
-    Children, Fault, Head, Integer, Major, has_structure, read_string, skip, skip_document,
-    write_float,
+    Children, Head, Integer, Major, has_structure, read_string, skip, skip_document, write_float,
 };
 
-use crate::deeper;
 use crate::number::{write_bignum, write_finite, write_integer};
 use crate::text::{into_string, write_encoded, write_hex, write_text_item};
+use crate::{Result, deeper};
 
 /// Containers that encode in this many bytes stay on one line.
 const ONE_LINE_SIZE: usize = 32;
@@ -52,7 +51,7 @@ pub enum ByteStrings {
 }
 
 /// Appends the item at the front of `item`.
-pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<(), Fault> {
+pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<()> {
     Printer::new(out, style).item(item, 0, 0).map(drop)
 }
 
@@ -62,7 +61,7 @@ pub(crate) fn write_diag_part(
     data: &[u8],
     pos: usize,
     depth: usize,
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     Printer::new(out, Style::default()).item(data, pos, depth)
 }
 
@@ -112,11 +111,11 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints an item that stands `indent` levels deep in a larger one.
-    pub(crate) fn indented(self, item: &[u8], indent: usize, in_key: bool) -> Result<(), Fault> {
+    pub(crate) fn indented(self, item: &[u8], indent: usize, in_key: bool) -> Result<()> {
         Self { indent, in_key, ..self }.item(item, 0, 0).map(drop)
     }
 
-    fn item(&mut self, data: &[u8], pos: usize, depth: usize) -> Result<usize, Fault> {
+    fn item(&mut self, data: &[u8], pos: usize, depth: usize) -> Result<usize> {
         let head = Head::read(data, pos)?;
         match head.major {
             Major::Array | Major::Map => self.container(data, pos, head, deeper(depth, pos)?),
@@ -130,13 +129,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn container(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        head: Head,
-        depth: usize,
-    ) -> Result<usize, Fault> {
+    fn container(&mut self, data: &[u8], start: usize, head: Head, depth: usize) -> Result<usize> {
         let is_map = head.major == Major::Map;
         let in_key = self.in_key;
         self.out.push(if is_map { b'{' } else { b'[' });
@@ -182,7 +175,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn tag(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize, Fault> {
+    fn tag(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize> {
         if let Some(end) = self.bignum(data, head)? {
             return Ok(end);
         }
@@ -201,7 +194,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints a bignum in decimal when that parses back to the same bytes.
-    fn bignum(&mut self, data: &[u8], head: Head) -> Result<Option<usize>, Fault> {
+    fn bignum(&mut self, data: &[u8], head: Head) -> Result<Option<usize>> {
         let Some((value, end)) = Integer::read(data, head)? else { return Ok(None) };
         let mut preferred = Vec::new();
         value.write(&mut preferred);
@@ -215,7 +208,7 @@ impl<'a> Printer<'a> {
     }
 
     #[inline(never)]
-    fn embedded(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize, Fault> {
+    fn embedded(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize> {
         if self.embedding == DEEPEST_EMBEDDING || self.embedding > 0 && !head.is_shortest() {
             return self.string(data, head);
         }
@@ -233,7 +226,7 @@ impl<'a> Printer<'a> {
         self.string(data, head)
     }
 
-    fn string(&mut self, data: &[u8], head: Head) -> Result<usize, Fault> {
+    fn string(&mut self, data: &[u8], head: Head) -> Result<usize> {
         if head.is_indefinite() {
             return self.chunks(data, head);
         }
@@ -265,7 +258,7 @@ impl<'a> Printer<'a> {
     }
 
     #[inline(never)]
-    fn chunks(&mut self, data: &[u8], head: Head) -> Result<usize, Fault> {
+    fn chunks(&mut self, data: &[u8], head: Head) -> Result<usize> {
         // Refuses chunks of the wrong type, and so any nesting.
         skip(data, head.end - 1)?;
         let mut pos = head.end;

@@ -13,13 +13,13 @@ use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXLOWER, HEXUPPER};
 use crate::number::{write_bignum, write_finite, write_integer};
 use crate::readable::{Readable, meaning};
 use crate::text::{into_string, write_encoded, write_quoted, write_text_item};
-use crate::{ByteStrings, Style, Wording, deeper, write_diag};
+use crate::{ByteStrings, Result, Style, Wording, deeper, write_diag};
 
 /// The levels of nesting that embedded CBOR counts for.
 const EMBEDDING_COST: usize = 31;
 
 /// Appends the item at the front of `item`.
-pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<(), Fault> {
+pub fn write_json(out: &mut Vec<u8>, item: &[u8]) -> Result<()> {
     write_json_part(out, item, 0, 0).map(drop)
 }
 
@@ -29,7 +29,7 @@ pub fn write_json_as(
     item: &[u8],
     wording: Wording,
     budget: &mut Budget,
-) -> Result<(), Fault> {
+) -> Result<()> {
     Printer { out, data: item, wording, budget }.item(0, 0, &BASE64URL_NOPAD).map(drop)
 }
 
@@ -54,22 +54,18 @@ pub(crate) fn write_json_part(
     data: &[u8],
     pos: usize,
     depth: usize,
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     let budget = &mut Budget::default();
     Printer { out, data, wording: Wording::default(), budget }.item(pos, depth, &BASE64URL_NOPAD)
 }
 
 /// Appends the map key at `pos`, and returns its end.
-pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize, Fault> {
+pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize> {
     Printer { out, data, wording: Wording::default(), budget: &mut Budget::default() }.key(pos)
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.
-pub(crate) fn write_link(
-    out: &mut Vec<u8>,
-    data: &[u8],
-    head: Head,
-) -> Result<Option<usize>, Fault> {
+pub(crate) fn write_link(out: &mut Vec<u8>, data: &[u8], head: Head) -> Result<Option<usize>> {
     let content = Head::read(data, head.end)?;
     if head.arg != tag::CID || content.major != Major::Bytes {
         return Ok(None);
@@ -84,12 +80,7 @@ pub(crate) fn write_link(
 }
 
 /// Refuses the tag at `pos` if it hides data, or if a mark in it hides what it means.
-pub(crate) fn check_tag(
-    data: &[u8],
-    pos: usize,
-    head: Head,
-    wording: Wording,
-) -> Result<(), Fault> {
+pub(crate) fn check_tag(data: &[u8], pos: usize, head: Head, wording: Wording) -> Result<()> {
     let content = Head::read(data, head.end)?;
     let is_read =
         wording.readable || matches!(head.arg, tag::BIGNUM | tag::NEGATIVE_BIGNUM | tag::CID);
@@ -109,12 +100,7 @@ pub(crate) struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    pub(crate) fn item(
-        &mut self,
-        pos: usize,
-        depth: usize,
-        bytes_as: &Encoding,
-    ) -> Result<usize, Fault> {
+    pub(crate) fn item(&mut self, pos: usize, depth: usize, bytes_as: &Encoding) -> Result<usize> {
         let head = Head::read(self.data, pos)?;
         match head.major {
             Major::Unsigned => write_integer(self.out, head.arg.into()),
@@ -136,7 +122,7 @@ impl Printer<'_> {
         Ok(head.end)
     }
 
-    fn container(&mut self, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize, Fault> {
+    fn container(&mut self, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize> {
         let is_map = head.major == Major::Map;
         self.out.push(if is_map { b'{' } else { b'[' });
         let mut pos = head.end;
@@ -156,7 +142,7 @@ impl Printer<'_> {
     }
 
     #[inline(never)]
-    pub(crate) fn key(&mut self, pos: usize) -> Result<usize, Fault> {
+    pub(crate) fn key(&mut self, pos: usize) -> Result<usize> {
         let head = Head::read(self.data, pos)?;
         if head.major == Major::Text {
             return write_text_item(self.out, self.data, head);
@@ -184,7 +170,7 @@ impl Printer<'_> {
     }
 
     #[inline(never)]
-    fn spelled(&mut self, head: Head) -> Result<usize, Fault> {
+    fn spelled(&mut self, head: Head) -> Result<usize> {
         let (content, end) = read_string(self.data, head)?;
         let how = self.wording.bytes.unwrap_or(ByteStrings::Base64Url);
         write_quoted(self.out, &spelled(&content, how));
@@ -193,7 +179,7 @@ impl Printer<'_> {
 
     /// Writes what the tag at `pos` means, and gives its end, unless that is only its content.
     #[inline(never)]
-    fn readable(&mut self, pos: usize, head: Head, depth: usize) -> Result<Option<usize>, Fault> {
+    fn readable(&mut self, pos: usize, head: Head, depth: usize) -> Result<Option<usize>> {
         match meaning(self.data, pos, head)? {
             None => return Ok(None),
             Some(Readable::Text(text)) => write_quoted(self.out, &text),
@@ -209,7 +195,7 @@ impl Printer<'_> {
         skip(self.data, pos).map(Some)
     }
 
-    fn bytes(&mut self, head: Head, opening: &[u8], encoding: &Encoding) -> Result<usize, Fault> {
+    fn bytes(&mut self, head: Head, opening: &[u8], encoding: &Encoding) -> Result<usize> {
         let (content, end) = read_string(self.data, head)?;
         self.out.extend_from_slice(opening);
         write_encoded(self.out, encoding, &content);
@@ -217,13 +203,7 @@ impl Printer<'_> {
         Ok(end)
     }
 
-    fn tag(
-        &mut self,
-        pos: usize,
-        head: Head,
-        depth: usize,
-        bytes_as: &Encoding,
-    ) -> Result<usize, Fault> {
+    fn tag(&mut self, pos: usize, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize> {
         check_tag(self.data, pos, head, self.wording)?;
         if self.wording.readable
             && let Some(end) = self.readable(pos, head, depth)?

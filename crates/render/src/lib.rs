@@ -35,3 +35,5 @@ pub use text::{into_string, write_hex};
 pub use traversal::{Event, pointer_below, pointer_to, traverse, traverse_below};
 
 use cbor_pointer_wire::deeper;
+
+type Result<T, E = cbor_pointer_wire::Fault> = core::result::Result<T, E>;

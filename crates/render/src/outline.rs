@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Budget, Fault, Head, Major};
+use cbor_pointer_wire::{Budget, Head, Major};
 use data_encoding::{BASE64URL_NOPAD, Encoding};
 
 use crate::diag::{self, DEEPEST_INDENT};
 use crate::json::{Printer, encoding_of};
 use crate::quick::{self, Output, Piece};
-use crate::{Style, Wording};
+use crate::{Result, Style, Wording};
 
 /// The syntaxes that can be printed in parts.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +68,7 @@ impl Outline {
     }
 
     /// Appends a key of the innermost map.
-    pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8], budget: &mut Budget) -> Result<(), Fault> {
+    pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8], budget: &mut Budget) -> Result<()> {
         self.separate(out, Major::Map);
         match self.syntax {
             OutlineSyntax::Diag(style) => diag::Printer::new(out, style)
@@ -81,12 +81,7 @@ impl Outline {
     }
 
     /// Appends the item that `bytes` begin with. Bytes after it make that quicker.
-    pub fn item(
-        &mut self,
-        out: &mut Vec<u8>,
-        bytes: &[u8],
-        budget: &mut Budget,
-    ) -> Result<(), Fault> {
+    pub fn item(&mut self, out: &mut Vec<u8>, bytes: &[u8], budget: &mut Budget) -> Result<()> {
         self.separate(out, Major::Array);
         let bytes_as = self.open.last().and_then(|level| level.bytes_as);
         let mut quickly =

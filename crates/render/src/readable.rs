@@ -5,12 +5,12 @@ use core::net::IpAddr;
 
 use cbor_pointer_resolve::TypedArray;
 use cbor_pointer_wire::{
-    Fault, FaultKind, Head, Integer, Major, civil_time, limits, read_string, skip, skip_document,
-    tag, write_head, write_sized_head,
+    FaultKind, Head, Integer, Major, civil_time, limits, read_string, skip, skip_document, tag,
+    write_head, write_sized_head,
 };
 use num_bigint::BigUint;
 
-use crate::{ByteStrings, embedded_json, into_string, write_hex};
+use crate::{ByteStrings, Result, embedded_json, into_string, write_hex};
 
 const UUID: u64 = 37;
 const EPOCH_DATE: u64 = 100;
@@ -37,7 +37,7 @@ pub(crate) enum Readable<'a> {
 
 /// What the tag at `pos` means, unless that is only its content.
 #[inline(never)]
-pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Readable<'_>>, Fault> {
+pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Readable<'_>>> {
     let content = Head::read(data, head.end)?;
     let text = match (head.arg, content.major) {
         (tag::EPOCH_TIME, _) => time(content),
@@ -135,7 +135,7 @@ fn time(seconds: Head) -> Option<String> {
 }
 
 /// A decimal fraction, which keeps its places, or a bigfloat.
-fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<String>, Fault> {
+fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<String>> {
     let Some([exponent, mantissa]) = pair(data, array) else { return Ok(None) };
     let Some(exponent) = exponent.integer() else { return Ok(None) };
     let mantissa = match mantissa.major {

@@ -2,8 +2,10 @@
 
 use alloc::{string::String, vec::Vec};
 
-use cbor_pointer_wire::{Chunks, Fault, Head};
+use cbor_pointer_wire::{Chunks, Head};
 use data_encoding::Encoding;
+
+use crate::Result;
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 
@@ -49,7 +51,7 @@ pub(crate) fn write_quoted_exactly(out: &mut Vec<u8>, text: &str) {
 
 /// Appends the text string that has this head, chunks joined, and returns its end.
 #[inline]
-pub(crate) fn write_text_item(out: &mut Vec<u8>, data: &[u8], head: Head) -> Result<usize, Fault> {
+pub(crate) fn write_text_item(out: &mut Vec<u8>, data: &[u8], head: Head) -> Result<usize> {
     out.push(b'"');
     let mut chunks = Chunks::new(data, head);
     match head.content(data) {

@@ -9,7 +9,7 @@ use cbor_pointer_wire::{
 };
 use hashbrown::HashSet;
 
-use crate::{Root, Route, Style, deeper, into_string};
+use crate::{Result, Root, Route, Style, deeper, into_string};
 
 /// What a traversal has come to. Offsets are into the buffer that comes with the event.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Event {
 ///
 /// With the route and the event come the buffer that the event lies in, and that buffer's offset in
 /// `data` unless it was joined from chunks. `style` says whether byte strings are opened, and how keys print.
-pub fn traverse(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<(), Fault> {
+pub fn traverse(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) -> Result<()> {
     traverse_below(Route::new(style.bytes), data, root, style.embedded, visit)
 }
 
@@ -48,7 +48,7 @@ pub fn traverse_below(
     root: Root,
     embedded: bool,
     visit: &mut Visit<'_>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let mut traversal = Traversal { route, embedded, joined: 0, visit };
     match traversal.root(data, root) {
         Err(End::Fault(fault)) => Err(fault),

@@ -7,13 +7,13 @@ use alloc::{borrow::Cow, collections::BTreeMap, vec::Vec};
 use core::ops::Range;
 
 use cbor_pointer_wire::{
-    BREAK, Budget, Fault, FaultKind, Head, Major, Mark, Meaning, Reference, Tags, deeper,
-    has_structure, read_string, skip, write_sized_head,
+    BREAK, Budget, FaultKind, Head, Major, Mark, Meaning, Reference, Tags, deeper, has_structure,
+    read_string, skip, write_sized_head,
 };
 
 use crate::index::{Names, Value};
 use crate::record::Elements;
-use crate::{Definitions, Index, TypedArray, uses_schemes};
+use crate::{Definitions, Index, Result, TypedArray, uses_schemes};
 
 /// What is made plain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub enum Expansion {
 
 /// A well-formed item that refers to nothing outside itself, without references and their marks.
 #[inline]
-pub fn plain<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+pub fn plain<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>> {
     if !has_structure(item) || !uses_schemes(item) {
         return Ok(Cow::Borrowed(item));
     }
@@ -34,7 +34,7 @@ pub fn plain<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, F
 }
 
 /// As [`plain`], for an item that may be a part of a larger one, whose shared values would count first.
-pub fn plain_part<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+pub fn plain_part<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>> {
     let is_shared = |head| Meaning::of(item, head) == Meaning::Reference(Reference::Shared);
     if let Some((pos, _)) = Tags::new(item).find(|&(_, head)| is_shared(head)) {
         return Err(FaultKind::Unresolved.at(pos));
@@ -48,8 +48,8 @@ pub fn plain_part<'a>(item: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8
 /// A sequence with each item as `change` gives it.
 pub fn map_items<'a>(
     items: &'a [u8],
-    mut change: impl FnMut(&'a [u8]) -> Result<Cow<'a, [u8]>, Fault>,
-) -> Result<Cow<'a, [u8]>, Fault> {
+    mut change: impl FnMut(&'a [u8]) -> Result<Cow<'a, [u8]>>,
+) -> Result<Cow<'a, [u8]>> {
     let mut changed = Cow::Borrowed(&items[..0]);
     let mut pos = 0;
     while pos < items.len() {
@@ -57,11 +57,9 @@ pub fn map_items<'a>(
         match (change(&items[pos..end]).map_err(|fault| fault.shifted(pos))?, &mut changed) {
             (Cow::Borrowed(_), Cow::Borrowed(same)) => *same = &items[..end],
             (item, changed) => {
-                changed
-                    .to_mut()
-                    .try_reserve(item.len())
-                    .map_err(|_| FaultKind::TooExpanded.at(pos))?;
-                changed.to_mut().extend_from_slice(&item);
+                let changed = changed.to_mut();
+                changed.try_reserve(item.len()).map_err(|_| FaultKind::TooExpanded.at(pos))?;
+                changed.extend_from_slice(&item);
             }
         }
         pos = end;
@@ -70,7 +68,7 @@ pub fn map_items<'a>(
 }
 
 /// An item or a sequence with everything made plain.
-pub fn rewrite_all<'a>(items: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>, Fault> {
+pub fn rewrite_all<'a>(items: &'a [u8], budget: &mut Budget) -> Result<Cow<'a, [u8]>> {
     let mut definitions = Definitions::default();
     map_items(items, |item| rewrite(item, &mut definitions, budget))
 }
@@ -80,7 +78,7 @@ pub fn rewrite<'a>(
     bytes: &'a [u8],
     definitions: &mut Definitions,
     budget: &mut Budget,
-) -> Result<Cow<'a, [u8]>, Fault> {
+) -> Result<Cow<'a, [u8]>> {
     let changes =
         |head| Meaning::of(bytes, head).needs_resolver() || TypedArray::of(head.arg).is_some();
     if !Tags::new(bytes).any(|(_, head)| changes(head)) {
@@ -104,12 +102,7 @@ impl Index<'_> {
     }
 
     /// The part at `pos` as plain CBOR.
-    pub fn expand(
-        &self,
-        pos: usize,
-        what: Expansion,
-        budget: &mut Budget,
-    ) -> Result<Vec<u8>, Fault> {
+    pub fn expand(&self, pos: usize, what: Expansion, budget: &mut Budget) -> Result<Vec<u8>> {
         let limit = budget.limit.saturating_sub(budget.spent);
         let mut writer =
             Writer { index: self, what, visits: BTreeMap::new(), size: 0, limit, out: None };
@@ -150,12 +143,12 @@ impl<'a> Writer<'_, 'a> {
         self.out.iter_mut().for_each(|out| write_sized_head(out, major, info, arg));
     }
 
-    fn check_size(&self, pos: usize) -> Result<(), Fault> {
+    fn check_size(&self, pos: usize) -> Result<()> {
         if self.size > self.limit { Err(FaultKind::TooExpanded.at(pos)) } else { Ok(()) }
     }
 
     /// Writes the item at `pos`, and gives its end.
-    fn item(&mut self, pos: usize, depth: usize) -> Result<usize, Fault> {
+    fn item(&mut self, pos: usize, depth: usize) -> Result<usize> {
         let head = Head::read(self.index.data, pos)?;
         let end = match head.major {
             Major::Array | Major::Map => self.container(pos, head, deeper(depth, pos)?),
@@ -165,7 +158,7 @@ impl<'a> Writer<'_, 'a> {
         self.check_size(pos).map(|()| end)
     }
 
-    fn leaf(&mut self, pos: usize, head: Head) -> Result<usize, Fault> {
+    fn leaf(&mut self, pos: usize, head: Head) -> Result<usize> {
         let end = match head.major.is_string() {
             true if head.is_indefinite() => skip(self.index.data, pos)?,
             true => head.end + head.content(self.index.data)?.len(),
@@ -175,7 +168,7 @@ impl<'a> Writer<'_, 'a> {
         Ok(end)
     }
 
-    fn container(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+    fn container(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize> {
         let data = self.index.data;
         let mut children = Elements::of(head);
         self.put(&data[pos..head.end]);
@@ -188,7 +181,7 @@ impl<'a> Writer<'_, 'a> {
         Ok(children.pos)
     }
 
-    fn shareable(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+    fn shareable(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize> {
         if self.index.shared.binary_search(&pos).is_err() {
             return self.item(head.end, depth);
         }
@@ -203,7 +196,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Repeats a shared value and gives its end, or else notes that it is begun.
     #[inline(never)]
-    fn again(&mut self, pos: usize) -> Result<Option<usize>, Fault> {
+    fn again(&mut self, pos: usize) -> Result<Option<usize>> {
         let Some(visit) = self.visits.get(&pos) else {
             self.visits.insert(pos, None);
             return Ok(None);
@@ -220,7 +213,7 @@ impl<'a> Writer<'_, 'a> {
         self.visits.insert(pos, Some((start..self.size, end)));
     }
 
-    fn tag(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+    fn tag(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize> {
         match Meaning::of(self.index.data, head) {
             Meaning::Mark(Mark::Strings) => self.item(head.end, depth),
             Meaning::Mark(Mark::Shareable) => self.shareable(pos, head, depth),
@@ -242,7 +235,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Writes the tag as an array and gives its end if it is a typed one, and otherwise only its head.
     #[inline(never)]
-    fn typed_array(&mut self, pos: usize, head: Head) -> Result<Option<usize>, Fault> {
+    fn typed_array(&mut self, pos: usize, head: Head) -> Result<Option<usize>> {
         let data = self.index.data;
         if let Some(layout) =
             TypedArray::of(head.arg).filter(|_| self.what == Expansion::Everything)
@@ -260,7 +253,7 @@ impl<'a> Writer<'_, 'a> {
     }
 
     #[inline(never)]
-    fn record(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize, Fault> {
+    fn record(&mut self, pos: usize, head: Head, depth: usize) -> Result<usize> {
         let (mut names, mut values) = self.begin_record(pos, head)?;
         while values.more(self.index.data) {
             let has_name = match &mut names {
@@ -285,7 +278,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Writes the head of the map that a record stands for.
     #[inline(never)]
-    fn begin_record(&mut self, pos: usize, head: Head) -> Result<(Names<'a>, Elements), Fault> {
+    fn begin_record(&mut self, pos: usize, head: Head) -> Result<(Names<'a>, Elements)> {
         let (names, values) = self.index.record(pos, head)?;
         let count = values.count(self.index.data)?;
         self.put_head(Major::Map, Head::shortest_info(count), count);

@@ -4,9 +4,10 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use core::{mem::replace, ops::Range};
 
 use cbor_pointer_wire::{
-    BREAK, Fault, FaultKind, Head, Major, Mark, Meaning, Reference, Scheme, limits, skip,
+    BREAK, FaultKind, Head, Major, Mark, Meaning, Reference, Scheme, limits, skip,
 };
 
+use crate::Result;
 use crate::record::{self, Elements};
 
 /// The records that earlier items of a sequence have defined: the names of each as a plain array, if they are one.
@@ -134,9 +135,8 @@ impl Tables {
             }
             Meaning::Reference(Reference::Definitions) => {
                 let outside = Scope::Records(self.replaced.len());
-                let _ = record::definitions(data, pos, head, |number, names| {
-                    self.define(number, names)
-                });
+                let define = |number, names| self.define(number, names);
+                let _ = record::definitions(data, pos, head, define);
                 return outside;
             }
             Meaning::Reference(Reference::InlineRecord) => {
@@ -200,7 +200,7 @@ pub(crate) enum Names<'a> {
 
 impl<'a> Index<'a> {
     /// Goes over the item at `start`, and checks that it is well-formed.
-    pub fn new(data: &'a [u8], start: usize, earlier: &'a Definitions) -> Result<Self, Fault> {
+    pub fn new(data: &'a [u8], start: usize, earlier: &'a Definitions) -> Result<Self> {
         let end = skip(data, start)?;
         let mut tables = Tables::default();
         let mut references = Vec::new();
@@ -261,7 +261,7 @@ impl<'a> Index<'a> {
 
     /// The item that the tag at `pos` stands for, unless that tag is itself data, or a record.
     #[inline(never)]
-    pub(crate) fn stand_in(&self, pos: usize, head: Head) -> Result<Option<usize>, Fault> {
+    pub(crate) fn stand_in(&self, pos: usize, head: Head) -> Result<Option<usize>> {
         // Only a reference in embedded CBOR is unknown here.
         let target = |missing: FaultKind| match self.target(pos) {
             Some(target) => target.ok_or_else(|| missing.at(pos)).map(Some),
@@ -292,7 +292,7 @@ impl<'a> Index<'a> {
     }
 
     /// Whether the part at `pos` would mean the same by itself.
-    pub fn is_self_contained(&self, pos: usize) -> Result<bool, Fault> {
+    pub fn is_self_contained(&self, pos: usize) -> Result<bool> {
         let end = skip(self.data, pos)?;
         let first = |at: usize| self.references.partition_point(|reference| reference.0 < at);
         let inside = &self.references[first(pos)..first(end)];
@@ -303,7 +303,7 @@ impl<'a> Index<'a> {
     }
 
     /// What stands at `pos`, once the tags of the schemes are followed.
-    pub fn referent(&self, pos: usize) -> Result<Followed, Fault> {
+    pub fn referent(&self, pos: usize) -> Result<Followed> {
         let mut steps = 0;
         let (value, is_indirect) = self.value(pos, &mut steps)?;
         let referent = match value {
@@ -315,11 +315,7 @@ impl<'a> Index<'a> {
     }
 
     /// Follows the tags of the schemes from `start`, and says whether any was more than a mark.
-    pub(crate) fn value(
-        &self,
-        start: usize,
-        steps: &mut usize,
-    ) -> Result<(Value<'a>, bool), Fault> {
+    pub(crate) fn value(&self, start: usize, steps: &mut usize) -> Result<(Value<'a>, bool)> {
         let mut pos = start;
         let mut is_indirect = false;
         for _ in 0..limits::NESTING {
@@ -343,7 +339,7 @@ impl<'a> Index<'a> {
     }
 
     /// The names and the values of the record whose tag is at `pos`.
-    pub(crate) fn record(&self, pos: usize, head: Head) -> Result<(Names<'a>, Elements), Fault> {
+    pub(crate) fn record(&self, pos: usize, head: Head) -> Result<(Names<'a>, Elements)> {
         let mut values = Elements::of(Head::read(self.data, head.end)?);
         let names = match (Meaning::of(self.data, head), self.target(pos).flatten()) {
             (_, Some(names)) => names,
@@ -357,12 +353,8 @@ impl<'a> Index<'a> {
                 values.next(self.data)?.ok_or_else(|| FaultKind::BadRecord.at(pos))?
             }
         };
-        Ok((
-            Names::Here(Elements::of(
-                self.names(names).ok_or_else(|| FaultKind::BadRecord.at(pos))?,
-            )),
-            values,
-        ))
+        let names = self.names(names).ok_or_else(|| FaultKind::BadRecord.at(pos))?;
+        Ok((Names::Here(Elements::of(names)), values))
     }
 
     /// The head of a list of names, which may be shared like any array.

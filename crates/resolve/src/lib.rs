@@ -20,3 +20,5 @@ pub use expand::{Expansion, map_items, plain, plain_part, rewrite, rewrite_all};
 pub use index::{Definitions, Followed, Index, Referent};
 pub use record::Elements;
 pub use typed::TypedArray;
+
+type Result<T, E = cbor_pointer_wire::Fault> = core::result::Result<T, E>;

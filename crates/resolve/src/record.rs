@@ -1,6 +1,8 @@
 //! The arrays inside the tags of records.
 
-use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, skip, tag};
+use cbor_pointer_wire::{Children, FaultKind, Head, Major, skip, tag};
+
+use crate::Result;
 
 /// A place among the children of an array.
 #[derive(Clone, Copy)]
@@ -23,7 +25,7 @@ impl Elements {
     }
 
     /// The offset of the next, which is passed.
-    pub(crate) fn next(&mut self, data: &[u8]) -> Result<Option<usize>, Fault> {
+    pub(crate) fn next(&mut self, data: &[u8]) -> Result<Option<usize>> {
         if !self.more(data) {
             return Ok(None);
         }
@@ -33,7 +35,7 @@ impl Elements {
     }
 
     /// How many are left.
-    pub(crate) fn count(mut self, data: &[u8]) -> Result<u64, Fault> {
+    pub(crate) fn count(mut self, data: &[u8]) -> Result<u64> {
         if let Children::Counted(left) = self.children {
             return Ok(left);
         }
@@ -45,7 +47,7 @@ impl Elements {
     }
 
     /// Whether the one that [`Self::more`] has just announced is the last.
-    pub(crate) fn is_at_last(mut self, data: &[u8]) -> Result<bool, Fault> {
+    pub(crate) fn is_at_last(mut self, data: &[u8]) -> Result<bool> {
         if self.children == Children::UntilBreak {
             self.pos = skip(data, self.pos)?;
         }
@@ -54,7 +56,7 @@ impl Elements {
 }
 
 /// The number, from 0, of the first record that the tag at `at` defines, and what follows it.
-pub(crate) fn first_defined(data: &[u8], at: usize, tag: Head) -> Result<(usize, Elements), Fault> {
+pub(crate) fn first_defined(data: &[u8], at: usize, tag: Head) -> Result<(usize, Elements)> {
     let mut elements = Elements::of(Head::read(data, tag.end)?);
     let id = elements.next(data)?.map(|pos| Head::read(data, pos)).transpose()?;
     match id.filter(|id| id.major == Major::Unsigned).map(|id| id.arg) {
@@ -71,7 +73,7 @@ pub(crate) fn definitions(
     at: usize,
     tag: Head,
     mut define: impl FnMut(usize, usize),
-) -> Result<Elements, Fault> {
+) -> Result<Elements> {
     let (first, mut elements) = first_defined(data, at, tag)?;
     for number in first..=RECORDS {
         if !elements.more(data) {

@@ -18,12 +18,8 @@ impl TypedArray {
         let is_float = tag & 16 != 0;
         let is_signed = tag & 8 != 0;
         let is_little_endian = tag & 4 != 0;
-        let layout = || Self {
-            width: 1 << ((tag & 3) + u64::from(is_float)),
-            is_float,
-            is_signed,
-            is_little_endian,
-        };
+        let width = 1 << ((tag & 3) + u64::from(is_float));
+        let layout = || Self { width, is_float, is_signed, is_little_endian };
         matches!(tag, 65..=67 | 69..=75 | 77..=82 | 84..=86).then(layout)
     }
 
@@ -31,20 +27,13 @@ impl TypedArray {
     pub fn elements(self, bytes: &[u8]) -> Option<impl ExactSizeIterator<Item = Head>> {
         let head = move |element: &[u8]| {
             let add = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-            let bits = if self.is_little_endian {
-                element.iter().rfold(0, add)
-            } else {
-                element.iter().fold(0, add)
-            };
+            let bytes = element.iter();
+            let bits = if self.is_little_endian { bytes.rfold(0, add) } else { bytes.fold(0, add) };
             let unused = 64 - 8 * self.width;
             let (major, arg) = match (bits << unused) as i64 >> unused {
                 _ if self.is_float => {
-                    return Head {
-                        major: Major::Simple,
-                        info: 24 + self.width.ilog2() as u8,
-                        arg: bits,
-                        end: 0,
-                    };
+                    let info = 24 + self.width.ilog2() as u8;
+                    return Head { major: Major::Simple, info, arg: bits, end: 0 };
                 }
                 value @ ..0 if self.is_signed => (Major::Negative, !value as u64),
                 _ => (Major::Unsigned, bits),

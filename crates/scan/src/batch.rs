@@ -32,22 +32,12 @@ impl<'a> Batch<'a> {
     /// The rows that `sink` has finished.
     #[inline]
     pub fn new(plan: &'a Plan, sink: &'a Many, data: &'a [u8], base: Option<usize>) -> Self {
-        let width = sink.width();
-        let aside = sink.aside();
-        Self {
-            plan,
-            cells: sink.finished(),
-            width,
-            aside,
-            data,
-            base,
-            cids: &[],
-            cid_data: &[],
-            left_out: None,
-        }
+        let (width, aside) = (sink.width(), sink.aside());
+        Self { cells: sink.finished(), width, aside, data, base, ..Self::empty(plan) }
     }
 
     /// No rows.
+    #[inline]
     pub fn empty(plan: &'a Plan) -> Self {
         Self {
             plan,

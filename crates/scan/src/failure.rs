@@ -5,6 +5,8 @@ use alloc::{boxed::Box, string::String};
 use cbor_pointer_profile::{Profile, Violation};
 use cbor_pointer_wire::Fault;
 
+use crate::Result;
+
 /// What went wrong. Offsets count from the start of the input.
 #[derive(Debug)]
 pub enum Problem {
@@ -66,10 +68,9 @@ impl From<std::io::Error> for Problem {
 }
 
 /// Appends to a buffer of records, reporting a lack of memory instead of aborting.
-pub(crate) fn try_append(buffer: &mut alloc::vec::Vec<u8>, bytes: &[u8]) -> Result<(), Problem> {
-    let reserved = buffer
-        .try_reserve(bytes.len())
-        .or_else(|_| buffer.try_reserve_exact(bytes.len() + buffer.len() / 8));
+pub(crate) fn try_append(buffer: &mut alloc::vec::Vec<u8>, bytes: &[u8]) -> Result<()> {
+    let doubled = buffer.try_reserve(bytes.len());
+    let reserved = doubled.or_else(|_| buffer.try_reserve_exact(bytes.len() + buffer.len() / 8));
     reserved.map_err(|_| Problem::NoMemory)?;
     buffer.extend_from_slice(bytes);
     Ok(())

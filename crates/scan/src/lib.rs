@@ -53,3 +53,5 @@ pub use unreadable::{Flaw, Unreadable};
 
 /// The default for the largest record taken from a reader or from pushed bytes.
 pub const DEFAULT_MAX_RECORD: usize = 1 << 30;
+
+type Result<T, E = Problem> = core::result::Result<T, E>;

@@ -68,9 +68,8 @@ impl<'p> Records<'p> {
         self.begin_batch();
         let mut end = 0;
         if let Some(kernel) = &mut self.kernel {
-            self.machine
-                .sink
-                .fill_rows(|rows, aside| kernel.run::<false>(data, &mut end, 1, rows, aside).0);
+            let sink = &mut self.machine.sink;
+            sink.fill_rows(|rows, aside| kernel.run::<false>(data, &mut end, 1, rows, aside).0);
         }
         if end == 0 {
             self.machine.base = self.base;
@@ -164,11 +163,10 @@ impl<'p> Records<'p> {
     #[inline]
     pub fn push(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
         if let Some(kernel) = &mut self.kernel {
-            let rows = self.machine.sink.finished().len();
-            self.machine
-                .sink
-                .fill_rows(|rows, aside| kernel.run_one(data, record.clone(), rows, aside).into());
-            if self.machine.sink.finished().len() > rows {
+            let sink = &mut self.machine.sink;
+            let rows = sink.finished().len();
+            sink.fill_rows(|rows, aside| kernel.run_one(data, record.clone(), rows, aside).into());
+            if sink.finished().len() > rows {
                 return Ok(());
             }
         }
@@ -184,16 +182,11 @@ impl<'p> Records<'p> {
     #[inline(always)]
     pub fn push_checked(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
         self.machine.base = self.base;
-        match self.machine.checked_record(data, record.clone()) {
-            Ok(()) => {
-                self.machine.sink.finish_row(record);
-                Ok(())
-            }
-            Err(fault) => {
-                self.machine.sink.keep(0);
-                Err(fault)
-            }
-        }
+        self.machine
+            .checked_record(data, record.clone())
+            .inspect_err(|_| self.machine.sink.keep(0))?;
+        self.machine.sink.finish_row(record);
+        Ok(())
     }
 
     /// Fills the batch, moving `end`. Gives the outcome for a record that has no row, if one ends it.

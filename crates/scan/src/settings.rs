@@ -10,7 +10,7 @@ use cbor_pointer_parse::Pointer;
 use cbor_pointer_profile::Profile;
 use cbor_pointer_wire::Fault;
 
-use crate::document::{Document, Halt, LARGE, Supply};
+use crate::document::{Document, Halting, LARGE, Supply};
 use crate::job::Job;
 use crate::pipeline::{self, Input, Ledgers, Shape, Work};
 use crate::{Batch, Failure, Frame, Paths, Problem, car};
@@ -50,10 +50,7 @@ pub enum Streamed {
 }
 
 /// Does a record that is too large to hold, and emits what it gives.
-pub type Streamer<'a, T> = dyn Fn(
-        &mut Document<dyn Supply + '_>,
-        &mut dyn FnMut(T) -> ControlFlow<()>,
-    ) -> Result<Streamed, Halt>
+pub type Streamer<'a, T> = dyn Fn(&mut Document<dyn Supply + '_>, &mut dyn FnMut(T) -> ControlFlow<()>) -> Halting<Streamed>
     + Sync
     + 'a;
 
@@ -129,15 +126,8 @@ impl<'p> Scan<'p> {
             let large = if matches!(input, Input::Slice(_)) { usize::MAX } else { self.large };
             let large =
                 (self.at.is_some() || streamer.is_some()).then_some(large.min(self.max_record));
-            return pipeline::run(
-                &job,
-                input,
-                self.base,
-                Shape { large, ..self.shape() },
-                ledgers,
-                emit,
-            )
-            .map(drop);
+            let shape = Shape { large, ..self.shape() };
+            return pipeline::run(&job, input, self.base, shape, ledgers, emit).map(drop);
         }
         let header = match &mut input {
             Input::Slice(bytes) => car::Header::read(bytes),
@@ -158,14 +148,8 @@ impl<'p> Scan<'p> {
             Input::Staged(staged) => Input::Reader(Box::new(staged.take(most))),
             Input::Reader(reader) => Input::Reader(Box::new(reader.take(most))),
         };
-        match pipeline::run(
-            &job,
-            blocks,
-            self.base.saturating_add(header.start as usize),
-            self.shape(),
-            ledgers,
-            emit,
-        )? {
+        let base = self.base.saturating_add(header.start as usize);
+        match pipeline::run(&job, blocks, base, self.shape(), ledgers, emit)? {
             (ControlFlow::Continue(()), end)
                 if header.end.is_some_and(|declared| ((end - self.base) as u64) < declared) =>
             {
@@ -178,11 +162,7 @@ impl<'p> Scan<'p> {
     pub(crate) fn shape(&self) -> Shape {
         // Rewriting carries definitions from each item to the next.
         let is_serial = self.at.map_or(self.plan, |at| at.plan).rewrites();
-        Shape {
-            threads: if is_serial { 1 } else { self.threads },
-            chunk_size: self.chunk_size,
-            max_record: self.max_record,
-            large: None,
-        }
+        let threads = if is_serial { 1 } else { self.threads };
+        Shape { threads, chunk_size: self.chunk_size, max_record: self.max_record, large: None }
     }
 }

@@ -41,12 +41,8 @@ impl Piece {
     /// Adds a frame that holds no record.
     pub fn refuse(&mut self, reason: impl Into<Message>, line: Option<u64>) {
         let range = self.bytes.len()..self.bytes.len();
-        self.frames.push(Frame {
-            range,
-            line,
-            refusal: Some(Box::new(reason.into())),
-            is_loose: false,
-        });
+        let refusal = Some(Box::new(reason.into()));
+        self.frames.push(Frame { range, line, refusal, is_loose: false });
     }
 }
 

@@ -121,22 +121,14 @@ impl Strategy {
     #[inline]
     pub(crate) fn new(paths: Paths, has_kernel: bool) -> Self {
         let standings = [Standing { cost: None, due: 2, patience: 1.0 }; Way::ALL.len()];
-        Self {
-            paths,
-            has_kernel,
-            is_machine_slow: false,
-            standings,
-            windows: 0,
-            has_tiny_records: false,
-        }
+        let (is_machine_slow, has_tiny_records) = (false, false);
+        Self { paths, has_kernel, is_machine_slow, standings, windows: 0, has_tiny_records }
     }
 
     /// The same for `plan`.
     pub(crate) fn for_plan(self, plan: &Plan) -> Self {
-        Self {
-            is_machine_slow: self.has_kernel && plan.paths().iter().any(|path| path.list.is_some()),
-            ..self
-        }
+        let has_lists = plan.paths().iter().any(|path| path.list.is_some());
+        Self { is_machine_slow: self.has_kernel && has_lists, ..self }
     }
 
     /// The next window, when `left` bytes are at hand.
@@ -145,11 +137,8 @@ impl Strategy {
             return Window { way, size: left.min(WINDOW), is_timed: false };
         }
         if !clock::EXISTS || left < SMALLEST_WINDOW {
-            return Window {
-                way: self.fastest(|way| way != Way::Lanes),
-                size: left,
-                is_timed: false,
-            };
+            let way = self.fastest(|way| way != Way::Lanes);
+            return Window { way, size: left, is_timed: false };
         }
         self.windows += 1;
         let fastest = self.fastest(|_| true);

@@ -59,12 +59,8 @@ impl Unreadable {
 
     /// The same, naming the line if there is one.
     pub fn on_line(self, line: Option<u64>) -> Self {
-        match line {
-            Some(line) => {
-                Self { message: Message::new(format!("line {line}: ")).then(self.message), ..self }
-            }
-            None => self,
-        }
+        let Some(line) = line else { return self };
+        Self { message: Message::new(format!("line {line}: ")).then(self.message), ..self }
     }
 
     /// The fault that `error` carries, if it is one of these.
@@ -75,10 +71,8 @@ impl Unreadable {
     /// What any failure to read says, with its hints.
     pub fn message_of(error: &io::Error) -> Message {
         let carried = || error.get_ref()?.downcast_ref().cloned();
-        Self::within(error)
-            .map(Self::placed)
-            .or_else(carried)
-            .unwrap_or_else(|| error.to_string().into())
+        let message = Self::within(error).map(Self::placed).or_else(carried);
+        message.unwrap_or_else(|| error.to_string().into())
     }
 
     fn placed(&self) -> Message {

@@ -9,16 +9,12 @@ pub fn shortest_head(major: u8, arg: u64) -> Vec<u8> {
 
 /// A head whose argument takes at least `size` bytes.
 fn sized_head(major: u8, arg: u64, size: usize) -> Vec<u8> {
-    match [1usize, 2, 4, 8]
-        .into_iter()
-        .find(|&fits| fits >= size && (fits == 8 || arg >> (8 * fits) == 0))
-    {
-        _ if size == 0 && arg < 24 => vec![major << 5 | arg as u8],
-        size => {
-            let size = size.unwrap_or(8);
-            [&[major << 5 | (24 + size.ilog2() as u8)], &arg.to_be_bytes()[8 - size..]].concat()
-        }
+    if size == 0 && arg < 24 {
+        return vec![major << 5 | arg as u8];
     }
+    let fits = |&fits: &usize| fits >= size && arg >> (8 * fits) == 0;
+    let size = [1, 2, 4].into_iter().find(fits).unwrap_or(8);
+    [&[major << 5 | (24 + size.ilog2() as u8)], &arg.to_be_bytes()[8 - size..]].concat()
 }
 
 /// A definite-length string with the shortest head.
@@ -143,11 +139,8 @@ impl<'a> Generator<'a> {
     /// An item that nests at most `depth` deep.
     pub fn item(&mut self, depth: usize) -> Vec<u8> {
         let Some(inner) = depth.checked_sub(1) else { return self.leaf() };
-        let count = if self.rng.u8(..30) == 0 && depth < 3 {
-            self.rng.usize(16..40)
-        } else {
-            self.rng.usize(..5)
-        };
+        let is_long = self.rng.u8(..30) == 0 && depth < 3;
+        let count = if is_long { self.rng.usize(16..40) } else { self.rng.usize(..5) };
         match self.rng.u8(..16) {
             0..4 => {
                 let body = self.items(count, inner);
@@ -155,9 +148,8 @@ impl<'a> Generator<'a> {
             }
             4..9 => {
                 let key_depth = usize::from(self.rng.u8(..6) == 0) * inner.min(2);
-                let body = (0..count)
-                    .flat_map(|_| [self.item(key_depth), self.item(inner)].concat())
-                    .collect();
+                let entry = |_| [self.item(key_depth), self.item(inner)].concat();
+                let body = (0..count).flat_map(entry).collect();
                 self.container(5, count, body)
             }
             9..11 => {
@@ -186,9 +178,8 @@ impl<'a> Generator<'a> {
     pub fn repeated(&mut self, depth: usize) -> Vec<u8> {
         let usual = self.item(depth);
         let count = self.rng.usize(..40);
-        let body = (0..count)
-            .flat_map(|_| if self.rng.u8(..12) == 0 { self.item(depth) } else { usual.clone() })
-            .collect();
+        let element = |_| if self.rng.u8(..12) == 0 { self.item(depth) } else { usual.clone() };
+        let body = (0..count).flat_map(element).collect();
         self.container(4, count, body)
     }
 }
@@ -206,11 +197,8 @@ pub fn key(rng: &mut Rng) -> Vec<u8> {
 /// Cuts, changes, adds or drops one byte.
 pub fn damage(rng: &mut Rng, data: &mut Vec<u8>) {
     let at = rng.usize(..=data.len());
-    let byte = if rng.bool() {
-        rng.u8(..)
-    } else {
-        [0xff, 0x1c, 0xf8, 0x9f, 0xbf, 0x5f, 0x7f, 0x9b, 0x5a, 0xdf][rng.usize(..10)]
-    };
+    let telling = [0xff, 0x1c, 0xf8, 0x9f, 0xbf, 0x5f, 0x7f, 0x9b, 0x5a, 0xdf];
+    let byte = if rng.bool() { rng.u8(..) } else { telling[rng.usize(..10)] };
     match rng.u8(..4) {
         0 => data.truncate(at),
         1 if at < data.len() => data[at] = byte,
@@ -288,18 +276,15 @@ impl Similar<'_> {
                 return shortest_head(major, INTEGERS[shape.usize(8..INTEGERS.len())] - number % 2);
             }
             3 => place.to_string(),
-            _ => format!(
-                "{}{place}",
-                &"a key that is longer than 23 bytes"
-                    [..[1, 5, 6, 7, 14, 15, 22, 34][shape.usize(..8)]]
-            ),
-        };
-        match self.is_odd() {
-            true => {
-                Generator { rng: self.rng, oddity: 2, indefinite: true }.string(3, text.as_bytes())
+            _ => {
+                let size = [1, 5, 6, 7, 14, 15, 22, 34][shape.usize(..8)];
+                format!("{}{place}", &"a key that is longer than 23 bytes"[..size])
             }
-            false => string(3, text.as_bytes()),
+        };
+        if !self.is_odd() {
+            return string(3, text.as_bytes());
         }
+        Generator { rng: self.rng, oddity: 2, indefinite: true }.string(3, text.as_bytes())
     }
 
     fn leaf(&mut self) -> Vec<u8> {

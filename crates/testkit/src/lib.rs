@@ -40,11 +40,8 @@ pub fn hex(bytes: &[u8]) -> String {
 
 /// Hexadecimal, with any spaces, as bytes.
 pub fn unhex(text: &str) -> Vec<u8> {
-    let digits: Vec<u8> = text
-        .split_whitespace()
-        .flat_map(str::chars)
-        .map(|c| c.to_digit(16).expect("hex") as u8)
-        .collect();
+    let characters = text.split_whitespace().flat_map(str::chars);
+    let digits: Vec<u8> = characters.map(|c| c.to_digit(16).expect("hex") as u8).collect();
     digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect()
 }
 

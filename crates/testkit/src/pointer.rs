@@ -126,22 +126,16 @@ pub fn random_path(rng: &mut Rng, root: &Node, form: Form, mode: Mode, filters: 
     let mut steps = Vec::new();
     while rng.u8(..8) > 0 {
         if rng.u8(..25) == 0 {
-            steps.push(key_step(
-                rng,
-                form,
-                &decode(&generate::key(&mut rng.clone())).expect("a key"),
-            ));
+            let key = decode(&generate::key(&mut rng.clone())).expect("a key");
+            steps.push(key_step(rng, form, &key));
             continue;
         }
         node = match &node.value {
             Value::Bytes(..) => {
                 steps.extend((form == Form::Explicit).then_some(Step::Open));
                 let as_sequence = form == Form::Explicit && rng.u8(..4) == 0;
-                let Some(inner) =
-                    (if as_sequence { node.embedded_sequence() } else { node.embedded() })
-                else {
-                    break;
-                };
+                let inner = if as_sequence { node.embedded_sequence() } else { node.embedded() };
+                let Some(inner) = inner else { break };
                 inner
             }
             Value::Tag(number, inner) => {
@@ -165,6 +159,7 @@ pub fn random_path(rng: &mut Rng, root: &Node, form: Form, mode: Mode, filters: 
                 value.clone()
             }
             Value::Array(items) | Value::Sequence(items) if !items.is_empty() => {
+                let is_sequence = matches!(node.value, Value::Sequence(_));
                 let chosen = rng.usize(..items.len());
                 let index = chosen as i128
                     - if form != Form::Json && rng.bool() { items.len() as i128 } else { 0 };
@@ -174,10 +169,8 @@ pub fn random_path(rng: &mut Rng, root: &Node, form: Form, mode: Mode, filters: 
                         filter_step(rng, &items[chosen], mode, filters - 1)
                     }
                     Form::Implicit => Step::Any(integer(index)),
-                    Form::Explicit => Step::Typed(
-                        if matches!(node.value, Value::Sequence(_)) { 5 } else { 2 },
-                        integer(index),
-                    ),
+                    Form::Explicit if is_sequence => Step::Typed(5, integer(index)),
+                    Form::Explicit => Step::Typed(2, integer(index)),
                 });
                 items[chosen].clone()
             }

@@ -56,9 +56,8 @@ pub fn declares_sequence(pointer: &Pointer) -> bool {
 
 fn position(items: &[Node], step: &Node) -> Option<usize> {
     let Value::Integer(index) = step.value else { return None };
-    usize::try_from(if index < 0 { index + items.len() as i128 } else { index })
-        .ok()
-        .filter(|&index| index < items.len())
+    let index = if index < 0 { index + items.len() as i128 } else { index };
+    usize::try_from(index).ok().filter(|&index| index < items.len())
 }
 
 impl Walk {
@@ -99,17 +98,14 @@ impl Walk {
                     || self.mode == Mode::SelfDescribed && *number == 55799;
                 let inner = (**inner).clone();
                 let inside = self.go(Move::Tag, inner);
-                return if named {
-                    Some(inside)
-                } else {
-                    passes.then(|| inside.step(form, step, opens_sequence, may_open))?
-                };
+                if named {
+                    return Some(inside);
+                }
+                return passes.then(|| inside.step(form, step, opens_sequence, may_open))?;
             }
             (Value::Bytes(..), Step::Open) if opens_sequence => {
-                return self
-                    .node
-                    .embedded_sequence()
-                    .map(|inner| self.go(Move::OpenSequence, inner));
+                let inner = self.node.embedded_sequence();
+                return inner.map(|inner| self.go(Move::OpenSequence, inner));
             }
             (Value::Bytes(..), Step::Open) => {
                 return self.node.embedded().map(|inner| self.go(Move::Open, inner));
@@ -126,10 +122,8 @@ impl Walk {
                 (0..items.len()).find(|index| index.to_string() == *token)
             }
             (Value::Array(items) | Value::Sequence(items), Step::Filter(path, expected)) => {
-                let passes = |&index: &usize| match (
-                    Self::new(&items[index], self.mode).path(path),
-                    expected,
-                ) {
+                let walk = |index: usize| Self::new(&items[index], self.mode).path(path);
+                let passes = |&index: &usize| match (walk(index), expected) {
                     (Some(found), Some(expected)) => found.node.equivalent(expected),
                     (found, expected) => found.is_none() && expected.is_none(),
                 };

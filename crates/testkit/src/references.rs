@@ -81,10 +81,8 @@ impl Writer<'_> {
             }
             Value::Map(entries) => {
                 self.head(5, entries.len());
-                entries
-                    .iter()
-                    .flat_map(|(key, value)| [key, value])
-                    .for_each(|part| self.item(part));
+                let parts = entries.iter().flat_map(|(key, value)| [key, value]);
+                parts.for_each(|part| self.item(part));
             }
             Value::Tag(number, content) => {
                 self.head(6, *number as usize);
@@ -95,11 +93,8 @@ impl Writer<'_> {
                 let is_worth = |table: &&mut Vec<_>| {
                     content.len() > shortest_head(0, table.len() as u64).len() + 1
                 };
-                self.strings
-                    .as_mut()
-                    .filter(is_worth)
-                    .into_iter()
-                    .for_each(|table| table.push(node.bytes.clone()));
+                let table = self.strings.as_mut().filter(is_worth);
+                table.into_iter().for_each(|table| table.push(node.bytes.clone()));
             }
             _ => self.out.extend(&node.bytes),
         }

@@ -67,13 +67,10 @@ impl Decoder<'_> {
         let initial = self.take(1)?[0];
         let major = initial >> 5;
         let info = initial & 31;
+        let append = |sum: u64, &byte: &u8| sum << 8 | u64::from(byte);
         let arg = match info {
             0..24 => Some(u64::from(info)),
-            24..28 => Some(
-                self.take(1 << (info - 24))?
-                    .iter()
-                    .fold(0, |sum, &byte| sum << 8 | u64::from(byte)),
-            ),
+            24..28 => Some(self.take(1 << (info - 24))?.iter().fold(0, append)),
             31 if (2..6).contains(&major) => None,
             _ => return Err(Fault::Malformed(start)),
         };
@@ -94,11 +91,8 @@ impl Decoder<'_> {
             (_, Some(arg)) if info <= 24 => Value::Simple(arg as u8),
             (_, bits) => float(info, bits.unwrap_or_default()),
         };
-        Ok(Node {
-            value,
-            bytes: self.data[start..self.pos].to_vec(),
-            start: self.base.map(|base| base + start),
-        })
+        let bytes = self.data[start..self.pos].to_vec();
+        Ok(Node { value, bytes, start: self.base.map(|base| base + start) })
     }
 
     fn string(&mut self, major: u8, length: Option<u64>) -> Result<Vec<u8>, Fault> {
@@ -144,9 +138,8 @@ fn float(info: u8, bits: u64) -> Value {
         _ if exponent == all_ones => Value::Float(sign * f64::INFINITY),
         _ => {
             let whole = significand + (u64::from(exponent > 0) << significand_bits);
-            Value::Float(
-                sign * whole as f64 * 2f64.powi(exponent.max(1) - all_ones / 2 - significand_bits),
-            )
+            let power = exponent.max(1) - all_ones / 2 - significand_bits;
+            Value::Float(sign * whole as f64 * 2f64.powi(power))
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use core::cmp::Ordering;
 
-use cbor_pointer_wire::{Fault, Head, Major, Number, equivalent, normalize_by_value, read_string};
+use cbor_pointer_wire::{Head, Major, Number, equivalent, normalize_by_value, read_string};
 
+use crate::Result;
 use crate::condition::Instant;
 use crate::exact::Exact;
 
@@ -11,7 +12,7 @@ use crate::exact::Exact;
 ///
 /// A tagged item stands for its content against one without a tag, unless it is one of the `literals`.
 #[inline]
-pub fn compare(left: &[u8], right: &[u8], literals: [bool; 2]) -> Result<Option<Ordering>, Fault> {
+pub fn compare(left: &[u8], right: &[u8], literals: [bool; 2]) -> Result<Option<Ordering>> {
     let heads = [Head::read(left, 0)?, Head::read(right, 0)?];
     match heads.map(|head| head.integer()) {
         [Some(left), Some(right)] => Ok(Some(left.cmp(&right))),
@@ -21,11 +22,7 @@ pub fn compare(left: &[u8], right: &[u8], literals: [bool; 2]) -> Result<Option<
 }
 
 #[inline(never)]
-fn tagged(
-    mut left: &[u8],
-    mut right: &[u8],
-    literals: [bool; 2],
-) -> Result<Option<Ordering>, Fault> {
+fn tagged(mut left: &[u8], mut right: &[u8], literals: [bool; 2]) -> Result<Option<Ordering>> {
     match ([instant_in(left), instant_in(right)], literals) {
         ([Some(left), Some(right)], _) => return Ok(left.compare(&right)),
         ([Some(_), _], [true, _]) | ([_, Some(_)], [_, true]) => return Ok(None),
@@ -66,7 +63,7 @@ fn instant_in(mut item: &[u8]) -> Option<Instant> {
     }
 }
 
-fn untagged(left: &[u8], right: &[u8]) -> Result<Option<Ordering>, Fault> {
+fn untagged(left: &[u8], right: &[u8]) -> Result<Option<Ordering>> {
     let head = Head::read(left, 0)?;
     let other = Head::read(right, 0)?;
     let is_equal = match head.major {
@@ -81,9 +78,8 @@ fn untagged(left: &[u8], right: &[u8]) -> Result<Option<Ordering>, Fault> {
         }
         Major::Simple if !head.is_float() => equivalent(right, &left[..head.end]),
         _ => {
-            return Ok(Number::read(left)
-                .zip(Number::read(right))
-                .and_then(|(a, b)| a.compare(&b)));
+            let numbers = Number::read(left).zip(Number::read(right));
+            return Ok(numbers.and_then(|(a, b)| a.compare(&b)));
         }
     };
     Ok(is_equal.then_some(Ordering::Equal))

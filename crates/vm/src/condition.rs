@@ -6,12 +6,12 @@ use core::cmp::Ordering;
 use cbor_pointer_compile::{Comparison, Plan, Test};
 use cbor_pointer_resolve::{plain, plain_part, uses_schemes};
 use cbor_pointer_wire::{
-    Budget, Fault, Head, Major, Number, equivalent, has_structure, parse_rfc3339, read_string,
-    read_text, tag,
+    Budget, Head, Major, Number, equivalent, has_structure, parse_rfc3339, read_string, read_text,
+    tag,
 };
 
 use crate::exact::Exact;
-use crate::{Cell, Found, Machine, Sink, column, matches};
+use crate::{Cell, Found, Machine, Result, Sink, column, matches};
 
 /// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
 #[inline]
@@ -52,16 +52,14 @@ fn is_resolved(test: &Test, item: &[u8]) -> bool {
 /// Whether the conditions can take the matches in a row as they are.
 #[inline(always)]
 pub fn compares_plain_values(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
-    !plan
-        .tests()
-        .iter()
-        .any(|test| any_match(test, row, data, aside, |item| is_resolved(test, item)))
+    let refers = |test| any_match(test, row, data, aside, |item| is_resolved(test, item));
+    !plan.tests().iter().any(refers)
 }
 
 impl<S: Sink> Machine<'_, S> {
     /// Fails the record at `start` if a condition could not resolve its match, so that testing one never fails.
     #[inline(never)]
-    pub(crate) fn check_compared(&mut self, data: &[u8], start: usize) -> Result<(), Fault> {
+    pub(crate) fn check_compared(&mut self, data: &[u8], start: usize) -> Result<()> {
         let now = self.now(start);
         let Some((row, aside)) = self.sink.row() else { return Ok(()) };
         let mut fault = None;
@@ -70,11 +68,8 @@ impl<S: Sink> Machine<'_, S> {
                 if is_resolved(test, item) {
                     let resolve =
                         if self.plan.data_query(test.slot).is_some() { plain } else { plain_part };
-                    fault = self
-                        .ledger
-                        .expansions
-                        .spend(now, item.len(), |budget| resolve(item, budget))
-                        .err();
+                    let allowance = &mut self.ledger.expansions;
+                    fault = allowance.spend(now, item.len(), |budget| resolve(item, budget)).err();
                 }
                 fault.is_some()
             };
@@ -180,12 +175,9 @@ impl Instant {
             (tag::EPOCH_TIME, None) => content.float().map(Self::Float),
             (tag::DATE_TIME, _) if content.major == Major::Text => {
                 let (text, _) = read_text(item, content).ok()?;
-                parse_rfc3339(&text).map(|moment| {
-                    Self::Decimal(
-                        moment.seconds.into(),
-                        moment.fraction.trim_end_matches('0').into(),
-                    )
-                })
+                let moment = parse_rfc3339(&text)?;
+                let fraction = moment.fraction.trim_end_matches('0');
+                Some(Self::Decimal(moment.seconds.into(), fraction.into()))
             }
             _ => None,
         }

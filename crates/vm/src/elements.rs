@@ -1,11 +1,11 @@
 //! Choosing an element of an array or a sequence: by index, or by filter.
 
 use cbor_pointer_compile::{Instr, Pc, Select};
-use cbor_pointer_wire::{Children, Fault, Head, Walker};
+use cbor_pointer_wire::{Children, Head, Walker};
 
 use crate::chain::Entry;
 use crate::cursor::{Cursor, End, Scanned};
-use crate::{Child, Machine, Sink};
+use crate::{Child, Machine, Result, Sink};
 
 /// An index from the end this close is found in one pass, even with no count to go by.
 const REMEMBERED: usize = 16;
@@ -19,7 +19,7 @@ impl<S: Sink> Machine<'_, S> {
         select: &Select,
         head: Head,
         cursor: &mut Cursor,
-    ) -> Result<Option<u64>, Fault> {
+    ) -> Result<Option<u64>> {
         if head.is_indefinite() {
             self.walker.enter(head, cursor.pending)?;
             let (pos, found) = self.nth(data, head.end, Children::UntilBreak, select.number)?;
@@ -32,10 +32,9 @@ impl<S: Sink> Machine<'_, S> {
             return Ok(None);
         }
         let other_side = head.arg - 1 - select.number;
-        let (before, after) = if select.cases.negative {
-            (other_side, select.number)
-        } else {
-            (select.number, other_side)
+        let (before, after) = match select.cases.negative {
+            true => (other_side, select.number),
+            false => (select.number, other_side),
         };
         cursor.pos = self.walker.skip_elements(data, head.end, before)?;
         cursor.pending = Walker::add(cursor.pending, after);
@@ -49,7 +48,7 @@ impl<S: Sink> Machine<'_, S> {
         mut pos: usize,
         mut children: Children,
         mut index: u64,
-    ) -> Result<(usize, bool), Fault> {
+    ) -> Result<(usize, bool)> {
         while children.more(data, &mut pos) {
             if index == 0 {
                 return Ok((pos, true));
@@ -68,7 +67,7 @@ impl<S: Sink> Machine<'_, S> {
         start: usize,
         mut children: Children,
         distance: u64,
-    ) -> Result<Scanned, Fault> {
+    ) -> Result<Scanned> {
         let mut pos = start;
         let mut count = 0u64;
         let mut starts = [0; REMEMBERED];
@@ -96,7 +95,7 @@ impl<S: Sink> Machine<'_, S> {
         pc: Pc,
         mut pos: usize,
         mut children: Children,
-    ) -> Result<Scanned, Fault> {
+    ) -> Result<Scanned> {
         let mut chosen = None;
         let mut passing = 0;
         let mut index = 0;
@@ -121,7 +120,7 @@ impl<S: Sink> Machine<'_, S> {
         pc: Pc,
         pos: usize,
         finish: bool,
-    ) -> Result<(End, bool), Fault> {
+    ) -> Result<(End, bool)> {
         self.verdict = None;
         let end = self.run(data, Entry::item(pc.next(), pos), finish)?;
         let wants_miss = matches!(self.plan.instr(pc), Instr::FilterLoop { wants_miss: true, .. });

@@ -7,7 +7,7 @@ use cbor_pointer_wire::{Fault, FaultKind, Head, Major, limits, read_string};
 
 use crate::chain::Entry;
 use crate::cursor::{Continuation, End, Operand};
-use crate::{Machine, Sink};
+use crate::{Machine, Result, Sink};
 
 /// What a byte string or a link holds.
 pub(crate) enum Content {
@@ -25,7 +25,7 @@ impl<S: Sink> Machine<'_, S> {
     /// Content is checked while it is searched. If it proves not to be exactly one item, the
     /// answers found in it are withdrawn.
     #[inline(never)]
-    pub(crate) fn resume(&mut self, data: &[u8]) -> Result<(), Fault> {
+    pub(crate) fn resume(&mut self, data: &[u8]) -> Result<()> {
         self.apart(|vm| vm.run_continuations(data))
     }
 
@@ -43,7 +43,7 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(always)]
-    fn run_continuations(&mut self, outer: &[u8]) -> Result<(), Fault> {
+    fn run_continuations(&mut self, outer: &[u8]) -> Result<()> {
         let mut data = outer;
         // A fault in a copy is reported at the string that the first copy was made from.
         let mut copied_from = None;
@@ -89,7 +89,7 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Opens the byte string or link at `at`.
     #[inline(always)]
-    pub(crate) fn open(&mut self, data: &[u8], at: usize) -> Result<Content, Fault> {
+    pub(crate) fn open(&mut self, data: &[u8], at: usize) -> Result<Content> {
         let head = Head::read(data, at)?;
         match head.major == Major::Bytes && !head.is_indefinite() {
             true => Ok(Content::InPlace(head.end..head.end + head.content(data)?.len())),
@@ -98,7 +98,7 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[cold]
-    fn copy(&mut self, data: &[u8], at: usize) -> Result<Content, Fault> {
+    fn copy(&mut self, data: &[u8], at: usize) -> Result<Content> {
         let head = Head::read(data, at)?;
         if let (Major::Tag, Some(links)) = (head.major, self.links) {
             let (link, _) = read_string(data, Head::read(data, head.end)?)?;

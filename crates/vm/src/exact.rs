@@ -35,11 +35,8 @@ impl Exact {
         let mantissa = elements.more(item, &mut pos).then(|| Number::read(&item[pos..]))??;
         pos = skip(item, pos).ok()?;
         let is_pair = !elements.more(item, &mut pos) && !matches!(mantissa, Number::Float(_));
-        Some(Self {
-            twos,
-            fives: if head.arg == tag::DECIMAL { twos } else { 0 },
-            ..Self::of(&mantissa).filter(|_| is_pair)?
-        })
+        let fives = if head.arg == tag::DECIMAL { twos } else { 0 };
+        Some(Self { twos, fives, ..Self::of(&mantissa).filter(|_| is_pair)? })
     }
 
     /// `None` for NaN and the infinities.
@@ -51,10 +48,8 @@ impl Exact {
                 let exponent = value.to_bits() >> 52 & 0x7ff;
                 let fraction = value.to_bits() & ((1 << 52) - 1);
                 let magnitude = BigInt::from(fraction | u64::from(exponent > 0) << 52);
-                (
-                    if value < 0.0 { -magnitude } else { magnitude },
-                    i128::from(exponent.max(1)) - 1075,
-                )
+                let mantissa = if value < 0.0 { -magnitude } else { magnitude };
+                (mantissa, i128::from(exponent.max(1)) - 1075)
             }
             Number::Float(_) => return None,
         };

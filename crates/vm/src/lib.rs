@@ -36,3 +36,5 @@ pub use machine::{Extent, Links, Machine, Root};
 pub use many::Many;
 pub use nodes::{Buffer, Copies, Emptied, Location, Node, Nodes, node_limit};
 pub use trace::{Child, Hop, Miss, Outcome, Place, Trace};
+
+type Result<T, E = cbor_pointer_wire::Fault> = core::result::Result<T, E>;

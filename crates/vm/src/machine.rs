@@ -5,11 +5,11 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, Plan, RootUse};
 use cbor_pointer_resolve::Definitions;
-use cbor_pointer_wire::{Fault, FaultKind, Ledger, Tier, Walker};
+use cbor_pointer_wire::{FaultKind, Ledger, Tier, Walker};
 
 use crate::chain::Entry;
 use crate::cursor::Continuation;
-use crate::{Found, Sink};
+use crate::{Found, Result, Sink};
 
 /// What the input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub enum Extent {
 /// A source of the blocks that tag 42 links to.
 pub trait Links: Sync {
     /// The block that the tag's content names: one well-formed item, or `None` if it is not CBOR.
-    fn block(&self, link: &[u8]) -> Result<Option<Vec<u8>>, Fault>;
+    fn block(&self, link: &[u8]) -> Result<Option<Vec<u8>>>;
 }
 
 /// Runs a plan, any number of times.
@@ -110,7 +110,7 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     /// Searches `data`.
     #[inline(always)]
-    pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<(), Fault> {
+    pub fn search(&mut self, data: &[u8], root: Root, extent: Extent) -> Result<()> {
         let is_sequence = root == Root::Sequence || self.plan.root_use() == RootUse::Sequence;
         if S::RUNS_ANY_PLAN && self.plan.rewrites() {
             return self.search_rewritten(data, is_sequence, extent);
@@ -126,7 +126,7 @@ impl<'p, S: Sink> Machine<'p, S> {
         data: &[u8],
         is_sequence: bool,
         extent: Extent,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         self.root = 0;
         if is_sequence {
             return self.search_sequence(data, extent);
@@ -139,14 +139,11 @@ impl<'p, S: Sink> Machine<'p, S> {
             }
             None => self.walker.skip_one(data, 0)?,
         };
-        if extent == Extent::Whole && end < data.len() {
-            Err(FaultKind::Trailing.at(end))
-        } else {
-            Ok(())
-        }
+        let is_trailed = extent == Extent::Whole && end < data.len();
+        if is_trailed { Err(FaultKind::Trailing.at(end)) } else { Ok(()) }
     }
 
-    fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<(), Fault> {
+    fn search_sequence(&mut self, data: &[u8], extent: Extent) -> Result<()> {
         let end = self.run(data, Entry::sequence(Pc(0), 0), extent == Extent::Whole)?;
         if end.known().is_none() && self.sink.count() < self.plan.answers() {
             self.walker.skip_rest(data, 0)?;
@@ -156,7 +153,7 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     /// Searches the record at `start`, checks all of it, and returns its end.
     #[inline(always)]
-    pub fn record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
+    pub fn record(&mut self, data: &[u8], start: usize) -> Result<usize> {
         self.reset();
         if self.plan.root_use() != RootUse::Document || self.plan.rewrites() {
             return self.measured_record(data, start);
@@ -169,14 +166,14 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     /// A pointer that sees the record as a sequence, or rewritten, must know its end first.
     #[inline(never)]
-    fn measured_record(&mut self, data: &[u8], start: usize) -> Result<usize, Fault> {
+    fn measured_record(&mut self, data: &[u8], start: usize) -> Result<usize> {
         let end = self.walker.skip_one(data, start)?;
         self.checked_record(data, start..end).map(|()| end)
     }
 
     /// Searches a record that is known to be one well-formed item, no further than needed.
     #[inline(always)]
-    pub fn checked_record(&mut self, data: &[u8], record: Range<usize>) -> Result<(), Fault> {
+    pub fn checked_record(&mut self, data: &[u8], record: Range<usize>) -> Result<()> {
         self.reset();
         if self.plan.rewrites() {
             return self.rewritten_record(data, record);

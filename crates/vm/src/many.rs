@@ -184,9 +184,8 @@ impl Sink for Many {
     }
 
     fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
-        for index in
-            self.filled.extract_if(.., |&mut index| is_dropped(index - self.open - column(0)))
-        {
+        let first = self.open + column(0);
+        for index in self.filled.extract_if(.., |&mut index| is_dropped(index - first)) {
             self.cells[index] = Cell::MISS;
         }
     }

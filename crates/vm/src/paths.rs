@@ -5,12 +5,12 @@ use cbor_pointer_wire::Fault;
 
 use crate::chain::Entry;
 use crate::cursor::End;
-use crate::{Copies, Found, Machine, Node, Nodes, Sink};
+use crate::{Copies, Found, Machine, Node, Nodes, Result, Sink};
 
 impl<S: Sink> Machine<'_, S> {
     /// Runs a `nodes` instruction. The root is checked first, so damage never reads as fewer matches.
     #[inline(never)]
-    pub(crate) fn nodes(&mut self, data: &[u8], entry: Entry) -> Result<End, Fault> {
+    pub(crate) fn nodes(&mut self, data: &[u8], entry: Entry) -> Result<End> {
         let end = match (self.is_checked, entry.sequence) {
             (true, _) => data.len(),
             (_, true) => self.walker.skip_rest(data, entry.pos).map(|_| data.len())?,
@@ -29,7 +29,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         start: usize,
         is_sequence: bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         let (end, damage) = self.intact(data, start, is_sequence)?;
         let plan = self.plan;
         self.sink.withdraw(|slot| plan.data_query(slot).is_some_and(|path| path.list.is_none()));
@@ -47,7 +47,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         mut start: usize,
         is_sequence: bool,
-    ) -> Result<(usize, Option<Fault>), Fault> {
+    ) -> Result<(usize, Option<Fault>)> {
         if !is_sequence {
             return Ok((self.walker.skip_one(data, start)?, None));
         }
@@ -70,7 +70,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         start: usize,
         is_sequence: bool,
-    ) -> Result<bool, Fault> {
+    ) -> Result<bool> {
         let copies = Copies::default();
         let mut nodes = Nodes::new(self.plan, data, start, is_sequence, &copies)
             .following(self.links)

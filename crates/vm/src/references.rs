@@ -8,10 +8,10 @@ use core::ops::Range;
 
 use cbor_pointer_compile::{Pc, RootUse};
 use cbor_pointer_resolve::{Gate, rewrite, rewrite_all, uses_schemes};
-use cbor_pointer_wire::{Fault, FaultKind, Head, Meaning, has_structure};
+use cbor_pointer_wire::{FaultKind, Head, Meaning, has_structure};
 
 use crate::chain::Entry;
-use crate::{Extent, Machine, Sink};
+use crate::{Extent, Machine, Result, Sink};
 
 impl<S: Sink> Machine<'_, S> {
     /// Whether the last run has shown that its answer at `start` holds no reference.
@@ -35,12 +35,7 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Turns what a run has found in the item or the sequence at `start` into answers.
     #[inline(always)]
-    pub(crate) fn conclude(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        is_sequence: bool,
-    ) -> Result<(), Fault> {
+    pub(crate) fn conclude(&mut self, data: &[u8], start: usize, is_sequence: bool) -> Result<()> {
         if !S::RUNS_ANY_PLAN {
             return Ok(());
         }
@@ -55,11 +50,7 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     #[inline(never)]
-    pub(crate) fn rewritten_record(
-        &mut self,
-        data: &[u8],
-        record: Range<usize>,
-    ) -> Result<(), Fault> {
+    pub(crate) fn rewritten_record(&mut self, data: &[u8], record: Range<usize>) -> Result<()> {
         let now = self.now(record.start);
         let rewritten = self.ledger.expansions.spend(now, record.len(), |budget| {
             rewrite(&data[record.clone()], &mut self.definitions, budget)
@@ -76,7 +67,7 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Embedded CBOR may still have references, which JSONPath resolves.
-    fn plain_record(&mut self, data: &[u8], start: usize) -> Result<(), Fault> {
+    fn plain_record(&mut self, data: &[u8], start: usize) -> Result<()> {
         self.run(data, Entry::item(Pc(0), start), false)?;
         self.conclude(data, start, false)
     }
@@ -87,7 +78,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         is_sequence: bool,
         extent: Extent,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         /// Begins an item, so that a search that depends on the end fails.
         const UNFINISHED: u8 = 0x81;
 
@@ -95,10 +86,9 @@ impl<S: Sink> Machine<'_, S> {
         self.reset();
         let (end, damage) = self.intact(data, 0, has_items)?;
         let now = self.now(0);
-        let mut plain = self
-            .ledger
-            .expansions
-            .spend(now, data.len(), |budget| rewrite_all(&data[..end], budget))?;
+        let allowance = &mut self.ledger.expansions;
+        let mut plain =
+            allowance.spend(now, data.len(), |budget| rewrite_all(&data[..end], budget))?;
         self.in_copy = matches!(plain, Cow::Owned(_));
         match (damage, extent) {
             (Some(fault), Extent::Whole) => return Err(fault),
@@ -108,8 +98,7 @@ impl<S: Sink> Machine<'_, S> {
             (None, _) => {}
         }
         let searched = self.search_encoding(&plain, is_sequence, Extent::Lazy);
-        searched
-            .and_then(|()| self.conclude(&plain, 0, is_sequence))
-            .map_err(|fault| damage.unwrap_or(fault))
+        let concluded = searched.and_then(|()| self.conclude(&plain, 0, is_sequence));
+        concluded.map_err(|fault| damage.unwrap_or(fault))
     }
 }

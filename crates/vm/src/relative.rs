@@ -4,16 +4,16 @@ use alloc::vec::Vec;
 use core::slice;
 
 use cbor_pointer_compile::{Instr, Pc};
-use cbor_pointer_wire::{Fault, Major, write_head};
+use cbor_pointer_wire::{Major, write_head};
 
 use crate::chain::Entry;
 use crate::trace::Landing;
-use crate::{Child, Found, Hop, Machine, Outcome, Place, Sink, Trace};
+use crate::{Child, Found, Hop, Machine, Outcome, Place, Result, Sink, Trace};
 
 impl<S: Sink> Machine<'_, S> {
     /// Follows the origin at `entry` once, then every `up` at `next`.
     #[inline(never)]
-    pub(crate) fn relative(&mut self, data: &[u8], entry: Entry, next: Pc) -> Result<(), Fault> {
+    pub(crate) fn relative(&mut self, data: &[u8], entry: Entry, next: Pc) -> Result<()> {
         let mut trace = Trace::new(data);
         let in_copy = self.in_copy;
         if let Outcome::Found(origin) = self.follow(&mut trace, entry, false)? {
@@ -31,8 +31,8 @@ impl<S: Sink> Machine<'_, S> {
     fn each_branch(
         &mut self,
         pc: Pc,
-        run: &mut dyn FnMut(&mut Self, Pc) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+        run: &mut dyn FnMut(&mut Self, Pc) -> Result<()>,
+    ) -> Result<()> {
         let branches = match *self.plan.instr(pc) {
             Instr::Fork(index) => &self.plan.fork(index).branches,
             _ => slice::from_ref(&pc),
@@ -40,20 +40,19 @@ impl<S: Sink> Machine<'_, S> {
         branches.iter().try_for_each(|&branch| run(self, branch))
     }
 
-    fn climb_and_go_on(&mut self, trace: &Trace<'_>, origin: Place, pc: Pc) -> Result<(), Fault> {
+    fn climb_and_go_on(&mut self, trace: &Trace<'_>, origin: Place, pc: Pc) -> Result<()> {
         let Instr::Up { levels, shift } = *self.plan.instr(pc) else { return Ok(()) };
         let Some(landing) = self.climb(trace, origin, levels, shift)? else { return Ok(()) };
         self.each_branch(pc.next(), &mut |vm, branch| vm.name(trace, &landing, branch))?;
         let place = landing.place;
         self.in_copy = place.buffer > 0;
         let entry = Entry { sequence: place.sequence, ..Entry::item(pc.next(), place.pos) };
-        self.run(trace.buffer(place), entry, false)
-            .map(drop)
-            .map_err(|fault| trace.locate(fault, place))
+        let searched = self.run(trace.buffer(place), entry, false);
+        searched.map(drop).map_err(|fault| trace.locate(fault, place))
     }
 
     /// Answers with the index or key of the landing place, if `pc` asks for that.
-    fn name(&mut self, trace: &Trace<'_>, landing: &Landing, pc: Pc) -> Result<(), Fault> {
+    fn name(&mut self, trace: &Trace<'_>, landing: &Landing, pc: Pc) -> Result<()> {
         if *self.plan.instr(pc) != Instr::Name {
             return Ok(());
         }

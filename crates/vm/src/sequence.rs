@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 
 use cbor_pointer_compile::{Instr, Pc, Via};
-use cbor_pointer_wire::{Children, Fault, Major, write_head};
+use cbor_pointer_wire::{Children, Major, write_head};
 
 use crate::chain::Entry;
 use crate::cursor::{End, Scanned};
-use crate::{Child, Found, Machine, Sink};
+use crate::{Child, Found, Machine, Result, Sink};
 
 impl<S: Sink> Machine<'_, S> {
     /// Runs a chain on the sequence from `start` to the end of `data`.
@@ -18,7 +18,7 @@ impl<S: Sink> Machine<'_, S> {
         pc: Pc,
         start: usize,
         finish: bool,
-    ) -> Result<End, Fault> {
+    ) -> Result<End> {
         let plan = self.plan;
         let mut checked = start;
         match *plan.instr(pc) {
@@ -55,7 +55,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         pc: Pc,
         start: usize,
-    ) -> Result<(Scanned, Pc), Fault> {
+    ) -> Result<(Scanned, Pc)> {
         let scanned = match *self.plan.instr(pc) {
             Instr::FilterLoop { next, .. } => {
                 return Ok((self.filter(data, pc, start, Children::UntilEnd)?, next));
@@ -65,11 +65,8 @@ impl<S: Sink> Machine<'_, S> {
             }
             Instr::Select(select) if select.cases.sequence_index => {
                 let (pos, found) = self.nth(data, start, Children::UntilEnd, select.number)?;
-                Scanned {
-                    end: pos,
-                    chosen: found.then_some((pos, Child::Index(select.number))),
-                    passing: 0,
-                }
+                let chosen = found.then_some((pos, Child::Index(select.number)));
+                Scanned { end: pos, chosen, passing: 0 }
             }
             _ => Scanned { end: start, chosen: None, passing: 0 },
         };
@@ -82,7 +79,7 @@ impl<S: Sink> Machine<'_, S> {
         slot: usize,
         data: &[u8],
         start: usize,
-    ) -> Result<usize, Fault> {
+    ) -> Result<usize> {
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, start)?);
         array.extend_from_slice(&data[start..]);

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::chain::Entry;
 use crate::cursor::{Continuation, Cursor, Moved, Operand};
 use crate::embedded::Content;
-use crate::{Machine, Root, Sink};
+use crate::{Machine, Result, Root, Sink};
 
 /// Where an item or a sequence stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,7 +111,7 @@ impl<'a> Trace<'a> {
 
 impl<S: Sink> Machine<'_, S> {
     /// Follows a plan of one pointer through `data`.
-    pub fn trace<'a>(&mut self, data: &'a [u8], root: Root) -> Result<(Trace<'a>, Outcome), Fault> {
+    pub fn trace<'a>(&mut self, data: &'a [u8], root: Root) -> Result<(Trace<'a>, Outcome)> {
         self.reset();
         let sequence = root == Root::Sequence || self.plan.root_use() == RootUse::Sequence;
         let mut trace = Trace::new(data);
@@ -125,7 +125,7 @@ impl<S: Sink> Machine<'_, S> {
         trace: &mut Trace<'_>,
         entry: Entry,
         whole: bool,
-    ) -> Result<Outcome, Fault> {
+    ) -> Result<Outcome> {
         let mut place =
             Place { buffer: 0, pos: entry.pos, limit: trace.input.len(), sequence: entry.sequence };
         let mut pc = entry.pc;
@@ -173,9 +173,8 @@ impl<S: Sink> Machine<'_, S> {
                         }
                         Moved::Deferred(continuation) => {
                             let outside = Place { pos: continuation.at, ..place };
-                            let inside = self
-                                .enter(trace, outside, continuation)
-                                .map_err(|fault| trace.locate(fault, place))?;
+                            let inside = self.enter(trace, outside, continuation);
+                            let inside = inside.map_err(|fault| trace.locate(fault, place))?;
                             let Some(inside) = inside else { return missed(trace, outside, 0) };
                             place = inside;
                             passed = continuation.passed;
@@ -196,7 +195,7 @@ impl<S: Sink> Machine<'_, S> {
         place: Place,
         pc: Pc,
         passed: Via,
-    ) -> Result<(Moved, usize), Fault> {
+    ) -> Result<(Moved, usize)> {
         if place.sequence {
             let (scanned, next) = self.sequence_step(data, pc, place.pos)?;
             return Ok(match scanned.chosen {
@@ -220,7 +219,7 @@ impl<S: Sink> Machine<'_, S> {
         trace: &mut Trace<'_>,
         outside: Place,
         continuation: Continuation,
-    ) -> Result<Option<Place>, Fault> {
+    ) -> Result<Option<Place>> {
         let (buffer, content) = match self.open(trace.buffer(outside), continuation.at)? {
             Content::InPlace(content) => (outside.buffer, content),
             Content::Copy(bytes) => {
@@ -230,12 +229,8 @@ impl<S: Sink> Machine<'_, S> {
             }
             Content::NotCbor => return Ok(None),
         };
-        let inside = Place {
-            buffer,
-            pos: content.start,
-            limit: content.end,
-            sequence: continuation.operand == Operand::Sequence,
-        };
+        let sequence = continuation.operand == Operand::Sequence;
+        let inside = Place { buffer, pos: content.start, limit: content.end, sequence };
         let data = trace.buffer(inside);
         let whole = self.apart(|vm| match inside.sequence {
             true => vm.walker.skip_rest(data, inside.pos).map(|_| true),
@@ -258,7 +253,7 @@ impl<S: Sink> Machine<'_, S> {
         place: Place,
         levels: u64,
         shift: i64,
-    ) -> Result<Option<Landing>, Fault> {
+    ) -> Result<Option<Landing>> {
         let mut landing = Landing { place, hops: trace.hops.len(), shifted: None };
         for _ in 0..levels {
             let Some((hops, place, _)) = trace.last_level(landing.hops) else { return Ok(None) };
@@ -280,11 +275,8 @@ impl<S: Sink> Machine<'_, S> {
         debug_assert!(array.sequence || Major::of(data[array.pos]) == Major::Array);
         let (pos, found) = self.nth(data, start, children, index)?;
         let shifted = Some(Hop::Level(array, Child::Index(index), pos));
-        Ok(found.then_some(Landing {
-            place: Place { pos, sequence: false, ..array },
-            hops,
-            shifted,
-        }))
+        let place = Place { pos, sequence: false, ..array };
+        Ok(found.then_some(Landing { place, hops, shifted }))
     }
 }
 

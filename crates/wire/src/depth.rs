@@ -11,7 +11,7 @@ pub fn deeper(depth: usize, pos: usize) -> Result<usize, Fault> {
 /// The end of the item at `pos`, if it has at most `levels` arrays, maps and tags around any part.
 pub fn check_depth(data: &[u8], pos: usize, levels: usize) -> Result<usize, Fault> {
     let head = Head::read(data, pos)?;
-    if !matches!(head.major, Major::Array | Major::Map | Major::Tag) {
+    if !head.major.has_children() {
         return skip(data, pos);
     }
     let levels = levels.checked_sub(1).ok_or_else(|| FaultKind::TooDeep.at(pos))?;

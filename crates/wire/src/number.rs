@@ -53,11 +53,7 @@ pub fn write_sized_float(out: &mut Vec<u8>, info: u8, value: f64) -> bool {
 
 /// Appends `value` in the narrowest width that holds it exactly.
 pub fn write_float(out: &mut Vec<u8>, value: f64) {
-    for info in 25..=27 {
-        if write_sized_float(out, info, value) {
-            return;
-        }
-    }
+    (25..=27).any(|info| write_sized_float(out, info, value));
 }
 
 /// An integer of any size, held as CBOR holds it: `argument`, or `-1 - argument`.

@@ -39,12 +39,9 @@ impl Iterator for Tags<'_> {
                 }
                 _ => {
                     let head = Head::read(self.data, pos).ok()?;
-                    self.pos = head.end
-                        + if head.major.is_string() {
-                            head.content(self.data).ok()?.len()
-                        } else {
-                            0
-                        };
+                    let is_string = head.major.is_string();
+                    let size = if is_string { head.content(self.data).ok()?.len() } else { 0 };
+                    self.pos = head.end + size;
                     if head.major == Major::Tag {
                         return Some((pos, head));
                     }

@@ -9,7 +9,7 @@ use cbor_pointer_wire::FaultKind;
 
 use crate::convert::resolve::check_meaning;
 use crate::error::broken_rule;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Result};
 
 /// Checks that `document` is exactly one item that conforms to `profile`, in one pass.
 ///
@@ -22,7 +22,7 @@ use crate::{Error, ErrorKind};
 /// assert_eq!((error.offset(), error.pointer()), (Some(5), Some(r#"["a", 1]"#)));
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
-pub fn check(document: &[u8], profile: Profile) -> Result<(), Error> {
+pub fn check(document: &[u8], profile: Profile) -> Result<()> {
     let locate = |violation| located(document, 0, profile, violation);
     match profile::check(document, 0, profile).map_err(locate)? {
         end if end == document.len() => Ok(()),
@@ -31,7 +31,7 @@ pub fn check(document: &[u8], profile: Profile) -> Result<(), Error> {
 }
 
 /// Checks every item of a sequence against `profile`, and counts them.
-pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64, Error> {
+pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64> {
     let checked = each_item(sequence, |start| profile::check(sequence, start, profile));
     checked.map_err(|(index, start, violation)| {
         located(sequence, start, profile, violation).in_record(index, start)
@@ -50,7 +50,7 @@ pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64, Error> {
 /// assert_eq!(canonicalize(&loose, Profile::C42)?, from_notation(r#"{"a": 1.5_3, "bb": 1}"#)?);
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
-pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>, Error> {
+pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>> {
     match encoded(data, profile) {
         Ok(out) => check_meaning(data, out, |data| encoded(data, profile).ok()),
         Err((0, start, violation)) => Err(located(data, start, profile, violation)),
@@ -66,13 +66,13 @@ pub fn canonicalize(data: &[u8], profile: Profile) -> Result<Vec<u8>, Error> {
 /// assert_eq!(cbor_pointer::from_notation("[1, h'ff'] # a comment")?, [0x82, 0x01, 0x41, 0xff]);
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
-pub fn from_notation(text: &str) -> Result<Vec<u8>, Error> {
+pub fn from_notation(text: &str) -> Result<Vec<u8>> {
     let encoded = Notation::new(text, Items::Sequence).encode();
     encoded.map_err(|error| Error::syntax(ErrorKind::Notation, &error))
 }
 
 /// [`from_notation`] and then [`canonicalize`], with a refusal pointing into the text.
-pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>, Error> {
+pub fn from_notation_in(text: &str, profile: Profile) -> Result<Vec<u8>> {
     let data = from_notation(text)?;
     let (_, start, violation) = match encoded(&data, profile) {
         Ok(out) => return check_meaning(&data, out, |data| encoded(data, profile).ok()),

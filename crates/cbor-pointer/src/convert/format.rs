@@ -7,7 +7,7 @@ use cbor_pointer_render::{self as render, DagJsonError, Style, Table, Wording};
 use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Budget, Fault, FaultKind};
 
-use crate::{ByteStrings, Error, ErrorKind, Item};
+use crate::{ByteStrings, Error, ErrorKind, Item, Result};
 
 /// A way to print an [`Item`]. Only [`Format::RAW`] and readable cells let all control characters
 /// through, and [`Format::DAG_JSON`] those from U+007F on.
@@ -162,7 +162,7 @@ impl Item<'_> {
     ///
     /// Printing fails on text that is not UTF-8, and on nesting deeper than 1,024.
     #[inline]
-    pub fn write(&self, out: &mut Vec<u8>, format: Format) -> Result<(), Error> {
+    pub fn write(&self, out: &mut Vec<u8>, format: Format) -> Result<()> {
         let start = out.len();
         format.write(out, self).or_else(|error| {
             out.truncate(start);
@@ -172,12 +172,7 @@ impl Item<'_> {
 
     /// Prints the item once more, made plain, if a reference was what stopped the printer.
     #[cold]
-    fn write_resolved(
-        &self,
-        out: &mut Vec<u8>,
-        format: Format,
-        error: DagJsonError,
-    ) -> Result<(), Error> {
+    fn write_resolved(&self, out: &mut Vec<u8>, format: Format, error: DagJsonError) -> Result<()> {
         let DagJsonError::Fault(Fault { kind: FaultKind::Unresolved, .. }) = error else {
             return Err(self.unprintable(error));
         };
@@ -186,7 +181,7 @@ impl Item<'_> {
     }
 
     /// The item as a string. [`Format::RAW`] fails here on bytes that are not UTF-8.
-    pub fn to_text(&self, format: Format) -> Result<String, Error> {
+    pub fn to_text(&self, format: Format) -> Result<String> {
         let mut out = Vec::new();
         self.write(&mut out, format)?;
         String::from_utf8(out).map_err(|_| {

@@ -7,7 +7,7 @@ use cbor_pointer_profile::Links;
 use cbor_pointer_render::{Event, Root, Route, Style, traverse};
 use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
 
-use crate::{ByteStrings, Cid, Error, ErrorKind, Item};
+use crate::{ByteStrings, Cid, Error, ErrorKind, Item, Result};
 
 /// Bytes of pointer text that any input may give.
 const ALLOWANCE: usize = 64 << 20;
@@ -46,7 +46,7 @@ pub fn paths(
     data: &[u8],
     root: PathRoot,
     visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
-) -> Result<u64, Error> {
+) -> Result<u64> {
     paths_as(data, root, None, visit)
 }
 
@@ -56,7 +56,7 @@ pub(crate) fn paths_as(
     root: PathRoot,
     bytes: Option<ByteStrings>,
     mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
-) -> Result<u64, Error> {
+) -> Result<u64> {
     let root = match root {
         PathRoot::Document => Root::Document,
         PathRoot::Sequence => Root::Sequence,
@@ -84,7 +84,7 @@ impl Item<'_> {
     /// As [`Item::links`], calling `visit` with the pointer to each link as well.
     ///
     /// A link that no pointer selects, as in a map key, comes with the pointer to its map.
-    pub fn links_with_paths(&self, mut visit: impl FnMut(&str, Cid<'_>)) -> Result<(), Error> {
+    pub fn links_with_paths(&self, mut visit: impl FnMut(&str, Cid<'_>)) -> Result<()> {
         self.links().try_for_each(|link| link.map(drop))?;
         let mut text = PointerText::for_input(self.encoded(), 4 << 10);
         let mut links = Links::new(self.encoded()).flatten().peekable();
@@ -134,11 +134,7 @@ impl PointerText {
         }
     }
 
-    pub(crate) fn finish(
-        self,
-        traversed: Result<(), Fault>,
-        base: Option<usize>,
-    ) -> Result<(), Error> {
+    pub(crate) fn finish(self, traversed: Result<(), Fault>, base: Option<usize>) -> Result<()> {
         if self.total > self.limit {
             let message =
                 format!("the limit of {} bytes on the paths of this input is exceeded", self.limit);

@@ -6,7 +6,7 @@ use cbor_pointer_resolve::{has_references, plain, plain_part, rewrite_all};
 use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Budget, Message, Setting};
 
-use crate::{Error, ErrorKind, Item};
+use crate::{Error, ErrorKind, Item, Result};
 
 /// Rewrites an item or a sequence as plain CBOR.
 ///
@@ -21,13 +21,13 @@ use crate::{Error, ErrorKind, Item};
 /// assert_eq!(resolve(&packed)?, from_notation(r#"["Oslo", "Oslo"]"#)?);
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
-pub fn resolve(data: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn resolve(data: &[u8]) -> Result<Vec<u8>> {
     rewrite_all(data, &mut Budget::to_expand(data.len())).map(Cow::into_owned).map_err(Error::cbor)
 }
 
 impl Item<'_> {
     /// The item without references and their marks. Unless it `is_whole`, shared values may count from before it.
-    pub(crate) fn plain(&self, is_whole: bool) -> Result<Self, Error> {
+    pub(crate) fn plain(&self, is_whole: bool) -> Result<Self> {
         let (offset, encoded) = (self.offset(), self.encoded());
         let resolve = if is_whole { plain } else { plain_part };
         match spend(offset, encoded.len(), |budget| resolve(encoded, budget)) {
@@ -43,7 +43,7 @@ pub(crate) fn check_meaning(
     data: &[u8],
     encoded: Vec<u8>,
     encode: impl Fn(&[u8]) -> Option<Vec<u8>>,
-) -> Result<Vec<u8>, Error> {
+) -> Result<Vec<u8>> {
     let meaning = |items: &[u8]| encode(&resolve(items).ok()?);
     if !has_references(data)
         || encoded == data

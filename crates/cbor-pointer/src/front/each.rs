@@ -9,7 +9,7 @@ use super::remarks;
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
 use super::{Host, Opened, Run, Selection, Table};
-use crate::{Batch, Error, Profile, Query};
+use crate::{Batch, Profile, Query, Result};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
@@ -31,7 +31,7 @@ pub struct Each<'a> {
 
 impl Each<'_> {
     /// Prints the lines of one input.
-    pub fn over(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<(), Error> {
+    pub fn over(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
         let Selection { set, columns, conditions, options } = self.selection;
         let mut scan = set.scan().threads(self.threads);
         scan = self.at.as_ref().map_or(scan, |at| scan.at(at));

@@ -9,7 +9,7 @@ use cbor_pointer_wire::{Message, Setting};
 
 use super::records::whole;
 use super::{Column, Note, Opened};
-use crate::{Edit, Error, ErrorKind, Query, QuerySet, Row, Scope};
+use crate::{Edit, Error, ErrorKind, Query, QuerySet, Result, Row, Scope};
 
 pub struct EachEdit<'a> {
     pub query: &'a Query,
@@ -38,7 +38,7 @@ impl EachEdit<'_> {
         &self,
         input: Opened,
         mut write: impl FnMut(&[u8]) -> ControlFlow<()> + Send,
-    ) -> Result<(bool, Option<Note>), Error> {
+    ) -> Result<(bool, Option<Note>)> {
         // The whole record, made plain if that is asked for, and the query if its misses need no edit.
         let mut pointers = vec![Column::whole().pointer];
         pointers.extend(Some(self.query.pointer()).filter(|it| !it.is_singular()).cloned());
@@ -71,7 +71,7 @@ impl EachEdit<'_> {
         Ok((total.is_changed, total.miss.filter(|_| !total.is_changed).map(note)))
     }
 
-    fn add(&self, stretch: &mut Stretch, row: &Row<'_>) -> Result<(), Error> {
+    fn add(&self, stretch: &mut Stretch, row: &Row<'_>) -> Result<()> {
         let record = whole(row);
         let start = record.offset();
         let record = record.encoded();

@@ -6,13 +6,13 @@ use std::io;
 use cbor_pointer_scan::document::{Document, Supply};
 
 use super::{Opened, Settings, Source};
-use crate::{DocumentReader, Error, Opener};
+use crate::{DocumentReader, Error, Opener, Result};
 
 pub fn settings_of(opener: &mut Opener) -> &mut Settings {
     &mut opener.0
 }
 
-pub fn open(source: io::Result<Source>, settings: &Settings) -> Result<Opened, Error> {
+pub fn open(source: io::Result<Source>, settings: &Settings) -> Result<Opened> {
     source.and_then(|source| cbor_pointer_input::open(source, settings)).map_err(Error::io)
 }
 

@@ -8,7 +8,7 @@ use cbor_pointer_scan::document::LARGE;
 
 use super::{Host, Note, intact_part};
 use crate::convert::paths::paths_as;
-use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot};
+use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
 
 /// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
 pub struct Paths {
@@ -37,7 +37,7 @@ struct Listing<'h> {
 }
 
 impl Paths {
-    pub fn of_bytes(&self, mut data: Vec<u8>, host: &mut dyn Host) -> Result<Listed, Error> {
+    pub fn of_bytes(&self, mut data: Vec<u8>, host: &mut dyn Host) -> Result<Listed> {
         let (items, damage) = self.keep_intact(&mut data);
         let root = match items {
             0 => return Ok(Listed { unprintable: None, damage }),
@@ -56,11 +56,7 @@ impl Paths {
         Ok(Listed { damage, ..listing.finish(listed, note)? })
     }
 
-    pub fn of_large(
-        &self,
-        mut reader: DocumentReader<'_>,
-        host: &mut dyn Host,
-    ) -> Result<Listed, Error> {
+    pub fn of_large(&self, mut reader: DocumentReader<'_>, host: &mut dyn Host) -> Result<Listed> {
         let first_root = self.root_of_large(&mut reader).map_err(Error::problem)?;
         let mut listing = self.listing(host);
         let mut note = None;
@@ -148,7 +144,7 @@ impl Listing<'_> {
         self.host.spill_if_full(text).map_or(ControlFlow::Break(()), ControlFlow::Continue)
     }
 
-    fn finish(self, unreachable: Result<u64, Error>, note: Option<Note>) -> Result<Listed, Error> {
+    fn finish(self, unreachable: Result<u64>, note: Option<Note>) -> Result<Listed> {
         let _ = self.host.print(&self.text);
         if let count @ 1.. = unreachable? {
             self.host.tell(Note::Remark(format!(

@@ -8,7 +8,7 @@ use cbor_pointer_scan::{Streamed, Streamer, document};
 
 use super::run::{Stretch, printer};
 use super::{Bytes, Column, Host, Message, Opened, Run, intact_part};
-use crate::{Batch, Cid, Error, Format, Item, Options, Profile, QuerySet, Row};
+use crate::{Batch, Cid, Error, Format, Item, Options, Profile, QuerySet, Result, Row};
 
 /// How to go over whole records.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ fn by_row(
 
 impl Records {
     /// Prints each record, and of a damaged last one what is intact.
-    pub fn show(self, input: Opened, format: Format, host: &mut dyn Host) -> Result<(), Error> {
+    pub fn show(self, input: Opened, format: Format, host: &mut dyn Host) -> Result<()> {
         let set = whole_records(self.resolve);
         let damaged = Mutex::new(Vec::new());
         let mut scan = set.scan().threads(self.threads);
@@ -70,7 +70,7 @@ impl Records {
         with_cid: bool,
         with_paths: bool,
         host: &mut dyn Host,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let write = by_row(|text, row| {
             let block =
                 row.cid().filter(|_| with_cid).map(|cid| format!("{cid}\t")).unwrap_or_default();
@@ -93,12 +93,7 @@ impl Records {
     }
 
     /// Checks each record against `profile`, and the hashes of a CAR file.
-    pub fn check(
-        self,
-        mut input: Opened,
-        profile: Profile,
-        host: &mut dyn Host,
-    ) -> Result<(), Error> {
+    pub fn check(self, mut input: Opened, profile: Profile, host: &mut dyn Host) -> Result<()> {
         let mut rest = None;
         if input.is_car && !matches!(input.bytes, Bytes::File(..) | Bytes::Memory(_)) {
             let shared = rest.insert(Shared(Arc::new(Mutex::new(input.bytes.into_reader()))));

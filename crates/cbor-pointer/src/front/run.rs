@@ -10,7 +10,7 @@ use cbor_pointer_scan::{Streamed, Streamer};
 
 use super::remarks::Remarks;
 use super::{Host, MOST_REPORTS, Message, Note, Opened};
-use crate::{Batch, Error, Scan};
+use crate::{Batch, Result, Scan};
 
 /// Larger buffers of text are not kept for reuse.
 const LARGEST_SPARE: usize = 8 << 20;
@@ -142,11 +142,11 @@ impl Run {
         streamer: Option<&Streamer<'_, Stretch>>,
         write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
         host: &mut dyn Host,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let is_limited = self.limit.is_some();
         // Fresh memory for the text of each stretch would be faulted in again and again.
         let spare_texts = Mutex::new(Vec::new());
-        let fold = |stretch: &mut Stretch, batch: Result<Batch<'_>, Error>| {
+        let fold = |stretch: &mut Stretch, batch: Result<Batch<'_>>| {
             let tally = &mut stretch.tally;
             if tally.records == 0 && stretch.text.capacity() == 0 {
                 stretch.text =

@@ -8,7 +8,7 @@ use cbor_pointer_resolve::{Definitions, has_references};
 use cbor_pointer_vm::{Extent, Root};
 use cbor_pointer_wire::{Ledger, Major, Message, has_structure, write_head};
 
-use crate::{Answers, Batch, Error, Format, Item, Kind, Plan, Query, Searcher};
+use crate::{Answers, Batch, Error, Format, Item, Kind, Plan, Query, Result, Searcher};
 
 /// What the answers of one pointer are.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ pub fn part_of<'a>(batch: &Batch<'a>, rows: Range<usize>) -> Batch<'a> {
 }
 
 /// An answer of the data, which stands at `offset`, without its references and their marks.
-pub fn made_plain(answer: &[u8], offset: Option<usize>) -> Result<Item<'_>, Error> {
+pub fn made_plain(answer: &[u8], offset: Option<usize>) -> Result<Item<'_>> {
     Item::at(answer, offset).plain(true)
 }
 
@@ -78,14 +78,14 @@ pub fn values_of<'a>(
 pub fn search_next<'s>(
     Searcher(machine): &'s mut Searcher<'_>,
     document: &'s [u8],
-) -> Result<Answers<'s>, Error> {
+) -> Result<Answers<'s>> {
     machine.base = machine.base.map(|base| base.saturating_add(document.len()));
     machine.search(document, Root::Document, Extent::Whole).map_err(Error::cbor)?;
     Ok(Answers::new(machine, document, Some(0)))
 }
 
 /// An array of matches. Each is made plain, since shared values are numbered through a whole item.
-pub fn array_of<'a>(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>, Error> {
+pub fn array_of<'a>(matches: impl Iterator<Item = Item<'a>>) -> Result<Item<'static>> {
     let mut array = Vec::new();
     let mut count = 0;
     for item in matches {
@@ -111,11 +111,7 @@ pub struct Cursor {
 
 impl Cursor {
     /// Searches the next record. The span of its answer counts from the start of that.
-    pub fn step<'a>(
-        &mut self,
-        query: &Query,
-        sequence: &'a [u8],
-    ) -> Result<Option<Item<'a>>, Error> {
+    pub fn step<'a>(&mut self, query: &Query, sequence: &'a [u8]) -> Result<Option<Item<'a>>> {
         let rest = &sequence[self.pos..];
         let mut machine = query.machine();
         (machine.ledger, machine.base) = (self.ledger, Some(self.pos));

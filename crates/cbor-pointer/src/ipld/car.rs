@@ -10,7 +10,7 @@ use cbor_pointer_scan::car::{Archive, Follower};
 use cbor_pointer_vm::{Extent, Links, Machine, Many, Root};
 use cbor_pointer_wire::{self as wire, Fault, Tier};
 
-use crate::{Answers, Cid, Error, Item, Miss, Profile, Query, QuerySet};
+use crate::{Answers, Cid, Error, Item, Miss, Profile, Query, QuerySet, Result};
 
 /// A CAR file, version 1 or 2, opened for following links.
 ///
@@ -36,7 +36,7 @@ pub struct Car<R> {
 
 impl<R: Read + Seek + Send> Car<R> {
     /// Indexes the file, from the reader's position. Blocks are read when they are entered.
-    pub fn open(reader: R) -> Result<Self, Error> {
+    pub fn open(reader: R) -> Result<Self> {
         let mut archive = Archive::open(reader).map_err(Error::problem)?;
         let roots = archive.roots.drain(..).map(|bytes| Cid::checked(bytes.into())).collect();
         Ok(Self { archive, roots, profile: None })
@@ -54,12 +54,12 @@ impl<R: Read + Seek + Send> Car<R> {
     }
 
     /// The bytes of a block of any codec, once its hash is verified.
-    pub fn block(&mut self, cid: &Cid<'_>) -> Result<Vec<u8>, Error> {
+    pub fn block(&mut self, cid: &Cid<'_>) -> Result<Vec<u8>> {
         self.archive.block(cid.parts()).map_err(Error::problem)
     }
 
     /// Runs a query from the block `root`. The match has no span.
-    pub fn get(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Item<'static>>, Error> {
+    pub fn get(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Item<'static>>> {
         Ok(self.get_all(root, &query.clone().into())?.pop().flatten())
     }
 
@@ -68,13 +68,13 @@ impl<R: Read + Seek + Send> Car<R> {
         &mut self,
         root: &Cid<'_>,
         set: &QuerySet,
-    ) -> Result<Vec<Option<Item<'static>>>, Error> {
+    ) -> Result<Vec<Option<Item<'static>>>> {
         let first = |matches: Vec<Item<'static>>| matches.into_iter().next();
         Ok(self.matches(root, set)?.into_iter().map(first).collect())
     }
 
     /// As [`Self::get`], with every match of a JSONPath query. Descendant segments stay in their block.
-    pub fn all(&mut self, root: &Cid<'_>, query: &Query) -> Result<Vec<Item<'static>>, Error> {
+    pub fn all(&mut self, root: &Cid<'_>, query: &Query) -> Result<Vec<Item<'static>>> {
         Ok(self.matches(root, &query.clone().into())?.pop().unwrap_or_default())
     }
 
@@ -82,7 +82,7 @@ impl<R: Read + Seek + Send> Car<R> {
         &mut self,
         root: &Cid<'_>,
         set: &QuerySet,
-    ) -> Result<Vec<Vec<Item<'static>>>, Error> {
+    ) -> Result<Vec<Vec<Item<'static>>>> {
         self.following(root, set.plan.0.answers(), |block, links| {
             let mut machine = Machine::<Many>::new(&set.plan.0, Tier::best()).following(links);
             machine.search(block, Root::Document, Extent::Lazy)?;
@@ -97,7 +97,7 @@ impl<R: Read + Seek + Send> Car<R> {
         &mut self,
         root: &Cid<'_>,
         query: &Query,
-    ) -> Result<Vec<(alloc::string::String, Item<'static>)>, Error> {
+    ) -> Result<Vec<(alloc::string::String, Item<'static>)>> {
         self.following(root, 1, |block, links| {
             let located = query.locate(block, Root::Document, Some(links))?.into_iter();
             let item = |found| Item::in_found(&found, block, None).into_owned();
@@ -106,7 +106,7 @@ impl<R: Read + Seek + Send> Car<R> {
     }
 
     /// As [`Query::explain_miss`], from the block `root` and across links.
-    pub fn explain_miss(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Miss>, Error> {
+    pub fn explain_miss(&mut self, root: &Cid<'_>, query: &Query) -> Result<Option<Miss>> {
         self.following(root, 1, |block, links| {
             if !query.plan.0.paths().is_empty() {
                 return Miss::of_path(query, block, Root::Document, Some(links));
@@ -121,7 +121,7 @@ impl<R: Read + Seek + Send> Car<R> {
         root: &Cid<'_>,
         pointers: usize,
         run: impl FnOnce(&[u8], &dyn Links) -> Result<T, Fault>,
-    ) -> Result<T, Error> {
+    ) -> Result<T> {
         let profile = self.profile;
         let admit = move |cid: wire::Cid<'_>, block: &[u8]| {
             let Some(profile) = profile else { return Ok(()) };

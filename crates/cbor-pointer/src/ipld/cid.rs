@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 
 use cbor_pointer_wire as wire;
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Result};
 
 /// A content identifier of version 0 or 1, as tag 42 holds it.
 ///
@@ -22,7 +22,7 @@ pub struct Cid<'a>(Cow<'a, [u8]>);
 
 impl<'a> Cid<'a> {
     /// Reads the binary form, without the `00` that tag 42 puts before it.
-    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
         let cid = wire::Cid::exactly(bytes)
             .ok_or_else(|| Error::new(ErrorKind::Type, "these bytes are not a CID", None))?;
         Ok(Self(cid.bytes.into()))
@@ -83,7 +83,7 @@ impl<'a> Cid<'a> {
 impl FromStr for Cid<'_> {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self> {
         let message = "this is not a CID in base32 (b…) or base58 (Qm…, z…)";
         let refusal = || Error::new(ErrorKind::Notation, message, None);
         Ok(Self(wire::Cid::decode_text(text).ok_or_else(refusal)?.into()))

@@ -5,13 +5,13 @@ use alloc::borrow::Cow;
 use cbor_pointer_profile::Links;
 use cbor_pointer_wire::{Major, integer, read_string, read_text, tag};
 
-use crate::{Cid, Error, ErrorKind, Item, Kind};
+use crate::{Cid, Error, ErrorKind, Item, Kind, Result};
 
 macro_rules! integer_accessors {
     ($($name:ident -> $type:ident),*) => {$(
         #[doc = concat!("The value of an integer that fits `", stringify!($type), "`.")]
         #[inline(always)]
-        pub fn $name(&self) -> Result<$type, Error> {
+        pub fn $name(&self) -> Result<$type> {
             let value = integer(&self.bytes).ok_or_else(|| self.wrong_type("an integer"))?;
             value.try_into().map_err(|_| self.out_of_range(stringify!($type)))
         }
@@ -26,13 +26,13 @@ impl<'a> Item<'a> {
 
     /// The value of a float of any width. An integer is not a float.
     #[inline(always)]
-    pub fn as_f64(&self) -> Result<f64, Error> {
+    pub fn as_f64(&self) -> Result<f64> {
         self.head().float().ok_or_else(|| self.wrong_type("a float"))
     }
 
     /// The value of `true` or `false`.
     #[inline]
-    pub fn as_bool(&self) -> Result<bool, Error> {
+    pub fn as_bool(&self) -> Result<bool> {
         match self.kind() {
             Kind::Bool => Ok(self.head().arg == 21),
             _ => Err(self.wrong_type("a boolean")),
@@ -46,7 +46,7 @@ impl<'a> Item<'a> {
     }
 
     /// The number of a simple value: 20 for `false`, 21 for `true`, 22 for `null`, and so on.
-    pub fn as_simple(&self) -> Result<u8, Error> {
+    pub fn as_simple(&self) -> Result<u8> {
         let head = self.head();
         let is_simple = head.major == Major::Simple && !head.is_float();
         if is_simple { Ok(head.arg as u8) } else { Err(self.wrong_type("a simple value")) }
@@ -54,7 +54,7 @@ impl<'a> Item<'a> {
 
     /// The content of a text string, checked to be UTF-8, and copied only if it is chunked.
     #[inline(always)]
-    pub fn as_str(&self) -> Result<Cow<'a, str>, Error> {
+    pub fn as_str(&self) -> Result<Cow<'a, str>> {
         let head = self.head();
         let text = match self.bytes {
             _ if head.major != Major::Text => return Err(self.wrong_type("a text string")),
@@ -68,7 +68,7 @@ impl<'a> Item<'a> {
 
     /// The content of a byte string, copied only if it is chunked.
     #[inline]
-    pub fn as_bytes(&self) -> Result<Cow<'a, [u8]>, Error> {
+    pub fn as_bytes(&self) -> Result<Cow<'a, [u8]>> {
         let head = self.head();
         if head.major != Major::Bytes {
             return Err(self.wrong_type("a byte string"));
@@ -81,7 +81,7 @@ impl<'a> Item<'a> {
 
     /// The number and content of a tag.
     #[inline]
-    pub fn as_tag(&self) -> Result<(u64, Item<'a>), Error> {
+    pub fn as_tag(&self) -> Result<(u64, Item<'a>)> {
         let head = self.head();
         if head.major == Major::Tag {
             Ok((head.arg, self.part(head.end..self.bytes.len())))
@@ -91,7 +91,7 @@ impl<'a> Item<'a> {
     }
 
     /// The CID in tag 42.
-    pub fn as_cid(&self) -> Result<Cid<'a>, Error> {
+    pub fn as_cid(&self) -> Result<Cid<'a>> {
         let head = self.head();
         if head.major != Major::Tag || head.arg != tag::CID {
             return Err(self.wrong_type("a CID (tag 42)"));

@@ -6,7 +6,7 @@ use core::fmt;
 use cbor_pointer_render::{into_string, write_bignum, write_hex};
 use cbor_pointer_wire::Integer;
 
-use crate::{Error, Item};
+use crate::{Item, Result};
 
 /// An integer of any size. It displays in decimal up to 64 KiB, and as tagged bytes beyond.
 #[derive(Clone, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl fmt::Debug for BigInt {
 
 impl Item<'_> {
     /// The value of an integer or a bignum.
-    pub fn as_big_int(&self) -> Result<BigInt, Error> {
+    pub fn as_big_int(&self) -> Result<BigInt> {
         match Integer::read(&self.bytes, self.head()) {
             Ok(Some((value, _))) => Ok(BigInt(value)),
             _ => Err(self.wrong_type("an integer or a bignum")),
@@ -57,7 +57,7 @@ impl Item<'_> {
 
     /// The value of an integer or a bignum that fits `i128`.
     #[inline]
-    pub fn as_i128(&self) -> Result<i128, Error> {
+    pub fn as_i128(&self) -> Result<i128> {
         if let Some(value) = self.head().integer() {
             return Ok(value);
         }
@@ -69,7 +69,7 @@ impl Item<'_> {
     }
 
     /// The value of an integer or a bignum that fits `u128`.
-    pub fn as_u128(&self) -> Result<u128, Error> {
+    pub fn as_u128(&self) -> Result<u128> {
         let BigInt(value) = self.as_big_int()?;
         let argument = value.small_argument().filter(|_| !value.is_negative());
         argument.ok_or_else(|| self.out_of_range("u128"))

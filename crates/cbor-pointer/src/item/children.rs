@@ -5,7 +5,7 @@ use core::iter;
 use cbor_pointer_profile::Links;
 use cbor_pointer_wire::{Major, skip};
 
-use crate::{Cid, Error, ErrorKind, Item};
+use crate::{Cid, Error, ErrorKind, Item, Result};
 
 impl<'a> Item<'a> {
     /// The elements of an array.
@@ -16,19 +16,19 @@ impl<'a> Item<'a> {
     /// assert_eq!(sum, 3);
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn elements(&self) -> Result<impl Iterator<Item = Item<'a>> + use<'a>, Error> {
+    pub fn elements(&self) -> Result<impl Iterator<Item = Item<'a>> + use<'a>> {
         self.children(Major::Array, "an array")
     }
 
     /// The keys and values of a map, in the order encoded, duplicates included.
-    pub fn entries(&self) -> Result<impl Iterator<Item = (Item<'a>, Item<'a>)> + use<'a>, Error> {
+    pub fn entries(&self) -> Result<impl Iterator<Item = (Item<'a>, Item<'a>)> + use<'a>> {
         let mut children = self.children(Major::Map, "a map")?;
         Ok(iter::from_fn(move || children.next().zip(children.next())))
     }
 
     /// The CID of every tag 42 in the item, in order. Byte strings are not opened.
     #[inline]
-    pub fn links(&self) -> impl Iterator<Item = Result<Cid<'_>, Error>> {
+    pub fn links(&self) -> impl Iterator<Item = Result<Cid<'_>>> {
         Links::new(&self.bytes).map(|link| match link {
             Ok((_, bytes)) => Ok(Cid::checked(bytes)),
             Err(violation) => {
@@ -42,7 +42,7 @@ impl<'a> Item<'a> {
         &self,
         major: Major,
         wanted: &'static str,
-    ) -> Result<impl Iterator<Item = Item<'a>> + use<'a>, Error> {
+    ) -> Result<impl Iterator<Item = Item<'a>> + use<'a>> {
         let head = self.head();
         if head.major != major {
             return Err(self.wrong_type(wanted));

@@ -4,7 +4,7 @@ use core::fmt::Display;
 
 use cbor_pointer_wire::{check_depth, limits};
 
-use crate::{Error, ErrorKind, Item};
+use crate::{Error, ErrorKind, Item, Result};
 
 impl Item<'_> {
     /// Decodes the item with [minicbor].
@@ -15,18 +15,18 @@ impl Item<'_> {
     /// assert_eq!(item.decode::<(u8, &str)>()?, (7, "seven"));
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn decode<'s, T: minicbor::Decode<'s, ()>>(&'s self) -> Result<T, Error> {
+    pub fn decode<'s, T: minicbor::Decode<'s, ()>>(&'s self) -> Result<T> {
         minicbor::decode(self.shallow()?).map_err(|error| self.undecodable(error))
     }
 
     /// Decodes the item with serde.
     #[cfg(feature = "serde")]
-    pub fn deserialize<'s, T: serde::Deserialize<'s>>(&'s self) -> Result<T, Error> {
+    pub fn deserialize<'s, T: serde::Deserialize<'s>>(&'s self) -> Result<T> {
         minicbor_serde::from_slice(self.shallow()?).map_err(|error| self.undecodable(error))
     }
 
     /// The bytes, unless they nest deeply enough to overflow the stack of a recursive decoder.
-    fn shallow(&self) -> Result<&[u8], Error> {
+    fn shallow(&self) -> Result<&[u8]> {
         if self.bytes.len() > limits::NESTING {
             check_depth(&self.bytes, 0, limits::NESTING)
                 .map_err(|fault| Error::cbor_from(fault, self.offset()))?;

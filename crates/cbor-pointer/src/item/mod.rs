@@ -15,7 +15,7 @@ use cbor_pointer_vm::{Cell, Found, One};
 use cbor_pointer_wire::{Head, skip, skip_document};
 
 pub use self::{big_int::BigInt, kind::Kind, time::Timestamp};
-use crate::{Error, Format, Query};
+use crate::{Error, Format, Query, Result};
 
 /// The offset of an item that has no place in the input.
 const NOWHERE: usize = usize::MAX;
@@ -43,13 +43,13 @@ pub struct Item<'a> {
 
 impl<'a> Item<'a> {
     /// Views `encoded`, which must be exactly one well-formed item.
-    pub fn new(encoded: &'a [u8]) -> Result<Self, Error> {
+    pub fn new(encoded: &'a [u8]) -> Result<Self> {
         skip_document(encoded).map_err(Error::cbor)?;
         Ok(Self::at(encoded, Some(0)))
     }
 
     /// Views the item at the front of `data`, and returns the bytes after it unread.
-    pub fn split_first(data: &'a [u8]) -> Result<(Self, &'a [u8]), Error> {
+    pub fn split_first(data: &'a [u8]) -> Result<(Self, &'a [u8])> {
         let end = skip(data, 0).map_err(Error::cbor)?;
         Ok((Self::within(data, 0..end, Some(0)), &data[end..]))
     }
@@ -163,7 +163,7 @@ impl<'a> Item<'a> {
     }
 
     /// Runs a query with this item as the root. Spans still count from the start of the input.
-    pub fn get(&self, query: &Query) -> Result<Option<Item<'a>>, Error> {
+    pub fn get(&self, query: &Query) -> Result<Option<Item<'a>>> {
         let mut machine = query.machine();
         let searched = machine.checked_record(&self.bytes, 0..self.bytes.len());
         searched.map_err(|fault| Error::cbor_from(fault, self.offset()))?;

@@ -2,7 +2,7 @@
 
 use cbor_pointer_wire::{parse_rfc3339, tag};
 
-use crate::{Error, ErrorKind, Item, Kind};
+use crate::{Error, ErrorKind, Item, Kind, Result};
 
 const NANOS_PER_SECOND: u32 = 1_000_000_000;
 
@@ -63,7 +63,7 @@ impl Item<'_> {
     /// assert_eq!((time.seconds(), time.subsec_nanos()), (1363896240, 500_000_000));
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn as_time(&self) -> Result<Timestamp, Error> {
+    pub fn as_time(&self) -> Result<Timestamp> {
         match self.as_tag() {
             Ok((tag::DATE_TIME, text)) => Timestamp::from_text(&text.as_str()?).ok_or_else(|| {
                 let message = "tag 0 holds text that is not an RFC 3339 time";

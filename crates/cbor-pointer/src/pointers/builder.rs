@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use cbor_pointer_wire::{Major, skip_document, tag, write_head};
 use minicbor::Encode;
 
-use crate::{CodePoints, Error, ErrorKind, Pointer};
+use crate::{CodePoints, Error, ErrorKind, Pointer, Result};
 
 /// Builds an explicit CBOR Pointer, each of whose steps matches only its own type.
 ///
@@ -71,7 +71,7 @@ impl PointerBuilder {
     }
 
     /// The pointer, or the first error among its steps.
-    pub fn build(self) -> Result<Pointer, Error> {
+    pub fn build(self) -> Result<Pointer> {
         let mut encoded = Vec::new();
         write_head(&mut encoded, Major::Tag, tag::POINTER_TAGS[0]);
         write_head(&mut encoded, Major::Array, self.count);
@@ -79,21 +79,21 @@ impl PointerBuilder {
         self.error.map_or_else(|| Pointer::from_cbor(&encoded), Err)
     }
 
-    fn filter_by(self, pointer: &Pointer, expected: Result<Vec<u8>, Error>) -> Self {
+    fn filter_by(self, pointer: &Pointer, expected: Result<Vec<u8>>) -> Self {
         let pointer = pointer.to_cbor_with(CodePoints::default());
         let pair = |pointer| Ok([vec![Major::Array.initial(2)], pointer, expected?].concat());
         self.step(6, pointer.and_then(pair))
     }
 
     /// Adds `TBDn(operand)`.
-    fn step(mut self, n: usize, operand: Result<Vec<u8>, Error>) -> Self {
+    fn step(mut self, n: usize, operand: Result<Vec<u8>>) -> Self {
         write_head(&mut self.steps, Major::Tag, tag::POINTER_TAGS[n - 1]);
         self.steps.extend(operand.iter().flatten());
         Self { count: self.count + 1, error: self.error.or(operand.err()), ..self }
     }
 }
 
-pub(crate) fn encode(value: impl Encode<()>) -> Result<Vec<u8>, Error> {
+pub(crate) fn encode(value: impl Encode<()>) -> Result<Vec<u8>> {
     let encoded =
         minicbor::to_vec(value).map_err(|error| Error::new(ErrorKind::Pointer, error, None))?;
     // An encoder that wrote two items would smuggle in a step.

@@ -4,7 +4,7 @@ use cbor_pointer_compile::{Via, compile};
 use cbor_pointer_parse::{self as parse, is_json_path};
 use cbor_pointer_vm::{Extent, Root};
 
-use crate::{Error, ErrorKind, Plan, Pointer};
+use crate::{Error, ErrorKind, Plan, Pointer, Result};
 
 /// Which tags a step passes through when it does not name them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,7 +58,7 @@ pub struct CodePoints(pub(crate) cbor_pointer_parse::CodePoints);
 
 impl CodePoints {
     /// The tags TBD1 to TBD6, which must differ, and the simple value TBD0, which must be free.
-    pub fn new(tags: [u64; 6], simple: u8) -> Result<Self, Error> {
+    pub fn new(tags: [u64; 6], simple: u8) -> Result<Self> {
         let message = if (1..6).any(|index| tags[..index].contains(&tags[index])) {
             "the six tags of the code points must differ"
         } else if (20..32).contains(&simple) {
@@ -135,7 +135,7 @@ impl Options {
         Self { code_points, ..self }
     }
 
-    pub(crate) fn parser_syntax(&self, text: &str) -> Result<parse::Syntax<'_>, Error> {
+    pub(crate) fn parser_syntax(&self, text: &str) -> Result<parse::Syntax<'_>> {
         use cbor_pointer_parse::Syntax as Parser;
         Ok(match self.syntax.as_ref().unwrap_or(&Syntax::Cbor) {
             Syntax::Cbor if self.syntax.is_none() && is_json_path(text) => Parser::JsonPath,

@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 
 use cbor_pointer_parse::{self as parse, Path, SyntaxError};
 
-use crate::{CodePoints, Error, ErrorKind, Operator, Options, PointerBuilder, Syntax};
+use crate::{CodePoints, Error, ErrorKind, Operator, Options, PointerBuilder, Result, Syntax};
 
 /// A CBOR Pointer, a JSON Pointer, a relative pointer or a JSONPath query, parsed and ready to compile.
 ///
@@ -37,23 +37,23 @@ fn pointer_error(error: SyntaxError) -> Error {
 
 impl Pointer {
     /// Parses a CBOR Pointer in diagnostic notation, or JSONPath if the text starts with `$` or `.`.
-    pub fn new(text: &str) -> Result<Self, Error> {
+    pub fn new(text: &str) -> Result<Self> {
         Self::with_options(text, &Options::new())
     }
 
     /// Parses a JSON Pointer (RFC 6901).
-    pub fn json(text: &str) -> Result<Self, Error> {
+    pub fn json(text: &str) -> Result<Self> {
         Self::with_options(text, &Options::new().syntax(Syntax::Json))
     }
 
     /// Parses a Relative JSON Pointer that starts from what this pointer selects.
-    pub fn relative(&self, text: &str) -> Result<Self, Error> {
+    pub fn relative(&self, text: &str) -> Result<Self> {
         let options = Options::new().code_points(self.code_points);
         Self::with_options(text, &options.syntax(Syntax::RelativeTo(self.clone())))
     }
 
     /// Parses a pointer in the syntax and with the code points of `options`.
-    pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
+    pub fn with_options(text: &str, options: &Options) -> Result<Self> {
         let parsed =
             parse::Pointer::parse(text, options.parser_syntax(text)?, options.code_points.0);
         Ok(Self { parsed: parsed.map_err(pointer_error)?, code_points: options.code_points })
@@ -63,7 +63,7 @@ impl Pointer {
     ///
     /// CBOR Pointers stand apart by commas or line breaks, and may have comments. In the other
     /// syntaxes each line that is not blank is one pointer.
-    pub fn list(text: &str, options: &Options) -> Result<Vec<Self>, Error> {
+    pub fn list(text: &str, options: &Options) -> Result<Vec<Self>> {
         // A list may open with a comment between slashes.
         let syntax = match options.parser_syntax(text.trim_start())? {
             parse::Syntax::Json if options.syntax == Some(Syntax::Auto) => parse::Syntax::Cbor,
@@ -86,28 +86,28 @@ impl Pointer {
     }
 
     /// Reads a CBOR Pointer from its encoding.
-    pub fn from_cbor(encoded: &[u8]) -> Result<Self, Error> {
+    pub fn from_cbor(encoded: &[u8]) -> Result<Self> {
         Self::from_cbor_with(encoded, CodePoints::default())
     }
 
     /// Reads a CBOR Pointer that was encoded with other code points.
-    pub fn from_cbor_with(encoded: &[u8], code_points: CodePoints) -> Result<Self, Error> {
+    pub fn from_cbor_with(encoded: &[u8], code_points: CodePoints) -> Result<Self> {
         let path = Path::from_cbor(encoded, code_points.0).map_err(pointer_error)?;
         Ok(Self { parsed: parse::Pointer::Absolute(path), code_points })
     }
 
     /// Encodes a CBOR Pointer with the code points it was read with. Other syntaxes have no encoding.
-    pub fn to_cbor(&self) -> Result<Vec<u8>, Error> {
+    pub fn to_cbor(&self) -> Result<Vec<u8>> {
         self.to_cbor_with(self.code_points)
     }
 
-    pub(crate) fn to_cbor_with(&self, code_points: CodePoints) -> Result<Vec<u8>, Error> {
+    pub(crate) fn to_cbor_with(&self, code_points: CodePoints) -> Result<Vec<u8>> {
         const REFUSAL: &str = "only a CBOR Pointer has a form in CBOR, and this is a JSON Pointer, a relative pointer or JSONPath";
         let encoded = self.absolute(REFUSAL)?.to_cbor(code_points.0);
         encoded.ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
     }
 
-    pub(crate) fn absolute(&self, refusal: &str) -> Result<&Path, Error> {
+    pub(crate) fn absolute(&self, refusal: &str) -> Result<&Path> {
         match &self.parsed {
             parse::Pointer::Absolute(path) => Ok(path),
             parse::Pointer::Relative(_) => Err(Error::new(ErrorKind::Pointer, refusal, None)),
@@ -118,7 +118,7 @@ impl Pointer {
 impl FromStr for Pointer {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self> {
         Self::new(text)
     }
 }
@@ -170,19 +170,19 @@ impl Condition {
         pointer: Pointer,
         operator: Operator,
         value: impl minicbor::Encode<()>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         let value = crate::pointers::builder::encode(value)?;
         parse::check_literal(&value).map_err(pointer_error)?;
         Ok(Self(parse::Condition { pointer: pointer.parsed, comparison: Some((operator, value)) }))
     }
 
     /// Parses a condition on a CBOR Pointer, such as `["status"] >= 500`.
-    pub fn new(text: &str) -> Result<Self, Error> {
+    pub fn new(text: &str) -> Result<Self> {
         Self::with_options(text, &Options::new())
     }
 
     /// Parses a condition whose pointer is in the syntax of `options`.
-    pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
+    pub fn with_options(text: &str, options: &Options) -> Result<Self> {
         parse::Condition::parse(text, options.parser_syntax(text)?, options.code_points.0)
             .map(Self)
             .map_err(pointer_error)

@@ -6,7 +6,7 @@ use cbor_pointer_scan::{Paths, Records};
 use cbor_pointer_vm::{Copies, Found, Links, Nodes, Root, column, matches};
 use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker, skip};
 
-use crate::{Error, ErrorKind, Item, Query, Scope};
+use crate::{Error, ErrorKind, Item, Query, Result, Scope};
 
 impl Query {
     /// Every match in the item at the front of `document`, in the order of RFC 9535.
@@ -20,7 +20,7 @@ impl Query {
     /// assert_eq!(large.iter().map(|n| n.as_u8()).collect::<Result<Vec<_>, _>>()?, [40, 25]);
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn all<'a>(&self, document: &'a [u8]) -> Result<Vec<Item<'a>>, Error> {
+    pub fn all<'a>(&self, document: &'a [u8]) -> Result<Vec<Item<'a>>> {
         let plan = &self.plan.0;
         let Some(list) = plan.list_of(0) else {
             return Ok(self.get(document)?.into_iter().collect());
@@ -41,7 +41,7 @@ impl Query {
     /// assert_eq!(found[0].0, "$['a'][0][-7]");
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn all_with_paths<'a>(&self, document: &'a [u8]) -> Result<Vec<(String, Item<'a>)>, Error> {
+    pub fn all_with_paths<'a>(&self, document: &'a [u8]) -> Result<Vec<(String, Item<'a>)>> {
         self.all_with_paths_in(document, Scope::LazyDocument)
     }
 
@@ -49,7 +49,7 @@ impl Query {
         &self,
         data: &'a [u8],
         scope: Scope,
-    ) -> Result<Vec<(String, Item<'a>)>, Error> {
+    ) -> Result<Vec<(String, Item<'a>)>> {
         if self.pointer().parsed.json_path().is_none() {
             let message = "only a JSONPath query has normalized paths";
             return Err(Error::new(ErrorKind::Pointer, message, None));
@@ -67,7 +67,7 @@ impl Query {
     }
 
     /// The bytes of the root, checked, and made plain if the options say so.
-    pub(crate) fn root_of<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Cow<'a, [u8]>, Error> {
+    pub(crate) fn root_of<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Cow<'a, [u8]>> {
         let end = match scope.root() {
             Root::Sequence => Walker::new(Tier::best()).skip_rest(data, 0).map(|_| data.len()),
             Root::Document => skip(data, 0),

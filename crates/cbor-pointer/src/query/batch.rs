@@ -5,7 +5,7 @@ use core::fmt;
 
 use cbor_pointer_scan as scan;
 
-use crate::{Error, Item, Kind, Row};
+use crate::{Item, Kind, Result, Row};
 
 /// The answers for one or more neighbouring records, as they were searched together.
 ///
@@ -58,7 +58,7 @@ pub struct Column<'a> {
     index: usize,
 }
 
-type Typed<T> = Result<Option<T>, Error>;
+type Typed<T> = Result<Option<T>>;
 
 impl<'a> Column<'a> {
     /// Each row's match, or `None` for a miss.
@@ -94,7 +94,7 @@ impl<'a> Column<'a> {
     }
 
     #[inline(always)]
-    fn read<T, F: Fn(Item<'a>) -> Result<T, Error>>(
+    fn read<T, F: Fn(Item<'a>) -> Result<T>>(
         &self,
         read: F,
     ) -> impl ExactSizeIterator<Item = Typed<T>> + use<'a, T, F> {

@@ -8,7 +8,7 @@ use cbor_pointer_vm::Root;
 use cbor_pointer_wire::{Setting, skip_document};
 
 use crate::convert::resolve::changed_meaning;
-use crate::{Error, ErrorKind, Profile, Query, check, check_sequence, resolve};
+use crate::{Error, ErrorKind, Profile, Query, Result, check, check_sequence, resolve};
 
 /// A change to make with [`Query::edit`]. A value is one encoded item.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +64,7 @@ impl Query {
     /// assert_eq!(edited, Some(from_notation("[<<{1: -7, 4: 'kid'}>>, 5_2]")?));
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn edit(&self, data: &[u8], change: Edit<'_>) -> Result<Option<Vec<u8>>, Error> {
+    pub fn edit(&self, data: &[u8], change: Edit<'_>) -> Result<Option<Vec<u8>>> {
         let sequence = change.sequence || self.plan.declares_sequence();
         let conforms = |data: &[u8]| {
             let profile = change.profile.unwrap_or(Profile::WellFormed);

@@ -8,7 +8,8 @@ use cbor_pointer_vm::{Machine, Many, column};
 use cbor_pointer_wire::{Ledger, Tier};
 
 use crate::{
-    Answers, Batch, Condition, Error, Item, Options, Plan, Pointer, Query, Row, Scope, Stream,
+    Answers, Batch, Condition, Error, Item, Options, Plan, Pointer, Query, Result, Row, Scope,
+    Stream,
 };
 
 /// Pointers compiled together, so that one pass answers them all, in the order given.
@@ -33,7 +34,7 @@ pub struct QuerySet {
 
 impl QuerySet {
     /// Compiles CBOR Pointers written in diagnostic notation, and JSONPath queries.
-    pub fn new<T: AsRef<str>>(pointers: impl IntoIterator<Item = T>) -> Result<Self, Error> {
+    pub fn new<T: AsRef<str>>(pointers: impl IntoIterator<Item = T>) -> Result<Self> {
         let pointers = pointers.into_iter().map(|text| Pointer::new(text.as_ref()));
         Ok(Self::compile(&pointers.collect::<Result<Vec<_>, _>>()?, &[], &Options::new()))
     }
@@ -61,7 +62,7 @@ impl QuerySet {
     }
 
     /// Searches the item at the front of `document`, as [`Query::get`] does for one pointer.
-    pub fn get<'a>(&self, document: &'a [u8]) -> Result<Vec<Option<Item<'a>>>, Error> {
+    pub fn get<'a>(&self, document: &'a [u8]) -> Result<Vec<Option<Item<'a>>>> {
         let mut searcher = self.searcher();
         searcher.search(document, Scope::LazyDocument)?;
         let sink = &searcher.0.sink;
@@ -94,11 +95,7 @@ impl QuerySet {
 
     /// Every match of each pointer.
     #[cfg(feature = "std")]
-    pub(crate) fn matches<'a>(
-        &self,
-        data: &'a [u8],
-        scope: Scope,
-    ) -> Result<Vec<Vec<Item<'a>>>, Error> {
+    pub(crate) fn matches<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Vec<Vec<Item<'a>>>> {
         let plan = &*self.plan.0;
         let mut records = cbor_pointer_scan::Records::for_one(plan, Paths::all(), data.len());
         // Only JSONPath gains from a kernel on one record.
@@ -138,7 +135,7 @@ pub struct Searcher<'q>(pub(crate) Machine<'q, Many>);
 impl Searcher<'_> {
     /// Searches `data`. The answers last until the next search.
     #[inline(always)]
-    pub fn search<'s>(&'s mut self, data: &'s [u8], scope: Scope) -> Result<Answers<'s>, Error> {
+    pub fn search<'s>(&'s mut self, data: &'s [u8], scope: Scope) -> Result<Answers<'s>> {
         self.0.ledger = Ledger::default();
         self.0.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
         Ok(Answers::new(&self.0, data, Some(0)))
@@ -164,12 +161,12 @@ impl Rows<'_, '_> {
     /// Errors are as for [`Each`](crate::Each): after one that leaves the next record unknown, the
     /// sequence ends.
     #[inline(always)]
-    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         Ok(self.0.next_rows(false).map_err(Error::failure)?.map(Row::only))
     }
 
     /// As [`Self::next_row`], for the next few hundred records. A batch ends before an error.
-    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>, Error> {
+    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>> {
         Ok(self.0.next_rows(true).map_err(Error::failure)?.map(Batch))
     }
 }

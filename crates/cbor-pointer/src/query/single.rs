@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 use cbor_pointer_vm::{Machine, One};
 use cbor_pointer_wire::Tier;
 
-use crate::{Each, Error, Item, Options, Plan, Pointer, Scope, Tags};
+use crate::{Each, Error, Item, Options, Plan, Pointer, Result, Scope, Tags};
 
 /// A pointer compiled once, to be run any number of times, from any thread.
 #[derive(Clone)]
@@ -24,13 +24,13 @@ enum Source {
     Text(&'static crate::__private::Lazy<Pointer>),
 }
 
-type Search = for<'a> fn(&Plan, &'a [u8], Scope) -> Result<Option<Item<'a>>, Error>;
+type Search = for<'a> fn(&Plan, &'a [u8], Scope) -> Result<Option<Item<'a>>>;
 
 fn search<'a, const RUNS_ANY_PLAN: bool>(
     plan: &Plan,
     data: &'a [u8],
     scope: Scope,
-) -> Result<Option<Item<'a>>, Error> {
+) -> Result<Option<Item<'a>>> {
     let mut machine = Machine::<One<RUNS_ANY_PLAN>>::new(&plan.0, Tier::best());
     machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
     Ok(Item::take(&mut machine.sink, data))
@@ -38,12 +38,12 @@ fn search<'a, const RUNS_ANY_PLAN: bool>(
 
 impl Query {
     /// Compiles a CBOR Pointer written in diagnostic notation, or JSONPath if the text starts with `$` or `.`.
-    pub fn new(text: &str) -> Result<Self, Error> {
+    pub fn new(text: &str) -> Result<Self> {
         Pointer::new(text).map(Self::from)
     }
 
     /// Parses and compiles a pointer as `options` say.
-    pub fn with_options(text: &str, options: &Options) -> Result<Self, Error> {
+    pub fn with_options(text: &str, options: &Options) -> Result<Self> {
         Ok(Self::compile(Pointer::with_options(text, options)?, options))
     }
 
@@ -98,18 +98,18 @@ impl Query {
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
     #[inline]
-    pub fn get<'a>(&self, document: &'a [u8]) -> Result<Option<Item<'a>>, Error> {
+    pub fn get<'a>(&self, document: &'a [u8]) -> Result<Option<Item<'a>>> {
         self.search(document, Scope::LazyDocument)
     }
 
     /// Short for [`Self::search`] with [`Scope::LazySequence`].
-    pub fn get_in_sequence<'a>(&self, sequence: &'a [u8]) -> Result<Option<Item<'a>>, Error> {
+    pub fn get_in_sequence<'a>(&self, sequence: &'a [u8]) -> Result<Option<Item<'a>>> {
         self.search(sequence, Scope::LazySequence)
     }
 
     /// Searches `data` as a document or a sequence, lazily or checking all of it.
     #[inline]
-    pub fn search<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Option<Item<'a>>, Error> {
+    pub fn search<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Option<Item<'a>>> {
         (self.search)(&self.plan, data, scope)
     }
 
@@ -120,7 +120,7 @@ impl Query {
     /// assert_eq!((found.unwrap().as_u8()?, rest), (7, &b"not CBOR"[..]));
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn get_first<'a>(&self, data: &'a [u8]) -> Result<(Option<Item<'a>>, &'a [u8]), Error> {
+    pub fn get_first<'a>(&self, data: &'a [u8]) -> Result<(Option<Item<'a>>, &'a [u8])> {
         let mut machine = self.machine();
         let end = machine.record(data, 0).map_err(Error::cbor)?;
         Ok((Item::take(&mut machine.sink, data), &data[end..]))
@@ -193,7 +193,7 @@ impl From<Pointer> for Query {
 impl FromStr for Query {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self> {
         Self::new(text)
     }
 }

@@ -11,7 +11,7 @@ use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::{Extent, Root};
 
 use crate::convert::paths::PointerText;
-use crate::{ByteStrings, Error, Format, Item, PathRoot, Profile, Query, Scope};
+use crate::{ByteStrings, Error, Format, Item, PathRoot, Profile, Query, Result, Scope};
 
 /// Reads one document, of any size, once from its start to its end, and checks all of it.
 ///
@@ -52,7 +52,7 @@ impl<'r> DocumentReader<'r> {
     }
 
     /// The match of a pointer, or the first of a JSONPath query.
-    pub fn get(self, query: &Query) -> Result<Option<Item<'static>>, Error> {
+    pub fn get(self, query: &Query) -> Result<Option<Item<'static>>> {
         let mut first = None;
         self.for_each(query, |item| {
             first.get_or_insert_with(|| item.into_owned());
@@ -66,7 +66,7 @@ impl<'r> DocumentReader<'r> {
         mut self,
         query: &Query,
         mut visit: impl FnMut(Item<'_>) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         if query.plan.0.rewrites() {
             let why = "a document is held whole to be made plain";
             let size = self.0.hold_rest(why).map_err(Error::problem)?;
@@ -82,16 +82,13 @@ impl<'r> DocumentReader<'r> {
     }
 
     /// As [`check`](crate::check). Under [`Profile::Valid`] the keys of a large map are held.
-    pub fn check(mut self, profile: Profile) -> Result<(), Error> {
+    pub fn check(mut self, profile: Profile) -> Result<()> {
         let checked = document::check(&mut self.0, profile);
         self.end(checked.map_err(Halt::from))
     }
 
     /// As [`paths`](crate::paths), but leaves are visited before it is known that the rest is well-formed.
-    pub fn paths(
-        mut self,
-        visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
-    ) -> Result<u64, Error> {
+    pub fn paths(mut self, visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>) -> Result<u64> {
         let (unreachable, flow) = self.paths_of_next(PathRoot::Document, 0, None, visit)?;
         self.end(if flow.is_break() { Err(Halt::Stopped) } else { Ok(()) }).map(|()| unreachable)
     }
@@ -99,7 +96,7 @@ impl<'r> DocumentReader<'r> {
     /// Writes the document as text. Only [`Format::DIAG`] and [`Format::JSON`] do so without holding it.
     ///
     /// After an error, what could be printed has been written.
-    pub fn write(mut self, format: Format, mut writer: impl Write) -> Result<(), Error> {
+    pub fn write(mut self, format: Format, mut writer: impl Write) -> Result<()> {
         let mut text = Vec::new();
         let mut spill =
             |text: &mut Vec<u8>| writer.write_all(text).map(|()| text.clear()).map_err(Halt::from);
@@ -126,7 +123,7 @@ impl<'r> DocumentReader<'r> {
         self.end(printed.and(spilled))
     }
 
-    fn end(&mut self, outcome: Result<(), Halt>) -> Result<(), Error> {
+    fn end(&mut self, outcome: Result<(), Halt>) -> Result<()> {
         match outcome {
             Ok(()) => self.0.expect_end(),
             Err(Halt::Stopped) => Ok(()),
@@ -149,7 +146,7 @@ impl<'r> DocumentReader<'r> {
         index: u64,
         bytes: Option<ByteStrings>,
         mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
-    ) -> Result<(u64, ControlFlow<()>), Error> {
+    ) -> Result<(u64, ControlFlow<()>)> {
         let mut route = Route::new(bytes);
         if root != PathRoot::Document {
             route.push_number("TBD5", index, root == PathRoot::DeclaredSequence);

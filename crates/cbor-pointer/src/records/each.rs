@@ -7,7 +7,7 @@ use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::{Paths, Sequence};
 use cbor_pointer_vm::column;
 
-use crate::{Error, Item};
+use crate::{Error, Item, Result};
 
 /// One answer for each record of a sequence in memory. See [`Query::each`](crate::Query::each).
 ///
@@ -37,7 +37,7 @@ impl<'q, 'a> Each<'q, 'a> {
 }
 
 impl<'a> Iterator for Each<'_, 'a> {
-    type Item = Result<Option<Item<'a>>, Error>;
+    type Item = Result<Option<Item<'a>>>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {

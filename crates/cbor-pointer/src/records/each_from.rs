@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::{Paths, Problem, Stream};
 
-use crate::{Error, Item, Row};
+use crate::{Error, Item, Result, Row};
 
 /// One answer for each record out of a reader. See [`Query::each_from`](crate::Query::each_from).
 #[must_use]
@@ -30,14 +30,14 @@ impl<'q, R: Read> EachFrom<'q, R> {
         self
     }
 
-    fn end(&mut self, result: Result<(), Error>) -> Option<<Self as Iterator>::Item> {
+    fn end(&mut self, result: Result<()>) -> Option<<Self as Iterator>::Item> {
         self.reader = None;
         result.err().map(Err)
     }
 }
 
 impl<R: Read> Iterator for EachFrom<'_, R> {
-    type Item = Result<Option<Item<'static>>, Error>;
+    type Item = Result<Option<Item<'static>>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {

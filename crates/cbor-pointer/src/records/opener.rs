@@ -8,7 +8,7 @@ use std::path::Path;
 use cbor_pointer_input::{Bytes, Settings, Source, open};
 use cbor_pointer_wire::Message;
 
-use crate::{Error, Form, Framing, Input, Query};
+use crate::{Error, Form, Framing, Input, Query, Result};
 
 /// Opens a path or a reader as `cborptr` does: binary or text, compressed or not, framed or not.
 ///
@@ -66,16 +66,16 @@ impl Opener {
     }
 
     /// Opens a file, reading as much as it takes to know its form.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Input<'static>, Error> {
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Input<'static>> {
         self.open_source(Source::path(path.as_ref()).map_err(Error::io)?)
     }
 
     /// The same for any reader.
-    pub fn open_reader(&self, reader: impl Read + Send + 'static) -> Result<Input<'static>, Error> {
+    pub fn open_reader(&self, reader: impl Read + Send + 'static) -> Result<Input<'static>> {
         self.open_source(Bytes::Stream(Box::new(reader)).into())
     }
 
-    fn open_source(&self, source: Source) -> Result<Input<'static>, Error> {
+    fn open_source(&self, source: Source) -> Result<Input<'static>> {
         open(source, &self.0).map(Input::from).map_err(Error::io)
     }
 }

@@ -6,7 +6,7 @@ use cbor_pointer_compile::Plan;
 use cbor_pointer_parse::Form;
 use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Flaw, Frame, Rejected, Unreadable};
 
-use crate::{Batch, Cid, Error, Input, Profile, Query, Row};
+use crate::{Batch, Cid, Error, Input, Profile, Query, Result, Row};
 
 /// The settings for a run over many records. See [`QuerySet::scan`](crate::QuerySet::scan).
 ///
@@ -116,7 +116,7 @@ impl<'q> Scan<'q> {
         input: Input<'_>,
         fold: impl Fn(&mut T, Row<'_>) + Sync,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         // What was folded, from how many rows, and the error after them with its record's offset.
         type Strict<T> = (T, u64, Option<(Error, usize)>);
         let fold = |(folded, rows, failed): &mut Strict<T>,
@@ -149,10 +149,10 @@ impl<'q> Scan<'q> {
     pub fn run_lenient<T: Default + Send>(
         &self,
         input: Input<'_>,
-        fold: impl Fn(&mut T, Result<Row<'_>, Error>) + Sync,
+        fold: impl Fn(&mut T, Result<Row<'_>>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
-    ) -> Result<(), Error> {
-        let fold = |folded: &mut T, batch: Result<Batch<'_>, Error>| match batch {
+    ) -> Result<()> {
+        let fold = |folded: &mut T, batch: Result<Batch<'_>>| match batch {
             Ok(batch) => batch.rows().for_each(|row| fold(folded, Ok(row))),
             Err(error) => fold(folded, Err(error)),
         };
@@ -163,9 +163,9 @@ impl<'q> Scan<'q> {
     pub fn run_batches<T: Default + Send>(
         &self,
         input: Input<'_>,
-        fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
+        fold: impl Fn(&mut T, Result<Batch<'_>>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         self.run_streaming(input, fold, None, take)
     }
 
@@ -173,10 +173,10 @@ impl<'q> Scan<'q> {
     pub(crate) fn run_streaming<T: Default + Send>(
         &self,
         input: Input<'_>,
-        fold: impl Fn(&mut T, Result<Batch<'_>, Error>) + Sync,
+        fold: impl Fn(&mut T, Result<Batch<'_>>) + Sync,
         streamer: Option<&scan::Streamer<'_, T>>,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         self.start(input, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
     }
 
@@ -193,7 +193,7 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
         streamer: Option<&scan::Streamer<'_, T>>,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let map = |folded: &mut T, batch: Result<scan::Batch<'_>, Rejected<'_>>| {
             fold(folded, batch.map(Batch))
         };

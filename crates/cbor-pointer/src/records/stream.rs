@@ -5,7 +5,7 @@ use core::fmt;
 use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::{self as scan, Paths};
 
-use crate::{Batch, Error, Row};
+use crate::{Batch, Error, Result, Row};
 
 /// Searches a sequence that arrives in pieces of any size. It does no I/O of its own.
 ///
@@ -46,22 +46,22 @@ impl<'q> Stream<'q> {
     /// A limit met inside a byte string costs only its own record. After any other error the next
     /// record cannot be found, and every later call repeats the error.
     #[inline]
-    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Error> {
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         Ok(self.next_rows(false)?.map(Row::only))
     }
 
     /// As [`Self::next_row`], for the next few hundred records that are complete.
-    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>, Error> {
+    pub fn next_batch(&mut self) -> Result<Option<Batch<'_>>> {
         Ok(self.next_rows(true)?.map(Batch))
     }
 
     #[inline(always)]
-    fn next_rows(&mut self, all: bool) -> Result<Option<scan::Batch<'_>>, Error> {
+    fn next_rows(&mut self, all: bool) -> Result<Option<scan::Batch<'_>>> {
         self.0.next_rows(all).and_then(Option::transpose).map_err(Error::failure)
     }
 
     /// Ends the input, which is an error if that cuts a record short. Rows not taken are dropped.
-    pub fn finish(mut self) -> Result<(), Error> {
+    pub fn finish(mut self) -> Result<()> {
         self.0.finish().map_err(Error::failure)
     }
 }

@@ -30,11 +30,8 @@ fn is_supported(plan: &Plan, pc: Pc) -> bool {
         }
         PathInstr::Union | PathInstr::Call(_) | PathInstr::Once => false,
         PathInstr::Nodes | PathInstr::Wildcard | PathInstr::Filter | PathInstr::EndQuery(_) => true,
-        PathInstr::Or
-        | PathInstr::And
-        | PathInstr::Not
-        | PathInstr::Compare(_)
-        | PathInstr::Literal(_) => true,
+        PathInstr::Or | PathInstr::And | PathInstr::Not => true,
+        PathInstr::Compare(_) | PathInstr::Literal(_) => true,
     }
 }
 
@@ -82,13 +79,8 @@ impl<'p> Lowering<'p> {
             let takes_children = self.graph.members[first_member].filter.is_none()
                 && matches!(inside[..], [only] if matches!(plan.instr(only.pc), Instr::Emit(_)));
             let node = self.node_for(inside)?;
-            self.graph.loops.push(Loop {
-                over,
-                needle: descends.then(|| Needle::new(over).into()),
-                node,
-                members,
-                takes_children,
-            });
+            let needle = descends.then(|| Needle::new(over).into());
+            self.graph.loops.push(Loop { over, needle, node, members, takes_children });
         }
         Some(first..self.graph.loops.len())
     }

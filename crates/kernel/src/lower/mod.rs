@@ -8,7 +8,7 @@ mod loops;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use cbor_pointer_compile::{Instr, PathInstr, Pc, Plan, Select, Via};
+use cbor_pointer_compile::{Instr, JsonPath, PathInstr, Pc, Plan, Select, Via};
 use cbor_pointer_vm::column;
 use cbor_pointer_wire::{Head, Major, tag};
 use smallvec::SmallVec;
@@ -61,15 +61,12 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     {
         return None;
     }
+    let columns = |path: &JsonPath| Some([column(path.slot), column(path.list?.1)]);
     let graph = Graph {
         plan,
         loops: Vec::new(),
         members: Vec::new(),
-        lists: plan
-            .paths()
-            .iter()
-            .filter_map(|path| Some([column(path.slot), column(path.list?.1)]))
-            .collect(),
+        lists: plan.paths().iter().filter_map(columns).collect(),
         root: NodeId::SKIP,
         nodes: Vec::with_capacity(2 * size + 1),
         edges: Vec::with_capacity(8 * size),
@@ -105,15 +102,10 @@ fn is_supported(plan: &Plan, instr: &Instr) -> bool {
         }
         Instr::Unwrap { sequence, .. } => !sequence,
         Instr::Up { shift, .. } => shift == 0,
-        Instr::FilterLoop { .. } | Instr::Judge(_) | Instr::AsSequence { .. } | Instr::Name => {
-            false
-        }
-        Instr::Fork(_)
-        | Instr::Origin { .. }
-        | Instr::EndOrigin
-        | Instr::Emit(_)
-        | Instr::Fail
-        | Instr::Path { .. } => true,
+        Instr::FilterLoop { .. } | Instr::Judge(_) => false,
+        Instr::AsSequence { .. } | Instr::Name => false,
+        Instr::Fork(_) | Instr::Origin { .. } | Instr::EndOrigin => true,
+        Instr::Emit(_) | Instr::Fail | Instr::Path { .. } => true,
     }
 }
 
@@ -135,10 +127,8 @@ impl<'p> Lowering<'p> {
             for up in self.branches(next) {
                 let Instr::Up { levels, .. } = *self.plan.instr(up) else { return None };
                 let origin_step = self.landing(opening + 1..next.0 - 1, levels)?;
-                let wants_container = levels > 0
-                    && self
-                        .branches(up.next())
-                        .any(|pc| matches!(self.plan.instr(pc), Instr::Emit(_) | Instr::Fork(_)));
+                let is_whole = |pc| matches!(self.plan.instr(pc), Instr::Emit(_) | Instr::Fork(_));
+                let wants_container = levels > 0 && self.branches(up.next()).any(is_whole);
                 (!wants_container).then_some(())?;
                 self.tails.push(Tail { origin_step, start: up.next() });
             }

@@ -10,7 +10,7 @@ use cbor_pointer_vm::Links;
 use cbor_pointer_wire::{Cid, Fault, FaultKind, skip_document};
 
 use super::{CarError, Header, Section, empty_section, is_padding, text, verify};
-use crate::Problem;
+use crate::{Problem, Result};
 
 /// Holds a section's length and any CID but a long identity one, whose block needs no index.
 const SECTION_PREFIX: u64 = 256;
@@ -28,7 +28,7 @@ pub struct Archive<R> {
 
 impl<R: Read + Seek> Archive<R> {
     /// Reads the header, and the length and CID of each section, from the current position.
-    pub fn open(mut reader: R) -> Result<Self, Problem> {
+    pub fn open(mut reader: R) -> Result<Self> {
         let origin = reader.stream_position()?;
         let size = reader.seek(SeekFrom::End(0))?.saturating_sub(origin);
         reader.seek(SeekFrom::Start(origin))?;
@@ -58,10 +58,8 @@ impl<R: Read + Seek> Archive<R> {
             if section_size > SECTION_PREFIX && Section::read(&prefix, 0).is_err() {
                 buffered.by_ref().take(section_size - SECTION_PREFIX).read_to_end(&mut prefix)?;
             }
-            let section = Section::read(
-                &prefix[..(prefix.len() as u64).min(section_size) as usize],
-                pos as usize,
-            )?;
+            let front = &prefix[..(prefix.len() as u64).min(section_size) as usize];
+            let section = Section::read(front, pos as usize)?;
             let block = origin + pos + section.block as u64..origin + pos + section_size;
             blocks.entry((section.cid.hash, section.cid.digest.to_vec())).or_insert(block);
             buffered.seek_relative(section_size as i64 - prefix.len() as i64)?;
@@ -71,14 +69,12 @@ impl<R: Read + Seek> Archive<R> {
     }
 
     /// The block with this CID, once its hash is verified.
-    pub fn block(&mut self, cid: Cid<'_>) -> Result<Vec<u8>, Problem> {
+    pub fn block(&mut self, cid: Cid<'_>) -> Result<Vec<u8>> {
         if cid.hash == Cid::IDENTITY {
             return Ok(cid.digest.to_vec());
         }
-        let range = self
-            .blocks
-            .get(&(cid.hash, cid.digest.to_vec()))
-            .ok_or_else(|| CarError::MissingBlock(text(cid)))?;
+        let range = self.blocks.get(&(cid.hash, cid.digest.to_vec()));
+        let range = range.ok_or_else(|| CarError::MissingBlock(text(cid)))?;
         // The index has checked this size against that of the file.
         let mut block = vec![0; (range.end - range.start) as usize];
         self.reader.seek(SeekFrom::Start(range.start))?;
@@ -88,7 +84,7 @@ impl<R: Read + Seek> Archive<R> {
     }
 
     /// As [`Self::block`], for a block that must be one well-formed item.
-    pub fn cbor_block(&mut self, cid: Cid<'_>) -> Result<Vec<u8>, Problem> {
+    pub fn cbor_block(&mut self, cid: Cid<'_>) -> Result<Vec<u8>> {
         let block = self.block(cid)?;
         if !cid.is_cbor() {
             return Err(CarError::NotCbor(text(cid), cid.codec).into());
@@ -99,7 +95,7 @@ impl<R: Read + Seek> Archive<R> {
 }
 
 /// A test that each block must pass before it is entered.
-type Admit<'a> = &'a (dyn Fn(Cid<'_>, &[u8]) -> Result<(), Problem> + Sync);
+type Admit<'a> = &'a (dyn Fn(Cid<'_>, &[u8]) -> Result<()> + Sync);
 
 /// Gives a machine the blocks of an archive, and keeps the reason when it cannot.
 pub struct Follower<'a, R> {
@@ -133,18 +129,10 @@ impl<R: Read + Seek + Send> Links for Follower<'_, R> {
             Err(Problem::Car(CarError::NotCbor(..))) => Ok(None),
             block => block.and_then(|block| (self.admit)(cid, &block).map(|()| Some(block))),
         };
-        *entered += OVERHEAD
-            + archive
-                .blocks
-                .get(&(cid.hash, cid.digest.to_vec()))
-                .map_or(0, |range| range.end - range.start);
-        let block = block.and_then(|block| {
-            if *entered > self.limit {
-                Err(CarError::TooManyLinks(self.limit).into())
-            } else {
-                Ok(block)
-            }
-        });
+        let range = archive.blocks.get(&(cid.hash, cid.digest.to_vec()));
+        *entered += OVERHEAD + range.map_or(0, |range| range.end - range.start);
+        let excess = (*entered > self.limit).then(|| CarError::TooManyLinks(self.limit).into());
+        let block = block.and_then(|block| excess.map_or(Ok(block), Err));
         block.map_err(|reason| {
             *problem = Some(reason);
             FaultKind::BrokenLink.at(0)

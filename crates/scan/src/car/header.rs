@@ -7,7 +7,7 @@ use cbor_pointer_profile::Links;
 use cbor_pointer_wire::{Head, Major, Varint, equivalent, read_varint, skip, skip_document, tag};
 
 use super::CarError;
-use crate::Problem;
+use crate::Result;
 
 /// Far above any real header, and small enough to refuse other files at once.
 const LARGEST_HEADER: u64 = 32 << 20;
@@ -29,22 +29,18 @@ struct Counting<'r, R> {
 
 impl<R: Read> Counting<'_, R> {
     /// Copies the next `size` bytes, so that only bytes that arrive take memory.
-    fn copy(&mut self, size: u64, into: &mut impl io::Write) -> Result<(), Problem> {
+    fn copy(&mut self, size: u64, into: &mut impl io::Write) -> Result<()> {
         let copied = io::copy(&mut self.reader.take(size), into)?;
         self.offset += copied;
         if copied < size { Err(CarError::Truncated(self.offset as usize).into()) } else { Ok(()) }
     }
 
     /// A version 1 header, or the pragma of version 2: its version and roots.
-    fn map(&mut self) -> Result<(u64, Vec<Vec<u8>>), Problem> {
+    fn map(&mut self) -> Result<(u64, Vec<Vec<u8>>)> {
         let start = self.offset as usize;
         let mut bytes = Vec::new();
-        let damaged = || {
-            CarError::Framing(
-                "no CAR header, which is a length and a map of roots and a version",
-                start,
-            )
-        };
+        let flaw = "no CAR header, which is a length and a map of roots and a version";
+        let damaged = || CarError::Framing(flaw, start);
         while read_varint(&bytes) == Varint::Incomplete {
             self.copy(1, &mut bytes)?;
         }
@@ -59,7 +55,7 @@ impl<R: Read> Counting<'_, R> {
 
 impl Header {
     /// Reads up to the first section, and no further.
-    pub fn read(reader: &mut impl Read) -> Result<Self, Problem> {
+    pub fn read(reader: &mut impl Read) -> Result<Self> {
         let mut input = Counting { reader, offset: 0 };
         let (mut version, mut roots) = input.map()?;
         let mut end = None;
@@ -73,17 +69,11 @@ impl Header {
             let misplaced = || {
                 CarError::Framing("the version 2 header puts the data in an impossible place", at)
             };
-            input.copy(
-                field(16).checked_sub(input.offset).ok_or_else(misplaced)?,
-                &mut io::sink(),
-            )?;
+            let padding = field(16).checked_sub(input.offset).ok_or_else(misplaced)?;
+            input.copy(padding, &mut io::sink())?;
             (version, roots) = input.map()?;
-            end = Some(
-                field(16)
-                    .checked_add(field(24))
-                    .filter(|&end| end >= input.offset)
-                    .ok_or_else(misplaced)?,
-            );
+            let declared = field(16).checked_add(field(24)).filter(|&end| end >= input.offset);
+            end = Some(declared.ok_or_else(misplaced)?);
         }
         if version != 1 {
             return Err(CarError::Framing("the version is not 1 or 2", 0).into());

@@ -72,11 +72,10 @@ impl fmt::Display for CarError {
             Self::NotCbor(cid, codec) => {
                 write!(f, "the block {cid} is not CBOR: its codec is {codec:#x}")
             }
-            Self::TooManyLinks(bytes) => write!(
-                f,
-                "the limit of {} MiB of blocks entered through links is exceeded",
-                bytes >> 20
-            ),
+            Self::TooManyLinks(bytes) => {
+                let size = bytes >> 20;
+                write!(f, "the limit of {size} MiB of blocks entered through links is exceeded")
+            }
         }
     }
 }
@@ -92,9 +91,8 @@ pub struct Section<'a> {
 impl<'a> Section<'a> {
     /// The size of the section at the front of `data`, if all of it is there.
     pub fn measure(data: &[u8], base: usize) -> Result<Option<usize>, CarError> {
-        Ok(Self::declared_size(data, base)?
-            .and_then(|size| usize::try_from(size).ok())
-            .filter(|&size| size <= data.len()))
+        let size = Self::declared_size(data, base)?.and_then(|size| usize::try_from(size).ok());
+        Ok(size.filter(|&size| size <= data.len()))
     }
 
     /// The size that the section at the front of `data` claims, its length field included.
@@ -110,12 +108,10 @@ impl<'a> Section<'a> {
     /// Reads the CID from the beginning of a section that has been measured.
     pub fn read(data: &'a [u8], base: usize) -> Result<Self, CarError> {
         let start = data.iter().position(|&byte| byte < 0x80).map_or(data.len(), |last| last + 1);
+        let offset = base.saturating_add(start);
         match Cid::read(&data[start..]) {
             Some(cid) => Ok(Self { cid, block: start + cid.bytes.len() }),
-            None => Err(CarError::Framing(
-                "a section does not begin with a CID",
-                base.saturating_add(start),
-            )),
+            None => Err(CarError::Framing("a section does not begin with a CID", offset)),
         }
     }
 }

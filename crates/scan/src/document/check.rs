@@ -6,16 +6,13 @@ use cbor_pointer_profile::{self as profile, LargeMap, Profile, Violation, head_r
 use cbor_pointer_render::{Route, pointer_below};
 
 use super::{Document, Part, Parts, Supply};
-use crate::Problem;
+use crate::{Problem, Result};
 
 /// Why the keys of a large map take memory.
 pub(super) const KEYS: &str = "the keys of a map are held, to find one that repeats";
 
 /// Passes the item at the cursor, if it conforms.
-pub fn check<S: Supply + ?Sized>(
-    document: &mut Document<S>,
-    profile: Profile,
-) -> Result<(), Problem> {
+pub fn check<S: Supply + ?Sized>(document: &mut Document<S>, profile: Profile) -> Result<()> {
     if profile == Profile::WellFormed {
         return document.skip(1);
     }
@@ -45,11 +42,8 @@ pub fn check<S: Supply + ?Sized>(
             let mut route = Route::default();
             parts.extend(&mut route);
             let violation = Violation { rule, offset: document.offset().saturating_add(offset) };
-            return Err(Problem::Nonconforming(
-                profile,
-                violation,
-                pointer_below(route, item, offset),
-            ));
+            let pointer = pointer_below(route, item, offset);
+            return Err(Problem::Nonconforming(profile, violation, pointer));
         }
     }
     Ok(())

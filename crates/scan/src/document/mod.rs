@@ -24,7 +24,7 @@ pub use self::print::print;
 pub use self::search::{Seen, Visitor, search};
 pub use self::supply::{FileSupply, Once, Supply};
 pub use self::targets::Target;
-use crate::Problem;
+use crate::{Problem, Result};
 
 /// An item up to this size is held whole, so that nothing is printed of one that proves damaged.
 pub const LARGE: usize = 4 << 20;
@@ -49,6 +49,9 @@ impl<P: Into<Problem>> From<P> for Halt {
         Self::Problem(problem.into())
     }
 }
+
+/// The result of work that may be halted.
+pub type Halting<T = ()> = Result<T, Halt>;
 
 /// A cursor in bytes that are being read.
 pub struct Document<S: ?Sized> {
@@ -112,7 +115,7 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// Reads once more, and says whether that gave anything.
-    pub fn read_more(&mut self) -> Result<bool, Problem> {
+    pub fn read_more(&mut self) -> Result<bool> {
         // Moving no more than was consumed keeps the total linear.
         if self.pos >= self.end - self.pos {
             self.buffer.copy_within(self.pos..self.end, 0);
@@ -122,10 +125,8 @@ impl<S: Supply + ?Sized> Document<S> {
         }
         let room = self.end..self.end + PIECE;
         if let Some(more) = room.end.checked_sub(self.buffer.len()) {
-            let reserved = self
-                .buffer
-                .try_reserve(more)
-                .or_else(|_| self.buffer.try_reserve_exact(more + self.end / 8));
+            let doubled = self.buffer.try_reserve(more);
+            let reserved = doubled.or_else(|_| self.buffer.try_reserve_exact(more + self.end / 8));
             reserved.map_err(|_| Problem::NoMemory)?;
             self.buffer.resize(room.end, 0);
         }
@@ -140,12 +141,12 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// Whether the input ends at the cursor.
-    pub fn is_at_end(&mut self) -> Result<bool, Problem> {
+    pub fn is_at_end(&mut self) -> Result<bool> {
         Ok(self.ahead().is_empty() && !self.read_more()?)
     }
 
     /// Demands that it does.
-    pub fn expect_end(&mut self) -> Result<(), Problem> {
+    pub fn expect_end(&mut self) -> Result<()> {
         if self.is_at_end()? { Ok(()) } else { Err(FaultKind::Trailing.at(self.offset()).into()) }
     }
 
@@ -154,12 +155,12 @@ impl<S: Supply + ?Sized> Document<S> {
         fault.shifted(self.offset()).into()
     }
 
-    fn need_more(&mut self) -> Result<(), Problem> {
+    fn need_more(&mut self) -> Result<()> {
         if self.read_more()? { Ok(()) } else { Err(self.placed(Fault::truncated(self.ahead()))) }
     }
 
     /// The head that begins `distance` bytes ahead. Its end counts from the cursor.
-    pub fn head_at(&mut self, distance: usize) -> Result<Head, Problem> {
+    pub fn head_at(&mut self, distance: usize) -> Result<Head> {
         loop {
             match Head::read(self.ahead(), distance) {
                 Err(fault) if fault.kind == FaultKind::Truncated => self.need_more()?,
@@ -169,7 +170,7 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// Whether another child is at the cursor. Passes the break when there is none.
-    pub fn has_child(&mut self, children: &mut Children) -> Result<bool, Problem> {
+    pub fn has_child(&mut self, children: &mut Children) -> Result<bool> {
         if !matches!(children, Children::Counted(_)) {
             self.is_at_end()?;
         }
@@ -177,7 +178,7 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// Reads the item at the cursor and gives its size, unless that is over `most`.
-    pub fn measure(&mut self, most: usize) -> Result<Option<usize>, Problem> {
+    pub fn measure(&mut self, most: usize) -> Result<Option<usize>> {
         self.walker.rewind();
         loop {
             let ahead = &self.buffer[self.pos..self.end.min(self.pos.saturating_add(most))];
@@ -191,7 +192,7 @@ impl<S: Supply + ?Sized> Document<S> {
     /// The same for an item that is small.
     ///
     /// Less is tried after each one that is not, or a long chain of them would be read again at every level.
-    pub fn piece(&mut self) -> Result<Option<usize>, Problem> {
+    pub fn piece(&mut self) -> Result<Option<usize>> {
         if self.offset() - self.first_large > self.piece_size {
             self.large_parts = 0;
             self.first_large = self.offset();
@@ -203,12 +204,12 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// The same for an item that must be in memory for the reason `why`.
-    pub fn hold(&mut self, why: &'static str) -> Result<usize, Problem> {
+    pub fn hold(&mut self, why: &'static str) -> Result<usize> {
         self.measure(self.limit)?.ok_or(Problem::Held(self.limit, why))
     }
 
     /// Reads all the rest of the input, and gives its size.
-    pub fn hold_rest(&mut self, why: &'static str) -> Result<usize, Problem> {
+    pub fn hold_rest(&mut self, why: &'static str) -> Result<usize> {
         while self.ahead().len() <= self.limit {
             if !self.read_more()? {
                 return Ok(self.ahead().len());
@@ -220,18 +221,17 @@ impl<S: Supply + ?Sized> Document<S> {
     /// Whether a tag of the reference schemes stands early in the item at the cursor.
     ///
     /// Whoever writes references uses them throughout, so a later one is rare, and is an error.
-    pub fn begins_with_references(&mut self) -> Result<bool, Problem> {
+    pub fn begins_with_references(&mut self) -> Result<bool> {
         let size = self.measure(LARGE.min(self.limit)).or_else(|problem| match problem {
             Problem::Cbor(_) => Ok(None),
             problem => Err(problem),
         })?;
-        Ok(uses_schemes(
-            &self.ahead()[..size.unwrap_or(self.ahead().len().min(LARGE).min(self.limit))],
-        ))
+        let size = size.unwrap_or(self.ahead().len().min(LARGE).min(self.limit));
+        Ok(uses_schemes(&self.ahead()[..size]))
     }
 
     /// Passes and checks `count` items, holding none of them.
-    pub fn skip(&mut self, count: u64) -> Result<(), Problem> {
+    pub fn skip(&mut self, count: u64) -> Result<()> {
         self.walker.expect(count);
         loop {
             let ahead = &self.buffer[self.pos..self.end];
@@ -245,12 +245,7 @@ impl<S: Supply + ?Sized> Document<S> {
     }
 
     /// Passes up to `most` children of `items` items each, and gives how many there were.
-    pub fn skip_children(
-        &mut self,
-        children: &mut Children,
-        items: u64,
-        most: u64,
-    ) -> Result<u64, Problem> {
+    pub fn skip_children(&mut self, children: &mut Children, items: u64, most: u64) -> Result<u64> {
         if let Children::Counted(left) = children {
             let count = most.min(*left);
             *left -= count;

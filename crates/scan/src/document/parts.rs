@@ -7,7 +7,7 @@ use cbor_pointer_render::Route;
 use cbor_pointer_wire::{Children, FaultKind, Head, Major, Meaning, limits};
 
 use super::{Document, Supply};
-use crate::Problem;
+use crate::Result;
 
 /// What stands at the cursor. It is passed when the next is asked for.
 #[derive(Clone, Copy, Debug)]
@@ -40,10 +40,7 @@ pub struct Parts {
 
 impl Parts {
     /// The next part, or `None` once the item is passed.
-    pub fn next<S: Supply + ?Sized>(
-        &mut self,
-        document: &mut Document<S>,
-    ) -> Result<Option<Part>, Problem> {
+    pub fn next<S: Supply + ?Sized>(&mut self, document: &mut Document<S>) -> Result<Option<Part>> {
         let is_value_due = matches!(self.last, None | Some(Part::Key(_)));
         self.pass_last(document)?;
         let part = match self.open.last_mut() {
@@ -67,7 +64,7 @@ impl Parts {
         Ok(Some(part))
     }
 
-    fn pass_last<S: Supply + ?Sized>(&mut self, document: &mut Document<S>) -> Result<(), Problem> {
+    fn pass_last<S: Supply + ?Sized>(&mut self, document: &mut Document<S>) -> Result<()> {
         match (self.last.replace(Part::Close), self.open.last_mut()) {
             (Some(Part::Open(head)), _) => {
                 if self.open.len() == limits::NESTING {
@@ -89,10 +86,7 @@ impl Parts {
     }
 
     /// After a key, passes it and its value. After a head, passes all that it opens.
-    pub fn skip_value<S: Supply + ?Sized>(
-        &mut self,
-        document: &mut Document<S>,
-    ) -> Result<(), Problem> {
+    pub fn skip_value<S: Supply + ?Sized>(&mut self, document: &mut Document<S>) -> Result<()> {
         if matches!(self.last, Some(Part::Key(_))) {
             self.pass_last(document)?;
         }
@@ -115,7 +109,7 @@ impl Parts {
     }
 }
 
-fn value<S: Supply + ?Sized>(document: &mut Document<S>) -> Result<Part, Problem> {
+fn value<S: Supply + ?Sized>(document: &mut Document<S>) -> Result<Part> {
     if let Some(size) = document.piece()? {
         return Ok(Part::Item(size));
     }

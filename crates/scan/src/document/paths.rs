@@ -7,7 +7,7 @@ use cbor_pointer_profile::KeySet;
 use cbor_pointer_render::{Event, Root, Route, traverse_below};
 
 use super::check::KEYS;
-use super::{Document, Halt, Part, Parts, Supply};
+use super::{Document, Halt, Halting, Part, Parts, Supply};
 use crate::Problem;
 
 /// Takes a leaf: the way to it, its bytes, and their offset unless they were joined from chunks.
@@ -18,7 +18,7 @@ pub fn paths<S: Supply + ?Sized>(
     document: &mut Document<S>,
     root: &Route,
     visit: &mut Visit<'_>,
-) -> Result<u64, Halt> {
+) -> Halting<u64> {
     let mut parts = Parts::default();
     let mut open = Vec::<KeySet>::new();
     let mut unreachable = 0;
@@ -47,18 +47,15 @@ pub fn paths<S: Supply + ?Sized>(
     Ok(unreachable)
 }
 
-fn leaves(route: Route, item: &[u8], offset: usize, visit: &mut Visit<'_>) -> Result<u64, Halt> {
+fn leaves(route: Route, item: &[u8], offset: usize, visit: &mut Visit<'_>) -> Halting<u64> {
     let mut unreachable = 0;
     let mut flow = ControlFlow::Continue(());
     let traversed =
         traverse_below(route, item, Root::Document, true, &mut |route, event, buffer, base| {
             match event {
                 Event::Leaf(leaf) => {
-                    flow = visit(
-                        route,
-                        &buffer[leaf.clone()],
-                        base.map(|base| offset + base + leaf.start),
-                    )
+                    let start = base.map(|base| offset + base + leaf.start);
+                    flow = visit(route, &buffer[leaf], start)
                 }
                 Event::Unreachable(_) => unreachable += 1,
                 _ => {}

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use cbor_pointer_render::{Outline, OutlineSyntax};
 
-use super::{Document, Halt, Part, Parts, Supply};
+use super::{Document, Halting, Part, Parts, Supply};
 use crate::printing::spend;
 
 /// Text is handed over in pieces of about this size.
@@ -17,8 +17,8 @@ pub fn print<S: Supply + ?Sized>(
     document: &mut Document<S>,
     syntax: OutlineSyntax,
     text: &mut Vec<u8>,
-    spill: &mut dyn FnMut(&mut Vec<u8>) -> Result<(), Halt>,
-) -> Result<(), Halt> {
+    spill: &mut dyn FnMut(&mut Vec<u8>) -> Halting,
+) -> Halting {
     let mut parts = Parts::default();
     let mut outline = Outline::new(syntax);
     while let Some(part) = parts.next(document)? {

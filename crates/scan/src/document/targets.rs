@@ -78,21 +78,17 @@ impl<'p> Target<'p> {
             return Some("a relative pointer goes back up, so the whole document is held");
         };
         let plan = self.plan(0);
-        let uses_root = |pc| {
-            matches!(
-                plan.instr(Pc(pc)),
-                Instr::Path { instr: PathInstr::Query { from_root: true, .. }, .. }
-            )
+        let uses_root = |pc| match *plan.instr(Pc(pc)) {
+            Instr::Path { instr: PathInstr::Query { from_root, .. }, .. } => from_root,
+            _ => false,
         };
         let is_misplaced =
             |pair: &[Step]| matches!(pair[1], Step::SequenceIndex(_)) && pair[0] != Step::Unwrap;
         if (0..plan.instr_count()).any(uses_root) {
             Some("a filter with `$` looks anywhere, so the whole document is held")
         } else {
-            path.steps
-                .windows(2)
-                .any(is_misplaced)
-                .then_some("the whole document is held for a TBD5 that is not first")
+            let why = "the whole document is held for a TBD5 that is not first";
+            path.steps.windows(2).any(is_misplaced).then_some(why)
         }
     }
 

@@ -12,9 +12,9 @@ use cbor_pointer_vm::{Found, Machine, Many, Sink, column, matches};
 use cbor_pointer_wire::{Budget, Fault, FaultKind, Head, Major, Meaning, skip_document};
 
 use super::framed::{Framed, State};
-use super::{Job, Origin};
+use super::{Fold, Job, Origin};
 use crate::pipeline::{self, Emit, Input, Ledgers};
-use crate::{Batch, Records, Rejected, Scan};
+use crate::{Batch, Records, Scan};
 
 /// Neighbouring records: well-formed items from `start` to the end.
 pub(super) struct Elements<'a> {
@@ -23,11 +23,7 @@ pub(super) struct Elements<'a> {
     pub(super) origin: Origin<'a>,
 }
 
-impl<'p, T, F> Job<'p, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
+impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
     /// The records that `at` finds in an item, or the fault that costs that item alone.
     pub(super) fn select_records<'e>(
         &self,
@@ -44,18 +40,14 @@ where
         }
         at.base = Some(base);
         at.ledger = records.machine.ledger;
-        let selected = at
-            .checked_record(data, framed.item.clone())
-            .and_then(|()| self.make_plain(at, data, &framed.item));
+        let searched = at.checked_record(data, framed.item.clone());
+        let selected = searched.and_then(|()| self.make_plain(at, data, &framed.item));
         records.machine.ledger = at.ledger;
         selected?;
         let origin = Origin { base: Some(base), cid: framed.cid.clone().map(|cid| &data[cid]) };
         if let Some(list) = at.plan().list_of(0) {
-            return Ok(neighbours(
-                matches(at.sink.current()[column(list)], at.sink.aside()),
-                data,
-                origin,
-            ));
+            let matches = matches(at.sink.current()[column(list)], at.sink.aside());
+            return Ok(neighbours(matches, data, origin));
         }
         let cell = at.sink.current()[column(0)];
         let (data, array, origin) = match (cell.range(), cell.among(at.sink.aside())) {
@@ -67,10 +59,9 @@ where
             (None, None) => return Ok(Vec::new()),
         };
         let body = self.array_body(data, array, out);
-        Ok(body
-            .map(|body| Elements { data: &data[..body.end], start: body.start, origin })
-            .into_iter()
-            .collect())
+        let elements =
+            body.map(|body| Elements { data: &data[..body.end], start: body.start, origin });
+        Ok(elements.into_iter().collect())
     }
 
     /// An element may refer to what stands before it, so they are made plain together, and once.
@@ -83,9 +74,8 @@ where
         let plan = at.plan();
         let cell = at.sink.current()[column(0)];
         let array = cell.bytes(data, at.sink.aside());
-        let Some(array) = array.filter(|_| {
-            plan.list_of(0).is_none() && (plan.resolves() || self.scan.plan.resolves())
-        }) else {
+        let resolves = plan.resolves() || self.scan.plan.resolves();
+        let Some(array) = array.filter(|_| resolves && plan.list_of(0).is_none()) else {
             return Ok(());
         };
         let place = match cell.among(at.sink.aside()) {
@@ -103,25 +93,21 @@ where
         let expand = |budget: &mut Budget| match place {
             // The answer of a pointer that addresses the data means the same by itself.
             _ if plan.resolves() => plain(array, budget).map(Into::into),
-            Some(place) => match Index::new(data, item.start, Definitions::NONE)?.expand(
-                place.start,
-                Expansion::References,
-                budget,
-            ) {
-                // It may lie in embedded CBOR.
-                Err(Fault { kind: FaultKind::Unresolved | FaultKind::UndefinedRecord, .. }) => {
-                    plain_part(array, budget).map(Into::into)
+            Some(place) => {
+                let index = Index::new(data, item.start, Definitions::NONE)?;
+                match index.expand(place.start, Expansion::References, budget) {
+                    // It may lie in embedded CBOR.
+                    Err(Fault {
+                        kind: FaultKind::Unresolved | FaultKind::UndefinedRecord, ..
+                    }) => plain_part(array, budget).map(Into::into),
+                    expanded => expanded,
                 }
-                expanded => expanded,
-            },
+            }
             None => plain_part(array, budget).map(Into::into),
         };
         let now = at.now(item.start);
-        let plain = at
-            .ledger
-            .expansions
-            .spend(now, item.len(), expand)
-            .map_err(|fault| fault.kind.at(item.start))?;
+        let plain = at.ledger.expansions.spend(now, item.len(), expand);
+        let plain = plain.map_err(|fault| fault.kind.at(item.start))?;
         at.sink.reset();
         at.sink.put(0, Found::Assembled(plain));
         Ok(())
@@ -135,19 +121,15 @@ where
         out: &mut T,
     ) -> Option<Range<usize>> {
         let bytes = &data[item.clone()];
-        let head =
-            Head::read(data, item.start + tags_around(bytes).last().map_or(0, |tag| tag.end))
-                .ok()?;
-        (head.major == Major::Array).then_some(())?;
+        let start = item.start + tags_around(bytes).last().map_or(0, |tag| tag.end);
+        let head = Head::read(data, start).ok().filter(|head| head.major == Major::Array)?;
         let passed = self.scan.at.map_or(Via::NOTHING, |at| at.tags);
         let mut tags = tags_around(bytes).map(|tag| tag.arg);
-        match tags.find(|&number| !passed.allows(Via::of_tag(number))) {
-            Some(tag) => {
-                self.leave_out(tag, out);
-                None
-            }
-            None => Some(head.end..item.end - usize::from(head.is_indefinite())),
+        if let Some(tag) = tags.find(|&number| !passed.allows(Via::of_tag(number))) {
+            self.leave_out(tag, out);
+            return None;
         }
+        Some(head.end..item.end - usize::from(head.is_indefinite()))
     }
 
     /// Tells of an array whose elements are no records because of `tag`.
@@ -181,14 +163,8 @@ where
             let base = origin.base.unwrap_or(0).saturating_add(start);
             // Well-formed elements in memory leave nothing that can fail.
             let mut ledgers = Ledgers::of(records);
-            let run = pipeline::run(
-                &job,
-                Input::Slice(&data[start..]),
-                base,
-                scan.shape(),
-                &mut ledgers,
-                emit,
-            );
+            let input = Input::Slice(&data[start..]);
+            let run = pipeline::run(&job, input, base, scan.shape(), &mut ledgers, emit);
             ledgers.lend_to(records);
             run.map_or(ControlFlow::Break(()), |run| run.0)?;
         }

@@ -6,10 +6,10 @@ use cbor_pointer_profile::{Profile, Violation, check};
 use cbor_pointer_render::pointer_to;
 use cbor_pointer_wire::{Fault, FaultKind, Walker, skip_document};
 
-use super::Job;
+use super::{Fold, Job};
 use crate::car::{self, Section};
 use crate::pipeline::Work;
-use crate::{Batch, Frame, Problem, Rejected};
+use crate::{Frame, Problem, Rejected, Result};
 
 /// An item whose end is known, in bytes that begin with the first of its batch.
 pub(super) struct Framed<'f> {
@@ -32,11 +32,7 @@ pub(super) enum State {
     Bad(Fault),
 }
 
-impl<T, F> Job<'_, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
+impl<T: Default + Send, F: Fold<T>> Job<'_, '_, T, F> {
     /// Measures the item or section at `pos`, and holds it to the profile. `None` if it is incomplete.
     #[inline(always)]
     pub(super) fn frame(
@@ -45,7 +41,7 @@ where
         data: &[u8],
         pos: usize,
         base: usize,
-    ) -> Result<Option<Framed<'static>>, Problem> {
+    ) -> Result<Option<Framed<'static>>> {
         if self.scan.car && car::is_padding(&data[pos..]) {
             return Ok(None);
         }
@@ -54,21 +50,13 @@ where
         if let Some(profile) = self.scan.profile.filter(|_| !self.scan.car)
             && let Ok(end) = check(window, pos, profile)
         {
-            return Ok(Some(Framed {
-                item: pos..end,
-                cid: None,
-                state: State::WellFormed,
-                given: None,
-            }));
+            return Ok(Some(Framed::whole(pos..end)));
         }
         walker.rewind();
         let Some(size) = self.measure(walker, &window[pos..], base.saturating_add(pos))? else {
-            let is_too_large = window.len() < data.len();
-            return if is_too_large {
-                Err(Problem::TooLarge(self.scan.max_record))
-            } else {
-                Ok(None)
-            };
+            let excess =
+                (window.len() < data.len()).then(|| Problem::TooLarge(self.scan.max_record));
+            return excess.map_or(Ok(None), Err);
         };
         self.examine(data, pos..pos + size, base).map(Some)
     }
@@ -80,7 +68,7 @@ where
         data: &[u8],
         start: usize,
         base: usize,
-    ) -> Result<Framed<'f>, Problem> {
+    ) -> Result<Framed<'f>> {
         let item = frame.range.start - start..frame.range.end - start;
         let bytes = &data[item.clone()];
         let state = match self.scan.profile {
@@ -107,9 +95,8 @@ where
         data: &[u8],
         frame: Range<usize>,
         base: usize,
-    ) -> Result<Framed<'static>, Problem> {
-        let mut framed =
-            Framed { item: frame.clone(), cid: None, state: State::WellFormed, given: None };
+    ) -> Result<Framed<'static>> {
+        let mut framed = Framed::whole(frame.clone());
         if self.scan.car {
             let section = Section::read(&data[frame.clone()], base.saturating_add(frame.start))?;
             framed.item.start += section.block;
@@ -128,6 +115,11 @@ where
 }
 
 impl<'a> Framed<'a> {
+    #[inline(always)]
+    fn whole(item: Range<usize>) -> Self {
+        Self { item, cid: None, state: State::WellFormed, given: None }
+    }
+
     #[cold]
     pub(super) fn rejected(&self, fault: Fault, data: &'a [u8], base: usize) -> Rejected<'a> {
         let cid = self.cid.clone().map(|cid| &data[cid]);
@@ -137,7 +129,7 @@ impl<'a> Framed<'a> {
 
 /// Checks that `item`, at `base` in the input, is one item that conforms. A fault of form comes first.
 #[inline]
-fn conform(item: &[u8], base: usize, profile: Profile) -> Result<(), Problem> {
+fn conform(item: &[u8], base: usize, profile: Profile) -> Result<()> {
     let violation = match check(item, 0, profile) {
         Ok(end) if end == item.len() => return Ok(()),
         checked => skip_document(item).map_err(Violation::from).and(checked).err(),

@@ -7,10 +7,10 @@ use cbor_pointer_resolve::has_references;
 use cbor_pointer_vm::{Extent, Root};
 use cbor_pointer_wire::{Children, FaultKind, Major, Meaning, Starts, Tags};
 
-use super::{Job, Origin, Worker};
-use crate::document::{Document, Halt, REFERENCES, Target, Visitor, search};
-use crate::pipeline::{Emit, Ledgers, Progress, Shared, Work};
-use crate::{At, Batch, Problem, Records, Rejected, Streamed};
+use super::{Fold, Job, Origin, Worker};
+use crate::document::{Document, Halt, Halting, REFERENCES, Target, Visitor, search};
+use crate::pipeline::{Done, Emit, Ledgers, Progress, Shared, Work};
+use crate::{At, Records, Result, Streamed};
 
 /// Elements looked at to learn how elements begin.
 const SAMPLES: usize = 64;
@@ -19,21 +19,17 @@ const PATIENCE: u32 = 16;
 
 type Large<'a, T> = Document<dyn Shared<T> + 'a>;
 
-fn flow(flow: ControlFlow<()>) -> Result<(), Halt> {
+fn flow(flow: ControlFlow<()>) -> Halting {
     if flow.is_break() { Err(Halt::Stopped) } else { Ok(()) }
 }
 
-impl<'p, T, F> Job<'p, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
+impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
     pub(super) fn stream_item(
         &self,
         worker: &mut Worker<'p>,
         document: &mut Large<'_, T>,
         emit: &mut Emit<'_, T>,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let streamed = match (self.scan.at, self.streamer) {
             (Some(at), _) => self.stream_records(at, &mut worker.records, document, emit)?,
             (_, Some(streamer)) => streamer(document, emit)?,
@@ -58,7 +54,7 @@ where
         records: &mut Records<'p>,
         document: &mut Large<'_, T>,
         emit: &mut Emit<'_, T>,
-    ) -> Result<Streamed, Halt> {
+    ) -> Halting<Streamed> {
         let target = Target::new(at.pointer, at.tags, at.plan.opens_embedded());
         let why = match target.why_whole() {
             _ if self.scan.profile.is_some() => Some(
@@ -76,15 +72,8 @@ where
         if let Some(why) = why {
             return Ok(Streamed::Declined(why));
         }
-        let mut taker = Taker {
-            job: self,
-            at,
-            is_list: target.is_list(),
-            records,
-            emit,
-            out: T::default(),
-            pending: 0,
-        };
+        let (is_list, out) = (target.is_list(), T::default());
+        let mut taker = Taker { job: self, at, is_list, records, emit, out, pending: 0 };
         let searched = search(document, &[target], Root::Document, Extent::Whole, &mut taker);
         if !matches!(searched, Err(Halt::Stopped)) {
             taker.flush()?;
@@ -97,26 +86,21 @@ where
     }
 
     /// Does the whole elements at the front of `data`. With a reference among them, none counts.
-    pub(super) fn elements(
-        &self,
-        records: &mut Records<'_>,
-        data: &[u8],
-        base: usize,
-        out: &mut T,
-    ) -> Progress {
-        let searched = self.unframed(records, data, 0, Origin { base: Some(base), cid: None }, out);
+    pub(super) fn elements(&self, records: &mut Records<'_>, data: &[u8], base: usize) -> Done<T> {
+        let mut out = T::default();
+        let origin = Origin { base: Some(base), cid: None };
+        let searched = self.unframed(records, data, 0, origin, &mut out);
         let (ControlFlow::Continue((pos, count)) | ControlFlow::Break((pos, count))) = searched;
         if let Err(problem) = self.refuse_references(&data[..pos], Some(base)) {
-            *out = T::default();
-            return Progress { pos: 0, records: 0, problem: Some(problem) };
+            return (Progress { problem: Some(problem), ..Progress::default() }, T::default());
         }
         let problem =
             searched.is_break().then(|| FaultKind::StrayBreak.at(base.saturating_add(pos)).into());
-        Progress { pos, records: count, problem }
+        (Progress { pos, records: count, problem }, out)
     }
 
     /// What a reference points to may have been passed and forgotten.
-    fn refuse_references(&self, items: &[u8], base: Option<usize>) -> Result<(), Problem> {
+    fn refuse_references(&self, items: &[u8], base: Option<usize>) -> Result<()> {
         let Some(base) = base.filter(|_| self.resolves() && has_references(items)) else {
             return Ok(());
         };
@@ -137,12 +121,8 @@ struct Taker<'t, 'p, 'a, 'e, T, F> {
     pending: usize,
 }
 
-impl<T, F> Taker<'_, '_, '_, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
-    fn flush(&mut self) -> Result<(), Halt> {
+impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
+    fn flush(&mut self) -> Halting {
         match core::mem::take(&mut self.pending) {
             0 => Ok(()),
             _ => flow((self.emit)(core::mem::take(&mut self.out))),
@@ -150,7 +130,7 @@ where
     }
 
     /// Does well-formed records that are in memory.
-    fn take(&mut self, items: &[u8], base: Option<usize>) -> Result<(), Halt> {
+    fn take(&mut self, items: &[u8], base: Option<usize>) -> Halting {
         self.job.refuse_references(items, base)?;
         _ = self.job.unframed(self.records, items, 0, Origin { base, cid: None }, &mut self.out);
         self.pending += items.len();
@@ -158,11 +138,7 @@ where
     }
 
     /// Passes the elements of an array, whose head is behind the cursor.
-    fn take_elements(
-        &mut self,
-        document: &mut Large<'_, T>,
-        mut left: Children,
-    ) -> Result<(), Halt> {
+    fn take_elements(&mut self, document: &mut Large<'_, T>, mut left: Children) -> Halting {
         self.flush()?;
         let mut reads = PATIENCE;
         loop {
@@ -175,14 +151,11 @@ where
             }
             let guessed =
                 document.ahead().is_empty().then(|| document.supply.take_guessed(most)).flatten();
-            let (progress, out) = match guessed {
-                Some((progress, out)) => {
-                    document.jump(progress.pos);
-                    reads = 0;
-                    (progress, out)
-                }
-                None => self.at_hand(document, most),
-            };
+            if let Some((progress, _)) = &guessed {
+                document.jump(progress.pos);
+                reads = 0;
+            }
+            let (progress, out) = guessed.unwrap_or_else(|| self.at_hand(document, most));
             if progress.records > 0 {
                 flow((self.emit)(out))?;
                 if let Children::Counted(left) = &mut left {
@@ -210,18 +183,13 @@ where
     }
 
     /// Does and passes up to `most` of the whole elements that have been read.
-    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> (Progress, T) {
+    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> Done<T> {
         let mut size =
             if most > 0 { document.ahead().len().min(2 * self.job.scan.chunk_size) } else { 0 };
         let ledgers = Ledgers::of(self.records);
         loop {
-            let mut out = T::default();
-            let progress = self.job.elements(
-                self.records,
-                &document.ahead()[..size],
-                document.offset(),
-                &mut out,
-            );
+            let data = &document.ahead()[..size];
+            let (progress, out) = self.job.elements(self.records, data, document.offset());
             if progress.records <= most {
                 document.consume(progress.pos);
                 return (progress, out);
@@ -243,12 +211,10 @@ fn learn(mut elements: &[u8]) -> Option<Starts> {
     (!starts.is_empty()).then_some(starts)
 }
 
-impl<'s, T, F> Visitor<dyn Shared<T> + 's> for Taker<'_, '_, '_, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+impl<'s, T: Default + Send, F: Fold<T>> Visitor<dyn Shared<T> + 's>
+    for Taker<'_, '_, '_, '_, T, F>
 {
-    fn found(&mut self, _: usize, item: &[u8], offset: Option<usize>) -> Result<(), Halt> {
+    fn found(&mut self, _: usize, item: &[u8], offset: Option<usize>) -> Halting {
         if self.is_list {
             return self.take(item, offset);
         }
@@ -259,7 +225,7 @@ where
         self.take(&item[body.clone()], offset.map(|offset| offset + body.start))
     }
 
-    fn pass_match(&mut self, document: &mut Large<'s, T>) -> Result<bool, Halt> {
+    fn pass_match(&mut self, document: &mut Large<'s, T>) -> Halting<bool> {
         if self.is_list {
             return Ok(false);
         }
@@ -289,11 +255,7 @@ where
         Ok(document.skip(1).map(|()| true)?)
     }
 
-    fn pass_matches(
-        &mut self,
-        document: &mut Large<'s, T>,
-        elements: Children,
-    ) -> Result<bool, Halt> {
+    fn pass_matches(&mut self, document: &mut Large<'s, T>, elements: Children) -> Halting<bool> {
         self.take_elements(document, elements).map(|()| true)
     }
 }

@@ -15,9 +15,14 @@ use cbor_pointer_wire::{Fault, FaultKind, Walker};
 use self::at::Elements;
 use self::framed::{Framed, State};
 use crate::car::{CarError, Section};
-use crate::document::{Document, Halt};
-use crate::pipeline::{Emit, Ledgers, Progress, Shared, Work};
-use crate::{Batch, Frame, Problem, Records, Rejected, Scan, Streamer};
+use crate::document::{Document, Halting};
+use crate::pipeline::{Done, Emit, Ledgers, Progress, Shared, Work};
+use crate::{Batch, Frame, Problem, Records, Rejected, Result, Scan, Streamer};
+
+/// Adds a batch, or a record that is rejected, to an output.
+pub(crate) trait Fold<T>: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync {}
+
+impl<T, F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync> Fold<T> for F {}
 
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
@@ -42,11 +47,7 @@ pub(crate) struct Worker<'p> {
     cids: Vec<Range<usize>>,
 }
 
-impl<'p, 'a, T, F> Job<'p, 'a, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
+impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
     pub(crate) fn new(scan: Scan<'p>, map: &'a F, streamer: Option<&'a Streamer<'a, T>>) -> Self {
         Self { scan, map, streamer, within: None }
     }
@@ -69,27 +70,16 @@ where
         while pos < data.len() {
             // No record in this window is too large. One that it cuts is at the front of the next.
             let window = &data[..data.len().min(pos.saturating_add(self.scan.max_record))];
+            let is_last = window.len() == data.len();
             let searched = match (pos < window.len()).then(|| records.search(window, pos)) {
                 Some(Ok(searched)) => searched,
-                Some(Err(fault))
-                    if fault.kind == FaultKind::Truncated && window.len() == data.len() =>
-                {
-                    break;
-                }
+                Some(Err(fault)) if fault.kind == FaultKind::Truncated && is_last => break,
                 _ => return ControlFlow::Break((pos, count)),
             };
             if let Some(fault) = searched.fault {
                 count += 1;
-                (self.map)(
-                    out,
-                    Err(Rejected {
-                        fault,
-                        start: pos,
-                        base: origin.base,
-                        cid: origin.cid,
-                        frame: None,
-                    }),
-                );
+                let Origin { base, cid } = origin;
+                (self.map)(out, Err(Rejected { fault, start: pos, base, cid, frame: None }));
             } else {
                 let batch =
                     records.batch(&data[pos..], origin.base.map(|base| base.saturating_add(pos)));
@@ -110,15 +100,14 @@ where
         base: usize,
         mut progress: Progress,
         out: &mut T,
-        mut next: impl FnMut(&mut Walker, &[u8], usize, usize) -> Result<Option<Framed<'f>>, Problem>,
+        mut next: impl FnMut(&mut Walker, &[u8], usize, usize) -> Result<Option<Framed<'f>>>,
     ) -> Progress {
         loop {
             let start = progress.pos;
             let rest = &data[start..];
             let base = base.saturating_add(start);
-            match self.framed(worker, rest, base, &mut progress, out, |walker, pos| {
-                next(walker, rest, pos, start)
-            }) {
+            let next = |walker: &mut Walker, pos| next(walker, rest, pos, start);
+            match self.framed(worker, rest, base, &mut progress, out, next) {
                 Ok(true) => {}
                 ended => return Progress { problem: ended.err(), ..progress },
             }
@@ -134,8 +123,8 @@ where
         base: usize,
         progress: &mut Progress,
         out: &mut T,
-        mut next: impl FnMut(&mut Walker, usize) -> Result<Option<Framed<'f>>, Problem>,
-    ) -> Result<bool, Problem> {
+        mut next: impl FnMut(&mut Walker, usize) -> Result<Option<Framed<'f>>>,
+    ) -> Result<bool> {
         let mut pos = 0;
         let mut rejected = None;
         worker.records.base = Some(base);
@@ -183,14 +172,9 @@ where
     }
 }
 
-impl<'p, T, F> Work for Job<'p, '_, T, F>
-where
-    T: Default + Send,
-    F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
-{
+impl<'p, T: Default + Send, F: Fold<T>> Work for Job<'p, '_, T, F> {
     type Worker = Worker<'p>;
-    type Output = T;
-    type Measure = Walker;
+    type Out = T;
 
     fn worker(&self) -> Worker<'p> {
         let Scan { plan, at, paths, .. } = self.scan;
@@ -210,12 +194,7 @@ where
         Walker::new(self.scan.paths.tier)
     }
 
-    fn measure(
-        &self,
-        walker: &mut Walker,
-        data: &[u8],
-        base: usize,
-    ) -> Result<Option<usize>, Problem> {
+    fn measure(&self, walker: &mut Walker, data: &[u8], base: usize) -> Result<Option<usize>> {
         match self.scan.car {
             true => Ok(Section::measure(data, base)?),
             false => walker.measure(data).map_err(|fault| Problem::Cbor(fault.shifted(base))),
@@ -230,17 +209,15 @@ where
     }
 
     fn run(&self, worker: &mut Worker<'p>, data: &[u8], base: usize, out: &mut T) -> Progress {
-        let mut progress = Progress { pos: 0, records: 0, problem: None };
+        let mut progress = Progress::default();
         if !self.scan.car && self.scan.at.is_none() && self.scan.profile.is_none() {
             let within = self.within.unwrap_or(Origin { base: Some(0), cid: None });
             let origin = Origin { base: within.base.map(|_| base), ..within };
-            match self.unframed(&mut worker.records, data, 0, origin, out) {
-                ControlFlow::Continue((pos, records)) => {
-                    return Progress { pos, records, ..progress };
-                }
-                ControlFlow::Break((pos, records)) => {
-                    progress = Progress { pos, records, ..progress }
-                }
+            let searched = self.unframed(&mut worker.records, data, 0, origin, out);
+            let (ControlFlow::Continue(reached) | ControlFlow::Break(reached)) = searched;
+            (progress.pos, progress.records) = reached;
+            if searched.is_continue() {
+                return progress;
             }
         }
         self.all_framed(worker, data, base, progress, out, |walker, data, pos, start| {
@@ -254,16 +231,14 @@ where
         data: &[u8],
         frames: &[Frame],
         base: usize,
-        out: &mut T,
-    ) -> Progress {
-        let progress = Progress { pos: 0, records: 0, problem: None };
+    ) -> Done<T> {
         let mut frames = frames.iter();
-        self.all_framed(worker, data, base, progress, out, |_, data, _, start| {
-            frames
-                .next()
-                .map(|frame| self.admit(frame, data, start, base.saturating_add(start)))
-                .transpose()
-        })
+        let next = |_: &mut Walker, data: &[u8], _, start| {
+            let base = base.saturating_add(start);
+            frames.next().map(|frame| self.admit(frame, data, start, base)).transpose()
+        };
+        let mut out = T::default();
+        (self.all_framed(worker, data, base, Progress::default(), &mut out, next), out)
     }
 
     fn allows_padding(&self) -> bool {
@@ -274,14 +249,8 @@ where
         self.scan.damaged.filter(|_| !self.scan.car)
     }
 
-    fn run_elements(
-        &self,
-        worker: &mut Worker<'p>,
-        data: &[u8],
-        base: usize,
-        out: &mut T,
-    ) -> Progress {
-        self.elements(&mut worker.records, data, base, out)
+    fn run_elements(&self, worker: &mut Worker<'p>, data: &[u8], base: usize) -> Done<T> {
+        self.elements(&mut worker.records, data, base)
     }
 
     fn stream(
@@ -289,7 +258,7 @@ where
         worker: &mut Worker<'p>,
         document: &mut Document<dyn Shared<T> + '_>,
         emit: &mut Emit<'_, T>,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         self.stream_item(worker, document, emit)
     }
 

@@ -39,12 +39,8 @@ impl<'s> Chunk<'s> {
         is_framed: bool,
         error: Option<io::Error>,
     ) -> Self {
-        Self {
-            offset,
-            bytes: Bytes::Decoded(piece.bytes),
-            frames: is_framed.then_some(piece.frames),
-            error,
-        }
+        let frames = is_framed.then_some(piece.frames);
+        Self { offset, bytes: Bytes::Decoded(piece.bytes), frames, error }
     }
 
     pub(super) fn bytes(&self) -> &[u8] {

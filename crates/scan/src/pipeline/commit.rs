@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use cbor_pointer_wire::Starts;
+use cbor_pointer_wire::{Starts, Walker};
 
 use super::chunk::Chunk;
-use super::{Emit, Guessed, Ledgers, Progress, Shape, Work, lock};
+use super::{Emit, Ended, Guessed, Ledgers, Progress, Shape, Work, lock};
 use crate::car::{empty_section, is_padding};
 use crate::failure::try_append;
 use crate::{Failure, Problem};
@@ -17,14 +17,14 @@ const SAMPLES: usize = 64;
 const PATIENCE: u32 = 4;
 
 /// Breaks with how the scan ends.
-pub(super) type Flow<T = ()> = ControlFlow<Result<ControlFlow<()>, Failure>, T>;
+pub(super) type Flow<T = ()> = ControlFlow<Ended, T>;
 
 pub(super) struct Committer<'s, 'e, W: Work> {
     /// The whole input, when it is in memory, and its offset.
     contiguous: Option<&'s [u8]>,
     base: usize,
     shape: Shape,
-    pub(super) emit: &'e mut Emit<'e, W::Output>,
+    pub(super) emit: &'e mut Emit<'e, W::Out>,
     pub(super) ledgers: Ledgers,
     /// The offset and number of the first record not yet done.
     start: usize,
@@ -32,7 +32,7 @@ pub(super) struct Committer<'s, 'e, W: Work> {
     /// How many of its bytes have come, and those bytes unless the input is contiguous.
     held: usize,
     carry: Vec<u8>,
-    measure: W::Measure,
+    measure: Walker,
     starts: Starts,
     wrong_guesses: u32,
     /// How many zeros have come after the last record.
@@ -44,9 +44,9 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         contiguous: Option<&'s [u8]>,
         base: usize,
         shape: Shape,
-        measure: W::Measure,
+        measure: Walker,
         ledgers: Ledgers,
-        emit: &'e mut Emit<'_, W::Output>,
+        emit: &'e mut Emit<'_, W::Out>,
     ) -> Self {
         let starts = Starts::default();
         let carry = Vec::new();
@@ -83,16 +83,15 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         work: &W,
         worker: &mut W::Worker,
         chunk: &Chunk<'_>,
-        guessed: Option<Guessed<W::Output>>,
+        guessed: Option<Guessed<W::Out>>,
     ) -> Flow {
         let bytes = chunk.bytes();
         match &chunk.frames {
             Some(frames) => {
-                let (progress, output) =
-                    guessed.map(|done| (done.progress, done.output)).unwrap_or_else(|| {
-                        let mut output = W::Output::default();
-                        (work.run_frames(worker, bytes, frames, chunk.offset, &mut output), output)
-                    });
+                let (progress, output) = match guessed {
+                    Some(done) => (done.progress, done.output),
+                    None => work.run_frames(worker, bytes, frames, chunk.offset),
+                };
                 self.start = chunk.offset;
                 self.accept(progress, output).map_continue(drop)
             }
@@ -157,10 +156,10 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         work: &W,
         worker: &mut W::Worker,
         chunk: &[u8],
-        guessed: Option<Guessed<W::Output>>,
+        guessed: Option<Guessed<W::Out>>,
     ) -> Flow {
         self.wrong_guesses = self.wrong_guesses.saturating_add(1);
-        let mut output = W::Output::default();
+        let mut output = W::Out::default();
         let Some(mut pos) = self.complete_held(work, worker, chunk, &mut output)? else {
             return Continue(());
         };
@@ -185,7 +184,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         work: &W,
         worker: &mut W::Worker,
         chunk: &[u8],
-        output: &mut W::Output,
+        output: &mut W::Out,
     ) -> Flow<Option<usize>> {
         let before = self.held;
         if before == 0 {
@@ -205,10 +204,9 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         let record =
             &self.contiguous.map_or(&carry[..], |input| &input[self.start - self.base..])[..size];
         self.starts.learn(record);
-        let large = match size > self.shape.chunk_size {
-            true => work.run_large(worker, record, self.start, self.emit),
-            false => None,
-        };
+        let is_large = size > self.shape.chunk_size;
+        let large =
+            is_large.then(|| work.run_large(worker, record, self.start, self.emit)).flatten();
         let (progress, flow) =
             large.unwrap_or_else(|| (work.run(worker, record, self.start, output), Continue(())));
         flow.map_break(|()| Ok(Break(())))?;
@@ -261,7 +259,7 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     }
 
     /// Hands over confirmed output, and gives how many bytes it covers.
-    fn accept(&mut self, progress: Progress, output: W::Output) -> Flow<usize> {
+    fn accept(&mut self, progress: Progress, output: W::Out) -> Flow<usize> {
         (self.emit)(output).map_break(|()| Ok(Break(())))?;
         self.advance(progress)
     }
@@ -273,23 +271,17 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
     }
 
     /// Ends the run because no more input can be read.
-    pub(super) fn abandon(
-        &mut self,
-        work: &W,
-        problem: Problem,
-    ) -> Result<ControlFlow<()>, Failure> {
+    pub(super) fn abandon(&mut self, work: &W, problem: Problem) -> Ended {
         self.leave_damaged(work, None);
         Err(problem.into())
     }
 
-    pub(super) fn finish(&mut self, work: &W) -> Result<ControlFlow<()>, Failure> {
+    pub(super) fn finish(&mut self, work: &W) -> Ended {
         self.leave_damaged(work, None);
-        match self.held {
-            0 => Ok(Continue(())),
-            held => Err(work
-                .truncated(self.start.saturating_add(held))
-                .in_record(self.index, self.start)),
+        if self.held == 0 {
+            return Ok(Continue(()));
         }
+        Err(work.truncated(self.start.saturating_add(self.held)).in_record(self.index, self.start))
     }
 
     fn fail<T>(&self, problem: Problem) -> Flow<T> {

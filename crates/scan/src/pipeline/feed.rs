@@ -89,9 +89,8 @@ impl Feed {
         if let Some(reader) = &self.direct {
             return lock(reader).next();
         }
-        let shelf = self.changed.wait_while(lock(&self.shelf), |shelf| {
-            !shelf.closed && !shelf.ready.contains_key(&index)
-        });
+        let is_due = |shelf: &mut Shelf| !shelf.closed && !shelf.ready.contains_key(&index);
+        let shelf = self.changed.wait_while(lock(&self.shelf), is_due);
         let read = shelf.unwrap_or_else(PoisonError::into_inner).ready.remove(&index);
         self.changed.notify_all();
         read.unwrap_or(Ok(None))

@@ -30,7 +30,7 @@ struct Pulled<'a, 's, 'e, 'r, W: Work> {
     chunk: Chunk<'s>,
     index: u64,
     pos: usize,
-    guessed: Option<Guessed<W::Output>>,
+    guessed: Option<Guessed<W::Out>>,
 }
 
 impl<'s, 'e, W: Work> Pipeline<'s, 'e, '_, W> {
@@ -44,14 +44,8 @@ impl<'s, 'e, W: Work> Pipeline<'s, 'e, '_, W> {
         chunk: Chunk<'s>,
     ) {
         let index = lock(&self.queue).committed;
-        let mut pulled = Pulled {
-            pipeline: self,
-            worker: None,
-            pos: chunk.bytes().len(),
-            chunk,
-            index,
-            guessed: None,
-        };
+        let pos = chunk.bytes().len();
+        let mut pulled = Pulled { pipeline: self, worker: None, pos, chunk, index, guessed: None };
         pulled.guess_with(None);
         let mut document =
             Document::new(beginning, committer.offset(), self.shape.max_record, pulled);
@@ -62,12 +56,9 @@ impl<'s, 'e, W: Work> Pipeline<'s, 'e, '_, W> {
             Err(Halt::Problem(problem)) => return self.end(Err(committer.failure(problem))),
         }
         let bytes = [document.ahead(), document.supply.unread()].concat();
-        let rest = Chunk::decoded(
-            document.offset(),
-            Piece { bytes, frames: Vec::new() },
-            false,
-            document.supply.chunk.error.take(),
-        );
+        let piece = Piece { bytes, frames: Vec::new() };
+        let rest =
+            Chunk::decoded(document.offset(), piece, false, document.supply.chunk.error.take());
         let mut queue = lock(&self.queue);
         queue.committed = document.supply.index;
         queue.are_elements = false;
@@ -95,7 +86,7 @@ impl<W: Work> Pulled<'_, '_, '_, '_, W> {
             }
             // Waiting for a later chunk to be written would hold this one up.
             if queue.issued == wanted
-                || queue.has_room(pipeline.threads) && pipeline.source.is_ready(queue.issued)
+                || queue.has_room(pipeline.shape.threads) && pipeline.source.is_ready(queue.issued)
             {
                 let ticket = queue.issue();
                 drop(queue);
@@ -148,17 +139,16 @@ impl<W: Work> Supply for Pulled<'_, '_, '_, '_, W> {
     }
 }
 
-impl<W: Work> Shared<W::Output> for Pulled<'_, '_, '_, '_, W> {
+impl<W: Work> Shared<W::Out> for Pulled<'_, '_, '_, '_, W> {
     fn guess_with(&mut self, starts: Option<Starts>) {
         let mut queue = lock(&self.pipeline.queue);
-        queue.starts = starts.filter(|_| self.pipeline.threads > 1);
+        queue.starts = starts.filter(|_| self.pipeline.shape.threads > 1);
         queue.are_elements = true;
     }
 
-    fn take_guessed(&mut self, most: u64) -> Option<(Progress, W::Output)> {
-        let Guessed { progress, output, .. } = self
-            .guessed
-            .take_if(|guessed| guessed.from == self.pos && guessed.progress.records <= most)?;
+    fn take_guessed(&mut self, most: u64) -> Option<(Progress, W::Out)> {
+        let fits = |it: &mut Guessed<_>| it.from == self.pos && it.progress.records <= most;
+        let Guessed { progress, output, .. } = self.guessed.take_if(fits)?;
         self.pos += progress.pos;
         Some((progress, output))
     }

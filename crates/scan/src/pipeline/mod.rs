@@ -21,7 +21,7 @@ use core::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use cbor_pointer_wire::Starts;
+use cbor_pointer_wire::{Starts, Walker};
 
 use self::chunk::Chunk;
 use self::commit::Committer;
@@ -29,13 +29,17 @@ pub(crate) use self::large::Shared;
 pub(crate) use self::ledgers::Ledgers;
 pub use self::source::Input;
 use self::source::Source;
-use crate::document::{Document, Halt};
-use crate::{Failure, Frame, Problem, printing};
+use crate::document::{Document, Halting};
+use crate::{Failure, Frame, Problem, Result, printing};
 
 /// Takes each batch of output, in order, and says whether to go on.
 pub(crate) type Emit<'a, T> = dyn FnMut(T) -> ControlFlow<()> + Send + 'a;
 
+/// How a run ended: at the end of the input, at a break of the consumer, or in a failure.
+type Ended = Result<ControlFlow<()>, Failure>;
+
 /// How far some work got.
+#[derive(Default)]
 pub(crate) struct Progress {
     /// The end of the last record done.
     pub(crate) pos: usize,
@@ -45,17 +49,18 @@ pub(crate) struct Progress {
     pub(crate) problem: Option<Problem>,
 }
 
+/// How far some records were done, and what they gave.
+pub(crate) type Done<T> = (Progress, T);
+
 /// What is done with records, and how they are framed.
 pub(crate) trait Work: Sync {
     /// What each thread keeps between records.
     type Worker;
     /// What a batch of records produces.
-    type Output: Default + Send;
-    /// The state of a search for the end of one record.
-    type Measure: Send;
+    type Out: Default + Send;
 
     fn worker(&self) -> Self::Worker;
-    fn new_measure(&self) -> Self::Measure;
+    fn new_measure(&self) -> Walker;
 
     /// Has a worker on this thread draw on `ledgers`, and gives those that it had.
     fn replace_ledgers(worker: &mut Self::Worker, ledgers: Ledgers) -> Ledgers;
@@ -63,12 +68,7 @@ pub(crate) trait Work: Sync {
     /// The size of the record at the front of `data`, which begins at `base` in the input.
     ///
     /// After `Ok(None)` it may be called again with more bytes. Otherwise `state` is as new.
-    fn measure(
-        &self,
-        state: &mut Self::Measure,
-        data: &[u8],
-        base: usize,
-    ) -> Result<Option<usize>, Problem>;
+    fn measure(&self, state: &mut Walker, data: &[u8], base: usize) -> Result<Option<usize>>;
 
     /// The problem of an input that ends at `end`, inside a record.
     fn truncated(&self, end: usize) -> Problem;
@@ -79,7 +79,7 @@ pub(crate) trait Work: Sync {
         worker: &mut Self::Worker,
         data: &[u8],
         base: usize,
-        out: &mut Self::Output,
+        out: &mut Self::Out,
     ) -> Progress;
 
     /// Does the records at `frames` in `data`, which begins at `base` in the input.
@@ -89,8 +89,7 @@ pub(crate) trait Work: Sync {
         data: &[u8],
         frames: &[Frame],
         base: usize,
-        out: &mut Self::Output,
-    ) -> Progress;
+    ) -> Done<Self::Out>;
 
     /// Whether zeros may follow the last record.
     fn allows_padding(&self) -> bool;
@@ -99,21 +98,15 @@ pub(crate) trait Work: Sync {
     fn damaged(&self) -> Option<&Mutex<Vec<u8>>>;
 
     /// Does whole elements of a large array from the front of `data`. A problem means only that they end there.
-    fn run_elements(
-        &self,
-        worker: &mut Self::Worker,
-        data: &[u8],
-        base: usize,
-        out: &mut Self::Output,
-    ) -> Progress;
+    fn run_elements(&self, worker: &mut Self::Worker, data: &[u8], base: usize) -> Done<Self::Out>;
 
     /// Does the record at the cursor, which is over [`Shape::large`], and passes it.
     fn stream(
         &self,
         worker: &mut Self::Worker,
-        document: &mut Document<dyn Shared<Self::Output> + '_>,
-        emit: &mut Emit<'_, Self::Output>,
-    ) -> Result<(), Halt>;
+        document: &mut Document<dyn Shared<Self::Out> + '_>,
+        emit: &mut Emit<'_, Self::Out>,
+    ) -> Halting;
 
     /// Does one record too large for a chunk, if the work has a better way for that than `run`.
     fn run_large(
@@ -121,7 +114,7 @@ pub(crate) trait Work: Sync {
         worker: &mut Self::Worker,
         record: &[u8],
         base: usize,
-        emit: &mut Emit<'_, Self::Output>,
+        emit: &mut Emit<'_, Self::Out>,
     ) -> Option<(Progress, ControlFlow<()>)>;
 }
 
@@ -145,10 +138,10 @@ struct Guessed<T> {
 }
 
 /// A chunk that waits for its turn: `None` after the last.
-type Parked<'s, T> = Result<Option<(Chunk<'s>, Option<Guessed<T>>)>, Problem>;
+type Parked<'s, T> = Result<Option<(Chunk<'s>, Option<Guessed<T>>)>>;
 
 struct Queue<'s, 'e, W: Work> {
-    parked: BTreeMap<u64, Parked<'s, W::Output>>,
+    parked: BTreeMap<u64, Parked<'s, W::Out>>,
     /// Chunks handed to threads, and chunks committed.
     issued: u64,
     committed: u64,
@@ -158,7 +151,7 @@ struct Queue<'s, 'e, W: Work> {
     starts: Option<Starts>,
     /// Whether those are the elements of a large array.
     are_elements: bool,
-    ended: Option<Result<ControlFlow<()>, Failure>>,
+    ended: Option<Ended>,
 }
 
 /// The right to read one chunk, and what to guess with.
@@ -183,7 +176,6 @@ impl<W: Work> Queue<'_, '_, W> {
 struct Pipeline<'s, 'e, 'r, W: Work> {
     work: &'r W,
     source: &'r Source<'s>,
-    threads: usize,
     queue: Mutex<Queue<'s, 'e, W>>,
     has_room: Condvar,
     has_parked: Condvar,
@@ -197,18 +189,13 @@ pub(crate) fn run<W: Work>(
     base: usize,
     shape: Shape,
     ledgers: &mut Ledgers,
-    emit: &mut Emit<'_, W::Output>,
+    emit: &mut Emit<'_, W::Out>,
 ) -> Result<(ControlFlow<()>, usize), Failure> {
     let source = Source::new(input, base, shape).map_err(Problem::Io)?;
     let threads = shape.threads.min(source.most_chunks());
-    let committer = Some(Committer::new(
-        source.contiguous(),
-        base,
-        Shape { threads, ..shape },
-        work.new_measure(),
-        *ledgers,
-        emit,
-    ));
+    let shape = Shape { threads, ..shape };
+    let measure = work.new_measure();
+    let committer = Some(Committer::new(source.contiguous(), base, shape, measure, *ledgers, emit));
     let queue = Queue {
         parked: BTreeMap::new(),
         issued: 0,
@@ -221,7 +208,6 @@ pub(crate) fn run<W: Work>(
     let pipeline = Pipeline {
         work,
         source: &source,
-        threads,
         queue: Mutex::new(queue),
         has_room: Condvar::new(),
         has_parked: Condvar::new(),
@@ -260,15 +246,14 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     }
 
     /// Reads a chunk, and does what can be done before its turn.
-    fn prepare(&self, worker: &mut W::Worker, ticket: &Ticket) -> Parked<'s, W::Output> {
+    fn prepare(&self, worker: &mut W::Worker, ticket: &Ticket) -> Parked<'s, W::Out> {
         let Some(chunk) = self.source.read(ticket.index)? else { return Ok(None) };
         let outer = W::replace_ledgers(worker, Ledgers::EMPTY);
         let guessed = match &chunk.frames {
-            Some(_) if self.threads == 1 => None,
+            Some(_) if self.shape.threads == 1 => None,
             Some(frames) => {
-                let mut output = W::Output::default();
-                let progress =
-                    self.work.run_frames(worker, chunk.bytes(), frames, chunk.offset, &mut output);
+                let (progress, output) =
+                    self.work.run_frames(worker, chunk.bytes(), frames, chunk.offset);
                 Some(Guessed { is_of_elements: false, from: 0, progress, output })
             }
             None => self.guess(worker, &chunk, ticket),
@@ -278,12 +263,11 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     }
 
     fn next_ticket(&self) -> Option<Ticket> {
-        let is_full =
-            |queue: &mut Queue<'_, '_, W>| queue.ended.is_none() && !queue.has_room(self.threads);
-        let mut queue = self
-            .has_room
-            .wait_while(lock(&self.queue), is_full)
-            .unwrap_or_else(PoisonError::into_inner);
+        let is_full = |queue: &mut Queue<'_, '_, W>| {
+            queue.ended.is_none() && !queue.has_room(self.shape.threads)
+        };
+        let queue = self.has_room.wait_while(lock(&self.queue), is_full);
+        let mut queue = queue.unwrap_or_else(PoisonError::into_inner);
         queue.ended.is_none().then(|| queue.issue())
     }
 
@@ -292,20 +276,23 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
         worker: &mut W::Worker,
         chunk: &Chunk<'_>,
         ticket: &Ticket,
-    ) -> Option<Guessed<W::Output>> {
+    ) -> Option<Guessed<W::Out>> {
         let data = chunk.bytes();
         let from = ticket.starts?.guess(data, |bytes| {
             self.work.measure(&mut self.work.new_measure(), bytes, 0).ok()?
         })?;
-        let mut output = W::Output::default();
-        let run = if ticket.are_elements { W::run_elements } else { W::run };
-        let progress =
-            run(self.work, worker, &data[from..], chunk.offset.saturating_add(from), &mut output);
+        let (data, base) = (&data[from..], chunk.offset.saturating_add(from));
+        let (progress, output) = if ticket.are_elements {
+            self.work.run_elements(worker, data, base)
+        } else {
+            let mut output = W::Out::default();
+            (self.work.run(worker, data, base, &mut output), output)
+        };
         Some(Guessed { is_of_elements: ticket.are_elements, from, progress, output })
     }
 
     /// Leaves a chunk for its turn, and commits every chunk that is due unless another thread is.
-    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Output>) {
+    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Out>) {
         let mut queue = lock(&self.queue);
         queue.parked.insert(index, parked);
         let Some(mut committer) = queue.committer.take() else {
@@ -327,9 +314,8 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
                     }
                     let failed = chunk.error.take();
                     self.source.recycle(chunk);
-                    committed
-                        .break_value()
-                        .or_else(|| Some(committer.abandon(self.work, Problem::Io(failed?))))
+                    let abandon = || Some(committer.abandon(self.work, Problem::Io(failed?)));
+                    committed.break_value().or_else(abandon)
                 }
                 Ok(None) => Some(committer.finish(self.work)),
                 Err(problem) => Some(committer.abandon(self.work, problem)),
@@ -346,7 +332,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
         queue.committer = Some(committer);
     }
 
-    fn end(&self, ended: Result<ControlFlow<()>, Failure>) {
+    fn end(&self, ended: Ended) {
         lock(&self.queue).ended.get_or_insert(ended);
         self.has_room.notify_all();
         self.has_parked.notify_all();

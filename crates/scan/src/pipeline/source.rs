@@ -77,9 +77,8 @@ impl<'s> Source<'s> {
         let offset = self.base.saturating_add(usize::try_from(skipped).unwrap_or(usize::MAX));
         match &self.kind {
             Kind::Slice(bytes) => {
-                let bytes = usize::try_from(index)
-                    .ok()
-                    .and_then(|index| bytes.chunks(chunk_size).nth(index));
+                let index = usize::try_from(index).ok();
+                let bytes = index.and_then(|index| bytes.chunks(chunk_size).nth(index));
                 Ok(bytes.map(|bytes| Chunk::borrowed(offset, bytes)))
             }
             &Kind::File { file, start, size } if skipped < size => {
@@ -106,11 +105,8 @@ impl<'s> Source<'s> {
     /// A reader of the input from `offset` on, if that is a file.
     pub(super) fn again(&self, offset: usize) -> Option<FileSupply> {
         let Kind::File { file, start, size } = self.kind else { return None };
-        Some(FileSupply::between(
-            file.try_clone().ok()?,
-            start + (offset - self.base) as u64,
-            start + size,
-        ))
+        let pos = start + (offset - self.base) as u64;
+        Some(FileSupply::between(file.try_clone().ok()?, pos, start + size))
     }
 
     pub(super) fn recycle(&self, chunk: Chunk<'_>) {

@@ -36,23 +36,12 @@ impl Turns {
         threads: usize,
     ) -> io::Result<Self> {
         let Staged { reader, decoder, ready, error, .. } = staged;
-        let feed = reader
-            .map(|reader| Feed::start(reader, 0, buffers.clone(), threads > 1))
-            .transpose()?;
-        Ok(Self {
-            feed,
-            buffers,
-            ahead: decoder.ahead(),
-            is_framed: decoder.is_framed(),
-            state: Mutex::new(State {
-                decoder,
-                first: Some((ready, error)),
-                due: 0,
-                offset,
-                has_ended: false,
-            }),
-            changed: Condvar::new(),
-        })
+        let feed = reader.map(|reader| Feed::start(reader, 0, buffers.clone(), threads > 1));
+        let feed = feed.transpose()?;
+        let (ahead, is_framed) = (decoder.ahead(), decoder.is_framed());
+        let first = Some((ready, error));
+        let state = Mutex::new(State { decoder, first, due: 0, offset, has_ended: false });
+        Ok(Self { feed, buffers, ahead, is_framed, state, changed: Condvar::new() })
     }
 
     pub(super) fn chunk(&self, index: u64) -> Option<Chunk<'static>> {
@@ -63,10 +52,8 @@ impl Turns {
             _ => None,
         };
         let is_early = |state: &mut State| state.due < index && !state.has_ended;
-        let mut state = self
-            .changed
-            .wait_while(lock(&self.state), is_early)
-            .unwrap_or_else(PoisonError::into_inner);
+        let state = self.changed.wait_while(lock(&self.state), is_early);
+        let mut state = state.unwrap_or_else(PoisonError::into_inner);
         if state.has_ended {
             return None;
         }

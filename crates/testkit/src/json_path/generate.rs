@@ -75,11 +75,8 @@ impl Generator<'_> {
             }
             (3, _) => {
                 let mut bound = || self.rng.bool().then(|| self.rng.i64(-5..6));
-                Selector::Slice(
-                    bound(),
-                    bound(),
-                    self.rng.i64(if self.is_simple { 1..4 } else { -3..4 }),
-                )
+                let steps = if self.is_simple { 1..4 } else { -3..4 };
+                Selector::Slice(bound(), bound(), self.rng.i64(steps))
             }
             (4..7, _) if nesting > 0 && self.filters > 0 => {
                 self.filters -= 1;
@@ -103,11 +100,9 @@ impl Generator<'_> {
                     _ => self.operand(current, nesting),
                 };
                 let operator = ["==", "==", "!=", "<", "<=", ">", ">="][self.rng.usize(..7)];
-                if self.rng.u8(..4) > 0 {
-                    Test::Compare(left, operator, right)
-                } else {
-                    Test::Compare(right, operator, left)
-                }
+                let (left, right) =
+                    if self.rng.u8(..4) > 0 { (left, right) } else { (right, left) };
+                Test::Compare(left, operator, right)
             }
         }
     }
@@ -119,10 +114,8 @@ impl Generator<'_> {
         let length = self.rng.usize(..3);
         let is_singular = is_singular || from_root && self.root.bytes.len() > 300;
         let nesting = if from_root { 0 } else { nesting };
-        Anchored(
-            from_root,
-            self.query(if from_root { self.root } else { current }, length, nesting, is_singular),
-        )
+        let start = if from_root { self.root } else { current };
+        Anchored(from_root, self.query(start, length, nesting, is_singular))
     }
 
     fn operand(&mut self, current: &Node, nesting: usize) -> Operand {

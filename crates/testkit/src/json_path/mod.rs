@@ -75,9 +75,8 @@ impl Query {
             }
             nodes = Vec::new();
             for (path, container) in &containers {
-                nodes.extend(
-                    selectors.iter().flat_map(|selector| selector.choose(path, container, context)),
-                );
+                let choose = |selector: &Selector| selector.choose(path, container, context);
+                nodes.extend(selectors.iter().flat_map(choose));
             }
         }
         nodes
@@ -113,9 +112,8 @@ fn visit(path: Option<String>, node: &Node, embedded: bool, containers: &mut Vec
         Value::Bytes(..) => node.embedded().filter(|inside| embedded && !is_chunked(inside)),
         _ => {
             containers.push((path.clone(), node.clone()));
-            return children(&path, node)
-                .into_iter()
-                .for_each(|(path, child)| visit(path, &child, embedded, containers));
+            let children = children(&path, node).into_iter();
+            return children.for_each(|(path, child)| visit(path, &child, embedded, containers));
         }
     };
     inside.iter().for_each(|inside| visit(path.clone(), inside, embedded, containers));
@@ -174,12 +172,8 @@ impl Selector {
                     (Self::Key(wanted), _) => wanted.equivalent(key),
                     _ => false,
                 };
-                entries
-                    .iter()
-                    .position(|(key, _)| is_wanted(key))
-                    .map(|index| index as i64)
-                    .into_iter()
-                    .collect()
+                let position = entries.iter().position(|(key, _)| is_wanted(key));
+                position.map(|index| index as i64).into_iter().collect()
             }
             (Self::Index(index), _) => vec![normalized(*index)],
             (&Self::Slice(start, end, step @ 1..), _) => {
@@ -194,10 +188,8 @@ impl Selector {
             }
             _ => Vec::new(),
         };
-        indexes
-            .into_iter()
-            .filter_map(|index| children.get(usize::try_from(index).ok()?).cloned())
-            .collect()
+        let child = |index| children.get(usize::try_from(index).ok()?).cloned();
+        indexes.into_iter().filter_map(child).collect()
     }
 }
 

@@ -95,9 +95,8 @@ fn is_same(a: &Node, b: &Node) -> bool {
         }
         (Value::Map(a), Value::Map(b)) => {
             let count = |map: &[(Node, Node)], (key, value): &(Node, Node)| {
-                map.iter()
-                    .filter(|entry| is_same(&entry.0, key) && is_same(&entry.1, value))
-                    .count()
+                let with_key = map.iter().filter(|entry| is_same(&entry.0, key));
+                with_key.filter(|entry| is_same(&entry.1, value)).count()
             };
             a.len() == b.len() && a.iter().all(|entry| count(a, entry) == count(b, entry))
         }

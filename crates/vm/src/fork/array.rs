@@ -1,13 +1,13 @@
 //! A fork at an array or a sequence: indexes from either end, and filters.
 
 use cbor_pointer_compile::{Instr, Pc};
-use cbor_pointer_wire::{Children, Fault};
+use cbor_pointer_wire::Children;
 use smallvec::SmallVec;
 
 use super::Visit;
 use crate::chain::Entry;
 use crate::cursor::End;
-use crate::{Child, Machine, Sink};
+use crate::{Child, Machine, Result, Sink};
 
 /// A filter under way: how many elements passed, and where the last of them is.
 struct Tally {
@@ -19,7 +19,7 @@ struct Tally {
 impl<S: Sink> Machine<'_, S> {
     /// Serves the index and filter branches, and gives the container's end if it gets there.
     #[inline(never)]
-    pub(super) fn elements(&mut self, visit: &Visit<'_>) -> Result<End, Fault> {
+    pub(super) fn elements(&mut self, visit: &Visit<'_>) -> Result<End> {
         let &Visit { data, fork, start: mut pos, mut children, passed, finish } = visit;
         let mut due =
             Due { visit, count: None, from_start: &fork.indexes, from_end: &fork.indexes_from_end };
@@ -70,7 +70,7 @@ impl<S: Sink> Machine<'_, S> {
         mut pos: usize,
         children: &mut Children,
         count: u64,
-    ) -> Result<usize, Fault> {
+    ) -> Result<usize> {
         if let Children::Counted(left) = children {
             let count = count.min(*left);
             *left -= count;
@@ -85,7 +85,7 @@ impl<S: Sink> Machine<'_, S> {
         Ok(pos)
     }
 
-    fn count(&mut self, visit: &Visit<'_>) -> Result<u64, Fault> {
+    fn count(&mut self, visit: &Visit<'_>) -> Result<u64> {
         if let Children::Counted(count) = visit.children {
             return Ok(count);
         }
@@ -96,7 +96,7 @@ impl<S: Sink> Machine<'_, S> {
     }
 
     /// Goes on in the element of each filter that exactly one passed.
-    fn settle(&mut self, data: &[u8], tallies: &[Tally]) -> Result<(), Fault> {
+    fn settle(&mut self, data: &[u8], tallies: &[Tally]) -> Result<()> {
         for tally in tallies.iter().filter(|tally| tally.passing == 1) {
             if let Instr::FilterLoop { next, .. } = *self.plan.instr(tally.pc) {
                 self.run(data, Entry::item(next, tally.element), false)?;
@@ -119,11 +119,8 @@ impl Due<'_> {
     #[inline]
     fn applies<S: Sink>(&self, vm: &Machine<'_, S>, pc: Pc) -> bool {
         let Instr::Select(select) = vm.plan.instr(pc) else { return false };
-        let fits = if self.visit.children == Children::UntilEnd {
-            select.cases.sequence_index
-        } else {
-            select.cases.index
-        };
+        let is_sequence = self.visit.children == Children::UntilEnd;
+        let fits = if is_sequence { select.cases.sequence_index } else { select.cases.index };
         fits && vm.is_alive(pc, self.visit.passed)
     }
 

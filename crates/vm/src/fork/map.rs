@@ -1,14 +1,12 @@
 //! A fork at a map: each key is looked up among the wanted ones.
 
 use cbor_pointer_compile::{Fork, Pc, Wanted};
-use cbor_pointer_wire::{
-    BREAK, Children, Fault, Head, Major, normalize_within, plain_key_size, prefetch,
-};
+use cbor_pointer_wire::{BREAK, Children, Head, Major, normalize_within, plain_key_size, prefetch};
 use smallvec::SmallVec;
 
 use super::Visit;
 use crate::cursor::End;
-use crate::{Machine, Sink};
+use crate::{Machine, Result, Sink};
 
 /// Branches whose integer key has been seen, with its value's offset.
 type Fallbacks = SmallVec<[(Pc, usize); 4]>;
@@ -16,13 +14,12 @@ type Fallbacks = SmallVec<[(Pc, usize); 4]>;
 impl<S: Sink> Machine<'_, S> {
     /// Serves the `wanted` key branches, and gives the map's end if the visit needs it.
     #[inline(never)]
-    pub(super) fn entries(&mut self, visit: &Visit<'_>, mut wanted: usize) -> Result<End, Fault> {
+    pub(super) fn entries(&mut self, visit: &Visit<'_>, mut wanted: usize) -> Result<End> {
         let &Visit { data, fork, start: mut pos, passed, finish, .. } = visit;
         // An indefinite length ends at its break, long before this count does.
-        let (mut left, until_break) = if let Children::Counted(left) = visit.children {
-            (left, false)
-        } else {
-            (u64::MAX, true)
+        let (mut left, until_break) = match visit.children {
+            Children::Counted(left) => (left, false),
+            Children::UntilBreak | Children::UntilEnd => (u64::MAX, true),
         };
         let mut fallbacks = Fallbacks::new();
         while wanted > 0 && left > 0 && !(until_break && data.get(pos) == Some(&BREAK)) {
@@ -79,7 +76,7 @@ impl<S: Sink> Machine<'_, S> {
         value: usize,
         wanted: usize,
         fallbacks: &mut Fallbacks,
-    ) -> Result<(End, usize), Fault> {
+    ) -> Result<(End, usize)> {
         let is_due =
             |vm: &Self, branch: &Wanted| !branch.fallback && vm.is_alive(branch.pc, visit.passed);
         let due = branches.iter().filter(|branch| is_due(self, branch)).count();
@@ -88,12 +85,8 @@ impl<S: Sink> Machine<'_, S> {
         for branch in branches {
             if is_due(self, branch) {
                 taken += 1;
-                end = self.take(
-                    visit.data,
-                    branch.pc,
-                    value,
-                    taken == due && (visit.finish || wanted > due),
-                )?;
+                let finish = taken == due && (visit.finish || wanted > due);
+                end = self.take(visit.data, branch.pc, value, finish)?;
             } else if branch.fallback && fallbacks.iter().all(|&(pc, _)| pc != branch.pc) {
                 fallbacks.push((branch.pc, value));
             }
@@ -108,7 +101,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         pos: usize,
         fork: &'f Fork,
-    ) -> Result<(usize, &'f [Wanted]), Fault> {
+    ) -> Result<(usize, &'f [Wanted])> {
         prefetch(data, pos);
         if pos < data.len().saturating_sub(1)
             && let Some(size) = plain_key_size(data[pos], data[pos + 1])
@@ -124,7 +117,7 @@ impl<S: Sink> Machine<'_, S> {
         data: &[u8],
         pos: usize,
         fork: &'f Fork,
-    ) -> Result<(usize, &'f [Wanted]), Fault> {
+    ) -> Result<(usize, &'f [Wanted])> {
         let head = Head::read(data, pos)?;
         let end = self.walker.skip_one(data, pos)?;
         if head.major <= Major::Text && head.is_shortest() {

@@ -4,11 +4,11 @@ mod array;
 mod map;
 
 use cbor_pointer_compile::{Fork, Instr, Pc, Via};
-use cbor_pointer_wire::{Children, Fault, Head, Major};
+use cbor_pointer_wire::{Children, Head, Major};
 
 use crate::chain::Entry;
 use crate::cursor::{Continuation, End};
-use crate::{Machine, Sink};
+use crate::{Machine, Result, Sink};
 
 /// A container that a fork has come to.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl<S: Sink> Machine<'_, S> {
         fork: &Fork,
         entry: Entry,
         finish: bool,
-    ) -> Result<End, Fault> {
+    ) -> Result<End> {
         // In a continuation the fork is entered again, for the children alone.
         let first = self.sink.is_open(entry.pc);
         self.sink.take(entry.pc);
@@ -63,7 +63,7 @@ impl<S: Sink> Machine<'_, S> {
         entry: Entry,
         finish: bool,
         first: bool,
-    ) -> Result<End, Fault> {
+    ) -> Result<End> {
         let mut pos = entry.pos;
         let mut passed = entry.passed;
         let mut end = End::UNKNOWN;
@@ -99,12 +99,8 @@ impl<S: Sink> Machine<'_, S> {
                         &fork.tags[fork.tags.partition_point(|&(tag, _)| tag < head.arg)..];
                     for &(_, pc) in matching.iter().take_while(|&&(tag, _)| tag == head.arg) {
                         if self.is_alive(pc, passed) {
-                            end = end.or(self.take(
-                                data,
-                                pc,
-                                head.end,
-                                finish && end == End::UNKNOWN,
-                            )?);
+                            let finish = finish && end == End::UNKNOWN;
+                            end = end.or(self.take(data, pc, head.end, finish)?);
                         }
                     }
                     if self.is_link(data, pos) && self.any_alive(fork, passed) {
@@ -148,7 +144,7 @@ impl<S: Sink> Machine<'_, S> {
 
     /// Runs the rest of a branch on the child that its first instruction chose.
     #[inline(always)]
-    fn take(&mut self, data: &[u8], branch: Pc, child: usize, finish: bool) -> Result<End, Fault> {
+    fn take(&mut self, data: &[u8], branch: Pc, child: usize, finish: bool) -> Result<End> {
         self.sink.take(branch);
         let Instr::Emit(slot) = *self.plan.instr(branch.next()) else {
             return self.run(data, Entry::item(branch.next(), child), finish);

@@ -10,6 +10,7 @@ use cbor_pointer_wire::{
 use typed_arena::Arena;
 
 use super::{Node, Nodes};
+use crate::Result;
 
 /// Keeps joined chunks and linked blocks for as long as a query runs.
 #[derive(Default)]
@@ -49,7 +50,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The one item in the byte string at `node`, or the block that the link there names.
-    pub(super) fn open(&mut self, node: Node, head: Head) -> Result<Option<Node>, Fault> {
+    pub(super) fn open(&mut self, node: Node, head: Head) -> Result<Option<Node>> {
         let place = (node.buffer, node.pos);
         let buffer = match self.opened.get(&place) {
             Some(&known) => known,
@@ -66,7 +67,7 @@ impl<'a> Nodes<'a> {
         Ok(Some(Node { buffer, pos: self.buffer(buffer).start, ..node }))
     }
 
-    fn content(&mut self, node: Node, head: Head) -> Result<Option<Buffer<'a>>, Fault> {
+    fn content(&mut self, node: Node, head: Head) -> Result<Option<Buffer<'a>>> {
         let Buffer { data, is_input, .. } = *self.buffer(node.buffer);
         let opened = |data, start, is_input| Buffer::new(data, start, is_input, Some(node));
         if let (Major::Tag, Some(links)) = (head.major, self.links) {
@@ -94,7 +95,7 @@ impl<'a> Nodes<'a> {
         self.copies.0.get_or_init(Arena::new).alloc(copy)
     }
 
-    fn is_one_item(&mut self, content: &[u8]) -> Result<bool, Fault> {
+    fn is_one_item(&mut self, content: &[u8]) -> Result<bool> {
         let end = self.walker.skip_one(content, 0);
         self.walker.unwind(0);
         match end {
@@ -117,23 +118,21 @@ impl<'a> Nodes<'a> {
     fn with_index<T>(
         &mut self,
         node: Node,
-        read: impl FnOnce(&Index<'a>, &mut Budget) -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+        read: impl FnOnce(&Index<'a>, &mut Budget) -> Result<T>,
+    ) -> Result<T> {
         let indexes = match &self.buffer(node.buffer).indexes {
             Some(indexes) => Ok(indexes.clone()),
             None => self.index(node.buffer),
         };
         let read = indexes.and_then(|indexes| {
-            read(
-                &indexes[indexes.partition_point(|index| index.item.end <= node.pos)],
-                &mut self.expansions,
-            )
+            let number = indexes.partition_point(|index| index.item.end <= node.pos);
+            read(&indexes[number], &mut self.expansions)
         });
         read.map_err(|fault| self.placed(node.buffer, fault))
     }
 
     #[cold]
-    fn index(&mut self, buffer: u32) -> Result<Rc<[Index<'a>]>, Fault> {
+    fn index(&mut self, buffer: u32) -> Result<Rc<[Index<'a>]>> {
         let Buffer { data, start: mut pos, .. } = *self.buffer(buffer);
         let mut indexes = Vec::new();
         while pos < data.len() {
@@ -147,13 +146,13 @@ impl<'a> Nodes<'a> {
     }
 
     /// What the tag of the schemes at `node` stands for, and whether it is a reference.
-    pub(super) fn referent(&mut self, node: Node) -> Result<(Referent, bool), Fault> {
+    pub(super) fn referent(&mut self, node: Node) -> Result<(Referent, bool)> {
         let followed = self.with_index(node, |index, _| index.referent(node.pos))?;
         self.charge(followed.steps).map(|()| (followed.referent, followed.is_indirect))
     }
 
     /// Whether an item with references means the same by itself. A whole one is all there is to give.
-    pub(super) fn is_self_contained(&mut self, node: Node) -> Result<bool, Fault> {
+    pub(super) fn is_self_contained(&mut self, node: Node) -> Result<bool> {
         let size = self.skip(node.buffer, node.pos)? - node.pos;
         self.charge(size / 2)?;
         self.with_index(node, |index, _| {
@@ -161,12 +160,12 @@ impl<'a> Nodes<'a> {
         })
     }
 
-    pub(super) fn expand(&mut self, node: Node) -> Result<Vec<u8>, Fault> {
+    pub(super) fn expand(&mut self, node: Node) -> Result<Vec<u8>> {
         self.with_index(node, |index, budget| index.expand(node.pos, Expansion::References, budget))
     }
 
     /// The item at `node`, without references and their marks.
-    pub(super) fn plain(&mut self, node: Node) -> Result<Cow<'a, [u8]>, Fault> {
+    pub(super) fn plain(&mut self, node: Node) -> Result<Cow<'a, [u8]>> {
         if node.pos == Node::SEQUENCE {
             return self.sequence_as_array(true).map(Cow::Owned);
         }
@@ -178,7 +177,7 @@ impl<'a> Nodes<'a> {
     }
 
     #[cold]
-    pub(super) fn sequence_as_array(&mut self, is_made_plain: bool) -> Result<Vec<u8>, Fault> {
+    pub(super) fn sequence_as_array(&mut self, is_made_plain: bool) -> Result<Vec<u8>> {
         let Buffer { data, start: mut pos, .. } = *self.buffer(0);
         let mut array = Vec::new();
         write_head(&mut array, Major::Array, self.walker.skip_rest(data, pos)?);

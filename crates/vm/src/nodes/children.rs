@@ -2,10 +2,10 @@
 
 use cbor_pointer_compile::Instr;
 use cbor_pointer_resolve::{Elements, Referent};
-use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, Meaning, limits, tag};
+use cbor_pointer_wire::{Children, FaultKind, Head, Major, Meaning, limits, tag};
 
 use super::{Location, Node, Nodes};
-use crate::Child;
+use crate::{Child, Result};
 
 /// Which byte strings and links are opened on the way to a container.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,11 +23,8 @@ pub(super) enum Opening {
 impl Opening {
     /// That of a child segment, or a token.
     pub(super) fn of(segment: &Instr) -> Self {
-        if matches!(segment, Instr::Select(select) if select.cases.token) {
-            Self::Links
-        } else {
-            Self::Child
-        }
+        let is_token = matches!(segment, Instr::Select(select) if select.cases.token);
+        if is_token { Self::Links } else { Self::Child }
     }
 }
 
@@ -74,7 +71,13 @@ impl Container {
 }
 
 impl Nodes<'_> {
-    pub(super) fn reach(&mut self, mut node: Node, opening: Opening) -> Result<Reached, Fault> {
+    /// A sequence has no head, and so no major type.
+    #[inline]
+    pub(super) fn major_at(&self, node: Node) -> Option<Major> {
+        self.buffer(node.buffer).data.get(node.pos).map(|&initial| Major::of(initial))
+    }
+
+    pub(super) fn reach(&mut self, mut node: Node, opening: Opening) -> Result<Reached> {
         let mut is_indirect = false;
         let mut references = 0;
         let mut last_tag = None;
@@ -89,12 +92,8 @@ impl Nodes<'_> {
                 references += usize::from(is_reference);
                 match referent {
                     Referent::Record(names, values) => {
-                        return Ok(Reached {
-                            node,
-                            record: Some((names, values)),
-                            is_indirect,
-                            tag: last_tag,
-                        });
+                        let record = Some((names, values));
+                        return Ok(Reached { node, record, is_indirect, tag: last_tag });
                     }
                     _ if references > limits::NESTING => {
                         return Err(self.placed(node.buffer, FaultKind::Cycle.at(node.pos)));
@@ -133,19 +132,14 @@ impl Nodes<'_> {
 
     /// The place before the first child of what `node` stands for, if that is a container.
     #[inline]
-    pub(super) fn container(
-        &mut self,
-        node: Node,
-        opening: Opening,
-    ) -> Result<Option<Container>, Fault> {
-        let reached =
-            match self.buffer(node.buffer).data.get(node.pos).map(|&initial| Major::of(initial)) {
-                Some(Major::Array | Major::Map) => {
-                    Reached { node, record: None, is_indirect: false, tag: None }
-                }
-                Some(Major::Tag | Major::Bytes) | None => self.reach(node, opening)?,
-                _ => return Ok(None),
-            };
+    pub(super) fn container(&mut self, node: Node, opening: Opening) -> Result<Option<Container>> {
+        let reached = match self.major_at(node) {
+            Some(Major::Array | Major::Map) => {
+                Reached { node, record: None, is_indirect: false, tag: None }
+            }
+            Some(Major::Tag | Major::Bytes) | None => self.reach(node, opening)?,
+            _ => return Ok(None),
+        };
         let Reached { node, record, is_indirect, .. } = reached;
         self.is_indirect |= is_indirect;
         let buffer = self.buffer(node.buffer);
@@ -163,7 +157,7 @@ impl Nodes<'_> {
 
     /// Moves `container.pos` to the next child, and tells which that is.
     #[inline]
-    pub(super) fn next_child(&mut self, container: &mut Container) -> Result<Option<Child>, Fault> {
+    pub(super) fn next_child(&mut self, container: &mut Container) -> Result<Option<Child>> {
         if container.left == Children::Counted(0) {
             return Ok(None);
         }
@@ -191,7 +185,7 @@ impl Nodes<'_> {
     }
 
     #[inline]
-    pub(super) fn pass_child(&mut self, container: &mut Container) -> Result<(), Fault> {
+    pub(super) fn pass_child(&mut self, container: &mut Container) -> Result<()> {
         if container.is_at_child {
             container.passed(self.skip(container.node.buffer, container.pos)?);
         }
@@ -199,11 +193,7 @@ impl Nodes<'_> {
     }
 
     /// Passes `count` elements, or all that are left.
-    pub(super) fn pass_elements(
-        &mut self,
-        container: &mut Container,
-        count: u64,
-    ) -> Result<(), Fault> {
+    pub(super) fn pass_elements(&mut self, container: &mut Container, count: u64) -> Result<()> {
         let Children::Counted(left) = container.left else {
             for _ in 0..count {
                 if self.next_child(container)?.is_none() {
@@ -226,17 +216,13 @@ impl Nodes<'_> {
     }
 
     /// The element with this index, given the place before the first.
-    pub(super) fn element(
-        &mut self,
-        mut array: Container,
-        index: u64,
-    ) -> Result<Option<Node>, Fault> {
+    pub(super) fn element(&mut self, mut array: Container, index: u64) -> Result<Option<Node>> {
         self.pass_elements(&mut array, index)?;
         Ok(self.next_child(&mut array)?.map(|child| self.child_node(&array, child)))
     }
 
     /// How many children there are, given the place before the first.
-    pub(super) fn count(&mut self, mut container: Container) -> Result<u64, Fault> {
+    pub(super) fn count(&mut self, mut container: Container) -> Result<u64> {
         if let Children::Counted(count) = container.left {
             return Ok(count);
         }

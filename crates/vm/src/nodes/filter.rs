@@ -5,10 +5,11 @@ use core::cmp::Ordering;
 
 use cbor_pointer_compile::{Constant, Instr, JsonPath, PathInstr, Pc};
 use cbor_pointer_parse::{Function, Pattern, holds};
-use cbor_pointer_wire::{Fault, Head, Major, limits, read_string, tag, write_head};
+use cbor_pointer_wire::{Head, Major, limits, read_string, tag, write_head};
 
 use super::children::Opening;
 use super::{Node, Nodes};
+use crate::Result;
 use crate::compare::{compare, wrapper};
 
 /// What an expression gives.
@@ -26,18 +27,18 @@ type StringContent<'a> = (Major, Cow<'a, [u8]>);
 
 impl<'a> Nodes<'a> {
     /// Whether the condition at `pc` holds for a child.
-    pub(super) fn passes(&mut self, pc: Pc, child: Node) -> Result<bool, Fault> {
+    pub(super) fn passes(&mut self, pc: Pc, child: Node) -> Result<bool> {
         let was_tracking = core::mem::take(&mut self.is_tracking);
         let passes = self.test(pc, child);
         self.is_tracking = was_tracking;
         passes
     }
 
-    fn test(&mut self, pc: Pc, child: Node) -> Result<bool, Fault> {
+    fn test(&mut self, pc: Pc, child: Node) -> Result<bool> {
         Ok(!matches!(self.evaluate(pc, child)?, Value::Nothing | Value::Logical(false)))
     }
 
-    fn evaluate(&mut self, pc: Pc, child: Node) -> Result<Value, Fault> {
+    fn evaluate(&mut self, pc: Pc, child: Node) -> Result<Value> {
         self.charge(1)?;
         let plan = self.plan;
         let Instr::Path { instr, .. } = *plan.instr(pc) else { return Ok(Value::Nothing) };
@@ -76,7 +77,7 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(never)]
-    fn once(&mut self, pc: Pc, child: Node) -> Result<Value, Fault> {
+    fn once(&mut self, pc: Pc, child: Node) -> Result<Value> {
         if let Some(&value) = self.kept.get(&pc) {
             return Ok(value);
         }
@@ -86,7 +87,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The first node of the query at `pc`, and how many it has.
-    fn query(&mut self, pc: Pc, child: Node) -> Result<Option<(Node, usize)>, Fault> {
+    fn query(&mut self, pc: Pc, child: Node) -> Result<Option<(Node, usize)>> {
         let plan = self.plan;
         let from_root = matches!(
             plan.instr(pc),
@@ -107,7 +108,7 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(never)]
-    fn call(&mut self, pc: Pc, function: Function, child: Node) -> Result<Value, Fault> {
+    fn call(&mut self, pc: Pc, function: Function, child: Node) -> Result<Value> {
         Ok(match function {
             Function::Count => {
                 Value::Count(self.query(pc.next(), child)?.map_or(0, |(_, count)| count as u64))
@@ -128,7 +129,7 @@ impl<'a> Nodes<'a> {
         })
     }
 
-    fn item(&mut self, value: Value) -> Result<Option<Cow<'a, [u8]>>, Fault> {
+    fn item(&mut self, value: Value) -> Result<Option<Cow<'a, [u8]>>> {
         Ok(match value {
             Value::Nothing | Value::Logical(_) => None,
             Value::Count(count) => {
@@ -142,27 +143,23 @@ impl<'a> Nodes<'a> {
     }
 
     /// The major type of what a node stands for under any tags.
-    fn major(&mut self, value: Value) -> Result<Option<Major>, Fault> {
+    fn major(&mut self, value: Value) -> Result<Option<Major>> {
         let Value::Node(node) = value else { return Ok(None) };
         let node = self.reach(node, Opening::Nothing)?.node;
-        let initial = self.buffer(node.buffer).data.get(node.pos);
         // Only a record is still a tag, and only a sequence has no head.
-        Ok(Some(initial.map_or(Major::Array, |&initial| match Major::of(initial) {
-            Major::Tag => Major::Map,
-            major => major,
-        })))
+        let major = self.major_at(node).unwrap_or(Major::Array);
+        Ok(Some(if major == Major::Tag { Major::Map } else { major }))
     }
 
     /// The major type of a container that has no tag. Its size does not matter against any other type.
     fn bare_container(&self, value: Value) -> Option<Major> {
         let Value::Node(node) = value else { return None };
-        let initial = self.buffer(node.buffer).data.get(node.pos);
-        let major = initial.map_or(Major::Array, |&initial| Major::of(initial));
+        let major = self.major_at(node).unwrap_or(Major::Array);
         matches!(major, Major::Array | Major::Map).then_some(major)
     }
 
     #[inline(never)]
-    fn order(&mut self, left: Value, right: Value) -> Result<Option<Ordering>, Fault> {
+    fn order(&mut self, left: Value, right: Value) -> Result<Option<Ordering>> {
         /// Beyond this size a tagged number can be slow to compare.
         const SMALL: usize = 256;
 
@@ -190,7 +187,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The type and the content of a string, under any tags but those of numbers.
-    fn string(&mut self, value: Value) -> Result<Option<StringContent<'a>>, Fault> {
+    fn string(&mut self, value: Value) -> Result<Option<StringContent<'a>>> {
         let item = match value {
             Value::Literal(constant) => self.plan.constant(constant),
             Value::Node(node) if !self.is_number(node)? => {
@@ -208,11 +205,8 @@ impl<'a> Nodes<'a> {
     }
 
     /// Whether a node is a bignum, a decimal fraction or a bigfloat, which has no length.
-    fn is_number(&mut self, node: Node) -> Result<bool, Fault> {
-        let is_tagged =
-            self.buffer(node.buffer).data.get(node.pos).map(|&initial| Major::of(initial))
-                == Some(Major::Tag);
-        if !is_tagged
+    fn is_number(&mut self, node: Node) -> Result<bool> {
+        if self.major_at(node) != Some(Major::Tag)
             || !matches!(self.reach(node, Opening::Nothing)?.tag, Some(tag::BIGNUM..=tag::BIGFLOAT))
         {
             return Ok(false);
@@ -225,17 +219,16 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(never)]
-    fn length(&mut self, value: Value) -> Result<Option<u64>, Fault> {
+    fn length(&mut self, value: Value) -> Result<Option<u64>> {
         let begins_character = |byte: &&u8| **byte & 0xc0 != 0x80;
         match (self.string(value)?, value) {
             (Some((Major::Text, text)), _) => {
                 Ok(Some(text.iter().filter(begins_character).count() as u64))
             }
             (Some((_, bytes)), _) => Ok(Some(bytes.len() as u64)),
-            (None, Value::Node(node)) if !self.is_number(node)? => self
-                .container(node, Opening::Nothing)?
-                .map(|container| self.count(container))
-                .transpose(),
+            (None, Value::Node(node)) if !self.is_number(node)? => {
+                self.container(node, Opening::Nothing)?.map(|it| self.count(it)).transpose()
+            }
             _ => Ok(None),
         }
     }
@@ -247,7 +240,7 @@ impl<'a> Nodes<'a> {
         function: Function,
         subject: Value,
         pattern: Value,
-    ) -> Result<bool, Fault> {
+    ) -> Result<bool> {
         let Some((Major::Text, subject)) = self.string(subject)? else { return Ok(false) };
         if let Some(literal) = self.plan.pattern(call) {
             return self.run_pattern(literal, &subject);
@@ -257,9 +250,8 @@ impl<'a> Nodes<'a> {
             Some(last) if last.0 == *text => last,
             _ => {
                 let compiled = Pattern::new(&text, function).map_err(|kind| self.refusal(kind))?;
-                self.charge(
-                    text.len() + compiled.as_ref().map_or(0, |pattern| 512 + pattern.memory / 8),
-                )?;
+                let cost = compiled.as_ref().map_or(0, |pattern| 512 + pattern.memory / 8);
+                self.charge(text.len() + cost)?;
                 (text.into_owned(), compiled)
             }
         };
@@ -282,7 +274,7 @@ impl<'a> Nodes<'a> {
         (nodes.0..path.emit.0).map(|pc| positions(Pc(pc)) as u64 / 8).sum()
     }
 
-    fn run_pattern(&mut self, pattern: Option<&Pattern>, subject: &[u8]) -> Result<bool, Fault> {
+    fn run_pattern(&mut self, pattern: Option<&Pattern>, subject: &[u8]) -> Result<bool> {
         let Some(pattern) = pattern else { return Ok(false) };
         self.charge(subject.len().saturating_mul(pattern.size) / 8)?;
         Ok(pattern.is_match(subject))

@@ -4,10 +4,10 @@ use alloc::{string::String, vec::Vec};
 use core::fmt::Write;
 
 use cbor_pointer_parse::write_key;
-use cbor_pointer_wire::{Budget, Fault, FaultKind};
+use cbor_pointer_wire::{Budget, FaultKind};
 
 use super::{Node, Nodes};
-use crate::Child;
+use crate::{Child, Result};
 
 /// How a node was reached.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,7 @@ impl Nodes<'_> {
     }
 
     /// The normalized path of each match (RFC 9535, section 2.7). A key that is not text is in diagnostic notation.
-    pub fn normalized_paths(&mut self) -> Result<Vec<String>, Fault> {
+    pub fn normalized_paths(&mut self) -> Result<Vec<String>> {
         let mut paths = Vec::with_capacity(self.nodes.len());
         let mut budget = Budget { limit: self.most_match_bytes(), ..Budget::default() };
         for index in 0..self.nodes.len() {
@@ -40,7 +40,7 @@ impl Nodes<'_> {
         Ok(paths)
     }
 
-    fn normalized_path(&mut self, node: Node) -> Result<String, Fault> {
+    fn normalized_path(&mut self, node: Node) -> Result<String> {
         let outer = |location: &Location| self.location(location.container);
         let way: Vec<_> = core::iter::successors(self.location(node), outer).collect();
         let mut text = String::from("$");

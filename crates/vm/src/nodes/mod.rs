@@ -19,7 +19,7 @@ pub use self::buffer::{Buffer, Copies};
 use self::children::Opening;
 use self::filter::Value;
 pub use self::location::Location;
-use crate::{Found, Links};
+use crate::{Found, Links, Result};
 
 /// An item that a query has come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,15 +99,12 @@ impl<'a> Nodes<'a> {
         is_sequence: bool,
         copies: &'a Copies,
     ) -> Self {
+        let pos = if is_sequence { Node::SEQUENCE } else { start };
         Self {
             plan,
             links: None,
             walker: Walker::new(Tier::best()),
-            root: Node {
-                buffer: 0,
-                pos: if is_sequence { Node::SEQUENCE } else { start },
-                location: 0,
-            },
+            root: Node { buffer: 0, pos, location: 0 },
             nodes: Vec::new(),
             buffers: vec![Buffer::new(data, start, true, None)],
             opened: BTreeMap::new(),
@@ -155,7 +152,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// Runs `path`. If it has no [matches](Self::matches), tells where they ran out.
-    pub fn select(&mut self, path: &JsonPath) -> Result<Option<Emptied>, Fault> {
+    pub fn select(&mut self, path: &JsonPath) -> Result<Option<Emptied>> {
         let plan = self.plan;
         let first = path.list.map_or(Pc(0), |(nodes, _)| nodes.next());
         let next = |pc: Pc| way_to(plan, pc, path.emit);
@@ -188,7 +185,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The bytes of each match: assembled if it refers to something outside itself.
-    pub fn answers(&mut self) -> Result<Vec<Found>, Fault> {
+    pub fn answers(&mut self) -> Result<Vec<Found>> {
         let mut answers = Vec::with_capacity(self.nodes.len());
         let mut assembled = 0;
         for index in 0..self.nodes.len() {
@@ -212,7 +209,7 @@ impl<'a> Nodes<'a> {
         usual.min(size.saturating_mul(limits::MOST_RATIO))
     }
 
-    fn answer(&mut self, node: Node) -> Result<Found, Fault> {
+    fn answer(&mut self, node: Node) -> Result<Found> {
         let Buffer { data, start, is_input, .. } = *self.buffer(node.buffer);
         if node.pos == Node::SEQUENCE {
             return self.sequence_as_array(has_references(&data[start..])).map(Found::Assembled);
@@ -227,33 +224,30 @@ impl<'a> Nodes<'a> {
     }
 
     /// What the segment at `pc` finds at `node`, under the tags and in the byte string that it passes; and the tag right around that.
-    pub fn reached(&mut self, node: Node, pc: Pc) -> Result<(Node, Option<u64>), Fault> {
+    pub fn reached(&mut self, node: Node, pc: Pc) -> Result<(Node, Option<u64>)> {
         self.reach(node, Opening::of(self.plan.instr(pc)))
             .map(|reached| (reached.node, reached.tag))
     }
 
     /// The item at `node` without references. A sequence is an array of its items.
-    pub fn plain_item(&mut self, node: Node) -> Result<Vec<u8>, Fault> {
+    pub fn plain_item(&mut self, node: Node) -> Result<Vec<u8>> {
         self.plain(node).map(Into::into)
     }
 
     #[inline]
-    fn push(&mut self, node: Node) -> Result<(), Fault> {
+    fn push(&mut self, node: Node) -> Result<()> {
         self.nodes.push(node);
         self.check_room()
     }
 
     #[inline]
-    fn check_room(&self) -> Result<(), Fault> {
+    fn check_room(&self) -> Result<()> {
         /// The room that a buffer takes, in nodes.
         const BUFFER: usize = 4;
 
-        match self.nodes.len() + self.locations.len() + BUFFER * self.buffers.len()
-            > node_limit(self.size)
-        {
-            true => Err(self.refusal(FaultKind::TooManyMatches)),
-            false => Ok(()),
-        }
+        let held = self.nodes.len() + self.locations.len() + BUFFER * self.buffers.len();
+        let fits = held <= node_limit(self.size);
+        if fits { Ok(()) } else { Err(self.refusal(FaultKind::TooManyMatches)) }
     }
 
     /// Takes `bytes` more into the size that the limits grow with.
@@ -271,11 +265,9 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline]
-    fn charge(&mut self, steps: usize) -> Result<(), Fault> {
-        match self.steps.charge(steps as u64) {
-            true => Ok(()),
-            false => Err(self.refusal(FaultKind::TooMuchWork)),
-        }
+    fn charge(&mut self, steps: usize) -> Result<()> {
+        let fits = self.steps.charge(steps as u64);
+        if fits { Ok(()) } else { Err(self.refusal(FaultKind::TooMuchWork)) }
     }
 
     #[cold]
@@ -285,7 +277,7 @@ impl<'a> Nodes<'a> {
 
     /// The end of the item at `pos`.
     #[inline]
-    fn skip(&mut self, buffer: u32, pos: usize) -> Result<usize, Fault> {
+    fn skip(&mut self, buffer: u32, pos: usize) -> Result<usize> {
         let end = self.walker.skip_one(self.buffer(buffer).data, pos)?;
         self.charge((end - pos) / limits::BYTES_PER_STEP).map(|()| end)
     }

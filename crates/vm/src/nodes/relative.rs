@@ -2,20 +2,17 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Fault, Major, write_head};
+use cbor_pointer_wire::{Major, write_head};
 
 use super::children::Opening;
 use super::{Buffer, Location, Node, Nodes};
-use crate::Child;
+use crate::{Child, Result};
 
-type Landing = Result<Option<Node>, Fault>;
+type Landing = Result<Option<Node>>;
 
 impl Nodes<'_> {
     /// Replaces the only node.
-    pub(super) fn go_to(
-        &mut self,
-        way: impl FnOnce(&mut Self, Node) -> Landing,
-    ) -> Result<(), Fault> {
+    pub(super) fn go_to(&mut self, way: impl FnOnce(&mut Self, Node) -> Landing) -> Result<()> {
         let landing = way(self, self.nodes[0])?;
         self.nodes.splice(.., landing);
         Ok(())
@@ -27,9 +24,8 @@ impl Nodes<'_> {
             _ if shift == 0 => Ok(node),
             Some(Location { container, child: Child::Index(index), .. }) => {
                 let array = self.container(container, Opening::Nothing)?;
-                array
-                    .zip(index.checked_add_signed(shift))
-                    .map_or(Ok(None), |(array, index)| self.element(array, index))
+                let place = array.zip(index.checked_add_signed(shift));
+                place.map_or(Ok(None), |(array, index)| self.element(array, index))
             }
             _ => Ok(None),
         }

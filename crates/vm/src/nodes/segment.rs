@@ -5,13 +5,11 @@ use alloc::{borrow::Cow, vec::Vec};
 use cbor_pointer_compile::{Instr, PathInstr, Pc, Select};
 use cbor_pointer_parse as parse;
 use cbor_pointer_resolve::Referent;
-use cbor_pointer_wire::{
-    Fault, FaultKind, Head, Major, Meaning, equivalent, has_structure, limits,
-};
+use cbor_pointer_wire::{FaultKind, Head, Major, Meaning, equivalent, has_structure, limits};
 
 use super::children::{Container, Keys, Opening};
 use super::{Node, Nodes};
-use crate::Child;
+use crate::{Child, Result};
 
 /// A container that a descent is in, and how many nodes and locations there were before it.
 struct Level {
@@ -22,7 +20,7 @@ struct Level {
 
 impl Nodes<'_> {
     /// Replaces the list that begins at `first` with what the segment at `pc` selects from it.
-    pub(super) fn apply_segment(&mut self, pc: Pc, first: usize) -> Result<(), Fault> {
+    pub(super) fn apply_segment(&mut self, pc: Pc, first: usize) -> Result<()> {
         let inputs = first..self.nodes.len();
         self.charge(inputs.len())?;
         for index in inputs.clone() {
@@ -39,14 +37,13 @@ impl Nodes<'_> {
         Ok(())
     }
 
-    fn apply_selector(&mut self, pc: Pc, mut container: Container) -> Result<(), Fault> {
+    fn apply_selector(&mut self, pc: Pc, mut container: Container) -> Result<()> {
         use PathInstr::*;
         let plan = self.plan;
         let instr = match *plan.instr(pc) {
             Instr::Select(ref select) => {
-                return self
-                    .find_child(select, container)?
-                    .map_or(Ok(()), |child| self.push(child));
+                let child = self.find_child(select, container)?;
+                return child.map_or(Ok(()), |child| self.push(child));
             }
             Instr::Path { instr, .. } => instr,
             _ => unreachable!("a selector is a select or an instruction of JSONPath"),
@@ -78,27 +75,20 @@ impl Nodes<'_> {
             | Literal(_)
             | Query { .. }
             | EndQuery(_)
-            | Once => {
-                unreachable!("{instr:?} is no selector")
-            }
+            | Once => unreachable!("{instr:?} is no selector"),
         }
     }
 
     /// The element with an index, or the value of the first key that is the wanted one.
     ///
     /// A token takes an integer key only where no key is its text.
-    fn find_child(
-        &mut self,
-        select: &Select,
-        mut container: Container,
-    ) -> Result<Option<Node>, Fault> {
+    fn find_child(&mut self, select: &Select, mut container: Container) -> Result<Option<Node>> {
         if let Keys::Indexes = container.keys {
             let index = match select.cases.negative {
                 _ if !select.cases.index => None,
-                true => self
-                    .count(container)?
-                    .checked_sub(1)
-                    .and_then(|last| last.checked_sub(select.number)),
+                true => {
+                    self.count(container)?.checked_sub(select.number).and_then(|n| n.checked_sub(1))
+                }
                 false => Some(select.number),
             };
             return index.map_or(Ok(None), |index| self.element(container, index));
@@ -118,7 +108,7 @@ impl Nodes<'_> {
     }
 
     #[inline(never)]
-    fn slice(&mut self, slice: parse::Slice, mut container: Container) -> Result<(), Fault> {
+    fn slice(&mut self, slice: parse::Slice, mut container: Container) -> Result<()> {
         let Keys::Indexes = container.keys else { return Ok(()) };
         let (lowest, count) = slice.among(self.count(container)?);
         let first = self.nodes.len();
@@ -137,7 +127,7 @@ impl Nodes<'_> {
 
     /// Applies a selector to `node` and to its descendants, each before its children.
     #[inline(never)]
-    fn descend(&mut self, selector: Pc, node: Node) -> Result<(), Fault> {
+    fn descend(&mut self, selector: Pc, node: Node) -> Result<()> {
         let mut open = Vec::new();
         self.enter(selector, node, self.locations.len(), &mut open)?;
         while let Some(level) = open.last_mut() {
@@ -158,16 +148,14 @@ impl Nodes<'_> {
         node: Node,
         locations: usize,
         open: &mut Vec<Level>,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         let Some(container) = self.container(node, Opening::Descendant)? else {
             self.locations.truncate(locations);
             return Ok(());
         };
         if open.len() == limits::NESTING {
-            let is_cycle = open.iter().any(|level| {
-                (level.container.node.buffer, level.container.node.pos)
-                    == (container.node.buffer, container.node.pos)
-            });
+            let place = |container: &Container| (container.node.buffer, container.node.pos);
+            let is_cycle = open.iter().any(|level| place(&level.container) == place(&container));
             let kind = if is_cycle { FaultKind::Cycle } else { FaultKind::TooDeep };
             return Err(self.placed(node.buffer, kind.at(node.pos)));
         }
@@ -175,7 +163,7 @@ impl Nodes<'_> {
         self.apply_selector(selector, container)
     }
 
-    fn leave(&mut self, mut done: Level, parent: Option<&mut Level>) -> Result<(), Fault> {
+    fn leave(&mut self, mut done: Level, parent: Option<&mut Level>) -> Result<()> {
         if self.nodes.len() == done.nodes {
             self.locations.truncate(done.locations);
         }
@@ -194,7 +182,7 @@ impl Nodes<'_> {
 impl<'a> Nodes<'a> {
     /// Bytes that begin with the key at `node`, or with what it refers to. Its parts are resolved only `in_depth`.
     #[inline]
-    fn key(&mut self, node: Node, in_depth: bool) -> Result<Cow<'a, [u8]>, Fault> {
+    fn key(&mut self, node: Node, in_depth: bool) -> Result<Cow<'a, [u8]>> {
         let data = self.buffer(node.buffer).data;
         if in_depth {
             return self.plain(node);

@@ -11,7 +11,7 @@ use cbor_pointer_vm::Extent;
 
 use super::{Found, Lookup};
 use crate::front::{Host, MOST_REPORTS, Message, Note, Table};
-use crate::{DocumentReader, Error, Item, Miss, Query};
+use crate::{DocumentReader, Error, Item, Miss, Query, Result};
 
 /// When the matches are printed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,11 +43,7 @@ struct Answers<'j> {
 
 impl Lookup<'_> {
     /// Holds only what it must. It checks no profile, makes nothing plain, and prints no paths.
-    pub fn in_large(
-        self,
-        reader: DocumentReader<'static>,
-        host: &mut dyn Host,
-    ) -> Result<bool, Error> {
+    pub fn in_large(self, reader: DocumentReader<'static>, host: &mut dyn Host) -> Result<bool> {
         let DocumentReader(mut document) = reader;
         let table = &self.table;
         let columns = 0..self.selection.columns.len();

@@ -12,7 +12,7 @@ use cbor_pointer_vm::Root;
 
 use super::selection::note_wildcards;
 use super::{Host, MOST_REPORTS, Message, Note, Selection, Table};
-use crate::{Car, Cid, Error, ErrorKind, Item, Kind, Miss, PathRoot, Profile, Query, Scope};
+use crate::{Car, Cid, ErrorKind, Item, Kind, Miss, PathRoot, Profile, Query, Result, Scope};
 
 /// Each way to look prints the answers, and gives whether there was any.
 pub struct Lookup<'a> {
@@ -52,12 +52,7 @@ impl Lookup<'_> {
     }
 
     /// `data` begins at `offset` in the input. The offset of an error counts from there.
-    pub fn in_bytes(
-        mut self,
-        data: &[u8],
-        offset: usize,
-        host: &mut dyn Host,
-    ) -> Result<bool, Error> {
+    pub fn in_bytes(mut self, data: &[u8], offset: usize, host: &mut dyn Host) -> Result<bool> {
         self.table.pen.offset = offset;
         self.profile.map_or(Ok(()), |profile| self.check(data, profile))?;
         let found = match &self.table.located {
@@ -74,7 +69,7 @@ impl Lookup<'_> {
         root: &Cid<'_>,
         offset: usize,
         host: &mut dyn Host,
-    ) -> Result<bool, Error> {
+    ) -> Result<bool> {
         self.table.pen.offset = offset;
         if let Some(profile) = self.profile {
             car = car.profile(profile);
@@ -86,7 +81,7 @@ impl Lookup<'_> {
         Ok(self.answer(found, &[], |_, query| car.explain_miss(root, query).ok()?, host))
     }
 
-    fn check(&self, data: &[u8], profile: Profile) -> Result<(), Error> {
+    fn check(&self, data: &[u8], profile: Profile) -> Result<()> {
         let plain = self.selection.options.resolve.then(|| crate::resolve(data).ok()).flatten();
         let data = plain.as_deref().unwrap_or(data);
         if self.scope.root() == Root::Sequence || self.selection.set.plan.declares_sequence() {

@@ -16,7 +16,7 @@ use cbor_pointer_wire::{FaultKind, Head, Major};
 use self::shape::{Shape, Survey, Type};
 use super::records::{whole, whole_records};
 use super::{Host, Note, Opened};
-use crate::{ByteStrings, Error, Format, Item, Row};
+use crate::{ByteStrings, Error, Format, Item, Result, Row};
 
 /// Prints a line for each path: its types, the share of the records that have it, and an example.
 pub fn summarize(
@@ -24,7 +24,7 @@ pub fn summarize(
     resolve: bool,
     bytes: Option<ByteStrings>,
     host: &mut dyn Host,
-) -> Result<(), Error> {
+) -> Result<()> {
     let state = Mutex::new((Shape::default(), Survey::new(Format::DIAG.bytes_if(bytes)), Ok(())));
     let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
     let streamer: &Streamer<'_, ()> = &|document, _| {
@@ -53,7 +53,7 @@ pub fn summarize(
     outcome.clone().and(scanned)
 }
 
-fn add_record(root: &mut Shape, survey: &mut Survey, record: &Item<'_>) -> Result<(), Error> {
+fn add_record(root: &mut Shape, survey: &mut Survey, record: &Item<'_>) -> Result<()> {
     let placed = |fault| Error::cbor(fault).offset_by(record.offset().unwrap_or(0));
     let plain = record.plain(true)?;
     survey.records += 1;

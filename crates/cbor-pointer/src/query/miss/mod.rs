@@ -14,7 +14,7 @@ use cbor_pointer_resolve::{has_references, map_items, plain};
 use cbor_pointer_vm::{Outcome, Root, Trace};
 use cbor_pointer_wire::{Budget, Fault, Message, Setting, skip};
 
-use crate::{Error, Options, Query, Scope, Tags};
+use crate::{Error, Options, Query, Result, Scope, Tags};
 
 /// The explanation of a miss: which step failed, what stood there, and what might be meant.
 ///
@@ -132,7 +132,7 @@ impl Query {
     /// assert!(miss.to_string().ends_with(r#"did you mean "name"?"#));
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    pub fn explain_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>, Error> {
+    pub fn explain_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>> {
         if self.search(data, scope)?.is_some() {
             return Ok(None);
         }
@@ -162,7 +162,7 @@ impl Query {
     }
 
     /// Follows the pointer through what it addresses: the encoding, or the data that this stands for.
-    fn first_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>, Error> {
+    fn first_miss(&self, data: &[u8], scope: Scope) -> Result<Option<Miss>> {
         if !self.plan.0.paths().is_empty() {
             let root = self.root_of(data, scope)?;
             let miss = Miss::of_path(self, &root, scope.root(), None).map_err(Error::cbor)?;

@@ -3,14 +3,14 @@
 use alloc::{format, vec::Vec};
 use std::io;
 
-use cbor_pointer_compile::Select;
+use cbor_pointer_compile::{Cases, Select};
 use cbor_pointer_resolve::{has_references, uses_schemes};
 
 use cbor_pointer_wire::{Children, FaultKind, Head, Major, equivalent, write_sized_head};
 
 use super::{Deferred, Search, Seen, Strand};
 use crate::document::targets::Move;
-use crate::document::{Document, Halt, Supply};
+use crate::document::{Document, Halt, Halting, Supply};
 use crate::{Flaw, Unreadable};
 
 /// The size of the head that is put before some children, to search them as a container of their own.
@@ -79,17 +79,12 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         strands: &[Strand],
         head: Option<Head>,
         depth: usize,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let offset = document.offset();
         document.consume(head.map_or(0, |head| head.end));
         let children = head.map_or(Children::UntilEnd, |head| head.children());
-        let mut level = Level {
-            head,
-            children,
-            index: 0,
-            wants: Vec::new(),
-            depth: depth + usize::from(head.is_some()),
-        };
+        let depth = depth + usize::from(head.is_some());
+        let mut level = Level { head, children, index: 0, wants: Vec::new(), depth };
         for &strand in strands {
             let want = self.want(document, strand, &level)?;
             level.wants.push((strand, want));
@@ -108,12 +103,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 let deferred = self.deferred[strand.target].pop().unwrap_or_default();
                 self.release(strand.target, deferred)?;
             }
-            self.visitor.missed(
-                strand.target,
-                strand.steps,
-                offset,
-                Seen::Large(head, level.index),
-            );
+            self.miss(strand, offset, Seen::Large(head, level.index));
         }
         Ok(())
     }
@@ -123,15 +113,14 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         document: &Document<S>,
         strand: Strand,
         level: &Level<'_>,
-    ) -> Result<Want<'s>, Halt> {
-        let count = |is_needed: bool| match (
-            level.children,
-            is_needed.then(|| document.again(0)).flatten(),
-        ) {
+    ) -> Halting<Want<'s>> {
+        let again = |is_needed: bool| is_needed.then(|| document.again(0)).flatten();
+        let count = |is_needed| match (level.children, again(is_needed)) {
             (Children::Counted(count), _) => Ok(count),
             (mut children, Some(mut again)) => again.skip_children(&mut children, 1, u64::MAX),
             _ => Ok(u64::MAX),
         };
+        let is_index = |cases: Cases| level.head.map_or(cases.sequence_index, |_| cases.index);
         let (index, left, step) = match self.next_move(strand) {
             Move::Wildcard => return Ok(Want::Every),
             Move::Filter => return Ok(Want::Passing),
@@ -144,25 +133,16 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 return Ok(Want::Key(select));
             }
             _ if level.is_map() => return Ok(Want::Nothing),
-            Move::Select(select)
-                if if level.head.is_some() {
-                    select.cases.index
-                } else {
-                    select.cases.sequence_index
-                } =>
-            {
-                match select.cases.negative {
-                    true => count(true)?
-                        .checked_sub(1)
-                        .and_then(|last| last.checked_sub(select.number))
-                        .map_or((0, 0, 1), |index| (index, 1, 1)),
-                    false => (select.number, 1, 1),
-                }
+            Move::Select(select) if !is_index(select.cases) => return Ok(Want::Nothing),
+            Move::Select(select) if !select.cases.negative => (select.number, 1, 1),
+            Move::Select(select) => {
+                let last = count(true)?.checked_sub(1);
+                let index = last.and_then(|last| last.checked_sub(select.number));
+                index.map_or((0, 0, 1), |index| (index, 1, 1))
             }
             Move::Slice(slice) => {
-                let (index, left) = slice.among(count(
-                    [slice.start, slice.end].iter().flatten().any(|&bound| bound < 0),
-                )?);
+                let is_from_end = [slice.start, slice.end].iter().flatten().any(|&bound| bound < 0);
+                let (index, left) = slice.among(count(is_from_end)?);
                 (index, left, slice.step.unsigned_abs())
             }
             _ => return Ok(Want::Nothing),
@@ -171,7 +151,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     }
 
     /// Passes one child or several, and says whether there may be more.
-    fn advance(&mut self, document: &mut Document<S>, level: &mut Level<'s>) -> Result<bool, Halt> {
+    fn advance(&mut self, document: &mut Document<S>, level: &mut Level<'s>) -> Halting<bool> {
         let items = 1 + u64::from(level.is_map());
         let gap = level.gap();
         let first_spreading = level.spreading().next();
@@ -199,20 +179,15 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         level: &mut Level<'s>,
         items: u64,
         most: u64,
-    ) -> Result<u64, Halt> {
+    ) -> Halting<u64> {
         let (size, count) = document.run(items, most);
         // Each item of a sequence has references of its own.
         if count == 0 || level.head.is_none() && has_references(&document.ahead()[..size]) {
             return Ok(0);
         }
+        let children = &document.ahead()[..size];
         for strand in level.spreading() {
-            self.run_on_children(
-                strand,
-                level,
-                count,
-                &document.ahead()[..size],
-                document.offset(),
-            )?;
+            self.run_on_children(strand, level, count, children, document.offset())?;
         }
         document.consume(size);
         if let Children::Counted(left) = &mut level.children {
@@ -228,19 +203,15 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         count: u64,
         children: &[u8],
         offset: usize,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let mut container = Vec::with_capacity(HEAD + children.len());
-        write_sized_head(
-            &mut container,
-            if level.is_map() { Major::Map } else { Major::Array },
-            27,
-            count,
-        );
+        let major = if level.is_map() { Major::Map } else { Major::Array };
+        write_sized_head(&mut container, major, 27, count);
         container.extend_from_slice(children);
         self.run(strand, &container, offset.wrapping_sub(HEAD), level.depth == 0 && count == 1)
     }
 
-    fn child(&mut self, document: &mut Document<S>, level: &mut Level<'s>) -> Result<(), Halt> {
+    fn child(&mut self, document: &mut Document<S>, level: &mut Level<'s>) -> Halting {
         let offset = document.offset();
         let size = if level.is_map() { document.hold("a key is held whole")? } else { 0 };
         let key = document.ahead()[..size].to_vec();
@@ -252,10 +223,9 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             level.wants[number].1 = match want {
                 Want::Elements { index, left, step } if index == level.index => {
                     inside.push(strand.next());
-                    if left > 1 {
-                        Want::Elements { index: index + step, left: left - 1, step }
-                    } else {
-                        Want::Nothing
+                    match left - 1 {
+                        0 => Want::Nothing,
+                        left => Want::Elements { index: index + step, left, step },
                     }
                 }
                 Want::Key(select) if is_key(select)? => {
@@ -278,13 +248,8 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 Want::Passing => {
                     let size =
                         document.hold("a filter needs the child that it tests, so that is held")?;
-                    self.run_on_children(
-                        strand,
-                        level,
-                        1,
-                        &[&key, &document.ahead()[..size]].concat(),
-                        offset,
-                    )?;
+                    let child = [&key, &document.ahead()[..size]].concat();
+                    self.run_on_children(strand, level, 1, &child, offset)?;
                     want
                 }
                 Want::Every | Want::Descendants(_) => {
@@ -297,13 +262,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         self.item(document, &inside, level.depth)
     }
 
-    fn is_key(
-        &self,
-        strand: Strand,
-        select: &Select,
-        key: &[u8],
-        offset: usize,
-    ) -> Result<bool, Halt> {
+    fn is_key(&self, strand: Strand, select: &Select, key: &[u8], offset: usize) -> Halting<bool> {
         let target = &self.targets[strand.target];
         if target.resolves() && uses_schemes(key) {
             return Err(FaultKind::Unresolved.at(offset).into());
@@ -311,7 +270,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         Ok(equivalent(key, target.plan(strand.steps).constant(select.key.constant)))
     }
 
-    fn release(&mut self, target: usize, deferred: Deferred) -> Result<(), Halt> {
+    fn release(&mut self, target: usize, deferred: Deferred) -> Halting {
         let mut bytes = &deferred.bytes[..];
         for (size, offset) in deferred.matches {
             self.deliver(target, &bytes[..size], offset)?;

@@ -14,7 +14,7 @@ use cbor_pointer_wire::{
 };
 
 use super::targets::{DEEPEST, Move};
-use super::{Document, Halt, REFERENCES, Supply, Target};
+use super::{Document, Halt, Halting, REFERENCES, Supply, Target};
 use crate::{Paths, Problem, Records};
 
 /// Where a step matched nothing, or the steps after it did.
@@ -31,19 +31,15 @@ pub enum Seen<'a> {
 /// Takes what a search finds, in order.
 pub trait Visitor<S: ?Sized> {
     /// A match of the target with this number, and its offset unless it was assembled.
-    fn found(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Result<(), Halt>;
+    fn found(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Halting;
 
     /// Passes a large match at the cursor and says so, or else has it held and [found](Self::found).
-    fn pass_match(&mut self, _document: &mut Document<S>) -> Result<bool, Halt> {
+    fn pass_match(&mut self, _document: &mut Document<S>) -> Halting<bool> {
         Ok(false)
     }
 
     /// The same for elements from the cursor on, each of which is a match.
-    fn pass_matches(
-        &mut self,
-        _document: &mut Document<S>,
-        _elements: Children,
-    ) -> Result<bool, Halt> {
+    fn pass_matches(&mut self, _document: &mut Document<S>, _elements: Children) -> Halting<bool> {
         Ok(false)
     }
 
@@ -91,7 +87,7 @@ pub fn search<S: Supply + ?Sized>(
     root: Root,
     extent: Extent,
     visitor: &mut dyn Visitor<S>,
-) -> Result<(), Halt> {
+) -> Halting {
     let is_lazy = extent == Extent::Lazy && !targets.iter().any(Target::is_list);
     let mut search = Search {
         targets,
@@ -120,13 +116,17 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         self.targets[strand.target].next_move(strand.steps)
     }
 
+    fn miss(&mut self, strand: Strand, offset: usize, seen: Seen<'_>) {
+        self.visitor.missed(strand.target, strand.steps, offset, seen);
+    }
+
     fn sequence(
         &mut self,
         document: &mut Document<S>,
         strands: &[Strand],
         root: Root,
         why: Option<&'static str>,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let Some(why) = why.or_else(|| self.why_held(document, strands, None)) else {
             return self.container(document, strands, None, 0);
         };
@@ -145,12 +145,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     }
 
     /// At `depth` 0 the item is a root or one of a sequence, so all that it refers to lies in it.
-    fn item(
-        &mut self,
-        document: &mut Document<S>,
-        strands: &[Strand],
-        depth: usize,
-    ) -> Result<(), Halt> {
+    fn item(&mut self, document: &mut Document<S>, strands: &[Strand], depth: usize) -> Halting {
         if strands.is_empty() {
             return Ok(document.skip(1)?);
         }
@@ -180,14 +175,8 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             Major::Array | Major::Map => self.container(document, strands, Some(head), depth),
             Major::Tag => self.tag(document, strands, head, depth),
             _ => {
-                strands.iter().for_each(|strand| {
-                    self.visitor.missed(
-                        strand.target,
-                        strand.steps,
-                        document.offset(),
-                        Seen::Large(Some(head), 0),
-                    )
-                });
+                let seen = Seen::Large(Some(head), 0);
+                strands.iter().for_each(|&strand| self.miss(strand, document.offset(), seen));
                 Ok(document.skip(1)?)
             }
         }
@@ -208,6 +197,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         };
         let meaning = head.map(|head| Meaning::of(document.ahead(), head));
         strands.iter().find_map(|&strand| {
+            let resolves = self.targets[strand.target].resolves();
             match (self.next_move(strand), head.map(|head| (head.major, head.arg))) {
                 (Move::End, _) => Some("a match is held whole"),
                 (Move::Hold(why), _) => Some(why),
@@ -215,14 +205,11 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 | (Move::Descend(_), Some((Major::Tag, tag::EMBEDDED))) => {
                     Some("a byte string is held, to see whether it holds one item")
                 }
-                (_, Some((Major::Tag, number))) if self.targets[strand.target].resolves() => {
-                    match meaning {
-                        _ if Meaning::is_opaque(number) => {
-                            Some("a bignum or a typed array is held whole")
-                        }
-                        Some(meaning) if meaning.needs_resolver() => Some(REFERENCES),
-                        _ => None,
-                    }
+                (_, Some((Major::Tag, number))) if resolves && Meaning::is_opaque(number) => {
+                    Some("a bignum or a typed array is held whole")
+                }
+                (_, Some((Major::Tag, _))) if resolves => {
+                    meaning.is_some_and(Meaning::needs_resolver).then_some(REFERENCES)
                 }
                 (Move::Select(select), _) => must_count(
                     select.cases.negative && (select.cases.index || select.cases.sequence_index),
@@ -241,7 +228,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         strands: &[Strand],
         head: Head,
         depth: usize,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let mut inside = Vec::new();
         for &strand in strands {
             match self.next_move(strand) {
@@ -249,12 +236,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                     inside.push(strand.next())
                 }
                 Move::Select(select) if !select.via.allows(Via::of_tag(head.arg)) => {
-                    self.visitor.missed(
-                        strand.target,
-                        strand.steps,
-                        document.offset(),
-                        Seen::Large(Some(head), 1),
-                    );
+                    self.miss(strand, document.offset(), Seen::Large(Some(head), 1));
                 }
                 _ => inside.push(strand),
             }
@@ -269,7 +251,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         strands: &[Strand],
         why: &'static str,
         is_whole: bool,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         let size = document.hold(why)?;
         self.in_memory(document, size, strands, is_whole)
     }
@@ -280,7 +262,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         size: usize,
         strands: &[Strand],
         is_whole: bool,
-    ) -> Result<(), Halt> {
+    ) -> Halting {
         for &strand in strands {
             self.run(strand, &document.ahead()[..size], document.offset(), is_whole)?;
         }
@@ -289,13 +271,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     }
 
     /// Runs what is left of a target on an item in memory.
-    fn run(
-        &mut self,
-        strand: Strand,
-        item: &[u8],
-        offset: usize,
-        is_whole: bool,
-    ) -> Result<(), Halt> {
+    fn run(&mut self, strand: Strand, item: &[u8], offset: usize, is_whole: bool) -> Halting {
         let target = &self.targets[strand.target];
         let placed = |fault: Fault| fault.kind.at(offset.wrapping_add(fault.offset));
         // A pointer comes to one part, which is worth a closer look.
@@ -303,18 +279,13 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         if !is_whole && target.resolves() && may_refer(item) {
             check_self_contained(item).map_err(placed)?;
         }
-        let new = || {
-            Records::for_one(
-                target.plan(strand.steps),
-                Paths::all(),
-                if target.is_list() { usize::MAX } else { 0 },
-            )
-        };
+        let size = if target.is_list() { usize::MAX } else { 0 };
+        let new = || Records::for_one(target.plan(strand.steps), Paths::all(), size);
         let mut runner = self.runners.remove(&strand).unwrap_or_else(new);
         runner.base = Some(offset.wrapping_add(container::HEAD));
         runner.search_first(item).map_err(placed)?;
         if !self.deliver_all(strand, &runner, item, offset)? {
-            self.visitor.missed(strand.target, strand.steps, offset, Seen::Item(item));
+            self.miss(strand, offset, Seen::Item(item));
         }
         self.runners.insert(strand, runner);
         Ok(())
@@ -327,7 +298,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         runner: &Records<'_>,
         data: &[u8],
         offset: usize,
-    ) -> Result<bool, Halt> {
+    ) -> Halting<bool> {
         let row = runner.machine.sink.finished();
         let aside = runner.machine.sink.aside();
         let only = row[column(0)].range().map(Found::At);
@@ -338,17 +309,16 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             }
         };
         for found in all {
-            let start = if let Found::At(range) = found {
-                Some(offset.wrapping_add(range.start))
-            } else {
-                None
+            let start = match found {
+                Found::At(range) => Some(offset.wrapping_add(range.start)),
+                Found::Assembled(_) => None,
             };
             self.deliver(strand.target, found.bytes(data), start)?;
         }
         Ok(!all.is_empty())
     }
 
-    fn deliver(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Result<(), Halt> {
+    fn deliver(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Halting {
         let Some(deferred) = self.deferred[target].last_mut() else {
             self.visitor.found(target, item, offset)?;
             return self.note_answer();
@@ -362,7 +332,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         Ok(())
     }
 
-    fn note_answer(&mut self) -> Result<(), Halt> {
+    fn note_answer(&mut self) -> Halting {
         self.unanswered = self.unanswered.map(|count| count - 1);
         if self.unanswered == Some(0) { Err(Halt::Stopped) } else { Ok(()) }
     }
@@ -378,9 +348,7 @@ fn check_self_contained(item: &[u8]) -> Result<(), Fault> {
     };
     let references = Index::new(item, 0, Definitions::NONE)?.references;
     let dangling = references.iter().find(|(_, target)| target.is_none()).map(|(pos, _)| *pos);
-    let first = dangling
-        .into_iter()
-        .chain(Tags::new(item).find(counts_from_before).map(|(pos, _)| pos))
-        .min();
+    let counted = Tags::new(item).find(counts_from_before).map(|(pos, _)| pos);
+    let first = dangling.into_iter().chain(counted).min();
     first.map_or(Ok(()), |pos| Err(FaultKind::Unresolved.at(pos)))
 }
