@@ -179,16 +179,8 @@ fn json_token(token: &str, via: Via) -> Op {
     let number = value.and_then(|value| u64::try_from(if value < 0 { !value } else { value }).ok());
     let negative = number.is_some() && token.starts_with('-');
     let index = number.is_some() && !negative;
-    let cases = Cases {
-        index,
-        sequence_index: index,
-        key: true,
-        integer_key: number.is_some(),
-        tag: false,
-        negative,
-        token: true,
-        is_of_path: false,
-    };
+    let as_key = Cases { key: true, integer_key: number.is_some(), ..Cases::default() };
+    let cases = Cases { index, sequence_index: index, negative, token: true, ..as_key };
     Op::Select { cases, via, number: number.unwrap_or(0), key }
 }
 

@@ -95,10 +95,9 @@ pub fn edit(
     let mut inside = place;
     for hop in trace.hops.iter().rev() {
         if let Hop::Embedded(continuation) = *hop {
-            let start = if inside.buffer == continuation.buffer {
-                Head::read(trace.buffer(continuation), continuation.pos)?.end
-            } else {
-                0
+            let start = match inside.buffer == continuation.buffer {
+                true => Head::read(trace.buffer(continuation), continuation.pos)?.end,
+                false => 0,
             };
             references::check_splices(trace.buffer(inside), start, &splices, inside.buffer == 0)?;
             splices.through_byte_string(trace.buffer(continuation), continuation.pos)?;

@@ -76,6 +76,9 @@ pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
 
 type Visit<'v> = dyn FnMut(&Route, Event, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
 
+/// The end of what was passed, or why the traversal is over.
+type Passed = Result<usize, End>;
+
 enum End {
     Stopped,
     Fault(Fault),
@@ -102,7 +105,7 @@ struct Traversal<'t, 'v> {
 }
 
 impl Traversal<'_, '_> {
-    fn root(&mut self, data: &[u8], root: Root) -> Result<usize, End> {
+    fn root(&mut self, data: &[u8], root: Root) -> Passed {
         let buffer = Buffer { data, offset: Some(0) };
         match root {
             Root::Document => self.item(buffer, 0, 0, false),
@@ -115,13 +118,7 @@ impl Traversal<'_, '_> {
         flow.continue_value().ok_or(End::Stopped)
     }
 
-    fn item(
-        &mut self,
-        buffer: Buffer<'_>,
-        pos: usize,
-        depth: usize,
-        unwrapped: bool,
-    ) -> Result<usize, End> {
+    fn item(&mut self, buffer: Buffer<'_>, pos: usize, depth: usize, unwrapped: bool) -> Passed {
         let head = Head::read(buffer.data, pos)?;
         if head.major == Major::Bytes && self.embedded {
             return self.bytes(buffer, pos, head, depth, unwrapped);
@@ -145,7 +142,7 @@ impl Traversal<'_, '_> {
     }
 
     #[inline(never)]
-    fn leaf(&mut self, buffer: Buffer<'_>, pos: usize) -> Result<usize, End> {
+    fn leaf(&mut self, buffer: Buffer<'_>, pos: usize) -> Passed {
         let end = skip(buffer.data, pos)?;
         self.event(Event::Leaf(pos..end), buffer)?;
         Ok(end)
@@ -158,7 +155,7 @@ impl Traversal<'_, '_> {
         mut children: Children,
         depth: usize,
         declared: bool,
-    ) -> Result<usize, End> {
+    ) -> Passed {
         let mark = self.route.mark();
         let mut index = 0;
         while children.more(buffer.data, &mut pos) {
@@ -171,7 +168,7 @@ impl Traversal<'_, '_> {
         Ok(pos)
     }
 
-    fn entries(&mut self, buffer: Buffer<'_>, head: Head, depth: usize) -> Result<usize, End> {
+    fn entries(&mut self, buffer: Buffer<'_>, head: Head, depth: usize) -> Passed {
         let mut pos = head.end;
         let mut children = head.children();
         let mut seen = HashSet::new();
@@ -214,7 +211,7 @@ impl Traversal<'_, '_> {
         head: Head,
         depth: usize,
         unwrapped: bool,
-    ) -> Result<usize, End> {
+    ) -> Passed {
         let (content, end) = read_string(buffer.data, head)?;
         if head.is_indefinite() && buffer.offset.is_none() {
             self.joined += content.len();

@@ -36,20 +36,18 @@ mod unreadable;
 
 pub use batch::{Batch, Row};
 pub use failure::{Failure, Problem};
-#[cfg(feature = "std")]
-pub use file::known_size;
-#[cfg(feature = "std")]
-pub use pipeline::Input;
 pub use records::{Records, Searched};
 pub use sequence::Sequence;
-#[cfg(feature = "std")]
-pub use settings::{At, Rejected, Scan, Streamed, Streamer};
-#[cfg(feature = "std")]
-pub use staged::{Ahead, Decoder, Frame, Piece, Staged, WorkAhead};
 pub use strategy::{Paths, Way};
 pub use stream::Stream;
 #[cfg(feature = "std")]
-pub use unreadable::{Flaw, Unreadable};
+pub use {
+    file::known_size,
+    pipeline::Input,
+    settings::{At, Rejected, Scan, Streamed, Streamer},
+    staged::{Ahead, Decoder, Frame, Piece, Staged, WorkAhead},
+    unreadable::{Flaw, Unreadable},
+};
 
 /// The default for the largest record taken from a reader or from pushed bytes.
 pub const DEFAULT_MAX_RECORD: usize = 1 << 30;

@@ -7,15 +7,8 @@ use crate::tree::{Node, Value};
 /// Another encoding of `node`, in a random choice of the schemes.
 pub fn with_references(rng: &mut Rng, node: &Node) -> Vec<u8> {
     let [shares, has_table, has_records] = [(); 3].map(|()| rng.u8(..3) > 0);
-    let mut writer = Writer {
-        rng,
-        shares,
-        has_records,
-        out: Vec::new(),
-        shared: Vec::new(),
-        strings: None,
-        records: Vec::new(),
-    };
+    let (out, shared, strings, records) = Default::default();
+    let mut writer = Writer { rng, shares, has_records, out, shared, strings, records };
     if has_table {
         writer.in_table(node)
     } else {

@@ -3,7 +3,7 @@
 use alloc::format;
 use core::fmt;
 
-use crate::limits::{self, Limit};
+use crate::limits::{self, EXPANSION_RATIO, EXPONENT, Limit, PATTERN};
 use crate::{Message, Setting};
 
 /// A fault in the input and where it lies.
@@ -142,13 +142,11 @@ impl From<FaultKind> for Message {
             Bundled => unsupported("the bundled strings of cbor-x (tag 57337), which are not read"),
             SharedScope => unsupported("shared values that tag 296 numbers apart from the others"),
             TooExpanded => Self::new(format!(
-                "the limit on what references expand to is exceeded: {} times each item, and {} MiB for the run",
-                limits::EXPANSION_RATIO,
+                "the limit on what references expand to is exceeded: {EXPANSION_RATIO} times each item, and {} MiB for the run",
                 limits::EXPANSION >> 20
             )),
             TooManyDigits => Self::new(format!(
-                "the limit on the digits of a number is exceeded: an exponent of {}, or a mantissa of {} KiB",
-                limits::EXPONENT,
+                "the limit on the digits of a number is exceeded: an exponent of {EXPONENT}, or a mantissa of {} KiB",
                 limits::DECIMAL_BIGNUM >> 10
             )),
             TooManyMatches => Self::new(
@@ -158,8 +156,7 @@ impl From<FaultKind> for Message {
                 "the limit on the work of a query is exceeded; descendants within descendants or filters multiply it",
             ),
             PatternTooLarge => Self::new(format!(
-                "the limit on a regular expression is exceeded: {} characters, with its repetitions written out",
-                limits::PATTERN
+                "the limit on a regular expression is exceeded: {PATTERN} characters, with its repetitions written out"
             )),
             TooDeep => Self::new(format!("the nesting limit of {} is exceeded", limits::NESTING)),
             TooManyChunks => Self::new(format!(

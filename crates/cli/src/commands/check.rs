@@ -51,11 +51,10 @@ pub(crate) fn check(args: &Check) -> Result {
 }
 
 pub(super) fn plain_if(resolve: bool, data: Vec<u8>, label: &Label) -> Result<Vec<u8>> {
-    if resolve {
-        cbor_pointer::resolve(&data).map_err(|error| label.error(error))
-    } else {
-        Ok(data)
+    if !resolve {
+        return Ok(data);
     }
+    cbor_pointer::resolve(&data).map_err(|error| label.error(error))
 }
 
 /// Whether no more bytes can make `beginning` exactly one item.

@@ -54,11 +54,8 @@ struct Lowering<'p> {
 pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
     let size = plan.instr_count();
     let mut instrs = (0..size).map(|pc| plan.instr(Pc(pc)));
-    if size > MOST_INSTRUCTIONS
-        || plan.rewrites()
-        || !instrs.all(|instr| is_supported(plan, instr))
-        || !loops::are_supported(plan)
-    {
+    let is_unfit = size > MOST_INSTRUCTIONS || plan.rewrites();
+    if is_unfit || !instrs.all(|instr| is_supported(plan, instr)) || !loops::are_supported(plan) {
         return None;
     }
     let columns = |path: &JsonPath| Some([column(path.slot), column(path.list?.1)]);
@@ -73,14 +70,8 @@ pub(crate) fn lower(plan: &Plan) -> Option<Graph<'_>> {
         key_indexes: Vec::with_capacity(size.min(16) * 2),
         origins: 0,
     };
-    let mut lowering = Lowering {
-        plan,
-        graph,
-        states: SmallVec::new(),
-        ends: SmallVec::new(),
-        sorted: SmallVec::new(),
-        tails: SmallVec::new(),
-    };
+    let (states, ends, sorted, tails) = Default::default();
+    let mut lowering = Lowering { plan, graph, states, ends, sorted, tails };
     lowering.find_tails()?;
     lowering.node_for(States::new())?;
     let mut root = States::new();

@@ -152,9 +152,8 @@ impl Parser<'_> {
             return Ok(None);
         };
         if text != "0" && text.trim_start_matches('-').starts_with('0') {
-            return Err(self
-                .lexer
-                .error_from(start, "an index has no leading zero, and 0 has no sign"));
+            let message = "an index has no leading zero, and 0 has no sign";
+            return Err(self.lexer.error_from(start, message));
         }
         let index =
             text.parse().ok().filter(|index| (-LARGEST_INDEX..=LARGEST_INDEX).contains(index));

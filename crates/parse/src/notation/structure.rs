@@ -310,9 +310,8 @@ impl<'a> Parser<'a> {
             match (value, indicator) {
                 (Value::Small(Major::Unsigned, value @ (..24 | 32..256)), None) => value,
                 _ => {
-                    return Err(self
-                        .lexer
-                        .error_from(start, "simple values are 0 to 23 and 32 to 255"));
+                    let message = "simple values are 0 to 23 and 32 to 255";
+                    return Err(self.lexer.error_from(start, message));
                 }
             }
         };

@@ -55,7 +55,7 @@ impl<T: Default + Send, F: Fold<T>> Job<'_, '_, T, F> {
         walker.rewind();
         let Some(size) = self.measure(walker, &window[pos..], base.saturating_add(pos))? else {
             let excess =
-                (window.len() < data.len()).then(|| Problem::TooLarge(self.scan.max_record));
+                (window.len() < data.len()).then_some(Problem::TooLarge(self.scan.max_record));
             return excess.map_or(Ok(None), Err);
         };
         self.examine(data, pos..pos + size, base).map(Some)

@@ -178,12 +178,9 @@ impl<'p, T: Default + Send, F: Fold<T>> Work for Job<'p, '_, T, F> {
 
     fn worker(&self) -> Worker<'p> {
         let Scan { plan, at, paths, .. } = self.scan;
-        Worker {
-            records: Records::new(plan, paths, usize::MAX),
-            at: at.map(|at| Machine::new(at.plan, paths.tier)),
-            walker: Walker::new(paths.tier),
-            cids: Vec::new(),
-        }
+        let records = Records::new(plan, paths, usize::MAX);
+        let at = at.map(|at| Machine::new(at.plan, paths.tier));
+        Worker { records, at, walker: Walker::new(paths.tier), cids: Vec::new() }
     }
 
     fn replace_ledgers(worker: &mut Worker<'p>, ledgers: Ledgers) -> Ledgers {

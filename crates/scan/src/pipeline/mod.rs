@@ -205,14 +205,8 @@ pub(crate) fn run<W: Work>(
         are_elements: false,
         ended: None,
     };
-    let pipeline = Pipeline {
-        work,
-        source: &source,
-        queue: Mutex::new(queue),
-        has_room: Condvar::new(),
-        has_parked: Condvar::new(),
-        shape,
-    };
+    let (queue, has_room, has_parked) = (Mutex::new(queue), Condvar::new(), Condvar::new());
+    let pipeline = Pipeline { work, source: &source, queue, has_room, has_parked, shape };
     thread::scope(|scope| {
         // Where no more threads can be had, those that did start do the work.
         (1..threads)

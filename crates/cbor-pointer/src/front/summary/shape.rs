@@ -60,12 +60,9 @@ impl Records {
             }
             _ => None,
         };
-        *self = Self {
-            count: count.unwrap_or(early.count.max(late.count)),
-            is_lower_bound: count.is_none() || early.is_lower_bound || late.is_lower_bound,
-            first: early.first,
-            last,
-        };
+        let is_lower_bound = count.is_none() || early.is_lower_bound || late.is_lower_bound;
+        let count = count.unwrap_or(early.count.max(late.count));
+        *self = Self { count, is_lower_bound, first: early.first, last };
     }
 }
 
@@ -184,10 +181,8 @@ impl Shape {
             self.records.add(only);
         }
         self.add_type(kind);
-        let is_telling = !matches!(
-            bytes,
-            [0xf6 | 0xf7 | 0x40 | 0x60 | 0x80 | 0xa0, ..] | [0x9f | 0xbf, 0xff, ..]
-        );
+        let is_telling = !matches!(bytes, [0xf6 | 0xf7 | 0x40 | 0x60 | 0x80 | 0xa0, ..])
+            && !matches!(bytes, [0x9f | 0xbf, 0xff, ..]);
         if self.example.is_empty() || is_telling && !self.is_telling {
             self.example = example(bytes, survey.format.embedded(true));
             self.is_telling = is_telling;

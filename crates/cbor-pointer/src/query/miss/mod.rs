@@ -148,10 +148,8 @@ impl Query {
         if self.tags != Tags::Any && helps(options.clone().tags(Tags::Any)) {
             offers = offers.hint("\nhelp: {} passes every tag", Setting::AnyTags);
         }
-        if !options.embedded
-            && !self.pointer().is_singular()
-            && helps(options.clone().embedded(true))
-        {
+        let may_embed = !options.embedded && !self.pointer().is_singular();
+        if may_embed && helps(options.clone().embedded(true)) {
             let clause = "\nhelp: {} has `..` open every byte string that holds a structure";
             offers = offers.hint(clause, Setting::Embedded);
         }

@@ -53,10 +53,8 @@ pub(super) fn translate(mut text: &str) -> Result<Option<(String, usize)>, Fault
             out.push_str(if first == '(' { "?:" } else { "" });
             text = after_first;
         }
-        if size > limits::PATTERN
-            || groups.len() > DEEPEST_GROUP
-            || out.len() > 32 * limits::PATTERN
-        {
+        let is_long = size > limits::PATTERN || out.len() > 32 * limits::PATTERN;
+        if is_long || groups.len() > DEEPEST_GROUP {
             return Err(FaultKind::PatternTooLarge);
         }
     }
