@@ -313,3 +313,18 @@ fn references_are_resolved_if_they_begin_early_and_are_otherwise_an_error() {
     let error = DocumentReader::new(&late[..]).max_record(200).get(&query).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Reference, "{error}");
 }
+
+#[test]
+fn tags_14_and_15_are_plain_unless_a_bundle_has_been_passed() {
+    let filler = "0, ".repeat(3000);
+    let get = |text: &str, bundle: &str| {
+        let data = from_notation(&format!("[[{filler}], {bundle}, [15(3), {filler}]]")).unwrap();
+        let query = Query::with_options(text, &Options::new().syntax(Syntax::Auto)).unwrap();
+        let found = DocumentReader::new(&data[..]).max_record(200).get(&query);
+        found.map(|item| item.unwrap().to_string()).map_err(|error| error.kind())
+    };
+    for text in ["/2/0", "$[2][*]"] {
+        assert_eq!(get(text, "1"), Ok("15(3)".into()));
+        assert_eq!(get(text, "57337([9, 15(1)])"), Err(ErrorKind::Reference));
+    }
+}

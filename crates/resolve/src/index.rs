@@ -373,7 +373,11 @@ impl<'a> Index<'a> {
 /// The item after the tables of Packed CBOR, if it has no tag or simple value that could refer to them.
 fn unpacked(data: &[u8], tag: Head) -> Option<usize> {
     let mut elements = Elements::of(Head::read(data, tag.end).ok()?);
-    let rump = core::iter::from_fn(|| elements.next(data).ok()?).skip(1).last()?;
+    let parts: Vec<_> = core::iter::from_fn(|| elements.next(data).ok()?).take(5).collect();
+    let (&rump, tables) = parts.split_last()?;
+    let counts = if tag.arg == 51 { 3..=3 } else { 1..=2 };
+    let are_arrays = tables.iter().all(|&table| Major::of(data[table]) == Major::Array);
+    (are_arrays && counts.contains(&tables.len())).then_some(())?;
     let end = skip(data, rump).ok()?;
     let mut pos = rump;
     while pos < end {

@@ -1,4 +1,4 @@
-//! What printing may expand references to, in the run that this thread works for.
+//! What printing may cost, in the run that this thread works for.
 //!
 //! Answers are printed by the callbacks of a scan, through calls that know nothing of it. So a scan
 //! lends its ledger to the thread, and every one of those calls draws on it.
@@ -17,13 +17,18 @@ pub(crate) fn replace(ledger: Option<Ledger>) -> Option<Ledger> {
     None
 }
 
-/// Does `work` on the budget of an item of `size` bytes, which is at `offset` in the input if anywhere.
-pub fn spend<T>(offset: Option<usize>, size: usize, work: impl FnOnce(&mut Budget) -> T) -> T {
+/// Has `work` draw on this thread's ledger, or outside a run on a new one.
+pub fn draw<T>(work: impl FnOnce(&mut Ledger) -> T) -> T {
     let lent = replace(None);
     let mut ledger = lent.unwrap_or_default();
-    let done = ledger.expansions.spend(offset.unwrap_or(0) as u64, size, work);
+    let done = work(&mut ledger);
     replace(lent.and(Some(ledger)));
     done
+}
+
+/// Does `work` on the budget of an item of `size` bytes, which is at `offset` in the input if anywhere.
+pub fn spend<T>(offset: Option<usize>, size: usize, work: impl FnOnce(&mut Budget) -> T) -> T {
+    draw(|ledger| ledger.expansions.spend(offset.unwrap_or(0) as u64, size, work))
 }
 
 /// Makes all that `work` prints on this thread one run.

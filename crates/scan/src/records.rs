@@ -34,8 +34,8 @@ pub struct Searched {
 pub struct Records<'p> {
     /// Holds the rows of the last batch.
     pub machine: Machine<'p, Many>,
-    /// The offset in the input of the bytes that are given, unless they were assembled.
-    pub base: Option<usize>,
+    /// How far the run had come before the bytes that are given.
+    pub base: usize,
     kernel: Option<Kernel<'p>>,
     strategy: Strategy,
     window: Window,
@@ -85,7 +85,7 @@ impl<'p> Records<'p> {
         Self {
             machine: Machine::with_sink(plan, paths.tier, Many::new(plan, rows)),
             strategy: Strategy::new(paths, kernel.is_some()).for_plan(plan),
-            base: Some(0),
+            base: 0,
             kernel,
             window: Window { way: Way::Machine, size: 0, is_timed: false },
             window_end: 0,
@@ -198,7 +198,7 @@ impl<'p> Records<'p> {
         end: &mut usize,
     ) -> Option<Result<Searched, Fault>> {
         let bytes = &data[start..];
-        self.machine.base = self.base.map(|base| base.saturating_add(start));
+        self.machine.base = self.base.saturating_add(start);
         let bound = self.batch_bytes.min(self.window_end - start);
         self.batch_bytes = MOST_BYTES.min(4 * self.batch_bytes);
         let uses_kernel =

@@ -54,7 +54,7 @@ impl<'p> Stream<'p> {
             position.start = 0;
             position.end -= consumed;
         }
-        self.records.base = Some(self.base);
+        self.records.base = self.base;
         self.records.restart();
         self.out_of_memory = self.out_of_memory || try_append(&mut self.buffer, bytes).is_err();
     }

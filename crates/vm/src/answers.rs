@@ -56,8 +56,8 @@ pub trait Sink {
     fn count(&self) -> usize;
     /// Drops all but the first `count` answers recorded.
     fn keep(&mut self, count: usize);
-    /// Drops the answers of the slots for which `is_dropped` holds.
-    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool);
+    /// Drops the answers in some slots.
+    fn withdraw(&mut self, slots: impl Iterator<Item = usize>);
     /// Whether the answers of the singular pointers that address the data pass `gate`.
     fn is_admitted(&self, plan: &Plan, gate: &mut Gate<'_>) -> bool;
     /// The cells of the last run and what they refer to, if the plan can have conditions.
@@ -104,8 +104,8 @@ impl<const RUNS_ANY_PLAN: bool> Sink for One<RUNS_ANY_PLAN> {
         self.0.take_if(|_| count == 0);
     }
 
-    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
-        self.0.take_if(|_| is_dropped(0));
+    fn withdraw(&mut self, mut slots: impl Iterator<Item = usize>) {
+        self.0.take_if(|_| slots.next().is_some());
     }
 
     #[inline(always)]

@@ -64,8 +64,8 @@ pub struct Machine<'p, S> {
     pub definitions: Definitions,
     /// What the records so far have left of the limits.
     pub ledger: Ledger,
-    /// The offset in the input of the bytes that are searched, unless they were assembled.
-    pub base: Option<usize>,
+    /// How far the run had come before the bytes that are searched.
+    pub base: usize,
 }
 
 impl<'p, S: Sink> Machine<'p, S> {
@@ -93,7 +93,7 @@ impl<'p, S: Sink> Machine<'p, S> {
             is_checked: false,
             definitions: Definitions::default(),
             ledger: Ledger::default(),
-            base: Some(0),
+            base: 0,
         }
     }
 
@@ -186,7 +186,7 @@ impl<'p, S: Sink> Machine<'p, S> {
 
     /// How far the run has come at the offset `pos`.
     pub fn now(&self, pos: usize) -> u64 {
-        self.base.map_or(0, |base| (base as u64).saturating_add(pos as u64))
+        (self.base as u64).saturating_add(pos as u64)
     }
 
     #[inline]

@@ -183,11 +183,9 @@ impl Sink for Many {
         self.filled.truncate(count);
     }
 
-    fn withdraw(&mut self, is_dropped: impl Fn(usize) -> bool) {
-        let first = self.open + column(0);
-        for index in self.filled.extract_if(.., |&mut index| is_dropped(index - first)) {
-            self.cells[index] = Cell::MISS;
-        }
+    fn withdraw(&mut self, slots: impl Iterator<Item = usize>) {
+        slots.for_each(|slot| self.cells[self.open + column(slot)] = Cell::MISS);
+        self.filled.retain(|&index| self.cells[index] != Cell::MISS);
     }
 
     #[inline(always)]

@@ -18,7 +18,7 @@ impl<S: Sink> Machine<'_, S> {
         };
         let paths = self.plan.paths();
         let path = &paths[paths.partition_point(|path| path.emit < entry.pc)];
-        self.answer_path(path, &data[..end], entry.pos, entry.sequence)?;
+        self.answer_paths([path], &data[..end], entry.pos, entry.sequence, None)?;
         Ok(End::at(end))
     }
 
@@ -31,14 +31,9 @@ impl<S: Sink> Machine<'_, S> {
         is_sequence: bool,
     ) -> Result<()> {
         let (end, damage) = self.intact(data, start, is_sequence)?;
-        let plan = self.plan;
-        self.sink.withdraw(|slot| plan.data_query(slot).is_some_and(|path| path.list.is_none()));
-        for path in plan.data_queries().filter(|path| path.list.is_none()) {
-            // A lazy search of a sequence may be done before it gets to the damage.
-            let is_in_item = self.answer_path(path, &data[..end], start, is_sequence)?;
-            damage.filter(|_| !is_in_item).map_or(Ok(()), Err)?;
-        }
-        Ok(())
+        let singular = self.plan.data_queries().filter(|path| path.list.is_none());
+        self.sink.withdraw(singular.clone().map(|path| path.slot));
+        self.answer_paths(singular, &data[..end], start, is_sequence, damage)
     }
 
     /// The end of the item at `start`; or of the well-formed items of a sequence, and the fault after them.
@@ -63,31 +58,33 @@ impl<S: Sink> Machine<'_, S> {
         Ok((start, None))
     }
 
-    /// Says whether there is a match, other than a whole sequence.
-    fn answer_path(
+    /// `damage` follows a sequence. A lazy search is done before that, if it finds its match in an item.
+    fn answer_paths<'q>(
         &mut self,
-        path: &JsonPath,
+        paths: impl IntoIterator<Item = &'q JsonPath>,
         data: &[u8],
         start: usize,
         is_sequence: bool,
-    ) -> Result<bool> {
+        damage: Option<Fault>,
+    ) -> Result<()> {
         let copies = Copies::default();
         let mut nodes = Nodes::new(self.plan, data, start, is_sequence, &copies)
             .following(self.links)
             .drawing_on(self.ledger, self.now(start));
-        let matches = nodes.select(path).and_then(|_| nodes.answers());
-        self.ledger = nodes.ledger();
-        let mut matches = matches?;
-        if self.in_copy {
-            for found in &mut matches {
+        for path in paths {
+            let matches = nodes.select(path).and_then(|_| nodes.answers());
+            self.ledger = nodes.ledger();
+            let mut matches = matches?;
+            let is_in_item = nodes.matches().first().is_some_and(|node| node.pos != Node::SEQUENCE);
+            damage.filter(|_| !is_in_item).map_or(Ok(()), Err)?;
+            for found in matches.iter_mut().filter(|_| self.in_copy) {
                 *found = Found::Assembled(found.bytes(data).to_vec());
             }
+            match path.list {
+                Some((_, list)) => self.sink.put_all(path.slot, list, matches),
+                None => matches.into_iter().for_each(|found| self.sink.put(path.slot, found)),
+            }
         }
-        match (path.list, matches.pop_if(|_| path.list.is_none())) {
-            (Some((_, list)), _) => self.sink.put_all(path.slot, list, matches),
-            (None, Some(found)) => self.sink.put(path.slot, found),
-            (None, None) => {}
-        }
-        Ok(nodes.matches().first().is_some_and(|node| node.pos != Node::SEQUENCE))
+        Ok(())
     }
 }

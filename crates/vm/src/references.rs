@@ -60,7 +60,7 @@ impl<S: Sink> Machine<'_, S> {
         };
         self.in_copy = true;
         let base = self.base;
-        self.base = base.map(|base| base.saturating_add(record.start));
+        self.base = base.saturating_add(record.start);
         let searched = self.plain_record(&plain, 0);
         self.base = base;
         searched.map_err(|fault| fault.kind.at(record.start))

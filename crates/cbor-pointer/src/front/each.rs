@@ -9,7 +9,7 @@ use super::remarks;
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
 use super::{Host, Opened, Run, Selection, Table};
-use crate::{Batch, Profile, Query, Result};
+use crate::{Batch, Profile, Query, Result, Scope};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
@@ -144,14 +144,14 @@ fn write_located(
 ) {
     for row in batch.rows() {
         let record = row.record();
-        match row.get(0).map(|_| query.all_with_paths(record.encoded())) {
+        let offset = record.offset().unwrap_or(0);
+        match row.get(0).map(|_| query.all_with_paths_in(record.encoded(), Scope::Document, offset))
+        {
             Some(Ok(located)) => {
                 let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
                 table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
             }
-            Some(Err(error)) => {
-                tally.report((&error.offset_by(record.offset().unwrap_or(0))).into())
-            }
+            Some(Err(error)) => tally.report((&error.offset_by(offset)).into()),
             None => {}
         }
         tally.results(1, text.len(), || row.get(0).map(|_| 0));

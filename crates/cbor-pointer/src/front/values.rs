@@ -79,7 +79,7 @@ pub fn search_next<'s>(
     Searcher(machine): &'s mut Searcher<'_>,
     document: &'s [u8],
 ) -> Result<Answers<'s>> {
-    machine.base = machine.base.map(|base| base.saturating_add(document.len()));
+    machine.base = machine.base.saturating_add(document.len());
     machine.search(document, Root::Document, Extent::Whole).map_err(Error::cbor)?;
     Ok(Answers::new(machine, document, Some(0)))
 }
@@ -114,7 +114,7 @@ impl Cursor {
     pub fn step<'a>(&mut self, query: &Query, sequence: &'a [u8]) -> Result<Option<Item<'a>>> {
         let rest = &sequence[self.pos..];
         let mut machine = query.machine();
-        (machine.ledger, machine.base) = (self.ledger, Some(self.pos));
+        (machine.ledger, machine.base) = (self.ledger, self.pos);
         swap(&mut machine.definitions, &mut self.definitions);
         let size = machine.record(rest, 0);
         (self.definitions, self.ledger) = (take(&mut machine.definitions), machine.ledger);

@@ -99,9 +99,10 @@ impl<R: Read + Seek + Send> Car<R> {
         query: &Query,
     ) -> Result<Vec<(alloc::string::String, Item<'static>)>> {
         self.following(root, 1, |block, links| {
-            let located = query.locate(block, Root::Document, Some(links))?.into_iter();
-            let item = |found| Item::in_found(&found, block, None).into_owned();
-            Ok(located.map(|(path, found)| (path, item(found))).collect())
+            let located = query.locate(block, Root::Document, Some(links), 0)?.into_iter();
+            Ok(located
+                .map(|(path, found)| (path, Item::in_found(&found, block, None).into_owned()))
+                .collect())
         })
     }
 

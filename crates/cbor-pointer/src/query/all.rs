@@ -2,7 +2,7 @@
 
 use alloc::{borrow::Cow, string::String, vec::Vec};
 
-use cbor_pointer_scan::{Paths, Records};
+use cbor_pointer_scan::{Paths, Records, printing};
 use cbor_pointer_vm::{Copies, Found, Links, Nodes, Root, column, matches};
 use cbor_pointer_wire::{Fault, FaultKind, Tier, Walker, skip};
 
@@ -42,13 +42,15 @@ impl Query {
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
     pub fn all_with_paths<'a>(&self, document: &'a [u8]) -> Result<Vec<(String, Item<'a>)>> {
-        self.all_with_paths_in(document, Scope::LazyDocument)
+        self.all_with_paths_in(document, Scope::LazyDocument, 0)
     }
 
+    /// `offset` is how far the run has come, for its limits.
     pub(crate) fn all_with_paths_in<'a>(
         &self,
         data: &'a [u8],
         scope: Scope,
+        offset: usize,
     ) -> Result<Vec<(String, Item<'a>)>> {
         if self.pointer().parsed.json_path().is_none() {
             let message = "only a JSONPath query has normalized paths";
@@ -58,7 +60,8 @@ impl Query {
             return Ok(Vec::from_iter(self.search(data, scope)?.map(|root| ("$".into(), root))));
         }
         let root = self.root_of(data, scope)?;
-        let located = self.locate(&root, scope.root(), None).map_err(Error::cbor)?.into_iter();
+        let located =
+            self.locate(&root, scope.root(), None, offset).map_err(Error::cbor)?.into_iter();
         let item = |found: Found| match root {
             Cow::Borrowed(_) => Item::found(found, data),
             Cow::Owned(ref plain) => Item::assembled(found.bytes(plain).to_vec()),
@@ -87,15 +90,21 @@ impl Query {
         root: &[u8],
         kind: Root,
         links: Option<&dyn Links>,
+        offset: usize,
     ) -> Result<Vec<(String, Found)>, Fault> {
         let Some(path) = self.plan.0.paths().first() else {
             return Ok([("$".into(), Found::At(0..root.len()))].into());
         };
         let copies = Copies::default();
         let nodes = Nodes::new(&self.plan.0, root, 0, kind == Root::Sequence, &copies);
-        let mut nodes = nodes.following(links).tracking();
-        nodes.select(path)?;
-        let answers = nodes.answers()?;
-        Ok(nodes.normalized_paths()?.into_iter().zip(answers).collect())
+        printing::draw(|ledger| {
+            let mut nodes = nodes.following(links).tracking().drawing_on(*ledger, offset as u64);
+            let answers = nodes.select(path).and_then(|_| nodes.answers());
+            let located = answers.and_then(|answers| {
+                Ok(nodes.normalized_paths()?.into_iter().zip(answers).collect())
+            });
+            *ledger = nodes.ledger();
+            located
+        })
     }
 }

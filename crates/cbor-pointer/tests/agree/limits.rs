@@ -60,3 +60,14 @@ fn what_is_read_fills_the_allowance_again() {
     let data = [bomb(17), filler].concat().repeat(128);
     assert!(sizes("/17", Options::new(), &data).iter().all(Result::is_ok));
 }
+
+#[test]
+fn the_allowance_fills_again_among_records_that_were_assembled() {
+    // The matches in each element are some 50 times its size, and in all more than the allowance.
+    let element = [vec![0x81; 100], vec![0]].concat();
+    let data = [b"\x9f\xd8\x1c\x00\xd8\x1d\x00", &element.repeat(20_000)[..], b"\xff"].concat();
+    let (set, at) = (QuerySet::new(["$..*"]).unwrap(), crate::parsed("").into());
+    let scanned =
+        set.scan().at(&at).run(Input::slice(&data), |_, _| {}, |()| ControlFlow::Continue(()));
+    scanned.unwrap();
+}

@@ -125,8 +125,13 @@ impl Parser<'_> {
         let (key, size) =
             notation(rest, Items::First, CodePoints::default()).encode_prefix().ok()?;
         check_depth(&key, 0, limits::POINTER_NESTING).ok()?;
-        (rest[..size].contains('_') || !looks_like_index(Head::read(&key, 0).ok()?))
-            .then_some(())?;
+        let head = Head::read(&key, 0).ok()?;
+        let is_key = if looks_like_index(head) {
+            rest[..size].contains('_')
+        } else {
+            head.integer().is_none()
+        };
+        is_key.then_some(())?;
         self.lexer.pos += size;
         Some(Selector::Key(key))
     }

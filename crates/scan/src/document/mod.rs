@@ -14,8 +14,10 @@ mod targets;
 use alloc::vec::Vec;
 use std::io;
 
-use cbor_pointer_resolve::uses_schemes;
-use cbor_pointer_wire::{BREAK, Children, Fault, FaultKind, Head, Tier, Walker};
+use cbor_pointer_resolve::is_plain;
+use cbor_pointer_wire::{
+    BREAK, Children, Fault, FaultKind, Head, Meaning, Scheme, Tags, Tier, Walker,
+};
 
 pub use self::check::check;
 pub use self::parts::{Part, Parts};
@@ -68,6 +70,8 @@ pub struct Document<S: ?Sized> {
     large_parts: u32,
     first_large: usize,
     walker: Walker,
+    /// Once references matter, whether a bundle of strings may have begun in what has been read.
+    has_bundle: Option<bool>,
     /// Where more bytes come from.
     pub supply: S,
 }
@@ -85,6 +89,7 @@ impl<S: Supply> Document<S> {
             large_parts: 0,
             first_large: 0,
             walker: Walker::new(Tier::best()),
+            has_bundle: None,
             supply,
         }
     }
@@ -137,6 +142,8 @@ impl<S: Supply + ?Sized> Document<S> {
             }
         };
         self.end += size;
+        let fresh = &self.buffer[room.start.saturating_sub(2)..self.end];
+        self.has_bundle = self.has_bundle.map(|has_bundle| has_bundle || may_have_bundle(fresh));
         Ok(size > 0)
     }
 
@@ -226,8 +233,24 @@ impl<S: Supply + ?Sized> Document<S> {
             Problem::Cbor(_) => Ok(None),
             problem => Err(problem),
         })?;
-        let size = size.unwrap_or(self.ahead().len().min(LARGE).min(self.limit));
-        Ok(uses_schemes(&self.ahead()[..size]))
+        self.has_bundle = Some(self.follows_bundle() || may_have_bundle(self.ahead()));
+        Ok(!is_plain(
+            &self.ahead()[..size.unwrap_or(self.ahead().len().min(LARGE).min(self.limit))],
+        ))
+    }
+
+    /// Whether the tags of bundled strings may mean something, after [`Self::begins_with_references`].
+    pub(crate) fn follows_bundle(&self) -> bool {
+        self.has_bundle == Some(true)
+    }
+
+    /// Refuses such a tag in the next `size` bytes, which are whole items.
+    pub(crate) fn refuse_bundled(&self, size: usize) -> Result<(), Problem> {
+        let items = &self.ahead()[..if self.follows_bundle() { size } else { 0 }];
+        let is_bundled =
+            |head| Meaning::of(items, head) == Meaning::Unsupported(Scheme::BundledString);
+        let first = Tags::new(items).find(|&(_, head)| is_bundled(head));
+        first.map_or(Ok(()), |(pos, _)| Err(self.placed(FaultKind::Unresolved.at(pos))))
     }
 
     /// Passes and checks `count` items, holding none of them.
@@ -289,4 +312,9 @@ impl<S: Supply + ?Sized> Document<S> {
         let supply = self.supply.again(self.ahead().len().checked_sub(distance)?)?;
         Some(Document::new(Vec::new(), self.offset() + distance, self.limit, supply))
     }
+}
+
+/// Whether any bytes spell the head of a bundle's tag, as cbor-x writes it.
+fn may_have_bundle(bytes: &[u8]) -> bool {
+    memchr::memmem::find(bytes, b"\xd9\xdf\xf9").is_some()
 }

@@ -38,24 +38,23 @@ impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
             skip_document(&data[framed.item.clone()])
                 .map_err(|fault| fault.shifted(framed.item.start))?;
         }
-        at.base = Some(base);
+        at.base = base;
         at.ledger = records.machine.ledger;
         let searched = at.checked_record(data, framed.item.clone());
         let selected = searched.and_then(|()| self.make_plain(at, data, &framed.item));
         records.machine.ledger = at.ledger;
         selected?;
-        let origin = Origin { base: Some(base), cid: framed.cid.clone().map(|cid| &data[cid]) };
+        let origin = Origin { cid: framed.cid.clone().map(|cid| &data[cid]), ..Origin::at(base) };
+        let apart = Origin { base: None, now: base.saturating_add(framed.item.start), ..origin };
         if let Some(list) = at.plan().list_of(0) {
             let matches = matches(at.sink.current()[column(list)], at.sink.aside());
-            return Ok(neighbours(matches, data, origin));
+            return Ok(neighbours(matches, data, [origin, apart]));
         }
         let cell = at.sink.current()[column(0)];
         let (data, array, origin) = match (cell.range(), cell.among(at.sink.aside())) {
             (Some(range), _) => (data, range, origin),
             (_, Some(Found::At(range))) => (data, range.clone(), origin),
-            (_, Some(Found::Assembled(bytes))) => {
-                (&bytes[..], 0..bytes.len(), Origin { base: None, ..origin })
-            }
+            (_, Some(Found::Assembled(bytes))) => (&bytes[..], 0..bytes.len(), apart),
             (None, None) => return Ok(Vec::new()),
         };
         let body = self.array_body(data, array, out);
@@ -160,7 +159,7 @@ impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
                 continue;
             }
             let job = Job { scan, map: self.map, streamer: None, within: Some(origin) };
-            let base = origin.base.unwrap_or(0).saturating_add(start);
+            let base = origin.now.saturating_add(start);
             // Well-formed elements in memory leave nothing that can fail.
             let mut ledgers = Ledgers::of(records);
             let input = Input::Slice(&data[start..]);
@@ -178,17 +177,19 @@ fn tags_around(item: &[u8]) -> impl Iterator<Item = Head> {
     core::iter::successors(tag_at(0), move |tag| tag_at(tag.end))
 }
 
-/// Matches as records, those that follow one another in the input joined.
-fn neighbours<'e>(matches: &'e [Found], data: &'e [u8], origin: Origin<'e>) -> Vec<Elements<'e>> {
+/// Matches as records, those that follow one another in the input joined. `apart` is for those that were assembled.
+fn neighbours<'e>(
+    matches: &'e [Found],
+    data: &'e [u8],
+    [origin, apart]: [Origin<'e>; 2],
+) -> Vec<Elements<'e>> {
     let are_neighbours =
         |a: &Found, b: &Found| matches!((a, b), (Found::At(a), Found::At(b)) if a.end == b.start);
     let stretch = |stretch: &'e [Found]| match (&stretch[0], &stretch[stretch.len() - 1]) {
         (Found::At(first), Found::At(last)) => {
             Elements { data: &data[..last.end], start: first.start, origin }
         }
-        (only, _) => {
-            Elements { data: only.bytes(data), start: 0, origin: Origin { base: None, ..origin } }
-        }
+        (only, _) => Elements { data: only.bytes(data), start: 0, origin: apart },
     };
     matches.chunk_by(are_neighbours).map(stretch).collect()
 }

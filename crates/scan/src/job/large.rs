@@ -88,8 +88,7 @@ impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
     /// Does the whole elements at the front of `data`. With a reference among them, none counts.
     pub(super) fn elements(&self, records: &mut Records<'_>, data: &[u8], base: usize) -> Done<T> {
         let mut out = T::default();
-        let origin = Origin { base: Some(base), cid: None };
-        let searched = self.unframed(records, data, 0, origin, &mut out);
+        let searched = self.unframed(records, data, 0, Origin::at(base), &mut out);
         let (ControlFlow::Continue((pos, count)) | ControlFlow::Break((pos, count))) = searched;
         if let Err(problem) = self.refuse_references(&data[..pos], Some(base)) {
             return (Progress { problem: Some(problem), ..Progress::default() }, T::default());
@@ -132,7 +131,8 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
     /// Does well-formed records that are in memory.
     fn take(&mut self, items: &[u8], base: Option<usize>) -> Halting {
         self.job.refuse_references(items, base)?;
-        _ = self.job.unframed(self.records, items, 0, Origin { base, cid: None }, &mut self.out);
+        let origin = Origin { base, now: base.unwrap_or(self.records.base), cid: None };
+        _ = self.job.unframed(self.records, items, 0, origin, &mut self.out);
         self.pending += items.len();
         if self.pending >= self.job.scan.chunk_size { self.flush() } else { Ok(()) }
     }
@@ -149,13 +149,13 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
                 document.supply.guess_with(Some(starts));
                 reads = 0;
             }
-            let guessed =
-                document.ahead().is_empty().then(|| document.supply.take_guessed(most)).flatten();
+            let may_jump = document.ahead().is_empty() && !document.follows_bundle();
+            let guessed = may_jump.then(|| document.supply.take_guessed(most)).flatten();
             if let Some((progress, _)) = &guessed {
                 document.jump(progress.pos);
                 reads = 0;
             }
-            let (progress, out) = guessed.unwrap_or_else(|| self.at_hand(document, most));
+            let (progress, out) = guessed.map_or_else(|| self.at_hand(document, most), Ok)?;
             if progress.records > 0 {
                 flow((self.emit)(out))?;
                 if let Children::Counted(left) = &mut left {
@@ -176,6 +176,7 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
                 return Ok(());
             }
             let size = document.hold("each element is held whole, as a record")?;
+            document.refuse_bundled(size)?;
             self.take(&document.ahead()[..size], Some(document.offset()))?;
             self.flush()?;
             document.consume(size);
@@ -183,7 +184,7 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
     }
 
     /// Does and passes up to `most` of the whole elements that have been read.
-    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> Done<T> {
+    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> Result<Done<T>, Problem> {
         let mut size =
             if most > 0 { document.ahead().len().min(2 * self.job.scan.chunk_size) } else { 0 };
         let ledgers = Ledgers::of(self.records);
@@ -191,8 +192,9 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
             let data = &document.ahead()[..size];
             let (progress, out) = self.job.elements(self.records, data, document.offset());
             if progress.records <= most {
+                document.refuse_bundled(progress.pos)?;
                 document.consume(progress.pos);
-                return (progress, out);
+                return Ok((progress, out));
             }
             // What follows the array has been taken for elements too.
             ledgers.lend_to(self.records);

@@ -27,8 +27,17 @@ impl<T, F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync> Fold<T> for F {}
 /// What the records in some bytes have in common.
 #[derive(Clone, Copy)]
 pub(crate) struct Origin<'a> {
+    /// The offset of the bytes in the input, unless they were assembled.
     base: Option<usize>,
+    /// How far the run has come there, whether they were or not.
+    now: usize,
     cid: Option<&'a [u8]>,
+}
+
+impl Origin<'_> {
+    fn at(base: usize) -> Self {
+        Self { base: Some(base), now: base, cid: None }
+    }
 }
 
 pub(crate) struct Job<'p, 'a, T, F> {
@@ -65,7 +74,7 @@ impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
         let cid_data = origin.cid.unwrap_or_default();
         let cid = origin.cid.map(|cid| 0..cid.len());
         let mut count = 0;
-        records.base = origin.base;
+        records.base = origin.now;
         records.restart();
         while pos < data.len() {
             // No record in this window is too large. One that it cuts is at the front of the next.
@@ -127,7 +136,7 @@ impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
     ) -> Result<bool> {
         let mut pos = 0;
         let mut rejected = None;
-        worker.records.base = Some(base);
+        worker.records.base = base;
         worker.records.begin_batch();
         worker.cids.clear();
         let goes_on = loop {
@@ -208,8 +217,8 @@ impl<'p, T: Default + Send, F: Fold<T>> Work for Job<'p, '_, T, F> {
     fn run(&self, worker: &mut Worker<'p>, data: &[u8], base: usize, out: &mut T) -> Progress {
         let mut progress = Progress::default();
         if !self.scan.car && self.scan.at.is_none() && self.scan.profile.is_none() {
-            let within = self.within.unwrap_or(Origin { base: Some(0), cid: None });
-            let origin = Origin { base: within.base.map(|_| base), ..within };
+            let within = self.within.unwrap_or(Origin::at(0));
+            let origin = Origin { base: within.base.map(|_| base), now: base, ..within };
             let searched = self.unframed(&mut worker.records, data, 0, origin, out);
             let (ControlFlow::Continue(reached) | ControlFlow::Break(reached)) = searched;
             (progress.pos, progress.records) = reached;

@@ -29,10 +29,12 @@ impl Nodes<'_> {
     /// The normalized path of each match (RFC 9535, section 2.7). A key that is not text is in diagnostic notation.
     pub fn normalized_paths(&mut self) -> Result<Vec<String>> {
         let mut paths = Vec::with_capacity(self.nodes.len());
-        let mut budget = Budget { limit: self.most_match_bytes(), ..Budget::default() };
+        let mut budget = Budget { spent: 0, ..self.match_bytes };
         for index in 0..self.nodes.len() {
             let path = self.normalized_path(self.nodes[index])?;
-            if index > 0 && !budget.charge(path.len() as u64) {
+            let fits = index == 0 || budget.charge(path.len() as u64);
+            self.match_bytes.spent = self.match_bytes.spent.max(budget.spent);
+            if !fits {
                 return Err(self.refusal(FaultKind::TooManyMatches));
             }
             paths.push(path);

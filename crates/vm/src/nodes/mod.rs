@@ -50,7 +50,7 @@ pub struct Emptied {
     pub first: Node,
 }
 
-/// The run of one query on one well-formed root.
+/// The run of queries on one well-formed root.
 pub struct Nodes<'a> {
     plan: &'a Plan,
     links: Option<&'a dyn Links>,
@@ -159,8 +159,10 @@ impl<'a> Nodes<'a> {
         let segments = iter::successors(next(first), |&pc| next(plan.after(pc)));
         let instrs: usize = segments.clone().map(|pc| plan.after(pc).0 - pc.0).sum();
         self.steps_per_byte = limits::STEP_RATIO + 2 * instrs as u64 + self.steps_of_patterns(path);
+        self.ledger = self.ledger();
+        (self.steps.spent, self.expansions.spent) = (0, 0);
         self.grow(0);
-        self.nodes.push(self.root);
+        self.nodes.splice(.., [self.root]);
         for (segment, pc) in segments.enumerate() {
             let emptied = Emptied { segment, pc, nodes: self.nodes.len(), first: self.nodes[0] };
             match *plan.instr(pc) {

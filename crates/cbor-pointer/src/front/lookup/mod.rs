@@ -56,7 +56,7 @@ impl Lookup<'_> {
         self.table.pen.offset = offset;
         self.profile.map_or(Ok(()), |profile| self.check(data, profile))?;
         let found = match &self.table.located {
-            Some(query) => Found::Located(query.all_with_paths_in(data, self.scope)?),
+            Some(query) => Found::Located(query.all_with_paths_in(data, self.scope, 0)?),
             None => Found::Matches(self.selection.set.matches(data, self.scope)?),
         };
         Ok(self.answer(found, data, |_, query| query.explain_miss(data, self.scope).ok()?, host))

@@ -4,6 +4,8 @@ use alloc::{string::String, string::ToString, vec::Vec};
 use core::iter;
 use std::io::Write;
 
+use cbor_pointer_resolve::has_references;
+use cbor_pointer_vm::Found;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
 use super::Table;
@@ -158,8 +160,11 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
     ) -> Result<(), Message> {
         let mut pen = self.table.pen;
         pen.format.is_self_contained = is_self_contained;
-        if self.table.layout.joins_items && is_self_contained && has_structure(item.encoded()) {
-            let plain = item.plain(true).map_err(|error| pen.unprintable(error))?;
+        if self.table.layout.joins_items
+            && has_structure(item.encoded())
+            && (is_self_contained || has_references(item.encoded()))
+        {
+            let plain = item.plain(is_self_contained).map_err(|error| pen.unprintable(error))?;
             return self.printer.write(out, &plain, pen);
         }
         self.printer.write(out, item, pen)

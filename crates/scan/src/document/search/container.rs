@@ -4,7 +4,7 @@ use alloc::{format, vec::Vec};
 use std::io;
 
 use cbor_pointer_compile::{Cases, Select};
-use cbor_pointer_resolve::{has_references, uses_schemes};
+use cbor_pointer_resolve::{has_references, is_plain};
 
 use cbor_pointer_wire::{Children, FaultKind, Head, Major, equivalent, write_sized_head};
 
@@ -186,6 +186,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             return Ok(0);
         }
         let children = &document.ahead()[..size];
+        document.refuse_bundled(size)?;
         for strand in level.spreading() {
             self.run_on_children(strand, level, count, children, document.offset())?;
         }
@@ -214,6 +215,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     fn child(&mut self, document: &mut Document<S>, level: &mut Level<'s>) -> Halting {
         let offset = document.offset();
         let size = if level.is_map() { document.hold("a key is held whole")? } else { 0 };
+        document.refuse_bundled(size)?;
         let key = document.ahead()[..size].to_vec();
         document.consume(size);
         let mut inside = Vec::new();
@@ -240,6 +242,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 Want::Descendants(Some(select)) if is_key(select)? => {
                     let deferred = self.deferred[strand.target].pop().unwrap_or_default();
                     let size = document.hold("a match is held whole")?;
+                    document.refuse_bundled(size)?;
                     self.run(strand.next(), &document.ahead()[..size], document.offset(), false)?;
                     self.release(strand.target, deferred)?;
                     inside.push(strand);
@@ -248,6 +251,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
                 Want::Passing => {
                     let size =
                         document.hold("a filter needs the child that it tests, so that is held")?;
+                    document.refuse_bundled(size)?;
                     let child = [&key, &document.ahead()[..size]].concat();
                     self.run_on_children(strand, level, 1, &child, offset)?;
                     want
@@ -264,7 +268,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
 
     fn is_key(&self, strand: Strand, select: &Select, key: &[u8], offset: usize) -> Halting<bool> {
         let target = &self.targets[strand.target];
-        if target.resolves() && uses_schemes(key) {
+        if target.resolves() && !is_plain(key) {
             return Err(FaultKind::Unresolved.at(offset).into());
         }
         Ok(equivalent(key, target.plan(strand.steps).constant(select.key.constant)))

@@ -7,11 +7,9 @@ mod container;
 use alloc::{collections::BTreeMap, vec::Vec};
 
 use cbor_pointer_compile::Via;
-use cbor_pointer_resolve::{Definitions, Index, has_references, uses_schemes};
+use cbor_pointer_resolve::{Definitions, Index, has_references};
 use cbor_pointer_vm::{Extent, Found, Root, column, matches};
-use cbor_pointer_wire::{
-    Children, Fault, FaultKind, Head, Major, Meaning, Reference, Scheme, Tags, tag,
-};
+use cbor_pointer_wire::{Children, Fault, FaultKind, Head, Major, Meaning, Reference, tag};
 
 use super::targets::{DEEPEST, Move};
 use super::{Document, Halt, Halting, REFERENCES, Supply, Target};
@@ -263,6 +261,7 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         strands: &[Strand],
         is_whole: bool,
     ) -> Halting {
+        document.refuse_bundled(if is_whole { 0 } else { size })?;
         for &strand in strands {
             self.run(strand, &document.ahead()[..size], document.offset(), is_whole)?;
         }
@@ -274,15 +273,13 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     fn run(&mut self, strand: Strand, item: &[u8], offset: usize, is_whole: bool) -> Halting {
         let target = &self.targets[strand.target];
         let placed = |fault: Fault| fault.kind.at(offset.wrapping_add(fault.offset));
-        // A pointer comes to one part, which is worth a closer look.
-        let may_refer = if target.is_list() { has_references } else { uses_schemes };
-        if !is_whole && target.resolves() && may_refer(item) {
+        if !is_whole && target.resolves() && has_references(item) {
             check_self_contained(item).map_err(placed)?;
         }
         let size = if target.is_list() { usize::MAX } else { 0 };
         let new = || Records::for_one(target.plan(strand.steps), Paths::all(), size);
         let mut runner = self.runners.remove(&strand).unwrap_or_else(new);
-        runner.base = Some(offset.wrapping_add(container::HEAD));
+        runner.base = offset.wrapping_add(container::HEAD);
         runner.search_first(item).map_err(placed)?;
         if !self.deliver_all(strand, &runner, item, offset)? {
             self.miss(strand, offset, Seen::Item(item));
@@ -340,15 +337,12 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
 
 /// Shared values are numbered from the start of the document, and other references may point before `item`.
 fn check_self_contained(item: &[u8]) -> Result<(), Fault> {
-    let counts_from_before = |&(_, head): &(usize, Head)| {
-        matches!(
-            Meaning::of(item, head),
-            Meaning::Reference(Reference::Shared) | Meaning::Unsupported(Scheme::BundledString)
-        )
-    };
-    let references = Index::new(item, 0, Definitions::NONE)?.references;
-    let dangling = references.iter().find(|(_, target)| target.is_none()).map(|(pos, _)| *pos);
-    let counted = Tags::new(item).find(counts_from_before).map(|(pos, _)| pos);
-    let first = dangling.into_iter().chain(counted).min();
-    first.map_or(Ok(()), |pos| Err(FaultKind::Unresolved.at(pos)))
+    for (pos, target) in Index::new(item, 0, Definitions::NONE)?.references {
+        if target.is_none()
+            || Meaning::of(item, Head::read(item, pos)?) == Meaning::Reference(Reference::Shared)
+        {
+            return Err(FaultKind::Unresolved.at(pos));
+        }
+    }
+    Ok(())
 }
