@@ -50,6 +50,11 @@ fn does_what_the_same_text_does_at_run_time() {
         "$[?@[0] >= 1 && !@.a || $[0] != @]",
         "$[?length(@) < count($.*)]",
         "$[?value(@..a) == null]",
+        "length($.a)",
+        "count($..*)",
+        "keys($)",
+        "tag($)",
+        "$[?tag(@) == 24 || @ < DT'1970-01-01T00:00:01.5Z']",
     ];
     let texts = [
         r#"{"a": {"ü\n": 1}, h'00': {{1: [2.5]}: 2}}"#,

@@ -56,6 +56,11 @@ pub fn compile(pointers: &[&Pointer], conditions: &[Condition], tags: Via) -> Pl
             Comparison {
                 operator: *operator,
                 value: plan.add_constant(&normal_form(value)),
+                exact_time: condition
+                    .exact_time
+                    .as_ref()
+                    .filter(|_| reads_tags)
+                    .map(|time| plan.add_constant(time)),
                 number: Number::read(value),
                 reads_tags,
                 resolves: reads_tags && !uses_schemes(value),
@@ -116,7 +121,8 @@ impl Plan {
 
     /// Records the query whose `emit` comes next, and whose own instructions begin at `start`.
     fn note_path(&mut self, slot: usize, start: Pc) {
-        let is_list = matches!(self.instrs.get(start.0), Some(Instr::Path { .. }));
+        let is_list = matches!(self.instrs.get(start.0), Some(Instr::Path { .. }))
+            && self.function_before(Pc(self.instrs.len())).is_none();
         let list = is_list.then(|| (start, self.add_slot()));
         self.paths.to_mut().push(JsonPath { slot, emit: Pc(self.instrs.len()), list });
     }
@@ -146,7 +152,7 @@ impl Plan {
             Op::Unwrap { via, sequence } => Instr::Unwrap { via, sequence },
             Op::AsSequence => Instr::AsSequence { answers },
             Op::Up { levels, shift } => Instr::Up { levels, shift },
-            Op::Nodes(ref nodes) => return self.add_nodes(&nodes.path),
+            Op::Nodes(ref nodes) => return self.add_nodes(&nodes.path, nodes.function),
             Op::Name => Instr::Name,
             Op::Fail => Instr::Fail,
         };

@@ -118,7 +118,10 @@ impl Plan {
             PathInstr::Not => "not".into(),
             PathInstr::Compare(operator) => format!("compare {operator}"),
             PathInstr::Call(function) => format!("call {}", function.name()),
-            PathInstr::Literal(value) => format!("literal {}", self.value(value)),
+            PathInstr::Apply(function) => format!("apply {}", function.name()),
+            PathInstr::Literal(value) | PathInstr::Time { rounded: value, .. } => {
+                format!("literal {}", self.value(value))
+            }
             PathInstr::Query { from_root: true, .. } => "query $".into(),
             PathInstr::Query { .. } => "query @".into(),
             PathInstr::EndQuery(_) => "end-query".into(),

@@ -3,7 +3,7 @@
 use alloc::{string::String, string::ToString, vec, vec::Vec};
 use core::cmp::Ordering;
 
-use cbor_pointer_parse::{Form, Path, Pointer, Selector, Step, Tail};
+use cbor_pointer_parse::{Form, Function, Path, Pointer, Selector, Step, Tail};
 use cbor_pointer_wire::{Head, Major, normalize, write_head, write_string};
 
 use crate::{Cases, Via};
@@ -34,7 +34,7 @@ pub(crate) enum Op {
     },
     Name,
     Fail,
-    /// A whole JSONPath query that is not singular.
+    /// A whole JSONPath query that is not singular, or has a function around it.
     Nodes(Nodes),
 }
 
@@ -43,6 +43,7 @@ pub(crate) enum Op {
 pub(crate) struct Nodes {
     text: String,
     pub(crate) path: Path,
+    pub(crate) function: Option<Function>,
 }
 
 impl Ord for Nodes {
@@ -66,12 +67,19 @@ impl PartialEq for Nodes {
 impl Eq for Nodes {}
 
 pub(crate) fn lower(pointer: &Pointer, tags: Via) -> Vec<Op> {
-    let from_root = match pointer {
-        Pointer::Absolute(path) => path,
-        Pointer::Relative(relative) => &relative.origin,
+    let (from_root, function) = match pointer {
+        Pointer::Absolute(path) => (path, None),
+        Pointer::Relative(relative) => (&relative.origin, None),
+        Pointer::Call(function, query) => {
+            (query.json_path().expect("a function takes JSONPath"), Some(*function))
+        }
     };
-    if !from_root.is_singular() {
-        return vec![Op::Nodes(Nodes { text: from_root.to_string(), path: from_root.clone() })];
+    if !from_root.is_singular() || function.is_some() {
+        return vec![Op::Nodes(Nodes {
+            text: pointer.to_string(),
+            path: from_root.clone(),
+            function,
+        })];
     }
     let declares_sequence = matches!(from_root.steps.first(), Some(Step::SequenceIndex(_)));
     let mut ops = if declares_sequence { vec![Op::AsSequence] } else { Vec::new() };
@@ -189,6 +197,7 @@ pub(crate) fn addresses_data(pointer: &Pointer) -> bool {
     let is_of_data = |path: &Path| matches!(path.form, Form::Json | Form::JsonPath);
     match pointer {
         Pointer::Absolute(path) => is_of_data(path),
+        Pointer::Call(..) => true,
         Pointer::Relative(relative) => match &relative.tail {
             Tail::Name => is_of_data(&relative.origin),
             Tail::Path(tail) => is_of_data(&relative.origin) && is_of_data(tail),

@@ -11,6 +11,8 @@ use crate::{Constant, Pc};
 pub enum PathInstr {
     /// `nodes`: runs the segments in its body on the root. The `emit-all` after it takes the result.
     Nodes,
+    /// `apply`: replaces the result of `nodes` with what a function makes of it.
+    Apply(Function),
     /// `wildcard`: selects every child.
     Wildcard,
     /// `slice`: selects elements of an array.
@@ -33,6 +35,13 @@ pub enum PathInstr {
     Call(Function),
     /// `literal`
     Literal(Constant),
+    /// `literal`, for a time that notation rounds.
+    Time {
+        /// As notation has it.
+        rounded: Constant,
+        /// With all its digits.
+        exact: Constant,
+    },
     /// `query`: runs the segments in its body on the child being tested, or on the root.
     Query {
         /// Whether on the root.

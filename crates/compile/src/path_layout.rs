@@ -1,16 +1,19 @@
 //! Lays a JSONPath query out as instructions, each followed by its operands.
 
-use cbor_pointer_parse::{Expression, Path, Pattern, Segment, Selector, is_singular};
+use cbor_pointer_parse::{
+    Expression, Function, Path, Pattern, Segment, Selector, exact_time, is_singular,
+};
 
 use crate::lower::{normal_form, select_child};
 use crate::{Instr, PathInstr, Pc, Plan};
 
 impl Plan {
-    /// Adds a query that is not singular, up to its `emit`.
-    pub(crate) fn add_nodes(&mut self, path: &Path) {
+    /// Adds a query that is not singular or has a function around it, up to its `emit`.
+    pub(crate) fn add_nodes(&mut self, path: &Path, function: Option<Function>) {
         self.enclose(PathInstr::Nodes, |plan| {
             path.segments().for_each(|segment| plan.add_segment(segment));
         });
+        function.into_iter().for_each(|function| self.add_alone(PathInstr::Apply(function)));
     }
 
     fn enclose(&mut self, instr: PathInstr, add_operands: impl FnOnce(&mut Self)) {
@@ -66,8 +69,13 @@ impl Plan {
             Expression::And(_) => PathInstr::And,
             Expression::Not(_) => PathInstr::Not,
             Expression::Compare(operator, _) => PathInstr::Compare(*operator),
-            Expression::Literal(value, _) => {
-                PathInstr::Literal(self.add_constant(&normal_form(value)))
+            Expression::Literal(value, text) => {
+                let value = self.add_constant(&normal_form(value));
+                let exact = exact_time(text).map(|time| self.add_constant(&time));
+                exact.map_or(PathInstr::Literal(value), |exact| PathInstr::Time {
+                    rounded: value,
+                    exact,
+                })
             }
             Expression::Query { from_root, segments } => {
                 return self.add_query(*from_root, segments);

@@ -4,7 +4,7 @@ use alloc::{borrow::Cow, vec::Vec};
 use core::cmp::Ordering;
 use core::ops::BitOr;
 
-use cbor_pointer_parse::{Operator, Pattern, holds};
+use cbor_pointer_parse::{Function, Operator, Pattern, holds};
 use cbor_pointer_wire::{Head, Major, Number, tag};
 
 use crate::{Fork, JsonPath, PathInstr};
@@ -218,6 +218,8 @@ pub struct Comparison {
     pub operator: Operator,
     /// With what.
     pub value: Constant,
+    /// The value again with all its digits, if it is a time that notation has rounded.
+    pub exact_time: Option<Constant>,
     /// The value again, if it is a number.
     pub number: Option<Number>,
     /// Whether a tagged match stands for what it means.
@@ -317,6 +319,14 @@ impl Plan {
     #[inline]
     pub fn paths(&self) -> &[JsonPath] {
         &self.paths
+    }
+
+    /// The function around the query whose `emit` is at `pc`.
+    pub fn function_before(&self, pc: Pc) -> Option<Function> {
+        match *self.instrs.get(pc.0.checked_sub(1)?)? {
+            Instr::Path { instr: PathInstr::Apply(function), .. } => Some(function),
+            _ => None,
+        }
     }
 
     /// The slot that tells where all the matches of a pointer are, unless it is singular.

@@ -25,6 +25,26 @@ pub enum Bytes {
 }
 
 impl Bytes {
+    /// The first of them, as many as one read gives. They are still to be read.
+    pub fn peek(&mut self, most: usize) -> io::Result<Vec<u8>> {
+        let read = |reader: &mut dyn Read| {
+            let mut bytes = vec![0; most];
+            reader.read(&mut bytes).map(|size| bytes[..size].to_vec())
+        };
+        match self {
+            Self::Memory(data) => Ok(data[..most.min(data.len())].to_vec()),
+            Self::File(file, _) => {
+                let bytes = read(file)?;
+                io::Seek::seek_relative(file, -(bytes.len() as i64)).map(|()| bytes)
+            }
+            Self::Staged(staged) => read(&mut staged.ahead()?),
+            Self::Stream(reader) => read(reader).inspect(|bytes| {
+                let rest = std::mem::replace(reader, Box::new(io::empty()));
+                *reader = Box::new(Cursor::new(bytes.clone()).chain(rest));
+            }),
+        }
+    }
+
     /// A reader of them.
     pub fn into_reader(self) -> Box<dyn Read + Send> {
         match self {

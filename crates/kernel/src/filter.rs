@@ -44,7 +44,10 @@ impl<'a> Search<'a> {
     {
         let plan = self.graph.plan;
         match *plan.instr(Pc(plan.after(pc).0 - 1)) {
-            Instr::Path { instr: PathInstr::Literal(value), .. } => Ok(Some(plan.constant(value))),
+            Instr::Path {
+                instr: PathInstr::Literal(value) | PathInstr::Time { exact: value, .. },
+                ..
+            } => Ok(Some(plan.constant(value))),
             Instr::Path { instr: PathInstr::EndQuery(slot), .. } => self.row[column(slot)]
                 .range()
                 .map(|range| data.get(range).ok_or(Stop::Declined))
@@ -73,7 +76,10 @@ impl<'a> Search<'a> {
             return Err(Stop::Declined);
         }
         let is_literal = |pc| {
-            matches!(self.graph.plan.instr(pc), Instr::Path { instr: PathInstr::Literal(_), .. })
+            matches!(
+                self.graph.plan.instr(pc),
+                Instr::Path { instr: PathInstr::Literal(_) | PathInstr::Time { .. }, .. }
+            )
         };
         compare(left, right, sides.map(is_literal)).map_err(|_| Stop::Declined)
     }

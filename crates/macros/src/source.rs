@@ -19,6 +19,7 @@ fn instr(instr: &Instr) -> String {
     let variant = match instr {
         PathInstr::Compare(operator) => format!("Compare(Operator::{operator:?})"),
         PathInstr::Call(function) => format!("Call(Function::{function:?})"),
+        PathInstr::Apply(function) => format!("Apply(Function::{function:?})"),
         other => format!("{other:?}"),
     };
     format!("Instr::Path {{ instr: PathInstr::{variant}, end: {end:?} }}")

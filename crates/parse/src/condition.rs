@@ -14,6 +14,8 @@ pub struct Condition {
     pub pointer: Pointer,
     /// How the match must compare with a value.
     pub comparison: Option<(Operator, Literal)>,
+    /// The value again, if it is a time that notation has rounded.
+    pub exact_time: Option<Literal>,
 }
 
 /// How a condition compares a match with its value.
@@ -64,6 +66,11 @@ impl fmt::Display for Operator {
 }
 
 impl Condition {
+    /// A condition whose value, if it has one, is exact.
+    pub fn new(pointer: Pointer, comparison: Option<(Operator, Literal)>) -> Self {
+        Self { pointer, comparison, exact_time: None }
+    }
+
     /// Parses `text`, whose pointer is in `syntax`.
     pub fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Self> {
         check_size(text.len())?;
@@ -86,10 +93,13 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Cond
         None => json_pointer_end(text),
     };
     let pointer = Pointer::parse_whole(&text[..end], syntax, code_points)?;
+    if matches!(syntax, Syntax::JsonPath) {
+        json_path::refuse_membership(text, end)?;
+    }
     let mut lexer = Lexer { text, pos: end };
     lexer.blanks()?;
     if lexer.rest().is_empty() {
-        return Ok(Condition { pointer, comparison: None });
+        return Ok(Condition::new(pointer, None));
     }
     let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol()))
     else {
@@ -99,12 +109,15 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Cond
     // In JSONPath single quotes delimit text, where in notation they delimit bytes.
     if matches!(syntax, Syntax::JsonPath) && lexer.rest().trim_start().starts_with('\'') {
         lexer.blanks()?;
-        let value = json_path::last_string(lexer)?;
-        return Ok(Condition { pointer, comparison: Some((operator, value)) });
+        return Ok(Condition::new(pointer, Some((operator, json_path::last_string(lexer)?))));
     }
     let value = notation(lexer.rest(), Items::One, code_points).encode_prefix();
     let (value, _) = value.map_err(|error| error.shifted(lexer.pos))?;
-    Ok(Condition { pointer, comparison: Some((operator, value)) })
+    Ok(Condition {
+        pointer,
+        comparison: Some((operator, value)),
+        exact_time: json_path::exact_time(lexer.rest()),
+    })
 }
 
 /// A JSON Pointer has no closing mark. It ends at the first operator, one after a space if there

@@ -58,6 +58,11 @@ impl SyntaxError {
         self
     }
 
+    pub(crate) fn more_help(mut self, help: String) -> Self {
+        self.0.help = self.0.help.take().map(|first| format!("{first}\nhelp: {help}"));
+        self
+    }
+
     pub(crate) fn moved_to(mut self, span: Range<usize>) -> Self {
         self.0.span = span;
         self

@@ -24,7 +24,8 @@ pub use cbor_form::check_literal;
 pub use condition::{Condition, Operator, holds};
 pub use error::{Cause, SyntaxError};
 pub use json_path::{
-    Expression, Function, Pattern, Segment, Selector, Slice, is_json_path, is_singular, write_key,
+    Expression, Function, Pattern, Segment, Selector, Slice, exact_time, is_json_path, is_singular,
+    write_key,
 };
 pub use notation::{Items, Notation};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};

@@ -4,7 +4,7 @@ use alloc::{boxed::Box, string::String, vec::Vec};
 
 use cbor_pointer_wire::tag;
 
-use crate::Segment;
+use crate::{Function, Segment};
 
 /// The numbers that stand for the draft's unassigned code points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +31,8 @@ pub enum Pointer {
     Absolute(Path),
     /// A way from what other steps select.
     Relative(Box<Relative>),
+    /// A function of the matches of a JSONPath query.
+    Call(Function, Box<Self>),
 }
 
 /// Steps, all of one form.

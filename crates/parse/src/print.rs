@@ -64,6 +64,7 @@ impl Display for Pointer {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let relative = match self {
             Self::Absolute(path) => return path.fmt(f),
+            Self::Call(function, query) => return write!(f, "{}({query})", function.name()),
             Self::Relative(relative) => relative,
         };
         write!(f, "{}", relative.up)?;

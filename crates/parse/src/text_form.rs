@@ -37,12 +37,13 @@ impl Pointer {
         code_points: CodePoints,
     ) -> Parsed<Self> {
         match syntax {
-            Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| match text.starts_with('/') {
-                true => error.help("this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?"),
-                false => error,
+            Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| {
+                const COMMENT: &str = "this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?";
+                let help = text.starts_with('/').then(|| COMMENT.into()).or_else(|| json_path::in_braces(text));
+                help.into_iter().fold(error, SyntaxError::help)
             }),
-            Syntax::JsonPath => json_path::parse(text).map(Self::Absolute),
-Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
+            Syntax::JsonPath => json_path::parse(text),
+            Syntax::Json => json_pointer::parse(text).map(Self::Absolute),
             Syntax::Fragment => json_pointer::parse_fragment(text).map(Self::Absolute),
             Syntax::Relative(origin) => relative::parse(text, origin, code_points),
         }

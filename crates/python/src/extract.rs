@@ -10,7 +10,7 @@ use std::thread;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, RecordBatch};
 use arrow_schema::DataType;
-use cbor_pointer::front::as_one_run;
+use cbor_pointer::front::{Doubts, as_one_run};
 use cbor_pointer::{Batch, QuerySet, front};
 use pyo3::prelude::*;
 
@@ -49,6 +49,22 @@ pub fn sample(set: &QuerySet, column: &mut BinaryColumn) -> Result<Sample, Failu
         index += 1;
     }
     Ok(sample)
+}
+
+/// The notes on the comparisons that cannot work in the first rows, which stay in `column`.
+pub fn notes_on(doubts: &Doubts, column: &mut BinaryColumn) -> Result<Vec<String>, Failure> {
+    let mut notes = Vec::new();
+    let (mut left, mut index) = (SAMPLE_RECORDS, 0);
+    while left > 0
+        && doubts.is_open()
+        && let Some(chunk) = column.peek(index)?
+    {
+        let piece = chunk.slice(0, chunk.len().min(left));
+        let rows = rows_of(&piece).0.into_iter().flatten().take_while(|_| doubts.is_open());
+        notes.extend(rows.flat_map(|row| doubts.notes_after(row)));
+        (left, index) = (left - piece.len(), index + 1);
+    }
+    Ok([notes, doubts.last_notes()].concat())
 }
 
 /// With 0 `threads`, uses one for each core.

@@ -8,6 +8,7 @@ mod extract;
 mod failure;
 mod interpreter;
 mod item;
+mod notes;
 mod pointer;
 mod query;
 mod query_set;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cbor_pointer::front::{Cursor, Output};
+use cbor_pointer::front::{Cursor, Doubts, Output};
 use cbor_pointer::{Edit, Error, Scope};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
@@ -11,6 +11,7 @@ use crate::buffer::Buffer;
 use crate::choice;
 use crate::failure::{Failure, guarded, worded};
 use crate::item::Item;
+use crate::notes::{warn, warn_of};
 use crate::pointer::{self, Dialect, NewArguments};
 use crate::value::Object;
 
@@ -20,6 +21,7 @@ pub struct Query {
     compiled: Arc<cbor_pointer::Query>,
     /// It addresses the data and not the encoding.
     is_data: bool,
+    doubts: Doubts,
     text: String,
     dialect: Dialect,
 }
@@ -37,7 +39,13 @@ impl Query {
             let compiled =
                 Arc::new(cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options));
             let is_data = Output::of(compiled.plan(), 0).is_data;
-            Ok(Self { is_data, compiled, text: pointer, dialect })
+            Ok(Self {
+                is_data,
+                doubts: Doubts::of_query(&compiled),
+                compiled,
+                text: pointer,
+                dialect,
+            })
         })
     }
 
@@ -67,7 +75,8 @@ impl Query {
 
     /// Searches every record of a sequence, checking each one whole.
     fn each(this: Py<Self>, data: &Bound<'_, PyAny>) -> PyResult<Each> {
-        Ok(Each { query: this, data: Some(Buffer::new(data)?), cursor: Cursor::default() })
+        let doubts = this.get().doubts.afresh();
+        Ok(Each { query: this, doubts, data: Some(Buffer::new(data)?), cursor: Cursor::default() })
     }
 
     /// Why `get` finds nothing in `data`, or `None` if it finds something.
@@ -133,6 +142,7 @@ impl Query {
         data: &Bound<'_, PyAny>,
         search: impl FnOnce(&cbor_pointer::Query, &[u8]) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
+        warn_of(&self.doubts, data)?;
         let query = self.compiled.clone();
         Buffer::new(data)?.read_once(data.py(), move |bytes| Ok(search(&query, bytes)?))
     }
@@ -168,6 +178,7 @@ pub struct Each {
     /// Let go at the end or at an error, so that its owner can be resized or closed.
     data: Option<Buffer>,
     cursor: Cursor,
+    doubts: Doubts,
 }
 
 #[pymethods]
@@ -180,7 +191,15 @@ impl Each {
         // `list` and `sum` run no Python code between the steps.
         py.check_signals()?;
         let Some(data) = self.data.take() else { return Ok(None) };
+        let start = self.cursor.pos;
         let answer = data.read(py, |bytes| self.step(bytes))?;
+        if self.doubts.is_open() {
+            let look = |bytes: &[u8]| match bytes.get(start..self.cursor.pos) {
+                Some(record @ [_, ..]) => Ok(self.doubts.notes_after(record)),
+                _ => Ok(self.doubts.last_notes()),
+            };
+            warn(py, data.read(py, look)?)?;
+        }
         self.data = answer.is_some().then_some(data);
         Ok(answer)
     }

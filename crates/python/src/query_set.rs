@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use cbor_pointer::{Scope, front::Output};
+use cbor_pointer::Scope;
+use cbor_pointer::front::{Doubts, Output};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyMapping};
 
 use crate::arrow::BinaryColumn;
 use crate::buffer::Buffer;
-use crate::extract::{extract, sample};
+use crate::extract::{extract, notes_on, sample};
 use crate::failure::{Failure, guarded};
 use crate::item::Item;
+use crate::notes::{warn, warn_of};
 use crate::pointer::{self, Dialect, NewArguments, Texts};
 use crate::scan::{Job, Records, Scan, opener, sources};
 use crate::table::{Extras, Layout, Table, fields};
@@ -21,6 +23,7 @@ use crate::waiting::on_helper;
 #[pyclass(frozen, module = "cbor_pointer")]
 pub struct QuerySet {
     compiled: cbor_pointer::QuerySet,
+    doubts: Doubts,
     names: Vec<String>,
     texts: Vec<String>,
     conditions: Vec<String>,
@@ -52,21 +55,24 @@ impl QuerySet {
         let dialect = Dialect { tags: tags.to_owned(), resolve, embedded };
         let options = dialect.options()?;
         let conditions = Texts::all(r#where);
-        let compiled = guarded(|| {
+        let (compiled, doubts) = guarded(|| {
             let parse = |(name, text): &(String, String)| {
                 pointer::parse(text).map_err(|it| it.in_column(name))
             };
             let parsed = pairs.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
             let tests = conditions.iter().map(|text| pointer::parse_condition(text));
             let tests = tests.collect::<Result<Vec<_>, _>>()?;
-            Ok::<_, Failure>(cbor_pointer::QuerySet::compile(&parsed, &tests, &options))
+            let compiled = cbor_pointer::QuerySet::compile(&parsed, &tests, &options);
+            let named: Vec<_> = conditions.iter().cloned().zip(tests).collect();
+            Ok::<_, Failure>((compiled, Doubts::new(&parsed, &named, &options)))
         })?;
         let (names, texts) = pairs.into_iter().unzip();
-        Ok(Self { compiled, names, texts, conditions, dialect })
+        Ok(Self { compiled, doubts, names, texts, conditions, dialect })
     }
 
     /// The matches in the item at the front of `data`, by name. `None` if a condition fails.
     fn get<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        warn_of(&self.doubts, data)?;
         let set = self.compiled.clone();
         let answers = Buffer::new(data)?.read_once(data.py(), move |bytes| answers(&set, bytes))?;
         answers.map(|answers| self.names.iter().zip(answers).into_py_dict(data.py())).transpose()
@@ -96,13 +102,19 @@ impl QuerySet {
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
             let mut column = BinaryColumn::import(column)?;
             // Even releasing a stream may wait for a thread that needs the GIL.
-            let (batches, schema) = py.detach(|| {
+            let (batches, schema, notes) = py.detach(|| {
+                let notes = notes_on(&self.doubts.afresh(), &mut column)?;
                 let layout = match given {
                     Some(layout) => layout,
                     None => layout(sample(&self.compiled, &mut column)?.fields(&self.names))?,
                 };
-                PyResult::Ok((extract(&self.compiled, column, &layout, threads)?, layout.schema))
+                PyResult::Ok((
+                    extract(&self.compiled, column, &layout, threads)?,
+                    layout.schema,
+                    notes,
+                ))
             })?;
+            warn(py, notes)?;
             Table::wrap(py, schema, batches)
         })
     }
@@ -157,7 +169,7 @@ impl QuerySet {
                     )?
                 }
             };
-            Ok(Scan(Arc::new(Job { records, layout, threads })))
+            Ok(Scan(Arc::new(Job { records, layout, threads, doubts: self.doubts.afresh() })))
         })
     }
 

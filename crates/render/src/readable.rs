@@ -13,7 +13,6 @@ use num_bigint::BigUint;
 use crate::{ByteStrings, Result, embedded_json, into_string, write_hex};
 
 const UUID: u64 = 37;
-const EPOCH_DATE: u64 = 100;
 const NETWORK_ADDRESS: u64 = 260;
 const EMBEDDED_JSON: u64 = 262;
 /// More zeros than this are written as an exponent.
@@ -41,7 +40,7 @@ pub(crate) fn meaning(data: &[u8], pos: usize, head: Head) -> Result<Option<Read
     let content = Head::read(data, head.end)?;
     let text = match (head.arg, content.major) {
         (tag::EPOCH_TIME, _) => time(content),
-        (EPOCH_DATE, _) => content.integer().and_then(|days| {
+        (tag::EPOCH_DATE, _) => content.integer().and_then(|days| {
             Some(civil_time(i64::try_from(days * 86_400).ok()?)?.to_string()[..10].into())
         }),
         (tag::DECIMAL | tag::BIGFLOAT, Major::Array) => {

@@ -132,6 +132,12 @@ impl Staged {
         Ok(true)
     }
 
+    /// The next bytes, which are still to be read.
+    pub fn ahead(&mut self) -> io::Result<&[u8]> {
+        self.fill()?;
+        Ok(&self.ready.bytes[self.taken..])
+    }
+
     /// Puts back bytes that were read from input without frames.
     pub fn unread(&mut self, bytes: &[u8]) {
         self.ready.bytes.splice(..core::mem::take(&mut self.taken), bytes.iter().copied());

@@ -5,12 +5,13 @@ use core::cmp::Ordering;
 use cbor_pointer_wire::{Head, Major, Number, equivalent, normalize_by_value, read_string};
 
 use crate::Result;
-use crate::condition::Instant;
 use crate::exact::Exact;
+use crate::instant::Instant;
 
 /// How two items without references compare; `None` is unequal and unordered.
 ///
-/// A tagged item stands for its content against one without a tag, unless it is one of the `literals`.
+/// A tagged item stands for its content against one without a tag. One of the `literals` that is a time
+/// compares with whatever can be one.
 #[inline]
 pub fn compare(left: &[u8], right: &[u8], literals: [bool; 2]) -> Result<Option<Ordering>> {
     let heads = [Head::read(left, 0)?, Head::read(right, 0)?];
@@ -25,7 +26,12 @@ pub fn compare(left: &[u8], right: &[u8], literals: [bool; 2]) -> Result<Option<
 fn tagged(mut left: &[u8], mut right: &[u8], literals: [bool; 2]) -> Result<Option<Ordering>> {
     match ([instant_in(left), instant_in(right)], literals) {
         ([Some(left), Some(right)], _) => return Ok(left.compare(&right)),
-        ([Some(_), _], [true, _]) | ([_, Some(_)], [_, true]) => return Ok(None),
+        ([Some(time), _], [true, _]) => {
+            return Ok(Instant::meant_by(right).and_then(|it| time.compare(&it)));
+        }
+        ([_, Some(time)], [_, true]) => {
+            return Ok(Instant::meant_by(left).and_then(|it| it.compare(&time)));
+        }
         _ => {}
     }
     loop {
@@ -38,18 +44,20 @@ fn tagged(mut left: &[u8], mut right: &[u8], literals: [bool; 2]) -> Result<Opti
             }
         }
     }
+    let against = |exact: Exact, other: &[u8], is_literal: bool| match Number::read(other)? {
+        number if is_literal => exact.compare_literal(&number),
+        number => exact.compare_number(&number),
+    };
     Ok(match (Exact::read(left), Exact::read(right)) {
         (Some(left), Some(right)) => left.compare(&right),
-        (Some(left), None) => Number::read(right).and_then(|right| left.compare_number(&right)),
-        (None, Some(right)) => {
-            Number::read(left).and_then(|left| right.compare_number(&left)).map(Ordering::reverse)
-        }
+        (Some(left), None) => against(left, right, literals[1]),
+        (None, Some(right)) => against(right, left, literals[0]).map(Ordering::reverse),
         (None, None) => return untagged(left, right),
     })
 }
 
 /// The head of a tag that is no part of a number.
-pub(crate) fn wrapper(item: &[u8]) -> Option<Head> {
+pub fn wrapper(item: &[u8]) -> Option<Head> {
     let is_number = || Number::read(item).is_some() || Exact::read(item).is_some();
     Head::read(item, 0).ok().filter(|head| head.major == Major::Tag && !is_number())
 }

@@ -1,16 +1,13 @@
 //! The `require` instructions, tested on the answers of a run.
 
-use alloc::{format, string::String};
 use core::cmp::Ordering;
 
 use cbor_pointer_compile::{Comparison, Plan, Test};
 use cbor_pointer_resolve::{plain, plain_part, uses_schemes};
-use cbor_pointer_wire::{
-    Budget, Head, Major, Number, equivalent, has_structure, parse_rfc3339, read_string, read_text,
-    tag,
-};
+use cbor_pointer_wire::{Budget, Head, Major, Number, equivalent, has_structure, read_string};
 
 use crate::exact::Exact;
+use crate::instant::Instant;
 use crate::{Cell, Found, Machine, Result, Sink, column, matches};
 
 /// Whether every condition of `plan` holds for a row, whose answers lie in `data` or among `aside`.
@@ -85,7 +82,13 @@ impl<S: Sink> Machine<'_, S> {
 #[inline]
 pub fn holds(plan: &Plan, test: &Test, item: &[u8]) -> bool {
     test.comparison.as_ref().is_none_or(|comparison| {
-        let order = |item: &[u8]| order(item, comparison, plan.constant(comparison.value));
+        let order = |item: &[u8]| {
+            order(
+                item,
+                comparison,
+                plan.constant(comparison.exact_time.unwrap_or(comparison.value)),
+            )
+        };
         comparison.accepts(match is_resolved(test, item) {
             true => {
                 plain(item, &mut Budget::to_expand(item.len())).ok().and_then(|item| order(&item))
@@ -132,20 +135,17 @@ fn plain_order(item: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ord
 /// Takes tags off the match until it is something that `value` can be compared with.
 #[inline(never)]
 fn order_by_meaning(whole: &[u8], comparison: &Comparison, value: &[u8]) -> Option<Ordering> {
-    let instant = Instant::read(value);
+    if let Some(wanted) = Instant::read(value) {
+        return Instant::meant_by(whole)?.compare(&wanted);
+    }
     let exact = Exact::read(value);
     let mut item = whole;
     let is_tagged = Major::of(value[0]) == Major::Tag && comparison.number.is_none();
     loop {
-        if let Some((found, wanted)) =
-            instant.as_ref().and_then(|wanted| Some((Instant::read(item)?, wanted)))
-        {
-            return found.compare(wanted);
-        }
         let number = Number::read(item);
         match (Exact::read(item), &number, &exact, &comparison.number) {
             (Some(found), _, Some(wanted), _) => return found.compare(wanted),
-            (Some(found), _, _, Some(wanted)) => return found.compare_number(wanted),
+            (Some(found), _, _, Some(wanted)) => return found.compare_literal(wanted),
             (_, Some(found), Some(wanted), _) => {
                 return wanted.compare_number(found).map(Ordering::reverse);
             }
@@ -156,53 +156,5 @@ fn order_by_meaning(whole: &[u8], comparison: &Comparison, value: &[u8]) -> Opti
             head if head.major == Major::Tag && number.is_none() => item = &item[head.end..],
             _ => return plain_order(if is_tagged { whole } else { item }, comparison, value),
         }
-    }
-}
-
-/// A time, in seconds since 1970.
-pub(crate) enum Instant {
-    /// Whole ones, and the digits that add to them, without zeros at their end.
-    Decimal(i128, String),
-    Float(f64),
-}
-
-impl Instant {
-    pub(crate) fn read(item: &[u8]) -> Option<Self> {
-        let head = Head::read(item, 0).ok().filter(|head| head.major == Major::Tag)?;
-        let content = Head::read(item, head.end).ok()?;
-        match (head.arg, content.integer()) {
-            (tag::EPOCH_TIME, Some(seconds)) => Some(Self::Decimal(seconds, String::new())),
-            (tag::EPOCH_TIME, None) => content.float().map(Self::Float),
-            (tag::DATE_TIME, _) if content.major == Major::Text => {
-                let (text, _) = read_text(item, content).ok()?;
-                let moment = parse_rfc3339(&text)?;
-                let fraction = moment.fraction.trim_end_matches('0');
-                Some(Self::Decimal(moment.seconds.into(), fraction.into()))
-            }
-            _ => None,
-        }
-    }
-
-    pub(crate) fn compare(&self, other: &Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Decimal(a, fraction), Self::Decimal(b, others)) => {
-                Some((a, fraction).cmp(&(b, others)))
-            }
-            _ => self.as_number()?.compare(&other.as_number()?),
-        }
-    }
-
-    /// A fraction in text is rounded as it would have been to write it as a float.
-    fn as_number(&self) -> Option<Number> {
-        Some(match self {
-            Self::Float(seconds) => Number::Float(*seconds),
-            Self::Decimal(seconds, fraction) if fraction.is_empty() => Number::Small(*seconds),
-            Self::Decimal(seconds, fraction) => {
-                let digits = &fraction[..fraction.len().min(26)];
-                let scaled =
-                    seconds * 10i128.pow(digits.len() as u32) + digits.parse::<i128>().ok()?;
-                Number::Float(format!("{scaled}e-{}", digits.len()).parse().ok()?)
-            }
-        })
     }
 }

@@ -1,5 +1,6 @@
 //! Numbers of every kind compared exactly, decimal fractions and bigfloats among them.
 
+use alloc::format;
 use core::cmp::Ordering;
 
 use cbor_pointer_wire::{Head, Integer, Major, Number, skip, tag};
@@ -13,6 +14,8 @@ pub(crate) struct Exact {
     mantissa: BigInt,
     twos: i128,
     fives: i128,
+    /// Whether it is a decimal fraction.
+    is_decimal: bool,
 }
 
 fn big(integer: &Integer) -> BigInt {
@@ -35,8 +38,12 @@ impl Exact {
         let mantissa = elements.more(item, &mut pos).then(|| Number::read(&item[pos..]))??;
         pos = skip(item, pos).ok()?;
         let is_pair = !elements.more(item, &mut pos) && !matches!(mantissa, Number::Float(_));
-        let fives = if head.arg == tag::DECIMAL { twos } else { 0 };
-        Some(Self { twos, fives, ..Self::of(&mantissa).filter(|_| is_pair)? })
+        Some(Self {
+            twos,
+            fives: if head.arg == tag::DECIMAL { twos } else { 0 },
+            is_decimal: head.arg == tag::DECIMAL,
+            ..Self::of(&mantissa).filter(|_| is_pair)?
+        })
     }
 
     /// `None` for NaN and the infinities.
@@ -53,7 +60,22 @@ impl Exact {
             }
             Number::Float(_) => return None,
         };
-        Some(Self { mantissa, twos, fives: 0 })
+        Some(Self { mantissa, twos, fives: 0, is_decimal: false })
+    }
+
+    /// Against a decimal fraction, a float that someone has typed is the shortest decimal that spells it.
+    pub(crate) fn compare_literal(&self, number: &Number) -> Option<Ordering> {
+        let (Number::Float(float), true) = (number, self.is_decimal) else {
+            return self.compare_number(number);
+        };
+        let text = format!("{float:e}");
+        let Some((digits, exponent)) = text.split_once('e') else {
+            return self.compare_number(number);
+        };
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        let tens = exponent.parse::<i128>().ok()? - fraction.len() as i128;
+        let mantissa = format!("{whole}{fraction}").parse::<i64>().ok()?.into();
+        self.compare(&Self { mantissa, twos: tens, fives: tens, is_decimal: true })
     }
 
     pub(crate) fn compare_number(&self, number: &Number) -> Option<Ordering> {

@@ -17,6 +17,7 @@ mod elements;
 mod embedded;
 mod exact;
 mod fork;
+mod instant;
 mod keys;
 mod machine;
 mod many;
@@ -30,8 +31,9 @@ mod trace;
 
 pub use answers::{Found, One, Sink};
 pub use cell::{Cell, RECORD, column, is_admitted, matches};
-pub use compare::compare;
+pub use compare::{compare, wrapper};
 pub use condition::{compares_plain_values, has_order, holds, passes, passes_test};
+pub use instant::{is_time, may_be_time};
 pub use machine::{Extent, Links, Machine, Root};
 pub use many::Many;
 pub use nodes::{Buffer, Copies, Emptied, Location, Node, Nodes, node_limit};

@@ -98,7 +98,12 @@ impl FaultKind {
     pub fn is_of_reference(self) -> bool {
         use FaultKind::*;
         matches!(self, Dangling | UndefinedRecord | BadRecord | Cycle | Unresolved)
-            || matches!(self, Packed | Bundled | SharedScope)
+            || self.is_of_unsupported_scheme()
+    }
+
+    /// Whether the reference is of a scheme that is never resolved.
+    pub fn is_of_unsupported_scheme(self) -> bool {
+        matches!(self, Self::Packed | Self::Bundled | Self::SharedScope)
     }
 }
 

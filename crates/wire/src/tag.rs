@@ -30,3 +30,7 @@ pub const BIGFLOAT: u64 = 5;
 pub const FIRST_RECORD: u64 = 57344;
 /// The last.
 pub const LAST_RECORD: u64 = 57599;
+/// A date as days since 1970.
+pub const EPOCH_DATE: u64 = 100;
+/// A date as RFC 3339 text.
+pub const FULL_DATE: u64 = 1004;

@@ -1,14 +1,13 @@
 //! A line for each record that passes.
 
 use alloc::{string::ToString, vec::Vec};
-use core::iter;
+use core::{iter, mem};
 
 use cbor_pointer_render::quick::Output;
 
-use super::remarks;
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
-use super::{Host, Opened, Run, Selection, Table};
+use super::{Doubts, Host, Opened, Run, Selection, Table, doubts, remarks};
 use crate::{Batch, Profile, Query, Result, Scope};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
@@ -31,8 +30,11 @@ pub struct Each<'a> {
 
 impl Each<'_> {
     /// Prints the lines of one input.
-    pub fn over(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
-        let Selection { set, columns, conditions, options } = self.selection;
+    pub fn over(&self, mut input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
+        let Selection { set, columns, conditions, options, .. } = self.selection;
+        if let Some(at) = self.at.as_ref().filter(|_| !mem::replace(&mut run.has_begun, true)) {
+            doubts::tell(Doubts::of_query(at).notes_before(&mut input)?, host);
+        }
         let mut scan = set.scan().threads(self.threads);
         scan = self.at.as_ref().map_or(scan, |at| scan.at(at));
         scan.settings.reports_left_out = self.at.is_some();
@@ -55,6 +57,7 @@ impl Each<'_> {
 
     /// Tells what there is to say after the last input.
     pub fn conclude(&self, run: &Run, host: &mut dyn Host) {
+        doubts::tell(self.selection.doubts.last_notes(), host);
         run.remarks.tell(host);
         if self.explains {
             run.remarks.explain(self.selection, self.at.is_some() && !run.is_at_limit(), host);
@@ -63,11 +66,13 @@ impl Each<'_> {
         }
     }
 
-    fn write(&self, Stretch { text, tally, remarks }: &mut Stretch, batch: Option<Batch<'_>>) {
+    fn write(&self, stretch: &mut Stretch, batch: Option<Batch<'_>>) {
+        let Stretch { text, tally, remarks, evidence } = stretch;
         let Some(batch) = batch else { return self.write_failed(text, tally) };
         if let Some(tag) = batch.0.left_out {
             return remarks.leave_out(tag, 1);
         }
+        self.selection.doubts.look(&batch, evidence);
         if self.explains {
             remarks::watch(self.selection, &batch, remarks);
         }
@@ -125,7 +130,7 @@ impl Each<'_> {
 
     /// A record that failed alone is all misses.
     fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
-        let table = self.table.as_ref().filter(|it| self.wants_all() && !it.drops_unprintable);
+        let table = self.table.as_ref().filter(|_| self.wants_all());
         let Some(table) = table else { return tally.leave_out() };
         if table.located.is_none() {
             table.plain().write_record(text, |_| iter::empty(), None, drop);

@@ -8,7 +8,7 @@ use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Message, Setting};
 
 use super::records::whole;
-use super::{Column, Note, Opened};
+use super::{Column, Doubts, Evidence, Note, Opened};
 use crate::{Edit, Error, ErrorKind, Query, QuerySet, Result, Row, Scope};
 
 pub struct EachEdit<'a> {
@@ -28,17 +28,19 @@ struct Stretch {
     /// Why the first record did not match, if that is to be told.
     miss: Option<Message>,
     refusal: Option<Error>,
+    evidence: Evidence,
 }
 
 impl EachEdit<'_> {
-    /// Passes the records to `write`. Gives whether any has changed, and otherwise perhaps why not.
+    /// Passes the records to `write`. Gives whether any has changed, and the notes.
     ///
     /// A refused record ends the run: passed on unchanged, it might still hold what was to be removed.
     pub fn over(
         &self,
         input: Opened,
         mut write: impl FnMut(&[u8]) -> ControlFlow<()> + Send,
-    ) -> Result<(bool, Option<Note>)> {
+    ) -> Result<(bool, Vec<Note>)> {
+        self.query.pointer().require_place("an edit")?;
         // The whole record, made plain if that is asked for, and the query if its misses need no edit.
         let mut pointers = vec![Column::whole().pointer];
         pointers.extend(Some(self.query.pointer()).filter(|it| !it.is_singular()).cloned());
@@ -46,12 +48,16 @@ impl EachEdit<'_> {
         let mut scan = set.scan().threads(self.threads);
         scan.settings.profile = self.change.profile;
         let mut total = Stretch::default();
+        let doubts = Doubts::of_query(self.query);
+        let mut notes = Vec::new();
         let add = |stretch: &mut Stretch, row: Row<'_>| {
             if stretch.refusal.is_none() {
+                let _ = doubts.look_at_record(&row, &mut stretch.evidence);
                 stretch.refusal = self.add(stretch, &row).err();
             }
         };
         let scanned = scan.run(input.into(), add, |stretch| {
+            notes.extend(stretch.evidence.hand_in());
             total.records += stretch.records;
             total.is_changed |= stretch.is_changed;
             total.miss = total.miss.take().or(stretch.miss);
@@ -68,7 +74,9 @@ impl EachEdit<'_> {
             None => scanned?,
         }
         let note = |miss| Note::NoMatch(Message::new("in no record. In the first, ").then(miss));
-        Ok((total.is_changed, total.miss.filter(|_| !total.is_changed).map(note)))
+        let notes = notes.into_iter().chain(doubts.last_notes()).map(Note::Remark);
+        let miss = total.miss.filter(|_| !total.is_changed).map(note);
+        Ok((total.is_changed, notes.chain(miss).collect()))
     }
 
     fn add(&self, stretch: &mut Stretch, row: &Row<'_>) -> Result<()> {

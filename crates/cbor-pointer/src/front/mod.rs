@@ -5,6 +5,7 @@
 
 #![expect(missing_debug_implementations, reason = "only our own front ends see these types")]
 
+mod doubts;
 mod each;
 mod edit;
 mod fill;
@@ -28,6 +29,7 @@ pub use cbor_pointer_input::{
 pub use cbor_pointer_scan::printing::as_one_run;
 pub use cbor_pointer_wire::{BREAK, Head, Major, Message, Setting};
 
+pub use self::doubts::{Doubts, Evidence};
 pub use self::each::Each;
 pub use self::edit::EachEdit;
 pub use self::fill::{Buffers, Cells};
@@ -37,7 +39,7 @@ pub use self::opening::{io_error, open, settings_of};
 pub use self::paths::{Listed, Paths};
 pub use self::records::Records;
 pub use self::run::Run;
-pub use self::selection::{Column, Selection, note_patterns};
+pub use self::selection::{Column, Selection, check_at, note_patterns};
 pub use self::span::Span;
 pub use self::summary::summarize;
 pub use self::table::{Conflict, Printing, Table, printers};

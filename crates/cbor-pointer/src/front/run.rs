@@ -9,7 +9,7 @@ use cbor_pointer_scan::document::{self, Halt, REFERENCES};
 use cbor_pointer_scan::{Streamed, Streamer};
 
 use super::remarks::Remarks;
-use super::{Host, MOST_REPORTS, Message, Note, Opened};
+use super::{Evidence, Host, MOST_REPORTS, Message, Note, Opened, doubts};
 use crate::{Batch, Result, Scan};
 
 /// Larger buffers of text are not kept for reuse.
@@ -22,6 +22,7 @@ pub(super) struct Stretch {
     pub(super) text: Vec<u8>,
     pub(super) tally: Tally,
     pub(super) remarks: Remarks,
+    pub(super) evidence: Evidence,
 }
 
 #[derive(Default)]
@@ -121,6 +122,7 @@ pub struct Run {
     pub matched: bool,
     pub(super) remarks: Remarks,
     pub(super) has_reports: bool,
+    pub(super) has_begun: bool,
 }
 
 impl Run {
@@ -158,8 +160,10 @@ impl Run {
             write(stretch, batch.ok());
         };
         let mut records = 0;
-        scan.run_streaming(input.into(), fold, streamer, |Stretch { mut text, tally, remarks }| {
+        scan.run_streaming(input.into(), fold, streamer, |stretch| {
+            let Stretch { mut text, tally, remarks, evidence } = stretch;
             self.remarks.add(remarks);
+            doubts::tell(evidence.hand_in(), host);
             tally.offset.into_iter().for_each(|offset| host.reach(offset));
             let first_record = records;
             records += tally.records;

@@ -4,8 +4,8 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 
 use cbor_pointer_vm::has_order;
 
-use super::{Host, Note};
-use crate::{Condition, Operator, Options, Plan, Pointer, Query, QuerySet};
+use super::{Doubts, Host, Note};
+use crate::{Condition, Error, Operator, Options, Plan, Pointer, Query, QuerySet};
 
 /// A pointer, and the name given to its column.
 pub struct Column {
@@ -38,6 +38,7 @@ pub struct Selection {
     /// Each after what notes call it.
     pub(super) conditions: Vec<(String, Condition)>,
     pub set: QuerySet,
+    pub(super) doubts: Doubts,
 }
 
 impl Selection {
@@ -48,7 +49,23 @@ impl Selection {
     ) -> Self {
         let pointers: Vec<_> = columns.iter().map(|column| column.pointer.clone()).collect();
         let tests: Vec<_> = conditions.iter().map(|(_, condition)| condition.clone()).collect();
-        Self { set: QuerySet::compile(&pointers, &tests, &options), options, columns, conditions }
+        let set = QuerySet::compile(&pointers, &tests, &options);
+        Self {
+            set,
+            doubts: Doubts::new(&pointers, &conditions, &options),
+            options,
+            columns,
+            conditions,
+        }
+    }
+
+    /// Notes that a count of records is not that of the matches.
+    pub fn note_counted(&self, host: &mut dyn Host) {
+        if let Some(Column { pointer, .. }) =
+            self.columns.iter().find(|it| !it.pointer.is_singular())
+        {
+            host.tell(Note::Remark(format!("this counts the records that have a match; for the matches in each, ask for count({pointer})")));
+        }
     }
 
     /// The pointer of one column, compiled by itself.
@@ -69,6 +86,11 @@ impl Selection {
         }
         note_patterns(self.set.plan(), host);
     }
+}
+
+/// Refuses a function as the place of the records.
+pub fn check_at(at: &Query) -> Result<(), Error> {
+    at.pointer().require_place("taking records")
 }
 
 /// Notes a pattern that RFC 9535 has match nothing, rather than be an error.

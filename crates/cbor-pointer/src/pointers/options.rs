@@ -146,6 +146,7 @@ impl Options {
             Syntax::Json => Parser::Json,
             Syntax::JsonFragment => Parser::Fragment,
             Syntax::RelativeTo(origin) => {
+                origin.require_place("an origin")?;
                 let origin = origin.absolute("an origin cannot itself be relative")?;
                 if !origin.is_singular() {
                     let message = "an origin is one item, and this query can select several";

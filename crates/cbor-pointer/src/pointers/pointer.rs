@@ -37,6 +37,8 @@ fn pointer_error(error: SyntaxError) -> Error {
 
 impl Pointer {
     /// Parses a CBOR Pointer in diagnostic notation, or JSONPath if the text starts with `$` or `.`.
+    ///
+    /// One of `length`, `count`, `keys` and `tag` may stand around JSONPath, as in `length($.items)`.
     pub fn new(text: &str) -> Result<Self> {
         Self::with_options(text, &Options::new())
     }
@@ -107,10 +109,22 @@ impl Pointer {
         encoded.ok_or_else(|| Error::new(ErrorKind::Pointer, REFUSAL, None))
     }
 
+    /// Refuses a function where a place in the data is wanted.
+    pub(crate) fn require_place(&self, user: &str) -> Result<()> {
+        let parse::Pointer::Call(function, query) = &self.parsed else { return Ok(()) };
+        let message = format_args!(
+            "{user} needs a place in the data, such as {query}, and {}(…) only tells of one",
+            function.name()
+        );
+        Err(Error::new(ErrorKind::Pointer, message, None))
+    }
+
     pub(crate) fn absolute(&self, refusal: &str) -> Result<&Path> {
         match &self.parsed {
             parse::Pointer::Absolute(path) => Ok(path),
-            parse::Pointer::Relative(_) => Err(Error::new(ErrorKind::Pointer, refusal, None)),
+            parse::Pointer::Relative(_) | parse::Pointer::Call(..) => {
+                Err(Error::new(ErrorKind::Pointer, refusal, None))
+            }
         }
     }
 }
@@ -132,7 +146,7 @@ impl fmt::Display for Pointer {
 impl fmt::Debug for Pointer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.parsed {
-            parse::Pointer::Absolute(path) => write!(f, "Pointer({path})"),
+            parse::Pointer::Absolute(_) | parse::Pointer::Call(..) => write!(f, "Pointer({self})"),
             parse::Pointer::Relative(relative) => {
                 write!(f, "Pointer({self} from {})", relative.origin)
             }
@@ -154,7 +168,7 @@ pub struct Condition(pub(crate) parse::Condition);
 impl Condition {
     /// The condition that `pointer` matches.
     pub fn exists(pointer: Pointer) -> Self {
-        Self(parse::Condition { pointer: pointer.parsed, comparison: None })
+        Self(parse::Condition::new(pointer.parsed, None))
     }
 
     /// Compares what `pointer` selects with `value`, which is encoded and never read as text.
@@ -173,7 +187,7 @@ impl Condition {
     ) -> Result<Self> {
         let value = crate::pointers::builder::encode(value)?;
         parse::check_literal(&value).map_err(pointer_error)?;
-        Ok(Self(parse::Condition { pointer: pointer.parsed, comparison: Some((operator, value)) }))
+        Ok(Self(parse::Condition::new(pointer.parsed, Some((operator, value)))))
     }
 
     /// Parses a condition on a CBOR Pointer, such as `["status"] >= 500`.

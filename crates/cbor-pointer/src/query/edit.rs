@@ -65,6 +65,7 @@ impl Query {
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
     pub fn edit(&self, data: &[u8], change: Edit<'_>) -> Result<Option<Vec<u8>>> {
+        self.pointer().require_place("an edit")?;
         let sequence = change.sequence || self.plan.declares_sequence();
         let conforms = |data: &[u8]| {
             let profile = change.profile.unwrap_or(Profile::WellFormed);

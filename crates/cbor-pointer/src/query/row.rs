@@ -50,6 +50,12 @@ impl<'a> Answers<'a> {
         self.0.passes()
     }
 
+    /// Whether the pointer of a condition has matched.
+    #[cfg(feature = "front")]
+    pub(crate) fn meets_value(&self, condition: usize) -> bool {
+        self.in_slot(self.0.plan.tests()[condition].slot).is_some()
+    }
+
     #[inline(always)]
     fn in_slot(&self, slot: usize) -> Option<Item<'a>> {
         self.item(self.0.cells[column(slot)])

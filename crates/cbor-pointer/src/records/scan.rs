@@ -37,6 +37,7 @@ pub struct Scan<'q> {
     /// `None` leaves these to their defaults, which are worked out when the scan runs.
     threads: Option<usize>,
     max_record: Option<usize>,
+    at: Option<&'q Query>,
 }
 
 fn cores() -> usize {
@@ -45,7 +46,7 @@ fn cores() -> usize {
 
 impl<'q> Scan<'q> {
     pub(crate) fn new(plan: &'q Plan) -> Self {
-        Self { settings: scan::Scan::new(plan), threads: None, max_record: None }
+        Self { settings: scan::Scan::new(plan), threads: None, max_record: None, at: None }
     }
 
     /// Sets how many threads search. The default, and 0, mean one for each core.
@@ -79,6 +80,7 @@ impl<'q> Scan<'q> {
     /// An item of over 4 MiB from a file or a reader is streamed, as by a [`DocumentReader`](crate::DocumentReader),
     /// and the limit on a record then holds for each element.
     pub fn at(mut self, array: &'q Query) -> Self {
+        self.at = Some(array);
         let path = array.pointer().absolute("");
         let is_json = path.is_ok_and(|path| matches!(path.form, Form::Json | Form::JsonPath));
         let tags = if is_json { crate::Tags::Any } else { array.tags }.via();
@@ -194,6 +196,7 @@ impl<'q> Scan<'q> {
         streamer: Option<&scan::Streamer<'_, T>>,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<()> {
+        self.at.map_or(Ok(()), |at| at.pointer().require_place("taking records"))?;
         let map = |folded: &mut T, batch: Result<scan::Batch<'_>, Rejected<'_>>| {
             fold(folded, batch.map(Batch))
         };

@@ -39,7 +39,7 @@ fn bombs_that_are_each_within_the_limits_do_not_add_up() {
     let bombs = bomb(20).repeat(40);
     let repeats = format!("256([{:?}{}])", "x".repeat(2000), ", 25(0)".repeat(1000));
     let repeats = from_notation(&repeats).unwrap().repeat(40);
-    let deep = [vec![0x81; 150], vec![0]].concat().repeat(400);
+    let deep = [vec![0x81; 150], vec![0]].concat().repeat(1000);
     for (text, resolves, data, limit) in [
         ("", false, &repeats, Limit::Expansion),
         ("/20", false, &bombs, Limit::Expansion),

@@ -16,7 +16,7 @@ use cbor_pointer_testkit::json_path::random_query;
 use cbor_pointer_testkit::pointer::{Form, random_path};
 use cbor_pointer_testkit::reference::Mode;
 use cbor_pointer_testkit::references::with_references;
-use cbor_pointer_testkit::tree::{Node, decode, decode_records};
+use cbor_pointer_testkit::tree::{Node, Value, decode, decode_records};
 use cbor_pointer_testkit::{Rng, files, for_seeds, unhex};
 use ways::{Outcome, one_answer, outcome};
 
@@ -95,6 +95,49 @@ fn references_give_the_answer_of_the_plain_data_in_every_way() {
             usize::from(found.is_ok_and(|found| !found.is_empty()) && spelled != plain.bytes);
     });
     assert!(matched > 600, "{matched}");
+}
+
+#[test]
+fn functions_follow_from_the_matches_in_every_way() {
+    let mut answered = 0;
+    for_seeds(1000, |rng| {
+        let (plain, spelled) = both(rng);
+        let located = Query::new("$..*").unwrap().all_with_paths(&plain.bytes).unwrap_or_default();
+        let query = match located.get(rng.usize(..=located.len() * 3 / 2)) {
+            Some((path, _)) => path.clone(),
+            None => format!("${}", random_query(rng, &plain)),
+        };
+        let Ok(matches) = Query::new(&query).unwrap().all(&plain.bytes) else { return };
+        let first = matches.first().map(|item| decode(item.encoded()).unwrap());
+        let name = ["count", "length", "keys", "tag"][rng.usize(..4)];
+        let Ok(pointer) = Pointer::new(&format!("{name}({query})")) else { return };
+        let number = |number: u64| Some(Some(number.to_string()));
+        // Tags and byte strings, which some of the functions look into, are left to cases.
+        let wanted = match (name, first.as_ref().map(|node| &node.value)) {
+            ("count", _) => number(matches.len() as u64),
+            ("tag", Some(Value::Tag(tag, _))) if *tag != 55799 => number(*tag),
+            (_, Some(Value::Tag(..) | Value::Bytes(..))) => None,
+            ("length", Some(Value::Text(text))) => {
+                str::from_utf8(text).ok().and_then(|text| number(text.chars().count() as u64))
+            }
+            ("length", Some(Value::Array(elements))) => number(elements.len() as u64),
+            ("length", Some(Value::Map(entries))) => number(entries.len() as u64),
+            ("keys", Some(Value::Map(entries))) => {
+                let keys: Option<Vec<_>> = entries.iter().map(|(key, _)| key.notation()).collect();
+                keys.map(|keys| Some(format!("[{}]", keys.join(", "))))
+            }
+            _ => Some(None),
+        };
+        let context = format!("{pointer:?} in {}", Item::new(&spelled).unwrap());
+        let of_plain = one_answer(&pointer, &[parsed(&query)], &auto(), &plain.bytes);
+        assert_same_data(&one_answer(&pointer, &[], &auto(), &spelled), &of_plain, &context);
+        if let Some(wanted) = wanted {
+            answered += usize::from(name != "count" && wanted.is_some());
+            let wanted = wanted.iter().map(|text| from_notation(text).unwrap()).collect();
+            assert_same_data(&of_plain, &Ok(wanted), &context);
+        }
+    });
+    assert!(answered > 60, "{answered}");
 }
 
 #[test]

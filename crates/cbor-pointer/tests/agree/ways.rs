@@ -88,7 +88,7 @@ fn inner(pointer: &Pointer) -> parse::Pointer {
     let parsed =
         |text: &str, syntax| parse::Pointer::parse(text, syntax, CodePoints::default()).unwrap();
     let absolute = |text: &str| match text.chars().next() {
-        Some('$') => parsed(text, Syntax::JsonPath),
+        Some('$' | 'c' | 'k' | 'l' | 't') => parsed(text, Syntax::JsonPath),
         Some('/') | None => parsed(text, Syntax::Json),
         Some(_) => parsed(text, Syntax::Cbor),
     };

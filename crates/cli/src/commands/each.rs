@@ -7,7 +7,7 @@ use cbor_pointer::Profile;
 use cbor_pointer::front::{self, Column, Run, note_patterns};
 
 use crate::args::{Pointers, Printing, Reading, Threads, profiles};
-use crate::failure::{Result, Status, explains, tell};
+use crate::failure::{Failure, Result, Status, explains, tell};
 use crate::input::{self, Input};
 use crate::output::{Console, print, table};
 use crate::pointers::Reader;
@@ -66,7 +66,11 @@ pub(crate) fn each(args: &Each) -> Result {
     let selection = &reader.select(columns, &args.conditions)?;
     let mut console = Console::default();
     selection.note_flaws(&mut console);
+    if args.count {
+        selection.note_counted(&mut console);
+    }
     let at = args.at.as_deref().map(|text| reader.absolute(text)).transpose()?;
+    at.iter().try_for_each(front::check_at).map_err(Failure::usage)?;
     at.iter().for_each(|at| note_patterns(at.plan(), &mut console));
     let settings = input::settings(&args.reading, &reader)?;
     let table = (!args.count).then(|| table(selection, &args.printing, args.cid, args.paths));

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use cbor_pointer::front::{Bytes, EachEdit, Host, note_patterns};
+use cbor_pointer::front::{Bytes, Doubts, EachEdit, Host, note_patterns};
 use cbor_pointer::{Edit, ErrorKind, Item, Scope};
 
 use super::check::is_no_document;
@@ -100,8 +100,9 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         ErrorKind::Pointer => Failure::usage(error),
         _ => label.document_error(error, "use --each to edit every one, or --seq to index them"),
     })?;
+    let scope = if args.seq { Scope::Sequence } else { Scope::Document };
+    Doubts::of_query(&query).tell_of(document, scope, &mut Console::default());
     let Some(edited) = edited else {
-        let scope = if args.seq { Scope::Sequence } else { Scope::Document };
         if let Some(Ok(Some(miss))) = explains.then(|| query.explain_miss(document, scope)) {
             tell("no match", worded(&miss.offset_by(label.offset)));
         }
@@ -124,8 +125,8 @@ fn edit_each(edit: &EachEdit<'_>, mut input: Input, offset: usize, to: Destinati
         ErrorKind::Pointer => Failure::usage(error),
         _ => input.label.error(error),
     });
-    let (is_changed, note) = writer.finish(written.and(edited))?;
-    note.into_iter().for_each(|note| Console::default().tell(note));
+    let (is_changed, notes) = writer.finish(written.and(edited))?;
+    notes.into_iter().for_each(|note| Console::default().tell(note));
     Ok(Status::of_match(is_changed))
 }
 

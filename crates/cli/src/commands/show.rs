@@ -45,7 +45,7 @@ pub(crate) fn show(args: &Show) -> Result {
         let selection =
             &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
         let mut table = table(selection, &args.printing, false, false)?;
-        table.drops_unprintable = true;
+        table.drops_unsupported = true;
         let each = Each {
             selection,
             table: Some(table),

@@ -40,6 +40,7 @@ fn commands() {
         "more-values.jsonl",
         "paths.jsonl",
         "more-paths.jsonl",
+        "questions.jsonl",
     ]
     .into_iter()
     .flat_map(|name| rows(fixture(name)))

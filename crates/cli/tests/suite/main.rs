@@ -11,4 +11,5 @@ mod large;
 mod locate;
 #[cfg(unix)]
 mod manual;
+mod query_hints;
 mod run;

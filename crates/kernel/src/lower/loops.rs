@@ -28,10 +28,14 @@ fn is_supported(plan: &Plan, pc: Pc) -> bool {
             !plan.opens_embedded()
                 && matches!(over(plan, pc.next()), Some(Over::All | Over::Key(_)))
         }
-        PathInstr::Union | PathInstr::Call(_) | PathInstr::Once => false,
+        PathInstr::Union | PathInstr::Apply(_) | PathInstr::Call(_) | PathInstr::Once => false,
         PathInstr::Nodes | PathInstr::Wildcard | PathInstr::Filter | PathInstr::EndQuery(_) => true,
-        PathInstr::Or | PathInstr::And | PathInstr::Not => true,
-        PathInstr::Compare(_) | PathInstr::Literal(_) => true,
+        PathInstr::Or
+        | PathInstr::And
+        | PathInstr::Not
+        | PathInstr::Compare(_)
+        | PathInstr::Literal(_)
+        | PathInstr::Time { .. } => true,
     }
 }
 

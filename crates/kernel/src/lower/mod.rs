@@ -92,6 +92,7 @@ fn is_supported(plan: &Plan, instr: &Instr) -> bool {
             !select.cases.key || Major::of(plan.constant(select.key.constant)[0]) <= Major::Text
         }
         Instr::Unwrap { sequence, .. } => !sequence,
+        Instr::Path { instr: PathInstr::Apply(_), .. } => false,
         Instr::Up { shift, .. } => shift == 0,
         Instr::FilterLoop { .. } | Instr::Judge(_) => false,
         Instr::AsSequence { .. } | Instr::Name => false,

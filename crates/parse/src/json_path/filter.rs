@@ -52,6 +52,7 @@ impl Parser<'_> {
         let left = self.operand()?;
         let mut operators = Operator::ALL.into_iter().filter(|_| !is_negated);
         let end = self.lexer.pos;
+        self.refuse_membership(start, false)?;
         let Some(operator) = operators.find(|operator| self.eat_after_blanks(operator.symbol()))
         else {
             return self.check_test(&left, start).map(|()| left);
@@ -69,11 +70,15 @@ impl Parser<'_> {
     }
 
     /// A query, a call or a literal.
-    fn operand(&mut self) -> Parsed<Expression> {
+    pub(super) fn operand(&mut self) -> Parsed<Expression> {
+        let start = self.lexer.pos;
         let from_root = self.lexer.eat("$");
         if from_root || self.lexer.eat("@") {
-            return Ok(Expression::Query { from_root, segments: self.segments()? });
+            let segments = self.segments()?;
+            self.refuse_method(start, &segments)?;
+            return Ok(Expression::Query { from_root, segments });
         }
+        self.refuse_contains()?;
         match self.function()? {
             Some(function) => self.nested(|parser| parser.call(function)),
             None => self.literal(),
@@ -87,9 +92,9 @@ impl Parser<'_> {
         let name = take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
         let Some(name) = self.lexer.take(terminated(name, char('('))) else { return Ok(None) };
         let error = |message| SyntaxError::new(start..start + name.len(), message);
-        match Function::ALL.into_iter().find(|function| function.name() == name) {
+        match Function::IN_FILTERS.into_iter().find(|function| function.name() == name) {
             None => Err(error("unknown function")
-                .help("the functions are length, count, match, search and value")),
+                .help("the functions are length, count, match, search, value and tag; keys stands only around a whole query")),
             Some(function) if function.is_test() && !cfg!(feature = "regex") => {
                 Err(error("this build has no regular expressions")
                     .help("turn on the feature `regex` of cbor-pointer"))
@@ -139,7 +144,7 @@ impl Parser<'_> {
         Ok(pattern)
     }
 
-    fn close(&mut self) -> Parsed<()> {
+    pub(super) fn close(&mut self) -> Parsed<()> {
         self.blanks();
         if self.lexer.eat(")") { Ok(()) } else { Err(self.unclosed("`)`")) }
     }

@@ -2,7 +2,7 @@
 
 use alloc::{string::String, vec, vec::Vec};
 
-use cbor_pointer_wire::{Major, write_float, write_string};
+use cbor_pointer_wire::{Major, parse_rfc3339, write_float, write_string};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while_m_n};
 use nom::character::complete::{alpha1, char, digit1, one_of};
@@ -19,6 +19,13 @@ pub(super) fn text_item(text: &str) -> Literal {
     item
 }
 
+/// If `text` is a `DT'…'` with a fraction, which notation rounds to a float, the same time with all its digits.
+pub fn exact_time(text: &str) -> Option<Literal> {
+    let (time, _) = text.trim_start().strip_prefix("DT'")?.split_once('\'')?;
+    parse_rfc3339(time).filter(|moment| !moment.fraction.is_empty())?;
+    Some([&[Major::Tag.initial(0)], &text_item(time)[..]].concat())
+}
+
 impl Parser<'_> {
     #[inline(never)]
     pub(super) fn literal(&mut self) -> Parsed<Expression> {
@@ -28,7 +35,10 @@ impl Parser<'_> {
         let encoded = match self.lexer.peek() {
             Some('\'' | '"') => self.string()?,
             Some('0'..='9' | '-') => self.number()?,
-            _ if ["h'", "DT'"].iter().any(|prefix| self.lexer.rest().starts_with(prefix)) => {
+            _ if ["h'", "DT'", "dt'"]
+                .iter()
+                .any(|prefix| self.lexer.rest().starts_with(prefix)) =>
+            {
                 self.prefixed()?
             }
             _ => vec![self.lexer.take(keyword).ok_or_else(|| {
@@ -39,7 +49,7 @@ impl Parser<'_> {
         Ok(Expression::Literal(encoded, self.lexer.text[start..self.lexer.pos].into()))
     }
 
-    /// `h'…'` or `DT'…'`, as diagnostic notation has them.
+    /// `h'…'`, `DT'…'` or `dt'…'`, as diagnostic notation has them.
     pub(super) fn prefixed(&mut self) -> Parsed<Literal> {
         let start = self.lexer.pos;
         self.lexer.take((alpha1, char('\''), take_till(|c| c == '\''), opt(char('\''))));

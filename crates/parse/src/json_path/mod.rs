@@ -1,22 +1,25 @@
 //! JSONPath (RFC 9535), with byte strings and times as selectors and literals.
 
 mod filter;
+mod foreign;
 mod literal;
 mod pattern;
 mod print;
 mod segment;
 mod syntax;
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, format};
 
-use cbor_pointer_wire::limits::{self};
+use cbor_pointer_wire::limits;
 use nom::bytes::complete::take_while;
 
+pub(crate) use self::foreign::{in_braces, refuse_membership};
+pub use self::literal::exact_time;
 pub use self::pattern::Pattern;
 pub use self::print::write_key;
 pub use self::syntax::{Expression, Function, Segment, Selector, Slice, is_singular};
 use crate::notation::Lexer;
-use crate::{Form, Literal, Parsed, Path, Step, SyntaxError};
+use crate::{Form, Literal, Parsed, Path, Pointer, Step, SyntaxError};
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -26,22 +29,26 @@ struct Parser<'a> {
 
 /// Whether `text` begins as only JSONPath does.
 pub fn is_json_path(text: &str) -> bool {
-    text.starts_with(['$', '.'])
+    text.starts_with(['$', '.']) || function_around(text).is_some()
 }
 
-pub(crate) fn parse(text: &str) -> Parsed<Path> {
+fn function_around(text: &str) -> Option<Function> {
+    let is_called = |function: &Function| {
+        text.strip_prefix(function.name()).is_some_and(|rest| rest.starts_with('('))
+    };
+    Function::AROUND_QUERIES.into_iter().find(is_called)
+}
+
+pub(crate) fn parse(text: &str) -> Parsed<Pointer> {
     let mut parser = Parser::new(text);
-    let segments = parser.query()?;
-    if !parser.lexer.rest().is_empty() {
-        return Err(parser.unexpected_rest());
-    }
-    Ok(Path { form: Form::JsonPath, steps: segments.into_iter().map(Step::Segment).collect() })
+    let pointer = parser.pointer()?;
+    if parser.lexer.rest().is_empty() { Ok(pointer) } else { Err(parser.unexpected_rest()) }
 }
 
 /// Where the query ends that `text` begins with.
 pub(crate) fn end_of_query(text: &str) -> Parsed<usize> {
     let mut parser = Parser::new(text);
-    parser.query().map(|_| parser.lexer.pos)
+    parser.pointer().map(|_| parser.lexer.pos)
 }
 
 /// The string that is all the rest of a text.
@@ -60,11 +67,35 @@ impl<'a> Parser<'a> {
         Self { lexer: Lexer { text, pos: 0 }, depth: 0 }
     }
 
-    fn query(&mut self) -> Parsed<Vec<Segment>> {
+    /// A query, or a function around one.
+    fn pointer(&mut self) -> Parsed<Pointer> {
+        let Some(function) = function_around(self.lexer.text) else {
+            return self.query().map(Pointer::Absolute);
+        };
+        self.lexer.pos = function.name().len() + 1;
+        self.blanks();
+        let start = self.lexer.pos;
+        let path = self.query()?;
+        if function != Function::Count && !path.is_singular() {
+            let error = self.lexer.error_from(
+                start,
+                "this query can select several nodes, and the function takes one",
+            );
+            return Err(error.help(format!("for the number of its matches, write count({path})")));
+        }
+        self.close()?;
+        Ok(Pointer::Call(function, Box::new(Pointer::Absolute(path))))
+    }
+
+    fn query(&mut self) -> Parsed<Path> {
+        let start = self.lexer.pos;
         if !self.lexer.eat("$") && !self.lexer.rest().starts_with('.') {
             return Err(self.lexer.expected("`$`").help("a query is written like $.items[0].sku"));
         }
-        self.segments()
+        self.refuse_pipe_from_root()?;
+        let segments = self.segments()?;
+        self.refuse_method(start, &segments)?;
+        Ok(Path { form: Form::JsonPath, steps: segments.into_iter().map(Step::Segment).collect() })
     }
 
     fn unexpected_rest(&self) -> SyntaxError {

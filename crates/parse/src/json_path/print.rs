@@ -51,7 +51,8 @@ fn write_name(out: &mut impl Write, name: &str) -> fmt::Result {
 }
 
 impl Selector {
-    fn name(&self) -> Option<&str> {
+    /// The text of a name.
+    pub fn name(&self) -> Option<&str> {
         let Self::Key(key) = self else { return None };
         let head = Head::read(key, 0).ok().filter(|head| head.major == Major::Text)?;
         str::from_utf8(&key[head.end..]).ok()

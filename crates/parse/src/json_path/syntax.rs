@@ -65,7 +65,7 @@ pub enum Expression {
     Call(Function, Vec<Self>),
 }
 
-/// The functions of RFC 9535, section 2.4.
+/// The functions of RFC 9535, section 2.4, and two for CBOR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     /// Of a string, an array or a map.
@@ -78,15 +78,20 @@ pub enum Function {
     Search,
     /// Of the only node.
     Value,
+    /// The number of the outermost tag.
+    Tag,
+    /// Of a map. It stands only around a whole query.
+    Keys,
 }
 
 impl Function {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Length, Self::Count, Self::Match, Self::Search, Self::Value];
+    pub(super) const IN_FILTERS: [Self; 6] =
+        [Self::Length, Self::Count, Self::Match, Self::Search, Self::Value, Self::Tag];
+    pub(super) const AROUND_QUERIES: [Self; 4] = [Self::Length, Self::Count, Self::Keys, Self::Tag];
 
     /// What a query calls it.
     pub fn name(self) -> &'static str {
-        ["length", "count", "match", "search", "value"][self as usize]
+        ["length", "count", "match", "search", "value", "tag", "keys"][self as usize]
     }
 
     /// Whether it takes a pattern, and gives true or false.

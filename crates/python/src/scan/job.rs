@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use arrow_array::RecordBatch;
 use cbor_pointer::Batch;
+use cbor_pointer::front::{Doubts, Evidence};
 
 use super::Records;
-use super::notes::Notes;
 use super::source::Source;
 use crate::failure::Failure;
+use crate::notes::Notes;
 use crate::table::{Builder, Layout};
 use crate::waiting::Caller;
 
@@ -21,6 +22,7 @@ pub struct Job {
     pub records: Arc<Records>,
     pub layout: Layout,
     pub threads: usize,
+    pub doubts: Doubts,
 }
 
 /// The rows of one chunk, up to the first that fails.
@@ -31,6 +33,7 @@ pub struct Job {
 struct Chunk<'l> {
     rows: Option<Builder<'l>>,
     failure: Option<Failure>,
+    evidence: Evidence,
 }
 
 impl<'l> Chunk<'l> {
@@ -101,7 +104,7 @@ impl Job {
             self.records.sources.iter().take_while(|_| is_wanted()).try_for_each(|source| {
                 gatherer.earlier_records = gatherer.pending.next_record();
                 let mut scan = || {
-                    self.run_one(source, &mut gatherer, &is_wanted, notes.clone(), caller)?;
+                    self.run_one(source, &mut gatherer, &is_wanted, notes, caller)?;
                     Ok(is_wanted())
                 };
                 let scanned = match source.turn() {
@@ -110,6 +113,7 @@ impl Job {
                 };
                 scanned.map(drop).map_err(|failure| failure.in_file(&source.name))
             });
+        notes.add_all(self.doubts.last_notes());
         gatherer.flush()?;
         scanned
     }
@@ -119,11 +123,11 @@ impl Job {
         source: &Source,
         gatherer: &mut Gatherer<'l, impl FnMut(RecordBatch) + Send>,
         is_wanted: &(impl Fn() -> bool + Sync),
-        notes: Notes,
+        notes: &Notes,
         caller: &Caller,
     ) -> Result<(), Failure> {
-        let name = source.name.clone();
-        let note = move |note: &str| notes.add(format!("{name}: {note}"));
+        let (name, of_input) = (source.name.clone(), notes.clone());
+        let note = move |note: &str| of_input.add(format!("{name}: {note}"));
         let input = self.records.open(source, note, caller)?;
         let layout = &self.layout;
         let mut taken = Ok(());
@@ -134,8 +138,12 @@ impl Job {
         let threads = if source.may_stall_caller() { 1 } else { self.threads };
         let scanned = self.records.scan().threads(threads).run_batches(
             input,
-            |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),
-            |Chunk { rows, failure }| {
+            |chunk: &mut Chunk<'_>, batch| {
+                batch.iter().for_each(|batch| self.doubts.look(batch, &mut chunk.evidence));
+                chunk.push(batch, new_builder)
+            },
+            |Chunk { rows, failure, evidence }| {
+                notes.add_all(evidence.hand_in());
                 taken = gatherer.take(rows.as_ref(), failure);
                 if let (Some(mut rows), Ok(mut spare)) = (rows, spare.lock()) {
                     rows.clear();

@@ -2,7 +2,6 @@
 
 mod file_object;
 mod job;
-mod notes;
 mod once;
 mod opener;
 mod reader;

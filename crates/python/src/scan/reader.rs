@@ -6,9 +6,9 @@ use arrow_array::RecordBatch;
 use pyo3::prelude::*;
 
 use super::Job;
-use super::notes::Notes;
 use crate::failure::Failure;
 use crate::interpreter::{attach_if_pythons, call_soon};
+use crate::notes::Notes;
 use crate::waiting::Helper;
 
 /// Dropping it ends its thread at the next chunk.

@@ -4,8 +4,8 @@ use cbor_pointer::{Options, front};
 use pyo3::prelude::*;
 
 use super::file_object::FileObject;
-use super::notes::Notes;
 use super::opener;
+use crate::notes::Notes;
 use crate::value::Object;
 use crate::waiting::on_helper;
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use cbor_pointer_compile::{Instr, PathInstr, Pc, Plan, Select, Via, compile};
-use cbor_pointer_parse::{Path, Pointer, Slice, Step};
+use cbor_pointer_parse::{Form, Function, Path, Pointer, Slice, Step};
 
 /// Beyond this many levels an item is held, which bounds recursion and the plans for the rest.
 pub(super) const DEEPEST: usize = 64;
@@ -12,6 +12,8 @@ pub(super) const DEEPEST: usize = 64;
 /// A pointer, with a plan for what is left of it after each step.
 pub struct Target<'p> {
     pointer: &'p Pointer,
+    /// The function around it.
+    pub(super) function: Option<Function>,
     tags: Via,
     opens_embedded: bool,
     rests: Vec<OnceCell<Plan>>,
@@ -36,9 +38,13 @@ pub(super) enum Move<'p> {
 impl<'p> Target<'p> {
     /// `tags` are those that its steps pass.
     pub fn new(pointer: &'p Pointer, tags: Via, opens_embedded: bool) -> Self {
+        let (pointer, function) = match pointer {
+            Pointer::Call(function, query) => (&**query, Some(*function)),
+            Pointer::Absolute(_) | Pointer::Relative(_) => (pointer, None),
+        };
         let steps = if let Pointer::Absolute(path) = pointer { path.steps.len() } else { 0 };
         let rests = (0..=steps.min(DEEPEST + 1)).map(|_| OnceCell::new()).collect();
-        Self { pointer, tags, opens_embedded, rests }
+        Self { pointer, function, tags, opens_embedded, rests }
     }
 
     /// The pointer without its first `steps`.
@@ -55,6 +61,12 @@ impl<'p> Target<'p> {
         self.rests[steps].get_or_init(|| {
             compile(&[&self.rest(steps)], &[], self.tags).opening_embedded(self.opens_embedded)
         })
+    }
+
+    /// The plan that applies `function` to a match.
+    pub(super) fn plan_of(&self, function: Function) -> Plan {
+        let root = Pointer::Absolute(Path { form: Form::JsonPath, steps: Vec::new() });
+        compile(&[&Pointer::Call(function, root.into())], &[], self.tags)
     }
 
     /// Whether it resolves references.

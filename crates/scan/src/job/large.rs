@@ -184,7 +184,7 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
     }
 
     /// Does and passes up to `most` of the whole elements that have been read.
-    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> Result<Done<T>, Problem> {
+    fn at_hand(&mut self, document: &mut Large<'_, T>, most: u64) -> Result<Done<T>> {
         let mut size =
             if most > 0 { document.ahead().len().min(2 * self.job.scan.chunk_size) } else { 0 };
         let ledgers = Ledgers::of(self.records);

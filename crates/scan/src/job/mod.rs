@@ -87,7 +87,7 @@ impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
             };
             if let Some(fault) = searched.fault {
                 count += 1;
-                let Origin { base, cid } = origin;
+                let Origin { base, cid, .. } = origin;
                 (self.map)(out, Err(Rejected { fault, start: pos, base, cid, frame: None }));
             } else {
                 let batch =

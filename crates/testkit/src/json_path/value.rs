@@ -1,4 +1,4 @@
-//! Comparing and measuring values. Decimals, negative bignums and times in text are left to cases.
+//! Comparing and measuring values. Decimals, negative bignums, dates and times in text are left to cases.
 
 use std::cmp::Ordering;
 
@@ -60,10 +60,23 @@ fn instant(node: &Node) -> Option<Number> {
     }
 }
 
+/// A plain number, as a time literal takes it.
+fn seconds(node: &Node) -> Option<Number> {
+    const YEARS: std::ops::Range<f64> = -62167219200.0..253402300800.0;
+    match &node.value {
+        Value::Tag(0 | 1, _) => None,
+        Value::Tag(..) => seconds(wrapper(node)?.1),
+        Value::Integer(value) if YEARS.contains(&(*value as f64)) => number(node),
+        Value::Float(value) if YEARS.contains(value) => number(node),
+        _ => None,
+    }
+}
+
 pub(super) fn order(a: &Node, b: &Node, literals: [bool; 2]) -> Option<Ordering> {
     match (instant(a), instant(b), literals) {
         (Some(a), Some(b), _) => compare(&a, &b),
-        (Some(_), _, [true, _]) | (_, Some(_), [_, true]) => None,
+        (Some(a), _, [true, _]) => compare(&a, &seconds(b)?),
+        (_, Some(b), [_, true]) => compare(&seconds(a)?, &b),
         _ => order_of_contents(a, b),
     }
 }

@@ -3,7 +3,7 @@
 use alloc::{borrow::Cow, vec::Vec};
 use core::cmp::Ordering;
 
-use cbor_pointer_compile::{Constant, Instr, JsonPath, PathInstr, Pc};
+use cbor_pointer_compile::{Constant, Instr, PathInstr, Pc};
 use cbor_pointer_parse::{Function, Pattern, holds};
 use cbor_pointer_wire::{Head, Major, limits, read_string, tag, write_head};
 
@@ -59,12 +59,15 @@ impl<'a> Nodes<'a> {
                 Value::Logical(holds(operator, self.order(left, right)?))
             }
             PathInstr::Call(function) => self.call(pc, function, child)?,
-            PathInstr::Literal(value) => Value::Literal(value),
+            PathInstr::Literal(value) | PathInstr::Time { exact: value, .. } => {
+                Value::Literal(value)
+            }
             PathInstr::Once => self.once(pc, child)?,
             PathInstr::Query { .. } => {
                 self.query(pc, child)?.map_or(Value::Nothing, |(first, _)| Value::Node(first))
             }
             PathInstr::Nodes
+            | PathInstr::Apply(_)
             | PathInstr::Wildcard
             | PathInstr::Slice(_)
             | PathInstr::Filter
@@ -121,6 +124,11 @@ impl<'a> Nodes<'a> {
                 let value = self.evaluate(pc.next(), child)?;
                 self.length(value)?.map_or(Value::Nothing, Value::Count)
             }
+            Function::Tag => match self.evaluate(pc.next(), child)? {
+                Value::Node(node) => self.tag(node)?.map_or(Value::Nothing, Value::Count),
+                _ => Value::Nothing,
+            },
+            Function::Keys => unreachable!("the parser takes it only around a whole query"),
             Function::Match | Function::Search => {
                 let subject = self.evaluate(pc.next(), child)?;
                 let pattern = self.evaluate(self.plan.after(pc.next()), child)?;
@@ -219,7 +227,7 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(never)]
-    fn length(&mut self, value: Value) -> Result<Option<u64>> {
+    pub(super) fn length(&mut self, value: Value) -> Result<Option<u64>> {
         let begins_character = |byte: &&u8| **byte & 0xc0 != 0x80;
         match (self.string(value)?, value) {
             (Some((Major::Text, text)), _) => {
@@ -261,9 +269,8 @@ impl<'a> Nodes<'a> {
     }
 
     /// The steps that each byte earns for the patterns of a query, so that it can match any text once with each.
-    pub(super) fn steps_of_patterns(&self, path: &JsonPath) -> u64 {
+    pub(super) fn steps_of_patterns(&self, segments: impl Iterator<Item = Pc>) -> u64 {
         let plan = self.plan;
-        let Some((nodes, _)) = path.list else { return 0 };
         let positions = |pc| match (plan.instr(pc), plan.pattern(pc)) {
             (_, Some(literal)) => literal.map_or(0, |pattern| pattern.size),
             (Instr::Path { instr: PathInstr::Call(function), .. }, _) if function.is_test() => {
@@ -271,7 +278,7 @@ impl<'a> Nodes<'a> {
             }
             _ => 0,
         };
-        (nodes.0..path.emit.0).map(|pc| positions(Pc(pc)) as u64 / 8).sum()
+        segments.flat_map(|pc| pc.0..plan.after(pc).0).map(|pc| positions(Pc(pc)) as u64 / 8).sum()
     }
 
     fn run_pattern(&mut self, pattern: Option<&Pattern>, subject: &[u8]) -> Result<bool> {

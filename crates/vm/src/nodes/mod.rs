@@ -3,6 +3,7 @@
 mod buffer;
 mod children;
 mod filter;
+mod function;
 mod location;
 mod relative;
 mod segment;
@@ -10,8 +11,8 @@ mod segment;
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::iter;
 
-use cbor_pointer_compile::{Instr, JsonPath, Pc, Plan};
-use cbor_pointer_parse::Pattern;
+use cbor_pointer_compile::{Instr, JsonPath, PathInstr, Pc, Plan};
+use cbor_pointer_parse::{Function, Pattern};
 use cbor_pointer_resolve::has_references;
 use cbor_pointer_wire::{Budget, Fault, FaultKind, Ledger, Tier, Walker, limits};
 
@@ -154,15 +155,16 @@ impl<'a> Nodes<'a> {
     /// Runs `path`. If it has no [matches](Self::matches), tells where they ran out.
     pub fn select(&mut self, path: &JsonPath) -> Result<Option<Emptied>> {
         let plan = self.plan;
-        let first = path.list.map_or(Pc(0), |(nodes, _)| nodes.next());
         let next = |pc: Pc| way_to(plan, pc, path.emit);
-        let segments = iter::successors(next(first), |&pc| next(plan.after(pc)));
+        let segments = iter::successors(next(Pc(0)), |&pc| next(plan.after(pc)));
         let instrs: usize = segments.clone().map(|pc| plan.after(pc).0 - pc.0).sum();
-        self.steps_per_byte = limits::STEP_RATIO + 2 * instrs as u64 + self.steps_of_patterns(path);
+        self.steps_per_byte =
+            limits::STEP_RATIO + 2 * instrs as u64 + self.steps_of_patterns(segments.clone());
         self.ledger = self.ledger();
         (self.steps.spent, self.expansions.spent) = (0, 0);
         self.grow(0);
         self.nodes.splice(.., [self.root]);
+        let function = plan.function_before(path.emit);
         for (segment, pc) in segments.enumerate() {
             let emptied = Emptied { segment, pc, nodes: self.nodes.len(), first: self.nodes[0] };
             match *plan.instr(pc) {
@@ -172,9 +174,12 @@ impl<'a> Nodes<'a> {
                     self.go_to(|nodes, node| nodes.climb(node, levels, shift))?
                 }
                 Instr::Name => self.go_to(|nodes, node| Ok(nodes.name(node)))?,
+                Instr::Path { instr: PathInstr::Apply(function), .. } => self.apply(function)?,
                 _ => self.apply_segment(pc, 0)?,
             }
-            if self.nodes.is_empty() {
+            if self.nodes.is_empty() && function == Some(Function::Count) {
+                return self.apply(Function::Count).map(|()| None);
+            } else if self.nodes.is_empty() {
                 return Ok(Some(emptied));
             }
         }
@@ -287,9 +292,14 @@ impl<'a> Nodes<'a> {
 
 /// The first segment from `pc` on the way to `emit`, through any forks.
 fn way_to(plan: &Plan, mut pc: Pc, emit: Pc) -> Option<Pc> {
-    while let Instr::Fork(index) = *plan.instr(pc) {
-        let branches = &plan.fork(index).branches;
-        pc = branches[branches.partition_point(|&branch| branch <= emit) - 1];
+    loop {
+        pc = match *plan.instr(pc) {
+            Instr::Fork(index) => {
+                let branches = &plan.fork(index).branches;
+                branches[branches.partition_point(|&branch| branch <= emit) - 1]
+            }
+            Instr::Path { instr: PathInstr::Nodes, .. } => pc.next(),
+            _ => return (pc != emit).then_some(pc),
+        }
     }
-    (pc != emit).then_some(pc)
 }

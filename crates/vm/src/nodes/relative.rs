@@ -1,11 +1,7 @@
 //! Going up from the origin of a relative pointer.
 
-use alloc::vec::Vec;
-
-use cbor_pointer_wire::{Major, write_head};
-
 use super::children::Opening;
-use super::{Buffer, Location, Node, Nodes};
+use super::{Location, Node, Nodes};
 use crate::{Child, Result};
 
 type Landing = Result<Option<Node>>;
@@ -31,16 +27,11 @@ impl Nodes<'_> {
         }
     }
 
-    /// The key of a node, or its index in a buffer of its own.
+    /// The key of a node, or its index.
     pub(super) fn name(&mut self, node: Node) -> Option<Node> {
         match self.location(node)?.child {
             Child::Key(pos) => Some(Node { pos, ..node }),
-            Child::Index(index) => {
-                let mut encoded = Vec::new();
-                write_head(&mut encoded, Major::Unsigned, index);
-                self.buffers.push(Buffer::new(self.keep(encoded), 0, false, Some(node)));
-                Some(Node { buffer: self.buffers.len() as u32 - 1, pos: 0, ..node })
-            }
+            Child::Index(index) => Some(self.number(index, node)),
         }
     }
 }

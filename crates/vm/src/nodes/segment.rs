@@ -73,6 +73,8 @@ impl Nodes<'_> {
             | Compare(_)
             | Call(_)
             | Literal(_)
+            | Time { .. }
+            | Apply(_)
             | Query { .. }
             | EndQuery(_)
             | Once => unreachable!("{instr:?} is no selector"),

@@ -45,6 +45,7 @@ impl Lookup<'_> {
     /// Holds only what it must. It checks no profile, makes nothing plain, and prints no paths.
     pub fn in_large(self, reader: DocumentReader<'static>, host: &mut dyn Host) -> Result<bool> {
         let DocumentReader(mut document) = reader;
+        self.selection.doubts.tell_of(document.ahead(), self.scope, host);
         let table = &self.table;
         let columns = 0..self.selection.columns.len();
         let queries: Vec<_> = columns.map(|column| self.selection.query(column)).collect();

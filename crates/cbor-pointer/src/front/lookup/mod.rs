@@ -59,6 +59,7 @@ impl Lookup<'_> {
             Some(query) => Found::Located(query.all_with_paths_in(data, self.scope, 0)?),
             None => Found::Matches(self.selection.set.matches(data, self.scope)?),
         };
+        self.selection.doubts.tell_of(data, self.scope, host);
         Ok(self.answer(found, data, |_, query| query.explain_miss(data, self.scope).ok()?, host))
     }
 
@@ -78,6 +79,7 @@ impl Lookup<'_> {
             Some(query) => Found::Located(car.all_with_paths(root, query)?),
             None => Found::Matches(car.matches(root, &self.selection.set)?),
         };
+        self.selection.doubts.tell_by(|set| car.matches(root, set).ok(), host);
         Ok(self.answer(found, &[], |_, query| car.explain_miss(root, query).ok()?, host))
     }
 

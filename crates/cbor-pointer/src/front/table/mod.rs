@@ -55,8 +55,8 @@ pub struct Table {
     quick: Option<QuickLine>,
     /// Whether each match of the one column has a line of its own.
     pub(super) has_line_for_each: bool,
-    /// Whether a match that cannot be printed has no line, rather than that of a miss.
-    pub drops_unprintable: bool,
+    /// Whether a match in a scheme that we do not resolve has no line, rather than that of a miss.
+    pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
 }
@@ -124,7 +124,7 @@ impl Table {
             header,
             quick,
             has_line_for_each,
-            drops_unprintable: false,
+            drops_unsupported: false,
             located,
         };
         if with_paths {

@@ -4,8 +4,8 @@ use alloc::{string::String, string::ToString, vec::Vec};
 use core::iter;
 use std::io::Write;
 
-use cbor_pointer_resolve::has_references;
-use cbor_pointer_vm::Found;
+use cbor_pointer_resolve::{has_references, plain};
+use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
 use super::Table;
@@ -100,7 +100,9 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             };
             match written {
                 Some(Ok(())) if out.len() > start => put(out, around[1]),
-                Some(Err(problem)) if self.table.drops_unprintable => {
+                Some(Err(problem))
+                    if self.table.drops_unsupported && matches(0).any(is_unsupported) =>
+                {
                     out.truncate(line);
                     return report(problem);
                 }
@@ -213,4 +215,10 @@ fn put(out: &mut Vec<u8>, piece: &[u8]) {
         [byte] => out.push(byte),
         _ => out.extend_from_slice(piece),
     }
+}
+
+fn is_unsupported(item: Item<'_>) -> bool {
+    let resolved =
+        spend(item.offset(), item.encoded().len(), |it| plain(item.encoded(), it).map(drop));
+    resolved.is_err_and(|fault| fault.kind.is_of_unsupported_scheme())
 }

@@ -87,6 +87,9 @@ fn step_texts(pointer: &Pointer) -> Vec<String> {
     };
     match pointer {
         Pointer::Absolute(path) => texts(path),
+        Pointer::Call(function, query) => {
+            [step_texts(query), [format!("{}()", function.name())].into()].concat()
+        }
         Pointer::Relative(relative) => {
             let shift =
                 if relative.shift == 0 { String::new() } else { format!("{:+}", relative.shift) };
@@ -136,7 +139,13 @@ impl Query {
         if self.search(data, scope)?.is_some() {
             return Ok(None);
         }
-        let Some(miss) = self.first_miss(data, scope)? else { return Ok(None) };
+        let Some(mut miss) = self.first_miss(data, scope)? else { return Ok(None) };
+        let has_answer = |call: &crate::Pointer| {
+            matches!(Self::compile(call.clone(), &self.options()).search(data, scope), Ok(Some(_)))
+        };
+        if let Some(call) = self.pointer().as_call().filter(has_answer) {
+            miss.hints = [format!("a function stands around its query; write {call}")].into();
+        }
         // A setting is offered only if the pointer gets further with it.
         let options = self.options();
         let helps = |options: Options| {

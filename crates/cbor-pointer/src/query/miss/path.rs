@@ -62,27 +62,49 @@ impl Miss {
 }
 
 impl Pointer {
-    /// For a JSON Pointer with the token `*`, the query in which that is a wildcard.
-    pub(crate) fn wildcard_hint(&self) -> Option<String> {
+    /// The steps of JSONPath, or those of a JSON Pointer as JSONPath has them, with `*` as a wildcard.
+    fn segments(&self) -> Option<Vec<Segment>> {
         let parse::Pointer::Absolute(path) = &self.parsed else { return None };
-        let selector = |step: &Step| {
-            let Step::Token(token) = step else { return None };
+        let segment = |step: &Step| {
+            let token = match step {
+                Step::Segment(segment) => return Some(segment.clone()),
+                Step::Token(token) => token,
+                _ => return None,
+            };
             let index = token.parse::<u32>().ok().filter(|index| index.to_string() == *token);
             let mut key = Vec::new();
             write_string(&mut key, Major::Text, token.as_bytes());
-            Some(match index {
+            let selector = match index {
                 _ if token == "*" => Selector::Wildcard,
                 Some(index) => Selector::Index(index.into()),
                 None => Selector::Key(key),
-            })
+            };
+            Some(Segment { is_descendant: false, selectors: [selector].into() })
         };
-        let selectors: Vec<Selector> = path.steps.iter().map(selector).collect::<Option<_>>()?;
-        selectors.contains(&Selector::Wildcard).then_some(())?;
-        let text =
-            |selector| Segment { is_descendant: false, selectors: [selector].into() }.to_string();
-        let query: String = selectors.into_iter().map(text).collect();
+        path.steps.iter().map(segment).collect()
+    }
+
+    /// For a JSON Pointer with the token `*`, the query in which that is a wildcard.
+    pub(crate) fn wildcard_hint(&self) -> Option<String> {
+        let segments =
+            self.segments().filter(|it| self.is_singular() && !parse::is_singular(it))?;
+        let query: String = segments.iter().map(ToString::to_string).collect();
         Some(format!(
             "in a JSON Pointer `*` is a key like any other; for every child, JSONPath has [*]: ${query}"
         ))
+    }
+
+    /// The function that a last name such as `.length` is in other tools.
+    pub(crate) fn as_call(&self) -> Option<Self> {
+        let mut segments = self.segments()?;
+        let last =
+            segments.pop().filter(|last| !last.is_descendant && last.selectors.len() == 1)?;
+        let function = match (last.selectors[0].name()?, parse::is_singular(&segments)) {
+            ("length", false) => "count",
+            (name @ ("length" | "keys"), true) => name,
+            _ => return None,
+        };
+        let query: String = segments.iter().map(ToString::to_string).collect();
+        Self::new(&format!("{function}(${query})")).ok()
     }
 }

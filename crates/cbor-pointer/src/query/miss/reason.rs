@@ -3,6 +3,7 @@
 use alloc::{format, string::String, vec::Vec};
 
 use cbor_pointer_compile::{Instr, Plan, Select, Via};
+use cbor_pointer_parse::write_key;
 use cbor_pointer_render::{describe, describe_key};
 use cbor_pointer_resolve::TypedArray;
 use cbor_pointer_vm::{Hop, Miss, Trace};
@@ -163,6 +164,7 @@ impl Reason<'_> {
             _ => None,
         };
         let is_token = matches!(self.instr, Instr::Select(select) if select.cases.token);
+        let is_of_path = matches!(self.instr, Instr::Select(select) if select.cases.is_of_path);
         let mut listed = Vec::new();
         let mut count = 0;
         let mut nearest = None::<(usize, String)>;
@@ -181,7 +183,13 @@ impl Reason<'_> {
             if let Some(slips) = slips.filter(is_nearer) {
                 let is_odd = is_token && !matches!(key.kind(), Kind::Text | Kind::Integer);
                 let note = if is_odd { ", which only a CBOR Pointer can name" } else { "" };
-                nearest = Some((slips, describe_key(key.encoded()) + note));
+                let mut spelled = String::new();
+                // Single quotes are bytes in notation, and text in JSONPath.
+                let is_step = is_of_path && key.kind() != Kind::Text;
+                if !(is_step && write_key(&mut spelled, key.encoded()).is_ok()) {
+                    spelled = describe_key(key.encoded());
+                }
+                nearest = Some((slips, spelled + note));
             }
         }
         if let Some((_, key)) = nearest {

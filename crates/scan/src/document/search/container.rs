@@ -91,8 +91,8 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         }
         if let [(only, Want::Every)] = level.wants[..]
             && head.is_some_and(|head| head.major == Major::Array)
-            && matches!(self.next_move(only.next()), Move::End)
-            && self.deferred[only.target].is_empty()
+            && self.only_match(&[only.next()]).is_some()
+            && self.targets[only.target].function.is_none()
             && self.visitor.pass_matches(document, children)?
         {
             return Ok(());

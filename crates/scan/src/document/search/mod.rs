@@ -3,6 +3,7 @@
 //! What is left of a pointer is run on a small part as on any record, so the answers are the VM's.
 
 mod container;
+mod function;
 
 use alloc::{collections::BTreeMap, vec::Vec};
 
@@ -71,6 +72,8 @@ struct Search<'s, 'v, S: ?Sized> {
     runners: BTreeMap<Strand, Records<'s>>,
     /// For each target, the maps in which a descent has yet to meet its key, the innermost last.
     deferred: Vec<Vec<Deferred>>,
+    /// For each target in `count`, its matches so far.
+    counts: Vec<u64>,
     limit: usize,
     /// How many targets have no answer yet, if the search ends with the last.
     unanswered: Option<usize>,
@@ -92,6 +95,7 @@ pub fn search<S: Supply + ?Sized>(
         visitor,
         runners: BTreeMap::new(),
         deferred: targets.iter().map(|_| Vec::new()).collect(),
+        counts: targets.iter().map(|_| 0).collect(),
         limit: document.limit,
         unanswered: is_lazy.then_some(targets.len()),
     };
@@ -101,12 +105,13 @@ pub fn search<S: Supply + ?Sized>(
         let is_mixed = root == Root::Document && !targets.iter().all(Target::declares_sequence);
         let why =
             why.or(is_mixed.then_some("the input is held for pointers that read it in two ways"));
-        return search.sequence(document, &strands, root, why);
+        search.sequence(document, &strands, root, why)?;
+    } else if let Some(why) = why {
+        search.held(document, &strands, why, true)?;
+    } else {
+        search.item(document, &strands, 0)?;
     }
-    match why {
-        Some(why) => search.held(document, &strands, why, true),
-        None => search.item(document, &strands, 0),
-    }
+    search.conclude()
 }
 
 impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
@@ -118,6 +123,13 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         self.visitor.missed(strand.target, strand.steps, offset, seen);
     }
 
+    /// The only strand, if it has come to a match that need not wait for others.
+    fn only_match(&self, strands: &[Strand]) -> Option<Strand> {
+        let [only] = *strands else { return None };
+        (matches!(self.next_move(only), Move::End) && self.deferred[only.target].is_empty())
+            .then_some(only)
+    }
+
     fn sequence(
         &mut self,
         document: &mut Document<S>,
@@ -125,6 +137,11 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         root: Root,
         why: Option<&'static str>,
     ) -> Halting {
+        if let Some(only) = self.only_match(strands)
+            && self.measure(document, only, None)?
+        {
+            return Ok(());
+        }
         let Some(why) = why.or_else(|| self.why_held(document, strands, None)) else {
             return self.container(document, strands, None, 0);
         };
@@ -157,14 +174,16 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
         if depth == 0 && strands.iter().any(resolves) && document.begins_with_references()? {
             return self.held(document, strands, REFERENCES, true);
         }
-        if let [only] = *strands
-            && matches!(self.next_move(only), Move::End)
-            && self.deferred[only.target].is_empty()
-            && self.visitor.pass_match(document)?
-        {
-            return self.note_answer();
-        }
         let head = document.head_at(0)?;
+        if let Some(only) = self.only_match(strands) {
+            if self.targets[only.target].function.is_some() {
+                if self.measure(document, only, Some(head))? {
+                    return Ok(());
+                }
+            } else if self.visitor.pass_match(document)? {
+                return self.note_answer();
+            }
+        }
         let too_deep = (depth >= DEEPEST).then_some("an item this deep is held whole");
         if let Some(why) = too_deep.or_else(|| self.why_held(document, strands, Some(head))) {
             return self.held(document, strands, why, depth == 0);
@@ -316,9 +335,11 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
     }
 
     fn deliver(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Halting {
+        if let Some(function) = self.targets[target].function {
+            return self.apply(target, function, item, offset);
+        }
         let Some(deferred) = self.deferred[target].last_mut() else {
-            self.visitor.found(target, item, offset)?;
-            return self.note_answer();
+            return self.answer(target, item, offset);
         };
         deferred.bytes.extend_from_slice(item);
         deferred.matches.push((item.len(), offset));
@@ -327,6 +348,11 @@ impl<'s, S: Supply + ?Sized> Search<'s, '_, S> {
             return Err(Problem::Held(self.limit, why).into());
         }
         Ok(())
+    }
+
+    fn answer(&mut self, target: usize, item: &[u8], offset: Option<usize>) -> Halting {
+        self.visitor.found(target, item, offset)?;
+        self.note_answer()
     }
 
     fn note_answer(&mut self) -> Halting {
