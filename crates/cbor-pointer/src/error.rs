@@ -321,7 +321,9 @@ pub(crate) fn kind_of(fault: FaultKind) -> ErrorKind {
         | FaultKind::TooManyDigits
         | FaultKind::TooManyMatches
         | FaultKind::TooMuchWork
-        | FaultKind::PatternTooLarge => ErrorKind::Limit,
+        | FaultKind::PatternTooLarge
+        | FaultKind::PatternTooDeep
+        | FaultKind::PatternTooCostly => ErrorKind::Limit,
         FaultKind::Dangling
         | FaultKind::UndefinedRecord
         | FaultKind::BadRecord

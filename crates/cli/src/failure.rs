@@ -79,6 +79,15 @@ pub(crate) fn worded(message: impl Into<Message>) -> String {
     })
 }
 
+/// An argument as a shell takes it.
+pub(crate) fn quoted(argument: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
+    match !argument.is_empty() && argument.chars().all(is_plain) {
+        true => argument.into(),
+        false => format!("'{}'", argument.replace('\'', r"'\''")),
+    }
+}
+
 /// Whether misses are explained: when `--why` is given, or a person is watching.
 pub(crate) fn explains(why: bool) -> bool {
     why || io::stderr().is_terminal()

@@ -128,7 +128,7 @@ impl Reader {
 }
 
 /// Splits `NAME=POINTER`, unless the `=` stands inside the pointer.
-fn split_name(argument: &str) -> (Option<&str>, &str) {
+pub(crate) fn split_name(argument: &str) -> (Option<&str>, &str) {
     match argument.split_once('=') {
         Some((name, pointer)) if !name.is_empty() && !name.contains(['[', '/', '#']) => {
             (Some(name), pointer)

@@ -12,6 +12,11 @@ pub(crate) fn file_path(path: Option<&Path>) -> Option<&Path> {
     path.filter(|&path| path != Path::new("-"))
 }
 
+/// Whether something is there to be read.
+pub(crate) fn names_input(path: &Path) -> bool {
+    path == Path::new("-") || path.exists() && !path.is_dir()
+}
+
 pub(crate) fn source(path: Option<&Path>) -> io::Result<Source> {
     file_path(path).map_or_else(Source::standard_input, Source::path)
 }

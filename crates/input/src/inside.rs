@@ -1,4 +1,4 @@
-//! Taking as the input what a string in each record holds.
+//! Taking as the input what the strings that a query selects in each record hold.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cbor_pointer_compile::Plan;
 use cbor_pointer_scan::car::Header;
 use cbor_pointer_scan::{Ahead, Decoder, Frame, Piece, Staged, Unreadable, WorkAhead};
-use cbor_pointer_vm::{Extent, Machine, One, Root};
+use cbor_pointer_vm::{Extent, Machine, Many, Root, column, matches};
 use cbor_pointer_wire::{Head, Major, Message, Setting, Tier, read_string, skip};
 
 use crate::framing::{Items, Lengths};
@@ -21,6 +21,7 @@ pub(crate) fn open(
     outer: Bytes,
     is_car: bool,
     plan: Arc<Plan>,
+    is_foreign: bool,
     context: &Context,
 ) -> io::Result<(Bytes, bool)> {
     let outer = match outer {
@@ -36,7 +37,16 @@ pub(crate) fn open(
     let mut staged = outer.wrapped(|outer, pending| {
         let items = Items::new(context.room());
         let context = context.clone();
-        Box::new(Inside { outer, pending, items, plan, context, records: 0, holds: None })
+        Box::new(Inside {
+            outer,
+            pending,
+            items,
+            plan,
+            context,
+            is_foreign,
+            records: 0,
+            holds: None,
+        })
     });
     staged.fill()?;
     let is_car = !staged.decoder.is_framed();
@@ -115,6 +125,8 @@ struct Inside {
     items: Items,
     plan: Arc<Plan>,
     context: Context,
+    /// The strings may be any bytes, with CBOR somewhere in them.
+    is_foreign: bool,
     records: u64,
     holds: Option<Holds>,
 }
@@ -129,30 +141,42 @@ impl Inside {
             framed = self.items.push(&block, &mut piece);
         }
         let plan = self.plan.clone();
-        let mut machine = Machine::<One>::new(&plan, Tier::best());
+        let mut machine = Machine::<Many>::new(&plan, Tier::best());
         for Frame { range, line, refusal, .. } in piece.frames {
             let record = &piece.bytes[range];
-            let open = || {
-                refusal.map_or(Ok(()), |reason| Err(wrong(*reason)))?;
-                let searched = machine.search(record, Root::Document, Extent::Whole);
-                searched.map_err(Unreadable::in_frame)?;
-                let Some(found) = &machine.sink.0 else { return Ok(()) };
-                let content = content(found.bytes(record), &self.context)?;
-                content.map_or(Ok(()), |content| self.add(&content, line, out))
+            let mut search = || machine.search(record, Root::Document, Extent::Whole);
+            let searched = match refusal {
+                Some(reason) => Err(wrong(*reason)),
+                None => search().map_err(Unreadable::in_frame),
             };
-            match open() {
-                Ok(()) => {}
-                Err(error) if self.holds == Some(Holds::CarFiles) || ends_input(&error) => {
-                    return Err(self.in_record(error));
-                }
-                Err(error) => {
-                    self.holds = Some(Holds::Items);
-                    out.refuse(Unreadable::message_of(&error), line);
+            if let Err(flaw) = searched {
+                self.refuse(flaw.into(), line, out)?;
+            } else {
+                let (row, aside) = (machine.sink.current(), machine.sink.aside());
+                let list = plan.list_of(0).map(|list| matches(row[column(list)], aside));
+                let only =
+                    row[column(plan.outputs()[0])].bytes(record, aside).filter(|_| list.is_none());
+                for string in
+                    list.into_iter().flatten().map(|found| found.bytes(record)).chain(only)
+                {
+                    content(string, &self.context)
+                        .and_then(|content| content.map_or(Ok(()), |it| self.add(&it, line, out)))
+                        .or_else(|error| self.refuse(error, line, out))?;
                 }
             }
             self.records += 1;
         }
         framed
+    }
+
+    /// Puts a bad frame in the place of a string, unless the failure ends the input.
+    fn refuse(&mut self, error: io::Error, line: Option<u64>, out: &mut Piece) -> io::Result<()> {
+        if self.holds == Some(Holds::CarFiles) || ends_input(&error) {
+            return Err(self.in_record(error));
+        }
+        self.holds = Some(Holds::Items);
+        out.refuse(Unreadable::message_of(&error), line);
+        Ok(())
     }
 
     fn in_record(&self, error: io::Error) -> io::Error {
@@ -182,8 +206,16 @@ impl Inside {
         let mut start = out.bytes.len() + offset;
         memory::append(&mut out.bytes, content, limit)?;
         while start < out.bytes.len() {
-            let end = skip(&out.bytes, start).unwrap_or(out.bytes.len());
-            out.frames.push(Frame { range: start..end, line, refusal: None, is_loose: true });
+            let end = skip(&out.bytes, start);
+            let must_be_last = end.is_err() && !self.is_foreign;
+            let end = end.unwrap_or(out.bytes.len());
+            out.frames.push(Frame {
+                range: start..end,
+                line,
+                refusal: None,
+                is_loose: true,
+                must_be_last,
+            });
             start = end;
         }
         Ok(())

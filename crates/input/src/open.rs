@@ -42,7 +42,7 @@ pub fn open(source: Source, settings: &Settings) -> io::Result<Opened> {
     for (index, plan) in settings.inside.iter().enumerate() {
         context.expect_growth();
         context.offset = if index + 1 == settings.inside.len() { settings.offset } else { 0 };
-        (bytes, is_car) = inside::open(bytes, is_car, plan.clone(), &context)?;
+        (bytes, is_car) = inside::open(bytes, is_car, plan.clone(), settings.is_foreign, &context)?;
         offset = 0;
         context.guess = None;
     }

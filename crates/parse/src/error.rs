@@ -48,9 +48,12 @@ impl SyntaxError {
     }
 
     pub(crate) fn limit(span: Range<usize>, limit: Limit, name: impl fmt::Display) -> Self {
-        let mut error = Self::new(span, format!("the {name} is exceeded"));
-        error.0.cause = Cause::Limit(limit);
-        error
+        Self::new(span, format!("the {name} is exceeded")).over(limit)
+    }
+
+    pub(crate) fn over(mut self, limit: Limit) -> Self {
+        self.0.cause = Cause::Limit(limit);
+        self
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {

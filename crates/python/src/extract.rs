@@ -17,6 +17,7 @@ use pyo3::prelude::*;
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
 use crate::interpreter::attach;
+use crate::scan::Notes;
 use crate::table::{Builder, Layout, SAMPLE_RECORDS, Sample, Seen};
 
 /// The rows that a thread takes at a time: a few milliseconds of work, and one run for the limits.
@@ -62,6 +63,11 @@ pub fn extract(
     loop {
         let (pieces, bytes) = next_wave(&mut column)?;
         if pieces.is_empty() {
+            let notes = Notes::default();
+            if let Some(text) = output.alike_keys.take() {
+                notes.add(text);
+                attach(|py| notes.warn(py)).transpose()?;
+            }
             return Ok(output.finish()?);
         }
         let rows = pieces.iter().map(Array::len).sum();
@@ -190,10 +196,12 @@ fn search(set: &QuerySet, piece: &dyn Array, output: &mut Builder<'_>) -> Result
         }
         None => Cow::default(),
     };
-    as_one_run(|| {
+    let searched = as_one_run(|| {
         let done = search_together(set, &sequence, &rows, output)?;
         search_rows(set, &rows[done..], output)
-    })
+    });
+    output.ask_printers();
+    searched
 }
 
 fn with_offsets<O: OffsetSizeTrait>(

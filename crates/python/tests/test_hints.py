@@ -77,3 +77,20 @@ def test_a_warning_names_a_keyword_that_works():
         rows(data)
     assert_suggests(warned[0].message, 'frame="u32"')
     assert rows(data, frame="u32") == [{"a": 1}]
+
+
+def test_keys_that_print_alike_in_json_warn_once():
+    alike = from_notation('[{1: 2, "1": 3}]')
+    queries = QuerySet({"a": "[0]"})
+    for read in (
+        lambda: queries.extract(pa.array([alike] * 20_000), {"a": "json"}, threads=2),
+        lambda: list(queries.scan(BytesIO(alike * 20_000), {"a": "json"})),
+    ):
+        with pytest.warns(UserWarning, match='both print as "1"') as caught:
+            read()
+        assert len(caught) == 1
+
+
+def test_inside_takes_every_match():
+    data = from_notation('{"r": ["8101", "8102"]}')
+    assert rows(data, inside="$.r[*]") == [{"a": 1}, {"a": 2}]

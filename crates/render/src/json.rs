@@ -6,10 +6,13 @@ use alloc::{borrow::Cow, vec::Vec};
 
 use cbor_pointer_resolve::{is_plain, plain};
 use cbor_pointer_wire::{
-    Budget, Cid, Fault, FaultKind, Head, Integer, Major, Meaning, read_string, skip, tag,
+    Budget, Cid, FaultKind, Head, Integer, Major, Meaning, has_structure, read_string, skip,
+    skip_document, tag,
 };
 use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXLOWER, HEXUPPER};
 
+use crate::alike::{self, KeyTypes};
+use crate::indent::Indenter;
 use crate::number::{write_bignum, write_finite, write_integer};
 use crate::readable::{Readable, meaning};
 use crate::text::{into_string, write_encoded, write_quoted, write_text_item};
@@ -30,7 +33,12 @@ pub fn write_json_as(
     wording: Wording,
     budget: &mut Budget,
 ) -> Result<()> {
-    Printer { out, data: item, wording, budget }.item(0, 0, &BASE64URL_NOPAD).map(drop)
+    let start = out.len();
+    Printer::new(out, item, wording, budget).whole(0, 0, &BASE64URL_NOPAD)?;
+    if wording.indent {
+        Indenter::default().spread(out, start);
+    }
+    Ok(())
 }
 
 /// How a tag asks for the byte strings in it to be spelled.
@@ -56,12 +64,12 @@ pub(crate) fn write_json_part(
     depth: usize,
 ) -> Result<usize> {
     let budget = &mut Budget::default();
-    Printer { out, data, wording: Wording::default(), budget }.item(pos, depth, &BASE64URL_NOPAD)
+    Printer::new(out, data, Wording::default(), budget).whole(pos, depth, &BASE64URL_NOPAD)
 }
 
 /// Appends the map key at `pos`, and returns its end.
 pub(crate) fn write_json_key(out: &mut Vec<u8>, data: &[u8], pos: usize) -> Result<usize> {
-    Printer { out, data, wording: Wording::default(), budget: &mut Budget::default() }.key(pos)
+    Printer::new(out, data, Wording::default(), &mut Budget::default()).key(pos)
 }
 
 /// Appends the link that the tag with this head is, and returns its end; `None` if it is no link.
@@ -93,21 +101,42 @@ pub(crate) fn check_tag(data: &[u8], pos: usize, head: Head, wording: Wording) -
 }
 
 pub(crate) struct Printer<'a> {
-    pub(crate) out: &'a mut Vec<u8>,
-    pub(crate) data: &'a [u8],
-    pub(crate) wording: Wording,
-    pub(crate) budget: &'a mut Budget,
+    out: &'a mut Vec<u8>,
+    data: &'a [u8],
+    wording: Wording,
+    budget: &'a mut Budget,
+    /// Whether two keys of a map may have printed alike.
+    pub(crate) may_be_alike: bool,
 }
 
-impl Printer<'_> {
-    pub(crate) fn item(&mut self, pos: usize, depth: usize, bytes_as: &Encoding) -> Result<usize> {
+impl<'a> Printer<'a> {
+    pub(crate) fn new(
+        out: &'a mut Vec<u8>,
+        data: &'a [u8],
+        wording: Wording,
+        budget: &'a mut Budget,
+    ) -> Self {
+        Self { out, data, wording, budget, may_be_alike: false }
+    }
+
+    /// Appends the item at `pos`, looks at its keys if there is cause, and returns its end.
+    pub(crate) fn whole(mut self, pos: usize, depth: usize, bytes_as: &Encoding) -> Result<usize> {
+        let start = self.out.len();
+        let end = self.item(pos, depth, bytes_as)?;
+        if self.may_be_alike {
+            alike::look_at(&self.out[start..]);
+        }
+        Ok(end)
+    }
+
+    fn item(&mut self, pos: usize, depth: usize, bytes_as: &Encoding) -> Result<usize> {
         let head = Head::read(self.data, pos)?;
         match head.major {
             Major::Unsigned => write_integer(self.out, head.arg.into()),
             Major::Negative => write_integer(self.out, -1 - i128::from(head.arg)),
             Major::Text => return write_text_item(self.out, self.data, head),
-            Major::Bytes if self.wording.bytes.is_some() => return self.spelled(head),
-            Major::Bytes => return self.bytes(head, b"\"", bytes_as),
+            Major::Bytes if self.wording.embedded => return self.opened(head, depth, bytes_as),
+            Major::Bytes => return self.closed(head, bytes_as),
             Major::Array | Major::Map => {
                 return self.container(head, deeper(depth, pos)?, bytes_as);
             }
@@ -127,16 +156,20 @@ impl Printer<'_> {
         self.out.push(if is_map { b'{' } else { b'[' });
         let mut pos = head.end;
         let mut children = head.children();
+        let mut keys = KeyTypes::default();
         while children.more(self.data, &mut pos) {
             if pos > head.end {
                 self.out.push(b',');
             }
             if is_map {
-                pos = self.key(pos)?;
+                let value = self.key(pos)?;
+                keys.add(self.data[pos]);
+                pos = value;
                 self.out.push(b':');
             }
             pos = self.item(pos, depth, bytes_as)?;
         }
+        self.may_be_alike |= keys.are_mixed(Some(keys.count));
         self.out.push(if is_map { b'}' } else { b']' });
         Ok(pos)
     }
@@ -148,6 +181,9 @@ impl Printer<'_> {
             return write_text_item(self.out, self.data, head);
         }
         if head.major == Major::Bytes && self.wording.bytes.is_some() {
+            // Bytes that are no text fall back on base64url, which other bytes may spell.
+            self.may_be_alike |= self.wording.bytes == Some(ByteStrings::Text)
+                && str::from_utf8(&read_string(self.data, head)?.0).is_err();
             return self.spelled(head);
         }
         let mut notation = Vec::new();
@@ -185,14 +221,40 @@ impl Printer<'_> {
             Some(Readable::Text(text)) => write_quoted(self.out, &text),
             Some(Readable::Json(json)) => self.out.extend(json),
             Some(Readable::Item(item)) => {
-                // Embedded CBOR has references of its own. Each level may be a copy, so few are opened.
-                let placed = |fault: Fault| fault.kind.at(pos);
-                let data = &plain(&item, self.budget).map_err(placed)?;
-                let mut inner = Printer { out: self.out, data, budget: self.budget, ..*self };
-                inner.item(0, depth + EMBEDDING_COST, &BASE64URL_NOPAD).map_err(placed)?;
+                self.embedded(&item, depth).map_err(|fault| fault.kind.at(pos))?
             }
         }
         skip(self.data, pos).map(Some)
+    }
+
+    /// Embedded CBOR has references of its own. Each level may be a copy, so few are opened.
+    fn embedded(&mut self, item: &[u8], depth: usize) -> Result<()> {
+        let data = &plain(item, self.budget)?;
+        let inner = Printer::new(self.out, data, self.wording, self.budget);
+        inner.whole(0, depth + EMBEDDING_COST, &BASE64URL_NOPAD).map(drop)
+    }
+
+    /// Writes a byte string as the array, map or tag in it, if that can be printed.
+    #[inline(never)]
+    fn opened(&mut self, head: Head, depth: usize, bytes_as: &Encoding) -> Result<usize> {
+        let (content, end) = read_string(self.data, head)?;
+        let start = self.out.len();
+        if has_structure(&content)
+            && skip_document(&content).is_ok()
+            && self.embedded(&content, depth).is_ok()
+        {
+            return Ok(end);
+        }
+        self.out.truncate(start);
+        self.closed(head, bytes_as)
+    }
+
+    fn closed(&mut self, head: Head, bytes_as: &Encoding) -> Result<usize> {
+        if self.wording.bytes.is_some() {
+            self.spelled(head)
+        } else {
+            self.bytes(head, b"\"", bytes_as)
+        }
     }
 
     fn bytes(&mut self, head: Head, opening: &[u8], encoding: &Encoding) -> Result<usize> {
@@ -219,6 +281,12 @@ impl Printer<'_> {
         }
         if let Some(end) = write_link(self.out, self.data, head)? {
             return Ok(end);
+        }
+        if self.wording.embedded && Meaning::is_opaque(head.arg) {
+            let content = Head::read(self.data, head.end)?;
+            if content.major == Major::Bytes {
+                return self.closed(content, bytes_as);
+            }
         }
         self.item(head.end, depth, encoding_of(head.arg).unwrap_or(bytes_as))
     }

@@ -8,12 +8,16 @@
 #![forbid(unsafe_code)]
 
 extern crate alloc;
+#[cfg(feature = "notes")]
+extern crate std;
 
+mod alike;
 mod bare;
 mod cell;
 mod dag_json;
 mod diag;
 mod embedded_json;
+mod indent;
 mod json;
 mod number;
 mod outline;
@@ -23,6 +27,8 @@ mod route;
 mod text;
 mod traversal;
 
+#[cfg(feature = "notes")]
+pub use alike::take_alike_key;
 pub use cell::{Table, is_misread, write_cell, write_cell_as, write_raw};
 pub use dag_json::{DagJsonError, write_dag_json};
 pub use diag::{ByteStrings, Style, describe, describe_key, write_diag};

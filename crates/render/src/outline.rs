@@ -5,7 +5,9 @@ use alloc::vec::Vec;
 use cbor_pointer_wire::{Budget, Head, Major};
 use data_encoding::{BASE64URL_NOPAD, Encoding};
 
+use crate::alike::Keys;
 use crate::diag::{self, DEEPEST_INDENT};
+use crate::indent::Indenter;
 use crate::json::{Printer, encoding_of};
 use crate::quick::{self, Output, Piece};
 use crate::{Result, Style, Wording};
@@ -25,6 +27,7 @@ struct Level {
     is_tall: bool,
     has_children: bool,
     bytes_as: Option<&'static Encoding>,
+    keys: Keys,
 }
 
 /// The containers and tags that are open. The text is that of the whole item.
@@ -32,20 +35,27 @@ pub struct Outline {
     syntax: OutlineSyntax,
     open: Vec<Level>,
     indent: usize,
+    indenter: Indenter,
 }
 
 impl Outline {
     /// Before an item.
     pub fn new(syntax: OutlineSyntax) -> Self {
-        Self { syntax, open: Vec::new(), indent: 0 }
+        Self { syntax, open: Vec::new(), indent: 0, indenter: Indenter::default() }
     }
 
     /// Opens an array, a map, or a tag that means no more than its content.
     pub fn open(&mut self, out: &mut Vec<u8>, head: Head) {
+        let start = out.len();
         self.separate(out, Major::Array);
         let outer = self.open.last().and_then(|level| level.bytes_as);
-        let mut level =
-            Level { major: head.major, is_tall: false, has_children: false, bytes_as: outer };
+        let mut level = Level {
+            major: head.major,
+            is_tall: false,
+            has_children: false,
+            bytes_as: outer,
+            keys: Keys::default(),
+        };
         match (head.major, self.syntax) {
             (Major::Tag, OutlineSyntax::Diag(style)) => {
                 diag::Printer::new(out, style).open_tag(head)
@@ -65,23 +75,34 @@ impl Outline {
         }
         self.indent += usize::from(level.is_tall);
         self.open.push(level);
+        self.spread(out, start);
     }
 
     /// Appends a key of the innermost map.
     pub fn key(&mut self, out: &mut Vec<u8>, key: &[u8], budget: &mut Budget) -> Result<()> {
+        let start = out.len();
         self.separate(out, Major::Map);
         match self.syntax {
             OutlineSyntax::Diag(style) => diag::Printer::new(out, style)
                 .indented(key, self.indent, true)
                 .map(|()| out.extend(b": ")),
             OutlineSyntax::Json(wording) => {
-                Printer { out, data: key, wording, budget }.key(0).map(|_| out.push(b':'))
+                let name = out.len();
+                let mut printer = Printer::new(out, key, wording, budget);
+                let may_be_alike = printer.key(0).map(|_| printer.may_be_alike)?;
+                if let Some(level) = self.open.last_mut() {
+                    level.keys.add(key[0], &out[name..], may_be_alike);
+                }
+                out.push(b':');
+                self.spread(out, start);
+                Ok(())
             }
         }
     }
 
     /// Appends the item that `bytes` begin with. Bytes after it make that quicker.
     pub fn item(&mut self, out: &mut Vec<u8>, bytes: &[u8], budget: &mut Budget) -> Result<()> {
+        let start = out.len();
         self.separate(out, Major::Array);
         let bytes_as = self.open.last().and_then(|level| level.bytes_as);
         let mut quickly =
@@ -94,15 +115,16 @@ impl Outline {
             OutlineSyntax::Diag(style) => {
                 diag::Printer::new(out, style).indented(bytes, self.indent, false)
             }
-            OutlineSyntax::Json(wording) => Printer { out, data: bytes, wording, budget }
-                .item(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD))
-                .map(drop),
+            OutlineSyntax::Json(wording) => Printer::new(out, bytes, wording, budget)
+                .whole(0, 0, bytes_as.unwrap_or(&BASE64URL_NOPAD))
+                .map(|_| self.spread(out, start)),
         }
     }
 
     /// Closes what was opened last.
     pub fn close(&mut self, out: &mut Vec<u8>) {
         let Some(level) = self.open.pop() else { return };
+        let start = out.len();
         if level.is_tall {
             self.indent -= 1;
             self.break_line(out);
@@ -112,6 +134,14 @@ impl Outline {
             (Major::Tag, _) => out.push(b')'),
             (Major::Map, _) => out.push(b'}'),
             _ => out.push(b']'),
+        }
+        self.spread(out, start);
+    }
+
+    /// Lays out the JSON from `start` on, if it is to be indented.
+    fn spread(&mut self, out: &mut Vec<u8>, start: usize) {
+        if matches!(self.syntax, OutlineSyntax::Json(Wording { indent: true, .. })) {
+            self.indenter.spread(out, start);
         }
     }
 

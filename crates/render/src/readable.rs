@@ -26,6 +26,10 @@ pub struct Wording {
     pub readable: bool,
     /// How byte strings print, if not as the syntax has them.
     pub bytes: Option<ByteStrings>,
+    /// In JSON, a byte string that holds an array, a map or a tag prints as that.
+    pub embedded: bool,
+    /// In JSON, each member has a line of its own.
+    pub indent: bool,
 }
 
 pub(crate) enum Readable<'a> {
@@ -92,30 +96,49 @@ fn address(bytes: &[u8], size: usize) -> Option<IpAddr> {
     Some(if size == 4 { (*octets.first_chunk::<4>()?).into() } else { octets.into() })
 }
 
-/// The heads of an array's elements, if it has exactly two.
-fn pair(data: &[u8], array: Head) -> Option<[Head; 2]> {
-    let mut pos = array.end;
-    let mut elements = array.children();
-    let mut next = || {
-        let head = elements.more(data, &mut pos).then(|| Head::read(data, pos).ok())??;
+/// The heads of an array's elements, if it has exactly `N`.
+fn elements<const N: usize>(data: &[u8], array: Head) -> Option<[Head; N]> {
+    let (mut pos, mut children, mut heads) = (array.end, array.children(), [array; N]);
+    for head in &mut heads {
+        *head = children.more(data, &mut pos).then(|| Head::read(data, pos).ok())??;
         pos = skip(data, pos).ok()?;
-        Some(head)
-    };
-    Some([next()?, next()?]).filter(|_| next().is_none())
+    }
+    (!children.more(data, &mut pos)).then_some(heads)
 }
 
-/// A prefix or an interface of RFC 9164.
+/// A prefix or an interface of RFC 9164, in the text of RFC 4007: `address%zone/length`.
 fn network(data: &[u8], number: u64, array: Head) -> Option<String> {
     let size = if number == tag::IPV4 { 4 } else { 16 };
-    let (length, bytes) = match pair(data, array)? {
-        [length, bytes] if bytes.major == Major::Bytes => (length, bytes),
-        [bytes, length] if bytes.major == Major::Bytes && bytes.arg == size as u64 => {
-            (length, bytes)
+    let is_address = |head: Head| head.major == Major::Bytes && head.arg == size as u64;
+    let (bytes, length, zone) = match (elements(data, array), elements(data, array)) {
+        (Some([length, bytes]), _) if bytes.major == Major::Bytes => (bytes, Some(length), None),
+        (Some([bytes, length]), _) if is_address(bytes) => (bytes, not_null(length), None),
+        (_, Some([bytes, length, zone])) if is_address(bytes) => {
+            (bytes, not_null(length), Some(zone))
         }
         _ => return None,
     };
-    let length = length.integer().filter(|length| (0..=8 * size as i128).contains(length))?;
-    Some(format!("{}/{length}", address(&read_string(data, bytes).ok()?.0, size)?))
+    let mut text = address(&read_string(data, bytes).ok()?.0, size)?.to_string();
+    if let Some(zone) = zone {
+        text.push('%');
+        text += &match zone.major {
+            Major::Unsigned => zone.arg.to_string(),
+            // The RFC's grammar has text here, and its examples have bytes.
+            major if major.is_string() => {
+                String::from_utf8(read_string(data, zone).ok()?.0.into()).ok()?
+            }
+            _ => return None,
+        };
+    }
+    if let Some(length) = length {
+        text +=
+            &format!("/{}", length.integer().filter(|bits| (0..=8 * size as i128).contains(bits))?);
+    }
+    Some(text)
+}
+
+fn not_null(head: Head) -> Option<Head> {
+    (head.major != Major::Simple || head.info != 22).then_some(head)
 }
 
 /// A float has the fewest digits that tell it from its neighbours.
@@ -136,7 +159,7 @@ fn time(seconds: Head) -> Option<String> {
 
 /// A decimal fraction, which keeps its places, or a bigfloat.
 fn number(data: &[u8], pos: usize, kind: u64, array: Head) -> Result<Option<String>> {
-    let Some([exponent, mantissa]) = pair(data, array) else { return Ok(None) };
+    let Some([exponent, mantissa]) = elements(data, array) else { return Ok(None) };
     let Some(exponent) = exponent.integer() else { return Ok(None) };
     let mantissa = match mantissa.major {
         Major::Unsigned | Major::Negative => {

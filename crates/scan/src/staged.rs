@@ -30,6 +30,8 @@ pub struct Frame {
     pub refusal: Option<Box<Message>>,
     /// Only a scan holds the bytes to being one item. As part of a whole they may be anything.
     pub is_loose: bool,
+    /// It is loose and no whole item, so as part of a whole it must not run on into another frame.
+    pub must_be_last: bool,
 }
 
 impl Piece {
@@ -42,7 +44,7 @@ impl Piece {
     pub fn refuse(&mut self, reason: impl Into<Message>, line: Option<u64>) {
         let range = self.bytes.len()..self.bytes.len();
         let refusal = Some(Box::new(reason.into()));
-        self.frames.push(Frame { range, line, refusal, is_loose: false });
+        self.frames.push(Frame { range, line, refusal, ..Frame::default() });
     }
 }
 
@@ -91,6 +93,8 @@ pub struct Staged {
     first_gap: Option<usize>,
     last_end: usize,
     has_later_gaps: bool,
+    /// What is wrong with the last frame, if another follows it.
+    if_followed: Option<Unreadable>,
 }
 
 impl Staged {
@@ -106,6 +110,7 @@ impl Staged {
             first_gap: None,
             last_end: 0,
             has_later_gaps: false,
+            if_followed: None,
         }
     }
 
@@ -132,6 +137,18 @@ impl Staged {
         Ok(true)
     }
 
+    /// Shows `look` the first records that are decoded, and leaves them and any error to be read.
+    pub fn peek(&mut self, mut look: impl FnMut(&[u8])) {
+        if let Err(error) = self.fill() {
+            self.error = Some(error);
+        }
+        let Piece { bytes, frames } = &self.ready;
+        match self.decoder.is_framed() {
+            true => frames.iter().for_each(|frame| look(&bytes[frame.range.clone()])),
+            false => look(&bytes[self.taken..]),
+        }
+    }
+
     /// Puts back bytes that were read from input without frames.
     pub fn unread(&mut self, bytes: &[u8]) {
         self.ready.bytes.splice(..core::mem::take(&mut self.taken), bytes.iter().copied());
@@ -154,18 +171,20 @@ impl Staged {
         let Piece { bytes, frames } = &mut self.ready;
         let size = bytes.len();
         let mut joined = 0;
-        for Frame { range, line, refusal, is_loose } in frames.drain(..) {
+        for Frame { range, line, refusal, is_loose, must_be_last } in frames.drain(..) {
             let base = self.base + range.start;
             let flaw = match refusal {
                 Some(reason) => Some(Unreadable::new(Flaw::Malformed, *reason)),
-                None if is_loose => None,
+                None if is_loose && !must_be_last => None,
                 None => skip_document(&bytes[range.clone()])
                     .err()
                     .map(|fault| Unreadable::in_frame(fault.shifted(base))),
             };
-            if let Some(flaw) = flaw {
+            let flaw = flaw.map(|flaw| flaw.on_line(line));
+            let (now, later) = if must_be_last { (None, flaw) } else { (flaw, None) };
+            if let Some(flaw) = core::mem::replace(&mut self.if_followed, later).or(now) {
                 self.reader = None;
-                self.error = Some(flaw.on_line(line).into());
+                self.error = Some(flaw.into());
                 break;
             }
             self.has_later_gaps |= self.first_gap.is_some() && base != self.last_end;

@@ -66,6 +66,10 @@ pub enum FaultKind {
     TooMuchWork,
     /// [`limits::PATTERN`] was exceeded.
     PatternTooLarge,
+    /// [`limits::PATTERN_GROUPS`] was exceeded.
+    PatternTooDeep,
+    /// [`limits::PATTERN_MEMORY`] or [`limits::PATTERN_TEXT`] was exceeded.
+    PatternTooCostly,
 }
 
 impl FaultKind {
@@ -84,7 +88,9 @@ impl FaultKind {
             Self::TooManyDigits => Some(Limit::Bignum),
             Self::TooManyMatches => Some(Limit::Matches),
             Self::TooMuchWork => Some(Limit::Work),
-            Self::PatternTooLarge => Some(Limit::Pattern),
+            Self::PatternTooLarge | Self::PatternTooDeep | Self::PatternTooCostly => {
+                Some(Limit::Pattern)
+            }
             _ => None,
         }
     }
@@ -156,7 +162,16 @@ impl From<FaultKind> for Message {
                 "the limit on the work of a query is exceeded; descendants within descendants or filters multiply it",
             ),
             PatternTooLarge => Self::new(format!(
-                "the limit on a regular expression is exceeded: {PATTERN} characters, with its repetitions written out"
+                "the limit on a regular expression is exceeded: {PATTERN} positions, which are its characters and classes with its repetitions written out"
+            )),
+            PatternTooDeep => Self::new(format!(
+                "the limit on the depth of groups in a regular expression is exceeded: {}",
+                limits::PATTERN_GROUPS
+            )),
+            PatternTooCostly => Self::new(format!(
+                "the limit on the memory of a regular expression is exceeded: {} MiB once it is compiled, and {} KiB for the members of its classes",
+                limits::PATTERN_MEMORY >> 20,
+                limits::PATTERN_TEXT >> 10
             )),
             TooDeep => Self::new(format!("the nesting limit of {} is exceeded", limits::NESTING)),
             TooManyChunks => Self::new(format!(

@@ -63,6 +63,15 @@ pub const BYTES_PER_STEP: usize = 16;
 /// Characters and classes in a regular expression, with its repetitions written out.
 pub const PATTERN: usize = 2048;
 
+/// Groups within groups in a regular expression, into which the engine's compiler recurses.
+pub const PATTERN_GROUPS: usize = 32;
+
+/// Bytes of a compiled regular expression. Classes such as `\p{L}` take some 40 KiB each.
+pub const PATTERN_MEMORY: usize = 16 << 20;
+
+/// Bytes of a regular expression in the engine's syntax, where a member of a class takes about 13.
+pub const PATTERN_TEXT: usize = 64 << 10;
+
 /// A limit that an error reports. `docs/limits.md` gives their values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -44,6 +44,11 @@ impl Message {
         self
     }
 
+    /// Whether a clause names `setting`.
+    pub fn suggests(&self, setting: Setting) -> bool {
+        self.hints.iter().any(|hint| hint.setting == setting)
+    }
+
     /// The text for a front end, whose `spell` names a setting if it has that.
     pub fn worded(&self, spell: impl Fn(Setting) -> Option<String>) -> String {
         let mut worded = String::new();

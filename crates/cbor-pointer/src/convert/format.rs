@@ -36,8 +36,12 @@ pub struct Format {
 enum Syntax {
     Diag,
     Json,
+    /// JSON that heeds `indent` and `embedded` in the style.
+    PrettyJson,
     DagJson,
-    Cell { tabs: bool },
+    Cell {
+        tabs: bool,
+    },
     Hex,
     Raw,
 }
@@ -50,6 +54,20 @@ impl Format {
     /// References are resolved. Those that an item cannot resolve by itself are an error, and so are
     /// shared values in one that does not begin its input, whose numbers may count from before it.
     pub const JSON: Self = Self::of(Syntax::Json);
+    /// As [`Self::JSON`], with a member to a line and two spaces for each level.
+    ///
+    /// Unlike that, it heeds [`Self::indented`] and [`Self::embedded`].
+    ///
+    /// ```
+    /// use cbor_pointer::{Format, Item};
+    ///
+    /// let encoded = cbor_pointer::from_notation("[<<[]>>]")?;
+    /// let item = Item::new(&encoded)?;
+    /// assert_eq!(item.to_text(Format::PRETTY_JSON.embedded(true))?, "[\n  []\n]");
+    /// assert_eq!(item.to_text(Format::JSON.indented(true).embedded(true))?, r#"["gA"]"#);
+    /// # Ok::<(), cbor_pointer::Error>(())
+    /// ```
+    pub const PRETTY_JSON: Self = Self::of(Syntax::PrettyJson).indented(true);
     /// The DAG-JSON codec. What the IPLD data model lacks is an error.
     pub const DAG_JSON: Self = Self::of(Syntax::DagJson);
     /// A CSV cell: text bare, anything else in diagnostic notation, quoted where needed.
@@ -62,7 +80,14 @@ impl Format {
     pub const RAW: Self = Self::of(Syntax::Raw);
 
     fn wording(self) -> Wording {
-        Wording { readable: self.readable, bytes: self.style.bytes }
+        let Style { indent, embedded, bytes, .. } = self.style;
+        let is_pretty = self.syntax == Syntax::PrettyJson;
+        Wording {
+            readable: self.readable,
+            bytes,
+            embedded: is_pretty && embedded,
+            indent: is_pretty && indent,
+        }
     }
 
     const fn of(syntax: Syntax) -> Self {
@@ -70,7 +95,8 @@ impl Format {
         Self { syntax, style, verbatim: false, readable: false, is_self_contained: false }
     }
 
-    /// In [`Self::DIAG`], puts each child of a large container on its own line.
+    /// In [`Self::DIAG`], puts each child of a large container on its own line. In [`Self::PRETTY_JSON`],
+    /// does so for every container.
     pub const fn indented(mut self, indented: bool) -> Self {
         self.style.indent = indented;
         self
@@ -82,7 +108,8 @@ impl Format {
         self
     }
 
-    /// In [`Self::DIAG`], shows a byte string that holds an array, a map or a tag as `<<…>>`.
+    /// In [`Self::DIAG`], shows a byte string that holds an array, a map or a tag as `<<…>>`. In
+    /// [`Self::PRETTY_JSON`], prints what it holds in its place.
     pub const fn embedded(mut self, embedded: bool) -> Self {
         self.style.embedded = embedded;
         self
@@ -113,12 +140,18 @@ impl Format {
         bytes.map_or(self, |bytes| self.bytes(bytes))
     }
 
+    /// [`Self::PRETTY_JSON`], with the settings of this format.
+    #[cfg(feature = "front")]
+    pub(crate) fn pretty(self) -> Self {
+        Self { syntax: Syntax::PrettyJson, ..self }
+    }
+
     /// The same format for an item that comes in parts, if it can be printed so.
     #[cfg(feature = "std")]
     pub(crate) fn outline(self) -> Option<render::OutlineSyntax> {
         match self.syntax {
             Syntax::Diag => Some(render::OutlineSyntax::Diag(self.style)),
-            Syntax::Json => Some(render::OutlineSyntax::Json(self.wording())),
+            Syntax::Json | Syntax::PrettyJson => Some(render::OutlineSyntax::Json(self.wording())),
             _ => None,
         }
     }
@@ -135,7 +168,7 @@ impl Format {
             }
             Syntax::Diag => render::write_diag(out, item, self.style),
             Syntax::Json if is_plain => write_quickly(out, item, quick::Syntax::Json),
-            Syntax::Json => spend(offset, item.len(), |budget| {
+            Syntax::Json | Syntax::PrettyJson => spend(offset, item.len(), |budget| {
                 render::write_json_as(out, item, wording, budget)
             }),
             Syntax::DagJson => return render::write_dag_json(out, item),

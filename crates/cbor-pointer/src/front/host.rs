@@ -38,10 +38,23 @@ pub enum Note {
     LeftOut { arrays: u64, tag: u64 },
     /// Data frames would misread some cells, unless they are printed as readable.
     Misread,
+    /// Two keys of a map have printed alike in JSON. This says which.
+    AlikeKeys(String),
+    /// A `..` that found nothing would find something if it opened every byte string.
+    FoundEmbedded,
     /// Listed pointers begin with TBD5: all of them, or those after the first item.
     Sequence { is_found_late: bool },
     /// Anything that no setting bears on.
     Remark(String),
+}
+
+/// What to say if this thread has printed two keys of a map alike in JSON, since it was last asked.
+pub fn alike_keys() -> Option<String> {
+    let key = cbor_pointer_render::take_alike_key()?;
+    let key: String = key.chars().take(48).chain(key.chars().nth(48).map(|_| '…')).collect();
+    Some(alloc::format!(
+        "two keys of a map both print as {key} in JSON, and most readers keep only one"
+    ))
 }
 
 impl dyn Host + '_ {

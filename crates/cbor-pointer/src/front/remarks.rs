@@ -49,6 +49,7 @@ pub(super) struct Remarks {
     /// How many arrays gave no records because of each tag.
     left_out: BTreeMap<u64, u64>,
     pub(super) is_misread: bool,
+    alike_keys: Option<String>,
 }
 
 impl Remarks {
@@ -58,6 +59,12 @@ impl Remarks {
         self.stages.iter_mut().zip(later.stages).for_each(|(stage, later)| stage.advance(later));
         later.left_out.into_iter().for_each(|(tag, count)| self.leave_out(tag, count));
         self.is_misread |= later.is_misread;
+        self.alike_keys = self.alike_keys.take().or(later.alike_keys);
+    }
+
+    /// Takes in what the printers have noticed on this thread.
+    pub(super) fn ask_printers(&mut self) {
+        self.alike_keys = self.alike_keys.take().or(super::alike_keys());
     }
 
     pub(super) fn leave_out(&mut self, tag: u64, count: u64) {
@@ -71,6 +78,7 @@ impl Remarks {
         if self.is_misread {
             host.tell(Note::Misread);
         }
+        self.alike_keys.iter().for_each(|text| host.tell(Note::AlikeKeys(text.clone())));
     }
 
     /// Tells of the pointers and conditions that [`watch`] has seen no record meet.

@@ -85,7 +85,8 @@ pub(super) fn printer(
             return Ok(Streamed::Declined(REFERENCES));
         }
         let mut send = |text, tally| {
-            let stretch = Stretch { text, tally, ..Stretch::default() };
+            let mut stretch = Stretch { text, tally, ..Stretch::default() };
+            stretch.remarks.ask_printers();
             emit(stretch).continue_value().ok_or(Halt::Stopped)
         };
         let mut text = before.clone();
@@ -156,6 +157,7 @@ impl Run {
             }
             let batch = batch.map_err(|error| tally.report((&error).into()));
             write(stretch, batch.ok());
+            stretch.remarks.ask_printers();
         };
         let mut records = 0;
         scan.run_streaming(input.into(), fold, streamer, |Stretch { mut text, tally, remarks }| {

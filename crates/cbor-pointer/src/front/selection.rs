@@ -8,6 +8,7 @@ use super::{Host, Note};
 use crate::{Condition, Operator, Options, Plan, Pointer, Query, QuerySet};
 
 /// A pointer, and the name given to its column.
+#[derive(Clone)]
 pub struct Column {
     pub name: Option<String>,
     pub pointer: Pointer,
@@ -69,6 +70,16 @@ impl Selection {
         }
         note_patterns(self.set.plan(), host);
     }
+}
+
+/// The one query for what `then` selects in each record that `at` gives, if JSONPath can spell both.
+pub fn joined(at: &Pointer, then: &Pointer) -> Option<String> {
+    let segments = |pointer: &Pointer| match pointer.parsed.json_path() {
+        Some(path) => Some(path.segments().map(ToString::to_string).collect()),
+        None => pointer.tokens_as_segments(),
+    };
+    let elements = if at.is_singular() { "[*]" } else { "" };
+    Some(format!("${}{elements}{}", segments(at)?, segments(then)?))
 }
 
 /// Notes a pattern that RFC 9535 has match nothing, rather than be an error.

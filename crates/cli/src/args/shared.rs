@@ -61,7 +61,7 @@ pub(crate) struct Reading {
     /// Records each follow their length (big-endian unless le), or stand one to a line
     #[arg(long, value_name = "FRAMING", value_parser = one_of(front::framings()))]
     pub(crate) frame: Option<Framing>,
-    /// Take as the input what this string holds, in each record: bytes, hex or base64; repeatable
+    /// Take as the input what the strings at POINTER hold, in each record: bytes, hex or base64; repeatable
     #[arg(long, value_name = "POINTER")]
     pub(crate) inside: Vec<String>,
     /// Start N bytes into the CBOR

@@ -38,6 +38,7 @@ pub(crate) fn check(args: &Check) -> Result {
         console.scan(input, false, |input, host| records.check(input, args.profile, host));
         return console.finish(Ok(Status::Success));
     }
+    super::idle::note_threads_on_document(args.threads.threads);
     let held_for = resolve.then_some("--resolve");
     let (beginning, label) = input.read_unless_large(held_for, false, |data| is_no_document(data));
     let checked = match beginning {

@@ -1,16 +1,18 @@
 //! `each`: pointers over every record.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 
-use cbor_pointer::Profile;
-use cbor_pointer::front::{self, Column, Run, note_patterns};
+use cbor_pointer::front::{self, Column, Host, Note, Run, note_patterns};
+use cbor_pointer::{Profile, Query};
 
 use crate::args::{Pointers, Printing, Reading, Threads, profiles};
-use crate::failure::{Result, Status, explains, tell};
+use crate::failure::{Result, Status, explains, quoted, tell};
 use crate::input::{self, Input};
 use crate::output::{Console, print, table};
 use crate::pointers::Reader;
+use crate::source::names_input;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -88,6 +90,7 @@ pub(crate) fn each(args: &Each) -> Result {
     }
 
     let mut run = Run::new(args.limit);
+    let mut first_sample = None;
     for path in &files {
         if run.is_at_limit() || console.is_closed() {
             break;
@@ -96,7 +99,11 @@ pub(crate) fn each(args: &Each) -> Result {
             Err(failure) => console.fail(failure),
             Ok(input) => {
                 let input = input.require_car_if(args.cid)?;
-                console.scan(input, !args.count, |input, host| each.over(input, &mut run, host));
+                let sample =
+                    console.scan_records(input, &args.reading, !args.count, |input, host| {
+                        each.over(input, &mut run, host).map(|()| each.explains && !run.matched)
+                    });
+                first_sample = first_sample.or(sample);
             }
         }
     }
@@ -104,17 +111,44 @@ pub(crate) fn each(args: &Each) -> Result {
         print(format!("{}\n", run.results).as_bytes())?;
     }
     each.conclude(&run, &mut console);
+    if !run.matched && !run.is_at_limit() {
+        if first_sample.is_some_and(|sample| sample.matches_embedded(&each)) {
+            console.tell(Note::FoundEmbedded);
+        }
+        if let (Some(at), Some(inside)) = (&each.at, args.reading.inside.first())
+            && (console.has_failed() || args.conditions.is_empty())
+            && files.iter().all(|path| names_input(path))
+        {
+            tell_order(at, &reader.absolute(inside)?);
+        }
+    }
     console.finish(Ok(Status::of_match(run.matched)))
+}
+
+/// For a run that found nothing, since the flags read as well in the other order.
+fn tell_order(at: &Query, inside: &Query) {
+    let order =
+        "--inside comes first, in whole records, and --at then looks in what the strings hold";
+    let both =
+        front::joined(at.pointer(), inside.pointer()).filter(|_| inside.pointer().is_singular());
+    let both = both
+        .map_or("--inside a query with [*]".into(), |both| format!("--inside {}", quoted(&both)));
+    tell("help", format!("{order}; for a string in each element, leave out --at and give {both}"));
 }
 
 /// The columns, and the first operand if that is a file. Without a pointer, records are taken whole.
 fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>)> {
     let operand = args.pointer.as_ref().map(PathBuf::from);
-    let names_input = |path: &Path| path == Path::new("-") || path.exists() && !path.is_dir();
     let is_input = args.pointers.order.is_empty() && operand.as_deref().is_none_or(names_input);
+    // A script's pointer may come from anyone, and must not choose a file for it to print.
+    let is_typed = io::stdin().is_terminal();
+    let may_be_pointer = operand.as_ref().is_some_and(|path| path.starts_with("/"));
     match reader.columns(&args.pointers, args.pointer.as_ref()) {
-        Err(_) if is_input => Ok((vec![Column::whole()], operand)),
-        Ok((columns, None)) if is_input && args.files.is_empty() => {
+        Err(_) if is_input && (is_typed || !may_be_pointer) => Ok((vec![Column::whole()], operand)),
+        Ok(_) if is_input && is_typed && args.files.is_empty() => {
+            Ok((vec![Column::whole()], operand))
+        }
+        Ok((columns, None)) if is_input => {
             let note = "the operand is read as a pointer, although it names a file too";
             tell("note", format!("{note}; for whole records, put '' before it"));
             Ok((columns, None))

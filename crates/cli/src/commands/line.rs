@@ -1,9 +1,14 @@
 //! The command line: which commands there are.
 
+use std::path::Path;
+
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{check, each, edit, encode, explain, get, links, locate, paths, show};
+use super::{check, each, edit, encode, explain, get, idle, links, locate, paths, show};
 use crate::args::Pointers;
+use crate::failure::quoted;
+use crate::source::names_input;
 
 /// Get values out of CBOR without decoding it
 #[derive(Parser)]
@@ -32,14 +37,26 @@ pub(crate) struct Cli {
 impl Cli {
     /// Parses the process's arguments. Help and the version come as an error.
     pub(crate) fn from_process() -> Result<Self, clap::Error> {
-        let matches = Self::command().try_get_matches()?;
+        let matches = Self::command().try_get_matches().map_err(with_show_for_file)?;
         let mut cli = Self::from_arg_matches(&matches)?;
-        if let (Some((_, matches)), Some(pointers)) = (matches.subcommand(), cli.command.pointers())
-        {
-            pointers.note_order(matches);
+        if let Some((name, matches)) = matches.subcommand() {
+            idle::note_flags(name, matches);
+            cli.command.pointers().into_iter().for_each(|pointers| pointers.note_order(matches));
         }
         Ok(cli)
     }
+}
+
+/// Names `show`, in place of a command that sounds alike, if a file stands where the command should.
+fn with_show_for_file(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && names_input(Path::new(word))
+    {
+        let tip = format!("that is a file; to see what it holds: cborptr show {}", quoted(word));
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 #[derive(Subcommand)]

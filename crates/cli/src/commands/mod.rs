@@ -6,6 +6,7 @@ mod edit;
 mod encode;
 mod explain;
 mod get;
+mod idle;
 mod line;
 mod links;
 mod locate;

@@ -7,7 +7,7 @@ use cbor_pointer::front::{Column, Each, Records, Run, Selection};
 use cbor_pointer::{Format, Options};
 
 use crate::args::{Printing, Reading, Threads, To, When};
-use crate::failure::{Result, Status};
+use crate::failure::{Result, Status, tell};
 use crate::input::Input;
 use crate::output::{Console, table};
 
@@ -17,10 +17,10 @@ use crate::output::{Console, table};
 pub(crate) struct Show {
     /// The input
     pub(crate) file: Option<PathBuf>,
-    /// Show byte strings that hold CBOR as <<…>>
+    /// Show byte strings that hold CBOR as <<…>>, or in JSON as what they hold
     #[arg(long)]
     pub(crate) embedded: bool,
-    /// When to spread items over indented lines
+    /// When to spread items over indented lines; auto leaves JSON compact
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub(crate) indent: When,
     /// When to use colours; auto honours NO_COLOR
@@ -38,14 +38,20 @@ pub(crate) fn show(args: &Show) -> Result {
     let input = Input::open(args.file.as_deref(), &args.reading)?;
     let (threads, resolve) = (args.threads.threads, args.reading.resolve);
     let mut console = Console::default();
-    if args.printing.to == To::Diag && !args.printing.readable {
+    let to = args.printing.to;
+    let sample = if to == To::Diag && !args.printing.readable {
         let records = Records { threads, resolve };
-        console.scan(input, true, |input, host| records.show(input, notation(args), host));
+        console.scan_records(input, &args.reading, true, |input, host| {
+            records.show(input, notation(args), host).map(|()| false)
+        })
     } else {
         let selection =
             &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
         let mut table = table(selection, &args.printing, false, false)?;
         table.drops_unprintable = true;
+        if to == To::Json {
+            table.style_json(args.indent == When::Always, args.embedded);
+        }
         let each = Each {
             selection,
             table: Some(table),
@@ -56,8 +62,15 @@ pub(crate) fn show(args: &Show) -> Result {
             threads,
         };
         let mut run = Run::default();
-        console.scan(input, true, |input, host| each.over(input, &mut run, host));
+        let sample = console.scan_records(input, &args.reading, true, |input, host| {
+            each.over(input, &mut run, host).map(|()| false)
+        });
         each.conclude(&run, &mut console);
+        sample
+    };
+    let can_open = !args.embedded && matches!(to, To::Diag | To::Json);
+    if can_open && io::stdout().is_terminal() && sample.is_some_and(|it| it.has_embedded()) {
+        tell("note", "a byte string holds CBOR; --embedded shows it");
     }
     console.finish(Ok(Status::Success))
 }

@@ -1,12 +1,14 @@
 //! The standard streams as the library's host, and the wording of its notes.
 
+use std::mem;
 use std::ops::ControlFlow;
 
 use cbor_pointer::Error;
-use cbor_pointer::front::{Bytes, Host, MOST_REPORTS, Note, Opened};
+use cbor_pointer::front::{Bytes, Host, MOST_REPORTS, Note, Opened, Sample, Setting};
 
 use super::{print, progress::Progress};
-use crate::failure::{Failure, Result, Status, tell, worded};
+use crate::args::Reading;
+use crate::failure::{Failure, Result, Status, quoted, tell, worded};
 use crate::input::Input;
 
 #[derive(Default)]
@@ -19,6 +21,8 @@ pub(crate) struct Console {
     /// How many records or matches have failed alone.
     reports: usize,
     has_failed: bool,
+    /// Whether --embedded has been named, which is done once.
+    has_named_embedded: bool,
 }
 
 impl Host for Console {
@@ -38,10 +42,16 @@ impl Host for Console {
                 ("error", format!("{name}: record {record}: {}", worded(why)))
             }
             Note::Unprintable(why) => ("error", format!("{name}: {}", worded(why))),
-            Note::NoMatch(why) => ("no match", worded(why)),
+            Note::NoMatch(why) => {
+                self.has_named_embedded |= why.suggests(Setting::Embedded);
+                ("no match", worded(why))
+            }
+            Note::FoundEmbedded if mem::replace(&mut self.has_named_embedded, true) => return,
+            Note::FoundEmbedded => ("note", FOUND_EMBEDDED.into()),
+            Note::AlikeKeys(which) => ("note", which + "; --to diag tells them apart"),
             Note::MetThroughTags => ("help", THROUGH_TAGS.into()),
             Note::MoreInside(pointer) => {
-                let flag = format!("--inside '{}'", pointer.replace('\'', r"'\''"));
+                let flag = format!("--inside {}", quoted(&pointer));
                 let advice = format!("give {flag}, and a pointer that starts from there");
                 ("help", format!("that string holds more input; {advice}"))
             }
@@ -67,6 +77,8 @@ impl Host for Console {
 }
 
 const THROUGH_TAGS: &str = "with --tags any, a tagged value is compared by what it stands for";
+const FOUND_EMBEDDED: &str =
+    "`..` would find something in a byte string that holds CBOR; --embedded has it look there";
 const NO_RECORDS: &str =
     "--at selected no array with elements, in any item; `get --why` with that pointer tells why";
 const MISREAD: &str = "some cells are escaped or left bare in a way that pandas, Polars and DuckDB misread; --readable quotes them as RFC 4180 does";
@@ -101,6 +113,35 @@ impl Console {
         scanned.unwrap_or_else(|error| self.fail(label.error(error)));
     }
 
+    /// As [`Self::scan`], for records as they stand in the input. It names a header before them, on
+    /// less evidence if a record fails or `work` says that it is at a loss, and gives their beginning.
+    pub(crate) fn scan_records(
+        &mut self,
+        input: Input,
+        reading: &Reading,
+        prints: bool,
+        work: impl FnOnce(Opened, &mut Self) -> std::result::Result<bool, Error>,
+    ) -> Option<Sample> {
+        let (label, reports) = (input.label.clone(), self.reports);
+        let (mut sample, mut is_at_a_loss) = (None, true);
+        self.scan(input, prints, |input, host| {
+            Sample::taken(&mut sample, input, |input| work(input, host).map(|is| is_at_a_loss = is))
+        });
+        // An offset counts from the start of a frame's input, and anew in each string.
+        let can_pass =
+            reading.frame.is_none() && (reading.inside.is_empty() || reading.offset == 0);
+        let header = sample.as_ref()?.header(is_at_a_loss || self.reports > reports);
+        if let Some(size) = header.filter(|_| can_pass && !self.is_closed()) {
+            let start = reading.offset + size;
+            label.note(format!("whole records run from offset {start} on, as after a header; --offset {start} starts there"));
+        }
+        sample
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        self.has_failed || self.reports > 0
+    }
+
     /// Reports an input that failed. The command goes on with the next.
     pub(crate) fn fail(&mut self, failure: Failure) {
         failure.report();
@@ -109,7 +150,7 @@ impl Console {
 
     /// The end of the command, which is `otherwise` unless the output or an earlier part has failed.
     pub(crate) fn finish(self, otherwise: Result) -> Result {
-        let has_failed = self.has_failed || self.reports > 0;
+        let has_failed = self.has_failed();
         match self.closed {
             Some(Failure::OutputClosed) if has_failed => return Ok(Status::BadInput),
             Some(failure) => return Err(failure),

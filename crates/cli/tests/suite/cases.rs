@@ -34,6 +34,7 @@ fn commands() {
         "agreement.jsonl",
         "commands.jsonl",
         "more-commands.jsonl",
+        "flags.jsonl",
         "inputs.jsonl",
         "more-inputs.jsonl",
         "values.jsonl",

@@ -227,7 +227,7 @@ fn under_a_memory_cap_references_and_exponents_that_explode_are_refused() {
             &folder,
             &format!("ulimit -v 1048576; echo '{number}' | cborptr show --to json --readable"),
         )
-        .assert(3, "null\n", "limit");
+        .assert(3, "", "limit");
     }
 }
 

@@ -10,7 +10,7 @@ fn document() -> Vec<u8> {
     let rows: String =
         (0..400).map(|n| format!(r#"{{"n": {n}, "tags": ["a", {{"name": "x{n}"}}]}}, "#)).collect();
     from_notation(&format!(
-        r#"55799({{"name": "log", 2: [{rows}], "open": [_ {rows}], "last": 1(5)}})"#
+        r#"55799({{"name": "log", 2: [{rows}], "open": [_ {rows}], "last": 1(5), "in": <<{{"a": [], "b": [1]}}>>}})"#
     ))
     .unwrap()
 }
@@ -39,6 +39,7 @@ fn every_command_prints_what_it_does_in_memory_from_a_file_a_pipe_or_a_decompres
         "each --to json",
         "show --indent always",
         "show --to json",
+        "show --to json --indent always --embedded",
         "paths",
         "paths --seq",
         "paths --summary",
@@ -59,6 +60,21 @@ fn every_command_prints_what_it_does_in_memory_from_a_file_a_pipe_or_a_decompres
             wanted,
             "{command}"
         );
+    }
+}
+
+#[test]
+fn keys_that_print_alike_are_noted_in_a_map_too_large_to_hold() {
+    let folder = folder();
+    let entries: String = (0..400).map(|n| format!(r#""{n}": 0, "#)).collect();
+    for (last, is_noted) in [("7: 0", true), ("400: 0", false), (r#""in": {7: 0, "7": 0}"#, true)] {
+        let document = from_notation(&format!("{{{entries}{last}}}")).unwrap();
+        fs::write(folder.path().join("doc"), document).unwrap();
+        for command in ["show", "get ''", "get '$[*]'"] {
+            let ran = shell(&folder, &format!("cborptr {command} --to json --max-record 1K doc"));
+            let is_noted = is_noted && (last.contains("in") || !command.contains('*'));
+            assert_eq!(ran.stderr.contains(r#"both print as "7""#), is_noted, "{command} {last}");
+        }
     }
 }
 

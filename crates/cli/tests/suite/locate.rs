@@ -35,6 +35,21 @@ fn items_in_a_megabyte_of_noise_are_all_that_is_found() {
 }
 
 #[test]
+fn a_cose_key_is_found_whatever_the_size_of_its_strings() {
+    let mut rng = Rng::with_seed(2);
+    // The public keys of ML-DSA, and sizes around them.
+    for size in [33u32, 1312, 1952, 2592, 4896, 70_000] {
+        for (before, after) in [(87, 0), (87, 40), (100_000, 100_000)] {
+            let material = cbor_pointer_testkit::hex(&noise(&mut rng, size as usize));
+            let key = cbor_pointer::from_notation(&format!("{{1: 7, 3: -48, -1: h'{material}'}}"))
+                .unwrap();
+            let data = [noise(&mut rng, before), key.clone(), noise(&mut rng, after)].concat();
+            assert_eq!(found(&[], &data), [(before, key.len())], "{size}");
+        }
+    }
+}
+
+#[test]
 fn among_filler_any_valid_item_of_four_bytes_is_found() {
     let items = ["83010203", "820102", "a1616161ff", "d904d201", "9a00000000"].map(unhex);
     let data = items.iter().flat_map(|item| [&[0; 20][..], item].concat()).collect::<Vec<_>>();
@@ -53,9 +68,8 @@ fn the_keys_of_real_credentials_are_found() {
         let auth_data = run(&["get", "/authData", "--to", "raw"], &attestation).stdout;
         let start = 55 + usize::from(u16::from_be_bytes([auth_data[53], auth_data[54]]));
         let found = found(&["--inside", "/authData"], &attestation);
-        // A post-quantum key is three small entries and opaque bytes, which is too little to tell.
-        keys += usize::from(found.first().is_some_and(|&(offset, _)| offset == start));
-        assert!(found.iter().all(|&(offset, _)| offset >= start), "{}", file.display());
+        assert_eq!(found.first().map(|&(offset, _)| offset), Some(start), "{}", file.display());
+        keys += 1;
     }
     assert!(keys >= 32, "{keys}");
 }

@@ -5,6 +5,8 @@ mod cases;
 mod dumps;
 #[cfg(unix)]
 mod faults;
+#[cfg(unix)]
+mod hints;
 mod input_forms;
 #[cfg(unix)]
 mod large;
@@ -12,3 +14,5 @@ mod locate;
 #[cfg(unix)]
 mod manual;
 mod run;
+#[cfg(target_os = "linux")]
+mod terminal;

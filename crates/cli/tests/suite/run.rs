@@ -5,7 +5,7 @@ use std::process::{Child, Command, Output, Stdio};
 use cbor_pointer_testkit::files::fixture;
 use tempfile::TempDir;
 
-const CBORPTR: &str = env!("CARGO_BIN_EXE_cborptr");
+pub(crate) const CBORPTR: &str = env!("CARGO_BIN_EXE_cborptr");
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Ran {

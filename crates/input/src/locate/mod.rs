@@ -3,14 +3,16 @@
 //! About one place in ten of random bytes begins a valid array, map or tag. So a find must also be
 //! far likelier as CBOR that somebody wrote than as chance, unless nothing near it looks random.
 
+mod header;
 mod odds;
 
 use std::ops::Range;
 
 use cbor_pointer_profile::{Profile, check};
 
+pub use self::header::{offset_of_last_item, offset_of_records};
 use self::odds::{Walk, Weigher};
-use crate::{framing, shape};
+use crate::shape;
 
 const LEAST_SIZE: usize = 4;
 /// Bits of evidence beyond what the number of places to try would give by chance.
@@ -26,8 +28,6 @@ const FIRST_CREDIT: usize = 8;
 const CREDIT: usize = 32;
 /// How far before the end of a byte string a rival is looked for.
 const RIVAL_REACH: usize = 64 << 10;
-/// No header that is worth naming by its size is longer.
-const SMALL_OFFSET: usize = 64;
 
 /// The outcome of a search.
 pub struct Located {
@@ -35,14 +35,6 @@ pub struct Located {
     pub found: Vec<Range<usize>>,
     /// Whether some places were passed to keep the time linear.
     pub has_given_up: bool,
-}
-
-/// The small offset from which one array, map or tag runs to the end of `data`.
-pub fn offset_of_last_item(data: &[u8]) -> Option<usize> {
-    // Of several framed records, the last is not what was wanted.
-    let most = if framing::apparent(data).is_some() { size_of::<u64>() } else { SMALL_OFFSET };
-    (1..data.len().saturating_sub(1).min(most + 1))
-        .find(|&offset| shape::is_structure(&data[offset..]))
 }
 
 /// The outermost valid arrays, maps and tags in `data` that are not empty and seem no accident.

@@ -6,12 +6,14 @@
 use std::ops::Range;
 
 use cbor_pointer_profile::{Profile, check};
-use cbor_pointer_wire::{BREAK, Head, Major};
+use cbor_pointer_wire::{BREAK, Head, Major, skip};
 
 use crate::shape;
 
 /// Deeper nesting is more likely a run of one byte than data.
 const MOST_DEPTH: usize = 128;
+/// A key can be little more than one opaque string, but chance seldom gives its very labels.
+const COSE_KEY_BITS: f32 = 24.0;
 
 /// A well-formed item that is not empty.
 pub(super) struct Walk {
@@ -135,6 +137,9 @@ impl<'a> Weigher<'a> {
                 self.open.pop();
             }
             if self.open.is_empty() {
+                if is_cose_key(&data[start..pos]) == Some(true) {
+                    bits += COSE_KEY_BITS;
+                }
                 let own_bits = bits - best_child;
                 // A chance item of this size would have ended in any of as many places.
                 let bits =
@@ -148,6 +153,25 @@ impl<'a> Weigher<'a> {
             }
         }
     }
+}
+
+/// Whether a well-formed item has only the labels of RFC 9052, section 7, a key type, and key material.
+fn is_cose_key(item: &[u8]) -> Option<bool> {
+    let map = Head::read(item, 0).ok().filter(|head| head.major == Major::Map)?;
+    let (mut pos, mut entries) = (map.end, map.children());
+    let (mut has_type, mut has_material) = (false, false);
+    while entries.more(item, &mut pos) {
+        let label = Head::read(item, pos).ok()?;
+        let value = Head::read(item, label.end).ok()?;
+        match label.integer()? {
+            1 => has_type = matches!(value.integer()?, 1..=8),
+            2..=5 => {}
+            -12..=-1 => has_material |= value.major == Major::Bytes,
+            _ => return None,
+        }
+        pos = skip(item, label.end).ok()?;
+    }
+    Some(has_type && has_material)
 }
 
 fn head_bits(head: Head, is_key: bool) -> f32 {

@@ -1,8 +1,8 @@
 //! The expressions of filters, and their types (RFC 9535, section 2.4.3).
 
-use alloc::{boxed::Box, format, vec, vec::Vec};
+use alloc::{boxed::Box, string::ToString, vec, vec::Vec};
 
-use cbor_pointer_wire::limits::{self, Limit};
+use cbor_pointer_wire::limits::Limit;
 use cbor_pointer_wire::{Head, Major};
 use nom::bytes::complete::take_while1;
 use nom::character::complete::char;
@@ -129,12 +129,10 @@ impl Parser<'_> {
         self.blanks();
         let start = self.lexer.pos;
         let pattern = self.value()?;
-        if pattern.as_text().is_some_and(|text| Pattern::new(text, function).is_err()) {
-            let name = format!(
-                "limit of {} characters on a regular expression, with its repetitions written out,",
-                limits::PATTERN
+        if let Some(Err(kind)) = pattern.as_text().map(|text| Pattern::new(text, function)) {
+            return Err(
+                SyntaxError::new(start..self.lexer.pos, kind.to_string()).over(Limit::Pattern)
             );
-            return Err(SyntaxError::limit(start..self.lexer.pos, Limit::Pattern, name));
         }
         Ok(pattern)
     }

@@ -24,18 +24,15 @@ impl Pattern {
     pub fn new(text: &[u8], function: Function) -> Result<Option<Self>, FaultKind> {
         use regex_automata::meta::{Config, Regex};
 
-        /// Classes such as `\p{L}` take some 40 KiB each.
-        const MOST_MEMORY: usize = 16 << 20;
-
         let Ok(text) = str::from_utf8(text) else { return Ok(None) };
         let Some((translated, size)) = iregexp::translate(text)? else { return Ok(None) };
         let translated = match function {
             Function::Match => alloc::format!("^(?:{translated})$"),
             _ => translated,
         };
-        let config = Config::new().nfa_size_limit(Some(MOST_MEMORY));
+        let config = Config::new().nfa_size_limit(Some(cbor_pointer_wire::limits::PATTERN_MEMORY));
         let engine = Regex::builder().configure(config).build(&translated);
-        let engine = engine.map_err(|_| FaultKind::PatternTooLarge)?;
+        let engine = engine.map_err(|_| FaultKind::PatternTooCostly)?;
         Ok(Some(Self { memory: engine.memory_usage(), engine, size }))
     }
 

@@ -48,6 +48,7 @@ impl<'l> Chunk<'l> {
             Ok(batch) => batch.rows().try_for_each(|row| rows.push_answers(&row, row.cid())),
             Err(error) => rows.push_malformed(error.into()),
         };
+        rows.ask_printers();
         self.failure = pushed.err();
     }
 }
@@ -124,7 +125,8 @@ impl Job {
     ) -> Result<(), Failure> {
         let name = source.name.clone();
         let note = move |note: &str| notes.add(format!("{name}: {note}"));
-        let input = self.records.open(source, note, caller)?;
+        let input = self.records.open(source, note.clone(), caller)?;
+        let mut has_noted_keys = false;
         let layout = &self.layout;
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
@@ -136,6 +138,11 @@ impl Job {
             input,
             |chunk: &mut Chunk<'_>, batch| chunk.push(batch, new_builder),
             |Chunk { rows, failure }| {
+                if let Some(text) = rows.as_ref().and_then(|rows| rows.alike_keys.as_ref())
+                    && !std::mem::replace(&mut has_noted_keys, true)
+                {
+                    note(text);
+                }
                 taken = gatherer.take(rows.as_ref(), failure);
                 if let (Some(mut rows), Ok(mut spare)) = (rows, spare.lock()) {
                     rows.clear();

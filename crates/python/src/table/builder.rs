@@ -19,6 +19,8 @@ pub struct Builder<'l> {
     rows: usize,
     /// The numbers of the records that were pushed, whether or not they passed the conditions.
     records: Range<u64>,
+    /// What to say of the first keys that have printed alike in JSON.
+    pub alike_keys: Option<String>,
 }
 
 impl<'l> Builder<'l> {
@@ -29,13 +31,19 @@ impl<'l> Builder<'l> {
     pub fn starting_at(layout: &'l Layout, record: u64) -> Self {
         let fields = layout.schema.fields().iter();
         let columns = fields.map(|field| Column::new(field.data_type())).collect();
-        Self { layout, columns, rows: 0, records: record..record }
+        Self { layout, columns, rows: 0, records: record..record, alike_keys: None }
     }
 
     /// A builder that goes on after this one, with room for a little more than it holds.
     pub fn empty_like(&self) -> Self {
         let columns = self.columns.iter().map(Column::empty_like).collect();
-        Self { layout: self.layout, columns, rows: 0, records: self.records.end..self.records.end }
+        let records = self.records.end..self.records.end;
+        Self { layout: self.layout, columns, rows: 0, records, alike_keys: None }
+    }
+
+    /// Takes in what the printers have noticed on this thread, while they added rows.
+    pub fn ask_printers(&mut self) {
+        self.alike_keys = self.alike_keys.take().or(front::alike_keys());
     }
 
     pub fn rows(&self) -> usize {
@@ -171,6 +179,7 @@ impl<'l> Builder<'l> {
         self.columns.iter_mut().for_each(|column| column.truncate(0));
         self.rows = 0;
         self.records = 0..0;
+        self.alike_keys = None;
     }
 
     pub fn append(&mut self, other: &Self) {
@@ -178,6 +187,7 @@ impl<'l> Builder<'l> {
             column.append(more);
         }
         self.rows += other.rows;
+        self.alike_keys = self.alike_keys.take().or_else(|| other.alike_keys.clone());
         self.records.end += other.records.end - other.records.start;
     }
 

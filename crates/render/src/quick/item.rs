@@ -8,6 +8,7 @@ use super::text::Room;
 use super::text::copy_text;
 use super::{Output, Piece};
 use crate::Table;
+use crate::alike::{self, KeyTypes};
 use crate::cell::quote;
 use crate::diag::write_diag_part;
 use crate::json::{write_json_key, write_json_part};
@@ -167,6 +168,7 @@ fn children<const JSON: bool, const IS_MAP: bool>(
     let space = usize::from(!JSON);
     out.put(if IS_MAP { b"{" } else { b"[" }, 1);
     let first_child = out.size();
+    let mut keys = KeyTypes::default();
     for _ in 0..count.unwrap_or(u64::MAX) {
         let mut room = out.room::<ROOM>();
         let mut used = 0;
@@ -178,7 +180,7 @@ fn children<const JSON: bool, const IS_MAP: bool>(
                 }
                 None if data.get(pos) == Some(&BREAK) => break,
                 None => {
-                    pos = other_key::<JSON>(out, data, pos, depth)?;
+                    pos = other_key::<JSON>(out, data, pos, depth, &mut keys)?;
                     room = out.room();
                 }
             }
@@ -208,6 +210,9 @@ fn children<const JSON: bool, const IS_MAP: bool>(
     }
     out.truncate(out.size().saturating_sub(1 + space).max(first_child));
     out.put(if IS_MAP { b"}" } else { b"]" }, 1);
+    if JSON && IS_MAP && keys.are_mixed(count) {
+        out.with_vec(|text| alike::look_at(&text[first_child - 1..]));
+    }
     Ok(pos + usize::from(count.is_none()))
 }
 
@@ -218,6 +223,7 @@ fn other_key<const JSON: bool>(
     data: &[u8],
     pos: usize,
     depth: usize,
+    keys: &mut KeyTypes,
 ) -> Result<usize, Fault> {
     let end = match data.get(pos).map(|&initial| Major::of(initial)) {
         Some(Major::Unsigned | Major::Negative) if JSON => {
@@ -231,6 +237,9 @@ fn other_key<const JSON: bool>(
         }
         _ => other::<JSON>(out, data, pos, depth)?,
     };
+    if JSON {
+        keys.add(data[pos]);
+    }
     out.put(b": ", 1 + usize::from(!JSON));
     Ok(end)
 }

@@ -2,7 +2,7 @@
 
 mod large;
 
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{format, string::String, string::ToString, vec, vec::Vec};
 use core::ops::ControlFlow;
 use std::io::{Read, Seek};
 
@@ -11,7 +11,7 @@ use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::Root;
 
 use super::selection::note_wildcards;
-use super::{Host, MOST_REPORTS, Message, Note, Selection, Table};
+use super::{Column, Host, MOST_REPORTS, Message, Note, Selection, Table, alike_keys};
 use crate::{Car, Cid, ErrorKind, Item, Kind, Miss, PathRoot, Profile, Query, Result, Scope};
 
 /// Each way to look prints the answers, and gives whether there was any.
@@ -122,6 +122,7 @@ impl Lookup<'_> {
         for (number, column) in columns.filter(|&(number, _)| !are_found[number]) {
             if !self.explains {
                 note_wildcards([column].into_iter(), host);
+                self.note_embedded(column, data, host);
             } else if let Some(miss) = explain(number, &self.selection.query(number)) {
                 let inside = miss.offset().and_then(|offset| pointer_to_input(data, offset));
                 let which = (are_found.len() > 1).then(|| format!("{}: ", column.heading()));
@@ -130,8 +131,20 @@ impl Lookup<'_> {
                 inside.into_iter().for_each(|pointer| host.tell(Note::MoreInside(pointer)));
             }
         }
+        alike_keys().into_iter().for_each(|text| host.tell(Note::AlikeKeys(text)));
         problems.into_iter().take(MOST_REPORTS).for_each(|it| host.tell(Note::Unprintable(it)));
         are_found.contains(&true)
+    }
+
+    fn note_embedded(&self, Column { pointer, .. }: &Column, data: &[u8], host: &mut dyn Host) {
+        let options = &self.selection.options;
+        // The `..` may stand in a filter.
+        if !options.embedded && pointer.to_string().contains("..") {
+            let opened = Query::compile(pointer.clone(), &options.clone().embedded(true));
+            if matches!(opened.search(data, self.scope), Ok(Some(_))) {
+                host.tell(Note::FoundEmbedded);
+            }
+        }
     }
 
     fn print_matches(

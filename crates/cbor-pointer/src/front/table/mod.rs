@@ -138,6 +138,14 @@ impl Table {
         Ok(table)
     }
 
+    /// Has a table of JSON spread each match over lines, or open its byte strings.
+    pub fn style_json(&mut self, indented: bool, embedded: bool) {
+        if indented || embedded {
+            self.pen.format = self.pen.format.pretty().indented(indented).embedded(embedded);
+            self.quick = None;
+        }
+    }
+
     /// For rows that are whole items of the input, in which the pointer `[]` misses no reference.
     pub fn of_whole_items(mut self, selection: &Selection) -> Self {
         for field in &mut self.fields {

@@ -65,6 +65,16 @@ impl Pointer {
     /// For a JSON Pointer with the token `*`, the query in which that is a wildcard.
     pub(crate) fn wildcard_hint(&self) -> Option<String> {
         let parse::Pointer::Absolute(path) = &self.parsed else { return None };
+        path.steps.contains(&Step::Token("*".into())).then_some(())?;
+        let query = self.tokens_as_segments()?;
+        Some(format!(
+            "in a JSON Pointer `*` is a key like any other; for every child, JSONPath has [*]: ${query}"
+        ))
+    }
+
+    /// A JSON Pointer as JSONPath without its `$`.
+    pub(crate) fn tokens_as_segments(&self) -> Option<String> {
+        let parse::Pointer::Absolute(path) = &self.parsed else { return None };
         let selector = |step: &Step| {
             let Step::Token(token) = step else { return None };
             let index = token.parse::<u32>().ok().filter(|index| index.to_string() == *token);
@@ -76,13 +86,8 @@ impl Pointer {
                 None => Selector::Key(key),
             })
         };
-        let selectors: Vec<Selector> = path.steps.iter().map(selector).collect::<Option<_>>()?;
-        selectors.contains(&Selector::Wildcard).then_some(())?;
         let text =
             |selector| Segment { is_descendant: false, selectors: [selector].into() }.to_string();
-        let query: String = selectors.into_iter().map(text).collect();
-        Some(format!(
-            "in a JSON Pointer `*` is a key like any other; for every child, JSONPath has [*]: ${query}"
-        ))
+        path.steps.iter().map(|step| selector(step).map(text)).collect()
     }
 }

@@ -16,9 +16,6 @@ type Parsed<'a, T> = IResult<&'a str, T, ()>;
 const CATEGORIES: &str = "L Ll Lm Lo Lt Lu M Mc Me Mn N Nd Nl No P Pc Pd Pe Pf Pi Po Ps \
                           Z Zl Zp Zs S Sc Sk Sm So C Cc Cf Cn Co";
 
-/// The engine's compiler recurses into groups.
-const DEEPEST_GROUP: usize = 32;
-
 /// The translation and its [size](super::Pattern::size), or `None` if `text` is no I-Regexp.
 pub(super) fn translate(mut text: &str) -> Result<Option<(String, usize)>, FaultKind> {
     let mut out = String::new();
@@ -53,9 +50,12 @@ pub(super) fn translate(mut text: &str) -> Result<Option<(String, usize)>, Fault
             out.push_str(if first == '(' { "?:" } else { "" });
             text = after_first;
         }
-        let is_long = size > limits::PATTERN || out.len() > 32 * limits::PATTERN;
-        if is_long || groups.len() > DEEPEST_GROUP {
+        if size > limits::PATTERN {
             return Err(FaultKind::PatternTooLarge);
+        } else if groups.len() > limits::PATTERN_GROUPS {
+            return Err(FaultKind::PatternTooDeep);
+        } else if out.len() > limits::PATTERN_TEXT {
+            return Err(FaultKind::PatternTooCostly);
         }
     }
     Ok(groups.is_empty().then_some((out, size)))
