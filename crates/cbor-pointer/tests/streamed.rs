@@ -212,6 +212,8 @@ fn text_paths_and_verdicts_are_the_same() {
         Format::JSON,
         Format::JSON.readable(true).bytes(ByteStrings::Hex),
         Format::HEX,
+        Format::DIAG.exact(true),
+        Format::ANNOTATED.embedded(true),
     ];
     for_seeds(300, |rng| {
         let data = large_document(rng);
@@ -241,7 +243,13 @@ fn text_paths_and_verdicts_are_the_same() {
         );
         assert_eq!(listed, wanted, "{}", hex(&data));
 
-        for profile in [Profile::WellFormed, Profile::Valid, Profile::DagCbor] {
+        for profile in [
+            Profile::WellFormed,
+            Profile::Valid,
+            Profile::DagCbor,
+            Profile::Deterministic,
+            Profile::LengthFirst,
+        ] {
             for data in [data.clone()].into_iter().chain(canonicalize(&data, Profile::Valid)) {
                 let verdict =
                     |checked: Result<(), Error>| checked.map_err(|error| error.to_string());
@@ -263,10 +271,19 @@ fn the_keys_of_a_large_map_are_checked_across_its_parts() {
         ("k100", Profile::Valid, false),
         ("a", Profile::Valid, true),
         ("a", Profile::DagCbor, false),
+        ("k999", Profile::Deterministic, true),
+        ("k199", Profile::Deterministic, false),
+        ("z", Profile::LengthFirst, false),
     ] {
         let entries: String = (100..200).map(|number| format!("\"k{number}\": 0, ")).collect();
         let data = from_notation(&format!("{{{entries} \"{last}\": 0}}")).unwrap();
         assert_eq!(reader(&mut Rng::with_seed(1), &data).check(profile).is_ok(), is_ok, "{last}");
+    }
+    let entries: String = (100..200).map(|number| format!("{number}: 0, ")).collect();
+    for (last, is_ok) in [("-1.0", true), ("-0.0", false)] {
+        let data = from_notation(&format!("{{{entries} 0.0: 0, 1.0: 0, {last}: 0}}")).unwrap();
+        let checked = reader(&mut Rng::with_seed(1), &data).check(Profile::Deterministic);
+        assert_eq!(checked.is_ok(), is_ok, "{last}");
     }
 }
 

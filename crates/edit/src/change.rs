@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use cbor_pointer_compile::{Instr, Plan};
-use cbor_pointer_profile::{Profile, encode};
+use cbor_pointer_profile::{Profile, encode, key_order};
 use cbor_pointer_vm::{Child, Hop, Miss, Outcome, Place, Trace};
 use cbor_pointer_wire::{Children, Head, Major, skip};
 
@@ -92,9 +92,10 @@ impl Change<'_> {
     /// Where a new key goes: in order under a profile, and otherwise last.
     fn place_of_key(&self, mut pos: usize, mut entries: Children, key: &[u8]) -> Result<usize> {
         let mut place = pos;
+        let order = self.profile.map(key_order);
         while entries.more(self.data, &mut pos) {
             let value = skip(self.data, pos)?;
-            if self.profile.is_some() && &self.data[pos..value] > key {
+            if order.is_some_and(|order| order.compare(&self.data[pos..value], key).is_gt()) {
                 break;
             }
             pos = skip(self.data, value)?;

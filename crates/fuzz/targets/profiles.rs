@@ -4,8 +4,11 @@
 
 use std::ops::ControlFlow;
 
-use cbor_pointer::{Format, Item, PathRoot, Profile, Query, canonicalize, check, paths};
+use cbor_pointer::{
+    Format, Item, PathRoot, Profile, Query, canonicalize, check, from_notation, paths,
+};
 use cbor_pointer_testkit::tree::{Fault, decode};
+use cbor_pointer_testkit::unhex;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let profiles =
@@ -25,6 +28,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let encoded = canonicalize(data, profile).ok();
         encoded.iter().for_each(|encoded| check(encoded, profile).unwrap());
         assert!(index < 2 || verdicts[index] == (encoded.as_deref() == Some(data)));
+    }
+    for profile in [Profile::Deterministic, Profile::LengthFirst] {
+        let encoded = canonicalize(data, profile).ok();
+        encoded.iter().for_each(|encoded| check(encoded, profile).unwrap());
+        assert_eq!(check(data, profile).is_ok(), encoded.as_deref() == Some(data));
+        assert!(verdicts[1] || encoded.is_none());
+    }
+    for embedded in [false, true] {
+        let annotated = item.to_text(Format::ANNOTATED.embedded(embedded)).unwrap();
+        let digits: String = annotated.lines().filter_map(|line| line.split('#').next()).collect();
+        assert_eq!(unhex(&digits), data);
+        if let Ok(text) = item.to_text(Format::DIAG.exact(true).embedded(embedded)) {
+            assert_eq!(from_notation(&text).unwrap(), data);
+        }
     }
     for format in
         [Format::DIAG.embedded(true), Format::JSON, Format::DAG_JSON, Format::CSV, Format::TSV]

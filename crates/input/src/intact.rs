@@ -1,6 +1,6 @@
 //! What can be saved of a damaged item.
 
-use cbor_pointer_wire::{BREAK, Head, Major, limits, skip, write_head};
+use cbor_pointer_wire::{BREAK, Head, Major, limits, skip, write_sized_head};
 
 /// An array, map or tag that the damage lies in.
 struct Open {
@@ -34,15 +34,16 @@ pub fn intact_part(data: &[u8]) -> Option<Vec<u8>> {
     let mut breaks = 0;
     for (open, has_part) in open.iter().map(|open| (open, true)).chain([(&innermost, false)]) {
         let children = open.whole + u64::from(has_part);
-        match open.head.major {
-            major if open.head.is_indefinite() => {
-                out.push(major.initial(Head::INDEFINITE));
-                breaks += 1;
-            }
-            Major::Tag => write_head(&mut out, Major::Tag, open.head.arg),
-            Major::Map => write_head(&mut out, Major::Map, children / 2),
-            major => write_head(&mut out, major, children),
-        }
+        let Head { major, info, arg, .. } = open.head;
+        let arg = match major {
+            Major::Tag => arg,
+            Major::Map => children / 2,
+            _ => children,
+        };
+        // A head that was not the shortest keeps its width, or stays indefinite.
+        let info = if open.head.is_shortest() { Head::shortest_info(arg) } else { info };
+        write_sized_head(&mut out, major, info, arg);
+        breaks += usize::from(open.head.is_indefinite());
         out.extend_from_slice(&data[open.head.end..open.end]);
     }
     out.extend(std::iter::repeat_n(BREAK, breaks));

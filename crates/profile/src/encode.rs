@@ -7,8 +7,8 @@ use cbor_pointer_wire::{
     write_head, write_sized_float, write_string,
 };
 
-use crate::deterministic::{link_rule, simple_rule};
-use crate::{Profile, Rule, Violation, check, is_deterministic};
+use crate::c42::{link_rule, simple_rule};
+use crate::{Profile, Rule, Violation, check, includes_c42, key_order};
 
 /// Appends the item at `pos` in the profile's encoding, and returns the item's end.
 ///
@@ -19,17 +19,27 @@ pub fn encode(
     profile: Profile,
     out: &mut Vec<u8>,
 ) -> Result<usize, Violation> {
-    let strict = is_deterministic(profile);
+    let strict = includes_c42(profile);
+    let required = if profile == Profile::WellFormed { profile } else { Profile::Valid };
     if !strict {
-        check(data, pos, profile)?;
+        check(data, pos, required)?;
     }
-    Encoder { data, profile, strict, out }.item(pos, 0)
+    let start = out.len();
+    let mut encoder = Encoder { data, profile, strict, has_changed_bignum: false, out };
+    let end = encoder.item(pos, 0)?;
+    // Keys such as `[2(h'01'), 0.0]` and `[1, -0.0]` have become equivalent, although not the same.
+    if encoder.has_changed_bignum && !strict {
+        check(out, start, required).map_err(|violation| violation.rule.at(pos))?;
+    }
+    Ok(end)
 }
 
 struct Encoder<'a> {
     data: &'a [u8],
     profile: Profile,
+    /// Whether the rules of CBOR/c-42 hold.
     strict: bool,
+    has_changed_bignum: bool,
     out: &'a mut Vec<u8>,
 }
 
@@ -86,7 +96,10 @@ impl Encoder<'_> {
             if value.argument().len() > 8 && self.strict && self.profile != Profile::C42 {
                 return Err(Rule::NoBignum.at(pos));
             }
+            let start = self.out.len();
             value.write(self.out);
+            self.has_changed_bignum |=
+                self.out.len() - start != end - pos || value.argument().len() <= 8;
             return Ok(Some(end));
         }
         let inner = Head::read(self.data, head.end)?;
@@ -107,12 +120,14 @@ impl Encoder<'_> {
     }
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Violation> {
-        let (end, duplicate) = rewrite_container(self, self.data, head, |this, pos, is_key| {
-            if is_key && this.strict && this.head(pos)?.major != Major::Text {
-                return Err(Rule::TextKeys.at(pos));
-            }
-            this.item(pos, depth)
-        })?;
+        let order = key_order(self.profile);
+        let (end, duplicate) =
+            rewrite_container(self, self.data, head, order, |this, pos, is_key| {
+                if is_key && this.strict && this.head(pos)?.major != Major::Text {
+                    return Err(Rule::TextKeys.at(pos));
+                }
+                this.item(pos, depth)
+            })?;
         match duplicate.filter(|_| self.profile != Profile::WellFormed) {
             Some(offset) => Err(Rule::UniqueKeys.at(offset)),
             None => Ok(end),

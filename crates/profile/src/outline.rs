@@ -1,23 +1,20 @@
 //! The rules that concern a container as a whole, for one that comes in parts.
 
 use alloc::{borrow::ToOwned, vec::Vec};
-use core::cmp::Ordering;
 use core::hash::BuildHasher;
 
-use cbor_pointer_wire::{Fault, Head, Major, normalize, skip};
+use cbor_pointer_wire::{Fault, Head, KeyOrder, Major, normalize, skip};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::{Profile, Rule, Violation, check, is_deterministic};
+use crate::preferred::{may_hold_float, order_rule, width_rule};
+use crate::{Profile, Rule, Violation, check, includes_c42, is_deterministic, key_order};
 
 /// The rule that the head of an array, a map, or a tag without a meaning in RFC 8949 breaks.
 pub fn head_rule(head: Head, profile: Profile) -> Option<Rule> {
-    match head.major {
-        _ if !is_deterministic(profile) => None,
-        _ if head.is_indefinite() => Some(Rule::DefiniteLength),
-        _ if !head.is_shortest() => Some(Rule::ShortestHead),
-        Major::Tag => Some(Rule::KnownTag),
-        _ => None,
-    }
+    let is_unknown_tag = head.major == Major::Tag && includes_c42(profile);
+    width_rule(head)
+        .filter(|_| is_deterministic(profile))
+        .or(is_unknown_tag.then_some(Rule::KnownTag))
 }
 
 /// The distinct keys of one map, in normal form, one after another.
@@ -55,7 +52,7 @@ impl KeySet {
 /// What must be remembered of the keys of one map.
 #[derive(Default)]
 pub struct LargeMap {
-    /// All of them, unless the profile has them sorted.
+    /// All of them, but for those whose repetition the order would show.
     pub keys: KeySet,
     previous: Vec<u8>,
 }
@@ -64,24 +61,29 @@ impl LargeMap {
     /// Checks the next key, which is well-formed.
     pub fn check_key(&mut self, key: &[u8], profile: Profile) -> Result<(), Violation> {
         let head = Head::read(key, 0)?;
-        if is_deterministic(profile)
+        if includes_c42(profile)
             && head.major != Major::Text
             && (head.is_shortest() || head.major == Major::Simple)
         {
             return Err(Rule::TextKeys.at(0));
         }
         check(key, 0, profile)?;
-        let order = match profile {
-            Profile::WellFormed => Ordering::Less,
-            Profile::Valid if self.keys.insert(key)? => Ordering::Less,
-            Profile::Valid => Ordering::Equal,
-            _ => self.previous[..].cmp(key),
+        let broken = match profile {
+            Profile::WellFormed => None,
+            Profile::Valid => (!self.keys.insert(key)?).then_some(Rule::UniqueKeys),
+            Profile::C42 | Profile::DagCbor | Profile::Drisl => {
+                order_rule(KeyOrder::LengthFirst, &self.previous, key)
+            }
+            Profile::Deterministic | Profile::LengthFirst
+                if may_hold_float(key) && !self.keys.insert(key)? =>
+            {
+                Some(Rule::UniqueKeys)
+            }
+            Profile::Deterministic | Profile::LengthFirst => {
+                order_rule(key_order(profile), &self.previous, key)
+            }
         };
         key.clone_into(&mut self.previous);
-        match order {
-            Ordering::Less => Ok(()),
-            Ordering::Equal => Err(Rule::UniqueKeys.at(0)),
-            Ordering::Greater => Err(Rule::SortedKeys.at(0)),
-        }
+        broken.map_or(Ok(()), |rule| Err(rule.at(0)))
     }
 }

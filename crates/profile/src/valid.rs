@@ -123,7 +123,7 @@ impl Checker<'_> {
 
 /// Whether a tag of RFC 8949, section 3.4, holds the type it should.
 #[inline(never)]
-fn content_fits(data: &[u8], tag: Head) -> Result<bool, Fault> {
+pub(crate) fn content_fits(data: &[u8], tag: Head) -> Result<bool, Fault> {
     let content = Head::read(data, tag.end)?;
     Ok(match tag.arg {
         tag::DATE_TIME | 32..=34 | 36 => content.major == Major::Text,

@@ -41,18 +41,30 @@ pub fn from_notation<'py>(
 }
 
 /// The items of `data` in diagnostic notation, with commas between them.
+/// With `exact`, `from_notation` gives back the very bytes.
 #[pyfunction]
-pub fn to_notation(data: &Bound<'_, PyAny>) -> PyResult<String> {
-    Buffer::new(data)?.read_once(data.py(), |bytes| {
+#[pyo3(signature = (data, *, exact = false))]
+pub fn to_notation(data: &Bound<'_, PyAny>, exact: bool) -> PyResult<String> {
+    printed(data, Format::DIAG.exact(exact), ", ")
+}
+
+/// The items of `data` in hexadecimal, a head to a line, with its meaning after `#`.
+#[pyfunction]
+pub fn to_annotated(data: &Bound<'_, PyAny>) -> PyResult<String> {
+    printed(data, Format::ANNOTATED, "\n")
+}
+
+fn printed(data: &Bound<'_, PyAny>, format: Format, between: &'static str) -> PyResult<String> {
+    Buffer::new(data)?.read_once(data.py(), move |bytes| {
         let mut texts = Vec::new();
         let mut rest = bytes;
         while !rest.is_empty() {
             let start = bytes.len() - rest.len();
             let located = |error| Failure::from(error).shifted(Some(start));
             let (item, after) = cbor_pointer::Item::split_first(rest).map_err(located)?;
-            texts.push(item.to_text(Format::DIAG).map_err(located)?);
+            texts.push(item.to_text(format).map_err(located)?);
             rest = after;
         }
-        Ok(texts.join(", "))
+        Ok(texts.join(between))
     })
 }

@@ -21,7 +21,7 @@ mod waiting;
 mod _native {
     #[pymodule_export]
     use crate::{
-        conform::{check, from_notation, to_notation},
+        conform::{check, from_notation, to_annotated, to_notation},
         item::Item,
         query::Query,
         query_set::QuerySet,

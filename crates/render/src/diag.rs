@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 
 use cbor_pointer_wire::{
-    Children, Head, Integer, Major, has_structure, read_string, skip, skip_document, write_float,
+    Children, Head, Integer, Major, has_structure, read_string, skip, skip_document,
 };
 
 use crate::number::{write_bignum, write_finite, write_integer};
@@ -34,6 +34,8 @@ pub struct Style {
     pub color: bool,
     /// `<<…>>` for byte strings that hold an array, a map or a tag.
     pub embedded: bool,
+    /// Encoding indicators wherever the encoding is not the preferred one.
+    pub exact: bool,
     /// How byte strings print, if not in hexadecimal.
     pub bytes: Option<ByteStrings>,
 }
@@ -63,6 +65,19 @@ pub(crate) fn write_diag_part(
     depth: usize,
 ) -> Result<usize> {
     Printer::new(out, Style::default()).item(data, pos, depth)
+}
+
+/// Appends the encoding indicator that the head needs, and says whether there was one.
+#[inline]
+pub(crate) fn write_indicator(out: &mut Vec<u8>, head: Head, exact: bool) -> bool {
+    if head.is_indefinite() {
+        out.push(b'_');
+    } else if exact && !head.is_preferred() {
+        out.extend_from_slice(&[b'_', b'0' + head.info - 24]);
+    } else {
+        return false;
+    }
+    true
 }
 
 fn printable(bytes: &[u8]) -> Option<&str> {
@@ -209,7 +224,11 @@ impl<'a> Printer<'a> {
 
     #[inline(never)]
     fn embedded(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize> {
-        if self.embedding == DEEPEST_EMBEDDING || self.embedding > 0 && !head.is_shortest() {
+        let loses_bytes = match self.style.exact {
+            true => head.is_indefinite(),
+            false => self.embedding > 0 && !head.is_shortest(),
+        };
+        if self.embedding == DEEPEST_EMBEDDING || loses_bytes {
             return self.string(data, head);
         }
         let (content, end) = read_string(data, head)?;
@@ -217,8 +236,12 @@ impl<'a> Printer<'a> {
             let start = self.out.len();
             self.put(b"<<");
             let mut inner = Printer { out: self.out, embedding: self.embedding + 1, ..*self };
-            if inner.item(&content, 0, depth).is_ok() {
+            // To the parser, the brackets are a level of nesting.
+            if inner.item(&content, 0, depth + usize::from(self.style.exact)).is_ok() {
                 self.put(b">>");
+                if self.style.exact {
+                    self.indicator(head);
+                }
                 return Ok(end);
             }
             self.out.truncate(start);
@@ -282,7 +305,7 @@ impl<'a> Printer<'a> {
             self.indicator(head);
         } else if let Some(value) = head.float() {
             self.paint(NUMBER);
-            self.float(encoded, head.info, value);
+            self.float(encoded, head, value);
         } else {
             self.paint(KEYWORD);
             match head.arg {
@@ -300,8 +323,8 @@ impl<'a> Printer<'a> {
         self.paint(RESET);
     }
 
-    fn float(&mut self, encoded: &[u8], info: u8, value: f64) {
-        let exact = self.embedding > 0;
+    fn float(&mut self, encoded: &[u8], head: Head, value: f64) {
+        let exact = self.is_exact();
         if value.is_finite() {
             write_finite(self.out, value, true);
         } else if value.is_infinite() {
@@ -313,25 +336,16 @@ impl<'a> Printer<'a> {
             write_hex(self.out, &encoded[1..]);
             return self.out.push(b'\'');
         }
-        if exact {
-            let mut shortest = Vec::new();
-            write_float(&mut shortest, value);
-            if shortest != encoded {
-                self.put(&[b'_', b'0' + info - 24]);
-            }
-        }
+        self.indicator(head);
     }
 
-    /// Appends the encoding indicator that the head needs, and says whether there was one.
+    fn is_exact(&self) -> bool {
+        self.style.exact || self.embedding > 0
+    }
+
     fn indicator(&mut self, head: Head) -> bool {
-        if head.is_indefinite() {
-            self.out.push(b'_');
-        } else if self.embedding > 0 && !head.is_shortest() {
-            self.put(&[b'_', b'0' + head.info - 24]);
-        } else {
-            return false;
-        }
-        true
+        let exact = self.is_exact();
+        write_indicator(self.out, head, exact)
     }
 
     fn paint(&mut self, color: &[u8]) {

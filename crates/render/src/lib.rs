@@ -12,6 +12,7 @@ extern crate alloc;
 extern crate std;
 
 mod alike;
+mod annotated;
 mod bare;
 mod cell;
 mod dag_json;
@@ -29,6 +30,7 @@ mod traversal;
 
 #[cfg(feature = "notes")]
 pub use alike::take_alike_key;
+pub use annotated::write_annotated;
 pub use cell::{Table, is_misread, write_cell, write_cell_as, write_raw};
 pub use dag_json::{DagJsonError, write_dag_json};
 pub use diag::{ByteStrings, Style, describe, describe_key, write_diag};

@@ -6,6 +6,7 @@ use cbor_pointer_wire::{Budget, Head, Major};
 use data_encoding::{BASE64URL_NOPAD, Encoding};
 
 use crate::alike::Keys;
+use crate::annotated::Annotator;
 use crate::diag::{self, DEEPEST_INDENT};
 use crate::indent::Indenter;
 use crate::json::{Printer, encoding_of};
@@ -19,6 +20,8 @@ pub enum OutlineSyntax {
     Diag(Style),
     /// As [`crate::write_json_as`].
     Json(Wording),
+    /// As [`crate::write_annotated`], opening byte strings or not.
+    Annotated(bool),
 }
 
 struct Level {
@@ -26,6 +29,7 @@ struct Level {
     /// Each child has a line of its own.
     is_tall: bool,
     has_children: bool,
+    is_indefinite: bool,
     bytes_as: Option<&'static Encoding>,
     keys: Keys,
 }
@@ -53,10 +57,14 @@ impl Outline {
             major: head.major,
             is_tall: false,
             has_children: false,
+            is_indefinite: head.is_indefinite(),
             bytes_as: outer,
             keys: Keys::default(),
         };
         match (head.major, self.syntax) {
+            (_, OutlineSyntax::Annotated(_)) => {
+                Annotator { out, depth: self.open.len() }.head(head)
+            }
             (Major::Tag, OutlineSyntax::Diag(style)) => {
                 diag::Printer::new(out, style).open_tag(head)
             }
@@ -67,8 +75,8 @@ impl Outline {
                 out.push(if major == Major::Map { b'{' } else { b'[' });
                 if let OutlineSyntax::Diag(style) = syntax {
                     level.is_tall = style.indent && self.indent < DEEPEST_INDENT;
-                    if head.is_indefinite() {
-                        out.extend_from_slice(if level.is_tall { b"_" } else { b"_ " });
+                    if diag::write_indicator(out, head, style.exact) && !level.is_tall {
+                        out.push(b' ');
                     }
                 }
             }
@@ -83,6 +91,7 @@ impl Outline {
         let start = out.len();
         self.separate(out, Major::Map);
         match self.syntax {
+            OutlineSyntax::Annotated(_) => self.item(out, key, budget),
             OutlineSyntax::Diag(style) => diag::Printer::new(out, style)
                 .indented(key, self.indent, true)
                 .map(|()| out.extend(b": ")),
@@ -108,6 +117,9 @@ impl Outline {
         let mut quickly =
             |syntax| quick::write(&mut Output::new(out), &Piece::EMPTY, bytes, 0, syntax);
         match self.syntax {
+            OutlineSyntax::Annotated(embedded) => {
+                Annotator { out, depth: self.open.len() }.item(bytes, embedded)
+            }
             OutlineSyntax::Diag(style) if style == Style::default() => quickly(quick::Syntax::Diag),
             OutlineSyntax::Json(wording) if wording == Wording::default() && bytes_as.is_none() => {
                 quickly(quick::Syntax::Json)
@@ -130,6 +142,8 @@ impl Outline {
             self.break_line(out);
         }
         match (level.major, self.syntax) {
+            (_, OutlineSyntax::Annotated(_)) if !level.is_indefinite => {}
+            (_, OutlineSyntax::Annotated(_)) => Annotator { out, depth: self.open.len() + 1 }.end(),
             (Major::Tag, OutlineSyntax::Json(_)) => {}
             (Major::Tag, _) => out.push(b')'),
             (Major::Map, _) => out.push(b'}'),
@@ -148,7 +162,9 @@ impl Outline {
     /// Begins a child, if the innermost container is of this type.
     fn separate(&mut self, out: &mut Vec<u8>, major: Major) {
         let Some(level) = self.open.last_mut().filter(|level| level.major == major) else { return };
-        if core::mem::replace(&mut level.has_children, true) {
+        if core::mem::replace(&mut level.has_children, true)
+            && !matches!(self.syntax, OutlineSyntax::Annotated(_))
+        {
             let has_space = matches!(self.syntax, OutlineSyntax::Diag(_)) && !level.is_tall;
             out.extend_from_slice(if has_space { b", " } else { b"," });
         }

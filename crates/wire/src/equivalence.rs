@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use crate::steps::{has_length_byte, is_short_text, is_small_integer};
 use crate::{
-    Chunks, Fault, FaultKind, Head, Integer, Major, limits, rewrite_container, skip, write_float,
-    write_head,
+    Chunks, Fault, FaultKind, Head, Integer, KeyOrder, Major, limits, rewrite_container, skip,
+    write_float, write_head,
 };
 
 /// Maps are matched pair against pair, without allocating, up to this many bytes of normal form.
@@ -122,7 +122,9 @@ impl<'a> Normalizer<'a> {
 
     fn container(&mut self, head: Head, depth: usize) -> Result<usize, Fault> {
         let (end, duplicate) =
-            rewrite_container(self, self.data, head, |this, pos, _| this.item(pos, depth))?;
+            rewrite_container(self, self.data, head, KeyOrder::Bytewise, |this, pos, _| {
+                this.item(pos, depth)
+            })?;
         self.duplicate = self.duplicate.or(duplicate);
         Ok(end)
     }

@@ -217,3 +217,14 @@ pub fn write_string(out: &mut Vec<u8>, major: Major, content: &[u8]) {
 pub fn has_structure(bytes: &[u8]) -> bool {
     bytes.first().is_some_and(|&initial| Major::of(initial).has_children())
 }
+
+/// What annotated hex calls an item with this initial byte.
+pub fn type_name(initial: u8) -> &'static str {
+    const NAMES: [&str; 8] =
+        ["unsigned", "negative", "bytes", "text", "array", "map", "tag", "simple"];
+    match initial {
+        0xf9..=0xfb => "float",
+        BREAK => "break",
+        _ => NAMES[usize::from(initial >> 5)],
+    }
+}

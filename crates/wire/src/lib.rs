@@ -37,13 +37,14 @@ pub use equivalence::{
 };
 pub use fault::{Fault, FaultKind};
 pub use head::{
-    BREAK, Children, Head, Major, has_structure, write_head, write_sized_head, write_string,
+    BREAK, Children, Head, Major, has_structure, type_name, write_head, write_sized_head,
+    write_string,
 };
 pub use ledger::{Allowance, Budget, Ledger};
 pub use meaning::{Mark, Meaning, Reference, Scheme};
 pub use message::Message;
 pub use number::{Integer, Number, write_float, write_sized_float};
-pub use rewrite::rewrite_container;
+pub use rewrite::{KeyOrder, rewrite_container};
 pub use setting::{Name, Setting};
 pub use starts::Starts;
 pub use steps::{is_short_text, is_small_integer};

@@ -17,6 +17,15 @@ impl Head {
     pub fn float(&self) -> Option<f64> {
         self.is_float().then(|| widen(self.info, self.arg))
     }
+
+    /// Whether the length is definite, and no shorter head holds the argument or the float.
+    #[inline]
+    pub fn is_preferred(&self) -> bool {
+        match self.float() {
+            Some(value) => narrow(self.info - 1, value).is_none(),
+            None => self.is_shortest(),
+        }
+    }
 }
 
 #[inline]
@@ -33,22 +42,24 @@ fn widen(info: u8, bits: u64) -> f64 {
     f64::from_bits(bits >> (width - 1) << 63 | EXPONENT | bits << (52 - significand) & SIGNIFICAND)
 }
 
-/// Appends `value` as a float with additional information `info`, if that loses nothing.
-pub fn write_sized_float(out: &mut Vec<u8>, info: u8, value: f64) -> bool {
+/// The bits of `value` as a float with additional information `info`, if that loses nothing.
+#[inline]
+fn narrow(info: u8, value: f64) -> Option<u64> {
     let wide = value.to_bits();
-    let narrow = match (info, value.is_nan()) {
+    let bits = match (info, value.is_nan()) {
         (25, false) => f16::from_f64_const(value).to_bits().into(),
         (26, false) => (value as f32).to_bits().into(),
         (25, true) => (wide & SIGN) >> 48 | 0x7c00 | (wide & SIGNIFICAND) >> 42,
         (26, true) => (wide & SIGN) >> 32 | 0x7f80_0000 | (wide & SIGNIFICAND) >> 29,
         (27, _) => wide,
-        _ => return false,
+        _ => return None,
     };
-    let exact = widen(info, narrow).to_bits() == wide;
-    if exact {
-        write_sized_head(out, Major::Simple, info, narrow);
-    }
-    exact
+    (widen(info, bits).to_bits() == wide).then_some(bits)
+}
+
+/// Appends `value` as a float with additional information `info`, if that loses nothing.
+pub fn write_sized_float(out: &mut Vec<u8>, info: u8, value: f64) -> bool {
+    narrow(info, value).map(|bits| write_sized_head(out, Major::Simple, info, bits)).is_some()
 }
 
 /// Appends `value` in the narrowest width that holds it exactly.

@@ -1,9 +1,29 @@
 //! Writing a container in deterministic shape: a definite length, and map entries sorted.
 
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::{cmp::Ordering, ops::Range};
 
 use crate::{Head, Major, write_head};
+
+/// How the encodings of keys are sorted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyOrder {
+    /// RFC 8949, section 4.2.1.
+    Bytewise,
+    /// RFC 8949, section 4.2.3: shorter ones first, and then bytewise.
+    LengthFirst,
+}
+
+impl KeyOrder {
+    /// Orders two encoded keys.
+    #[inline]
+    pub fn compare(self, a: &[u8], b: &[u8]) -> Ordering {
+        match self {
+            Self::Bytewise => a.cmp(b),
+            Self::LengthFirst => (a.len(), a).cmp(&(b.len(), b)),
+        }
+    }
+}
 
 /// Appends the array or map that has this head to the buffer in `writer`.
 ///
@@ -13,6 +33,7 @@ pub fn rewrite_container<W: AsMut<Vec<u8>>, E>(
     writer: &mut W,
     data: &[u8],
     head: Head,
+    order: KeyOrder,
     mut write_item: impl FnMut(&mut W, usize, bool) -> Result<usize, E>,
 ) -> Result<(usize, Option<usize>), E> {
     let start = writer.as_mut().len();
@@ -34,7 +55,7 @@ pub fn rewrite_container<W: AsMut<Vec<u8>>, E>(
         }
         count += 1;
     }
-    let duplicate = sort_entries(&mut writer.as_mut()[body..], &mut entries);
+    let duplicate = sort_entries(&mut writer.as_mut()[body..], &mut entries, order);
     if head.is_indefinite() {
         let mut counted = Vec::new();
         write_head(&mut counted, head.major, count);
@@ -53,15 +74,21 @@ struct MapEntry {
     end: usize,
 }
 
-/// Sorts the entries of `body` bytewise. Gives the source of the first key that repeats another.
-fn sort_entries(body: &mut [u8], entries: &mut [MapEntry]) -> Option<usize> {
-    if entries.is_sorted_by(|a, b| body[a.key.clone()] < body[b.key.clone()]) {
+/// Sorts the entries of `body`. Gives the source of the first key that repeats another.
+fn sort_entries(body: &mut [u8], entries: &mut [MapEntry], order: KeyOrder) -> Option<usize> {
+    if entries
+        .is_sorted_by(|a, b| order.compare(&body[a.key.clone()], &body[b.key.clone()]).is_lt())
+    {
         return None;
     }
     let unsorted = body.to_vec();
-    entries.sort_unstable_by_key(|entry| &unsorted[entry.key.start..entry.end]);
+    let bytes = |entry: &MapEntry| &unsorted[entry.key.start..entry.end];
+    entries.sort_unstable_by(|a, b| match order {
+        KeyOrder::Bytewise => bytes(a).cmp(bytes(b)),
+        KeyOrder::LengthFirst => (a.key.len(), bytes(a)).cmp(&(b.key.len(), bytes(b))),
+    });
     let mut pos = 0;
-    for entry in entries.iter().map(|entry| &unsorted[entry.key.start..entry.end]) {
+    for entry in entries.iter().map(bytes) {
         body[pos..pos + entry.len()].copy_from_slice(entry);
         pos += entry.len();
     }

@@ -40,8 +40,7 @@ pub fn check_sequence(sequence: &[u8], profile: Profile) -> Result<u64> {
 
 /// Re-encodes every item of `data` in the one encoding of `profile`, refusing what has none.
 ///
-/// [`Profile::WellFormed`] and [`Profile::Valid`] give the core deterministic encoding of
-/// RFC 8949, section 4.2.1.
+/// [`Profile::WellFormed`] and [`Profile::Valid`] give the encoding of [`Profile::Deterministic`].
 ///
 /// ```
 /// use cbor_pointer::{Profile, canonicalize, from_notation};

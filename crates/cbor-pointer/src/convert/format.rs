@@ -43,6 +43,7 @@ enum Syntax {
         tabs: bool,
     },
     Hex,
+    Annotated,
     Raw,
 }
 
@@ -76,6 +77,9 @@ impl Format {
     pub const TSV: Self = Self::of(Syntax::Cell { tabs: true });
     /// The original bytes in hexadecimal.
     pub const HEX: Self = Self::of(Syntax::Hex);
+    /// The original bytes in hexadecimal, a head to a line, indented, with its meaning after `#`.
+    /// It prints any item, and reads back as hex.
+    pub const ANNOTATED: Self = Self::of(Syntax::Annotated);
     /// A string's content as it is, and anything else in diagnostic notation.
     pub const RAW: Self = Self::of(Syntax::Raw);
 
@@ -91,7 +95,8 @@ impl Format {
     }
 
     const fn of(syntax: Syntax) -> Self {
-        let style = Style { indent: false, color: false, embedded: false, bytes: None };
+        let style =
+            Style { indent: false, color: false, embedded: false, exact: false, bytes: None };
         Self { syntax, style, verbatim: false, readable: false, is_self_contained: false }
     }
 
@@ -109,9 +114,16 @@ impl Format {
     }
 
     /// In [`Self::DIAG`], shows a byte string that holds an array, a map or a tag as `<<…>>`. In
-    /// [`Self::PRETTY_JSON`], prints what it holds in its place.
+    /// [`Self::PRETTY_JSON`], prints what it holds in its place. [`Self::ANNOTATED`] annotates it.
     pub const fn embedded(mut self, embedded: bool) -> Self {
         self.style.embedded = embedded;
+        self
+    }
+
+    /// In [`Self::DIAG`], adds an encoding indicator wherever the encoding is not the preferred one,
+    /// so that [`from_notation`](crate::from_notation) gives back the very bytes.
+    pub const fn exact(mut self, exact: bool) -> Self {
+        self.style.exact = exact;
         self
     }
 
@@ -129,7 +141,7 @@ impl Format {
         self
     }
 
-    /// Sets how byte strings print, keys too, in all but [`Self::DAG_JSON`] and [`Self::HEX`].
+    /// Sets how byte strings print, keys too, in all but [`Self::DAG_JSON`], [`Self::HEX`] and [`Self::ANNOTATED`].
     pub const fn bytes(mut self, bytes: ByteStrings) -> Self {
         self.style.bytes = Some(bytes);
         self
@@ -152,6 +164,7 @@ impl Format {
         match self.syntax {
             Syntax::Diag => Some(render::OutlineSyntax::Diag(self.style)),
             Syntax::Json | Syntax::PrettyJson => Some(render::OutlineSyntax::Json(self.wording())),
+            Syntax::Annotated => Some(render::OutlineSyntax::Annotated(self.style.embedded)),
             _ => None,
         }
     }
@@ -182,6 +195,7 @@ impl Format {
             Syntax::Raw => {
                 spend(offset, item.len(), |budget| render::write_raw(out, item, wording, budget))
             }
+            Syntax::Annotated => render::write_annotated(out, item, self.style.embedded),
             Syntax::Hex => {
                 render::write_hex(out, item);
                 Ok(())

@@ -54,9 +54,11 @@ pub const TAGS: [(&str, Tags); 3] =
     [("exact", Tags::Exact), ("self-described", Tags::SelfDescribed), ("any", Tags::Any)];
 pub const BYTE_STRINGS: [(&str, ByteStrings); 3] =
     [("text", ByteStrings::Text), ("hex", ByteStrings::Hex), ("base64url", ByteStrings::Base64Url)];
-pub const PROFILES: [(&str, Profile); 5] = [
+pub const PROFILES: [(&str, Profile); 7] = [
     ("wellformed", Profile::WellFormed),
     ("valid", Profile::Valid),
+    ("deterministic", Profile::Deterministic),
+    ("length-first", Profile::LengthFirst),
     ("c42", Profile::C42),
     ("dag-cbor", Profile::DagCbor),
     ("drisl", Profile::Drisl),

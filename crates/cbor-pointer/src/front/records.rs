@@ -1,14 +1,15 @@
 //! Work on whole records: showing them, listing their links, and checking them.
 
-use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, format, string::String, string::ToString, sync::Arc, vec::Vec};
 use std::io::{self, Read, Write};
 use std::sync::{Mutex, PoisonError};
 
+use cbor_pointer_render::{OutlineSyntax, into_string, write_annotated};
 use cbor_pointer_scan::{Streamed, Streamer, document};
 
 use super::run::{Stretch, printer};
 use super::{Bytes, Column, Host, Message, Opened, Run, intact_part};
-use crate::{Batch, Cid, Error, Format, Item, Options, Profile, QuerySet, Result, Row};
+use crate::{Batch, Cid, Error, ErrorKind, Format, Item, Options, Profile, QuerySet, Result, Row};
 
 /// How to go over whole records.
 #[derive(Clone, Copy)]
@@ -42,6 +43,25 @@ fn by_row(
     }
 }
 
+/// What can be shown of the record that `error` has ended the input in, with a mark of that.
+fn intact_text(record: &[u8], format: Format, error: &Error) -> Option<String> {
+    let Some(OutlineSyntax::Annotated(embedded)) = format.outline() else {
+        let text = Item::new(&intact_part(record)?).ok()?.to_text(format).ok()?;
+        return Some(format!("{text} / only what is intact /\n"));
+    };
+    let is_damage = matches!(error.kind(), ErrorKind::Truncated | ErrorKind::Malformed);
+    if record.is_empty() {
+        // A streamed record has been printed as it came.
+        return is_damage.then(|| "# error: what follows is damaged\n".into());
+    }
+    let mut text = Vec::new();
+    let why = match write_annotated(&mut text, record, embedded) {
+        Err(fault) if is_damage => fault.kind.to_string(),
+        _ => "no more could be read".into(),
+    };
+    Some(format!("{}\n# error: {why}\n", into_string(text)))
+}
+
 impl Records {
     /// Prints each record, and of a damaged last one what is intact.
     pub fn show(self, input: Opened, format: Format, host: &mut dyn Host) -> Result<()> {
@@ -55,10 +75,11 @@ impl Records {
             let written = whole(row).write(text, format).map(|()| text.push(b'\n'));
             written.map_err(|error| Message::new("cannot print the item: ").then(&error))
         });
-        Run::default().scan(scan, input, streamer.as_deref(), write, host).inspect_err(|_| {
-            let part = damaged.lock().ok().and_then(|record| intact_part(&record));
-            if let Some(text) = part.and_then(|part| Item::new(&part).ok()?.to_text(format).ok()) {
-                let _ = host.print(format!("{text} / only what is intact /\n").as_bytes());
+        Run::default().scan(scan, input, streamer.as_deref(), write, host).inspect_err(|error| {
+            if let Some(text) =
+                damaged.lock().ok().and_then(|record| intact_text(&record, format, error))
+            {
+                let _ = host.print(text.as_bytes());
             }
         })
     }

@@ -93,7 +93,7 @@ impl<'r> DocumentReader<'r> {
         self.end(if flow.is_break() { Err(Halt::Stopped) } else { Ok(()) }).map(|()| unreachable)
     }
 
-    /// Writes the document as text. Only [`Format::DIAG`] and [`Format::JSON`] do so without holding it.
+    /// Writes the document as text. Only [`Format::DIAG`], [`Format::JSON`] and [`Format::ANNOTATED`] do so without holding it.
     ///
     /// After an error, what could be printed has been written.
     pub fn write(mut self, format: Format, mut writer: impl Write) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Input in every form, wrapper and framing, through the public interface.
 
+mod annotated;
 mod hints;
 mod limits;
 mod round_trip;

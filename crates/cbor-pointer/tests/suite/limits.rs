@@ -44,12 +44,13 @@ fn whatever_needs_a_stack_takes_1024_levels_and_refuses_more() {
         (b"\x9f", b"\xff"),
     ];
     type Use = fn(&[u8]) -> Result<(), Error>;
-    let uses: [Use; 6] = [
+    let uses: [Use; 7] = [
         |data| {
             from_notation(&Item::new(data)?.to_text(Format::DIAG.indented(true).embedded(true))?)
                 .map(drop)
         },
         |data| check(data, Profile::Valid),
+        |data| check(&canonicalize(data, Profile::LengthFirst)?, Profile::LengthFirst),
         |data| canonicalize(data, Profile::Valid).map(drop),
         |data| {
             Item::new(data)?
@@ -64,7 +65,7 @@ fn whatever_needs_a_stack_takes_1024_levels_and_refuses_more() {
         for (index, run) in uses.iter().enumerate() {
             run(&nested(opening, closing, 1024)).unwrap();
             // A key is printed and compared on its own, so the last two give it a level more.
-            let first_refused = if index > 3 && closing == b"\x00" { 1026 } else { 1025 };
+            let first_refused = if index > 4 && closing == b"\x00" { 1026 } else { 1025 };
             assert_limit(run(&nested(opening, closing, first_refused)), "nesting limit of 1024");
             assert_limit(run(&nested(opening, closing, 1_000_000)), "nesting limit of 1024");
         }

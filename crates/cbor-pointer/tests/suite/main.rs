@@ -9,6 +9,7 @@ mod common;
 mod conditions;
 mod corpus;
 mod edits;
+mod encodings;
 mod limits;
 mod notation;
 mod pointers;

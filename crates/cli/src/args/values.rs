@@ -68,6 +68,8 @@ pub(crate) enum To {
     Tsv,
     /// The original bytes in hexadecimal
     Hex,
+    /// Hexadecimal, a head to a line, with its meaning
+    Annotated,
     /// The original bytes
     Cbor,
     /// A string's content, unquoted
@@ -81,6 +83,7 @@ pub(crate) enum Encoding {
     Cbor,
     Hex,
     Diag,
+    Annotated,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -33,19 +33,27 @@ const RULES: &[Rule] = &[
     Rule {
         commands: &[],
         flags: &["bytes"],
-        is_idle: |line| line.is("to", &["dag-json", "hex", "cbor", "span"]),
+        is_idle: |line| line.is("to", &["dag-json", "hex", "annotated", "cbor", "span"]),
         why: "in this format; --to diag, json, csv, tsv and raw take it",
     },
     Rule {
         commands: &["show"],
         flags: &["embedded"],
-        is_idle: |line| !line.is("to", &["diag", "json"]),
-        why: "without --to diag or json",
+        is_idle: |line| !line.is("to", &["diag", "json", "annotated"]),
+        why: "without --to diag, json or annotated",
+    },
+    Rule {
+        commands: &["show"],
+        flags: &["exact"],
+        is_idle: |line| !line.is("to", &["diag", "hex", "annotated", "cbor"]),
+        why: "without --to diag",
     },
     Rule {
         commands: &["show"],
         flags: &["indent"],
-        is_idle: |line| line.is("indent", &["always"]) && !line.is("to", &["diag", "json"]),
+        is_idle: |line| {
+            line.is("indent", &["always"]) && !line.is("to", &["diag", "json", "annotated"])
+        },
         why: "without --to diag or json",
     },
     Rule {

@@ -20,6 +20,9 @@ pub(crate) struct Show {
     /// Show byte strings that hold CBOR as <<…>>, or in JSON as what they hold
     #[arg(long)]
     pub(crate) embedded: bool,
+    /// Mark every encoding that is not the shortest, so that `encode` gives back the very bytes
+    #[arg(long)]
+    pub(crate) exact: bool,
     /// When to spread items over indented lines; auto leaves JSON compact
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub(crate) indent: When,
@@ -39,7 +42,7 @@ pub(crate) fn show(args: &Show) -> Result {
     let (threads, resolve) = (args.threads.threads, args.reading.resolve);
     let mut console = Console::default();
     let to = args.printing.to;
-    let sample = if to == To::Diag && !args.printing.readable {
+    let sample = if matches!(to, To::Diag | To::Annotated) && !args.printing.readable {
         let records = Records { threads, resolve };
         console.scan_records(input, &args.reading, true, |input, host| {
             records.show(input, notation(args), host).map(|()| false)
@@ -68,7 +71,7 @@ pub(crate) fn show(args: &Show) -> Result {
         each.conclude(&run, &mut console);
         sample
     };
-    let can_open = !args.embedded && matches!(to, To::Diag | To::Json);
+    let can_open = !args.embedded && matches!(to, To::Diag | To::Json | To::Annotated);
     if can_open && io::stdout().is_terminal() && sample.is_some_and(|it| it.has_embedded()) {
         tell("note", "a byte string holds CBOR; --embedded shows it");
     }
@@ -78,9 +81,11 @@ pub(crate) fn show(args: &Show) -> Result {
 fn notation(args: &Show) -> Format {
     let colors_by_itself =
         anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
-    let format = Format::DIAG
+    let format = if args.printing.to == To::Annotated { Format::ANNOTATED } else { Format::DIAG };
+    let format = format
         .indented(args.indent.holds(io::stdout().is_terminal()))
         .colored(args.color.holds(colors_by_itself))
+        .exact(args.exact)
         .embedded(args.embedded);
     args.printing.bytes.map_or(format, |bytes| format.bytes(bytes))
 }

@@ -42,7 +42,7 @@ impl<'a> Destination<'a> {
         Ok(Writer { file: self.path.map(begin).transpose()?, encoding: self.encoding })
     }
 
-    /// Writes `sequence`, after `prefix` unless the output is notation.
+    /// Writes `sequence`, after `prefix` unless the output is notation or annotated.
     pub(crate) fn write(self, prefix: &[u8], sequence: &[u8]) -> Result<()> {
         let mut writer = self.open()?;
         writer.write_prefix(prefix)?;
@@ -52,9 +52,12 @@ impl<'a> Destination<'a> {
 }
 
 impl Writer<'_> {
-    /// Writes bytes that are no CBOR, unless the output is notation.
+    /// Writes bytes that are no CBOR, unless the output is notation or annotated.
     pub(crate) fn write_prefix(&mut self, prefix: &[u8]) -> Result<()> {
-        if self.encoding == Encoding::Diag { Ok(()) } else { self.write(prefix) }
+        match self.encoding {
+            Encoding::Cbor | Encoding::Hex => self.write(prefix),
+            Encoding::Diag | Encoding::Annotated => Ok(()),
+        }
     }
 
     /// Writes whole items.
@@ -64,12 +67,14 @@ impl Writer<'_> {
             Encoding::Hex => sequence
                 .chunks(1 << 20)
                 .try_for_each(|part| self.put(data_encoding::HEXLOWER.encode(part).as_bytes())),
-            Encoding::Diag => {
+            Encoding::Diag | Encoding::Annotated => {
+                let format =
+                    if self.encoding == Encoding::Diag { Format::DIAG } else { Format::ANNOTATED };
                 let mut text = Vec::new();
                 while !sequence.is_empty() {
                     let failure = |error| Failure::input("cannot print the result", worded(&error));
                     let (item, rest) = Item::split_first(sequence).map_err(failure)?;
-                    item.write(&mut text, Format::DIAG).map_err(failure)?;
+                    item.write(&mut text, format).map_err(failure)?;
                     text.push(b'\n');
                     sequence = rest;
                 }

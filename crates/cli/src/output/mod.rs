@@ -32,6 +32,7 @@ pub(crate) fn table(
         To::Csv => &printers::Csv,
         To::Tsv => &printers::Tsv,
         To::Hex => &printers::Hex,
+        To::Annotated => &printers::Annotated,
         To::Cbor => refuse_binary_on_terminal().map(|()| &printers::Cbor)?,
         To::Raw if io::stdout().is_terminal() => &printers::Raw { refusal: Some(BINARY) },
         To::Raw => &printers::Raw { refusal: None },

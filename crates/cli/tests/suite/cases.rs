@@ -35,6 +35,7 @@ fn commands() {
         "commands.jsonl",
         "more-commands.jsonl",
         "flags.jsonl",
+        "encodings.jsonl",
         "inputs.jsonl",
         "more-inputs.jsonl",
         "values.jsonl",

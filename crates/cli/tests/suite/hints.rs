@@ -103,6 +103,7 @@ fn a_flag_that_changes_nothing_gets_a_note_and_only_then() {
         ("--bytes base64url", "get /b --to hex", "get /b"),
         ("--bytes hex", "show --to dag-json --inside /b", "show --to json"),
         ("--embedded", "show --to csv", "show --to json"),
+        ("--embedded", "show --to hex", "show --to annotated"),
         ("--indent always", "show --to raw", "show --to json"),
         ("--color always", "show --to json", "show"),
         ("--embedded", "get /b", "get '$..[0]' --paths --seq"),

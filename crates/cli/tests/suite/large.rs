@@ -46,6 +46,9 @@ fn every_command_prints_what_it_does_in_memory_from_a_file_a_pipe_or_a_decompres
         "check",
         "check --seq",
         "check --profile dag-cbor",
+        "check --profile length-first",
+        "show --exact",
+        "show --to annotated",
     ] {
         let wanted = shell(&folder, &format!("cborptr {command} < doc"));
         for input in ["< doc", "< doc.zst"] {

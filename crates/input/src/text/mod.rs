@@ -1,5 +1,6 @@
 //! The forms in which people write bytes as text.
 
+mod annotated;
 mod base64;
 mod by_line;
 mod byte_list;

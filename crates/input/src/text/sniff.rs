@@ -5,6 +5,7 @@ use std::io;
 use cbor_pointer_scan::Flaw;
 use cbor_pointer_wire::skip;
 
+use super::annotated::is_annotated;
 use super::spelling::Spelling;
 use super::unicode::{is_blank, is_utf16, numbered_lines, split_lines};
 use super::{choose, dump, token};
@@ -41,6 +42,9 @@ pub(super) fn by_beginning(source: &mut Source, context: &Context) -> io::Result
         }
         if context.offset == 0 && context.framing.is_none() && is_json(seen) {
             return Ok(Beginning::Lines(Spelling::Notation));
+        }
+        if is_annotated(seen) {
+            return Ok(Beginning::Lines(Spelling::Hex));
         }
         let Some(size) = shape::text_size(&seen[checked..]) else { return Ok(Beginning::Binary) };
         if let Some(end) = may_stream.then(|| memchr::memchr(b'\n', seen)).flatten() {

@@ -11,6 +11,7 @@ from cbor_pointer._native import (
     __version__,
     check,
     from_notation,
+    to_annotated,
     to_notation,
 )
 from cbor_pointer._values import Map, Simple, Tag
@@ -29,5 +30,6 @@ __all__ = [
     "__version__",
     "check",
     "from_notation",
+    "to_annotated",
     "to_notation",
 ]

@@ -27,6 +27,7 @@ __all__ = [
     "__version__",
     "check",
     "from_notation",
+    "to_annotated",
     "to_notation",
 ]
 
@@ -41,8 +42,14 @@ def check(data: Buffer, *, profile: Profile = "valid", sequence: bool = False) -
 def from_notation(text: str, *, profile: Profile | None = None) -> bytes:
     """Encodes diagnostic notation or JSON, as it is written or as `profile` demands."""
 
-def to_notation(data: Buffer) -> str:
-    """The items of `data` in diagnostic notation, with commas between them."""
+def to_notation(data: Buffer, *, exact: bool = False) -> str:
+    """The items of `data` in diagnostic notation, with commas between them.
+
+    With `exact`, `from_notation` gives back the very bytes.
+    """
+
+def to_annotated(data: Buffer) -> str:
+    """The items of `data` in hexadecimal, a head to a line, with its meaning after `#`."""
 
 @final
 class Item:

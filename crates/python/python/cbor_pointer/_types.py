@@ -22,7 +22,9 @@ class BinaryFile(Protocol):
 
 
 Source: TypeAlias = str | PathLike[str] | BinaryFile
-Profile: TypeAlias = Literal["wellformed", "valid", "c42", "dag-cbor", "drisl"]
+Profile: TypeAlias = Literal[
+    "wellformed", "valid", "deterministic", "length-first", "c42", "dag-cbor", "drisl"
+]
 Schema: TypeAlias = ArrowSchema | Mapping[str, str | ArrowSchema]
 Tags: TypeAlias = Literal["exact", "self-described", "any"]
 FileFormat: TypeAlias = Literal[

@@ -99,6 +99,15 @@ impl Printer for Hex {
     }
 }
 
+/// Annotated hex. A comment runs to the end of its line, so each match begins a new one.
+pub struct Annotated;
+
+impl Printer for Annotated {
+    fn layout(&self, _: Line) -> Layout {
+        Layout { separator: b"\n", list: Some([b"", b"\n", b""]), ..Layout::of(Format::ANNOTATED) }
+    }
+}
+
 /// The original bytes. Several fields make an array, in which a match is an array of one.
 pub struct Cbor;
 

@@ -1,9 +1,10 @@
-//! The profiles with one encoding for each value: CBOR/c-42, DAG-CBOR and DRISL.
+//! The profiles of content-addressed data: CBOR/c-42, DAG-CBOR and DRISL.
 
 use core::cmp::Ordering;
 
 use cbor_pointer_wire::{Cid, Head, Major, deeper, tag};
 
+use crate::preferred::is_minimal_bignum;
 use crate::valid::check_utf8;
 use crate::{Profile, Rule, Violation};
 
@@ -129,7 +130,7 @@ impl Checker<'_> {
         let content = inner.content(self.data)?;
         let broken = match is_link {
             true => link_rule(content, self.profile),
-            false => (content.len() <= 8 || content[0] == 0).then_some(Rule::MinimalBignum),
+            false => (!is_minimal_bignum(content)).then_some(Rule::MinimalBignum),
         };
         broken.map_or(Ok(inner.end + content.len()), |rule| Err(rule.at(pos)))
     }

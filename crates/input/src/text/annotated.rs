@@ -1,0 +1,16 @@
+//! Telling annotated hex, whose lines would also pass for numbers in notation.
+
+use cbor_pointer_wire::type_name;
+
+/// Whether the first line is a head in hex, with a comment that names its type: `82  # array(2)`.
+pub(super) fn is_annotated(beginning: &[u8]) -> bool {
+    let text = beginning[..beginning.len().min(1 << 20)].trim_ascii_start();
+    let size =
+        text.iter().take(128).take_while(|&&byte| byte.is_ascii_hexdigit() || byte == b' ').count();
+    let mut initial = [0];
+    size >= 2
+        && const_hex::decode_to_slice(&text[..2], &mut initial).is_ok()
+        && (text[size..].strip_prefix(b"# "))
+            .and_then(|comment| comment.strip_prefix(type_name(initial[0]).as_bytes()))
+            .is_some_and(|rest| rest.starts_with(b"("))
+}
