@@ -166,7 +166,7 @@ def groups(mode):
         for records, values in zip(records, values, strict=True)
         if records
     ]
-    assert len(made) >= count / 2, "cbor-x reads back too little of what it wrote"
+    assert len(made) >= GROUPS / 2, "cbor-x reads back too little of what it wrote"
     return made
 
 
@@ -310,6 +310,9 @@ def assert_agreement(mode, trials):
             found = answer()
         except Error as error:
             if error.kind == "reference" and REFUSABLE & {*mode}:
+                continue
+            # The strings of a bundle follow the item, so a row of them is not one item.
+            if error.kind == "trailing" and "bundleStrings" in mode:
                 continue
             found = error
         # Unlike `==`, this tells true from 1 and sees the order of keys.
