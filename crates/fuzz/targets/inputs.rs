@@ -23,7 +23,19 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if rng.usize(..8) == 0 {
         opener = opener.offset(rng.usize(..4));
     }
-    let open = || opener.open_reader(Cursor::new(data.to_vec()));
+    // Chance seldom writes the marks by which these forms are known.
+    let marks: [(&[u8], &[u8]); 8] = [
+        (b"```\n", b"\n```"),
+        (b"FIDO:/", b""),
+        (b"ur:a/", b""),
+        (b"HC1:", b""),
+        (b"<<", b">>"),
+        (b"0000000 ", b""),
+        (b"00000000: ", b""),
+        (b"\xfd7zXZ\0\0\0\xff\x12\xd9\x41", b""),
+    ];
+    let (before, after) = marks.get(rng.usize(..32)).copied().unwrap_or_default();
+    let open = || opener.open_reader(Cursor::new([before, data, after].concat()));
     if let (Ok(first), Ok(second), Ok(whole)) = (open(), open(), open()) {
         let set = QuerySet::new(["[0]"]).unwrap();
         let split = set.scan().threads(rng.usize(1..3)).chunk_size(rng.usize(64..200));

@@ -13,7 +13,7 @@ pub enum Form {
     Cbor,
     /// Hexadecimal, or a dump such as `xxd` prints.
     Hex,
-    /// Base64 in either alphabet, or a token that begins `HC1:`, `mdoc:` or `cashuB`.
+    /// Base64 in either alphabet, or a token that begins `HC1:`, `mdoc:`, `cashuB`, `FIDO:/` or `ur:`.
     Base64,
     /// Diagnostic notation, JSON or JSON Lines.
     Diag,
@@ -23,6 +23,8 @@ pub enum Form {
     DagJson,
     /// A CAR file.
     Car,
+    /// Base45, as QR codes hold it, or a token with a prefix.
+    Base45,
 }
 
 /// What tells where each record ends.
@@ -54,6 +56,7 @@ impl Form {
             Self::Cbor => ("cbor", "Cbor"),
             Self::Hex => ("hex", "Hex"),
             Self::Base64 => ("base64", "Base64"),
+            Self::Base45 => ("base45", "Base45"),
             Self::Diag => ("diag", "Diag"),
             Self::Bytes => ("bytes", "Bytes"),
             Self::DagJson => ("dag-json", "DagJson"),
@@ -66,6 +69,7 @@ impl Form {
         match self {
             Self::Hex => "hex",
             Self::Base64 => "base64",
+            Self::Base45 => "base45",
             Self::Diag | Self::DagJson => "diagnostic notation or JSON",
             Self::Bytes => "a list of bytes",
             Self::Auto | Self::Cbor | Self::Car => "binary CBOR",
@@ -90,9 +94,10 @@ impl Framing {
 }
 
 /// Every form, after its name in front ends that take it as text.
-pub fn forms() -> [(&'static str, Form); 8] {
+pub fn forms() -> [(&'static str, Form); 9] {
     use Form::*;
-    [Auto, Cbor, Hex, Base64, Diag, Bytes, DagJson, Car].map(|form| (form.name().word, form))
+    [Auto, Cbor, Hex, Base64, Base45, Diag, Bytes, DagJson, Car]
+        .map(|form| (form.name().word, form))
 }
 
 /// Every framing, after its name in front ends that take it as text.

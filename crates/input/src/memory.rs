@@ -13,20 +13,24 @@ use crate::refusal::too_large;
 /// Printing or re-encoding a record can take a few dozen times its size.
 const GROWTH: u64 = 64;
 
-/// A limit below the default, if Linux says that this process or its group is short of memory.
+/// A limit below the default, if memory is capped.
 pub(crate) fn largest_expanded_record() -> Option<usize> {
-    static LIMIT: OnceLock<Option<usize>> = OnceLock::new();
-    *LIMIT.get_or_init(limit_under_cap)
+    usize::try_from(cap()? / GROWTH).ok().filter(|&limit| limit < DEFAULT_MAX_RECORD)
 }
 
-fn limit_under_cap() -> Option<usize> {
+/// How much memory Linux lets this process or its group have.
+pub(crate) fn cap() -> Option<u64> {
+    static CAP: OnceLock<Option<u64>> = OnceLock::new();
+    *CAP.get_or_init(read_cap)
+}
+
+fn read_cap() -> Option<u64> {
     let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
     let caps = limits.lines().filter_map(|line| {
         let cap = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))?;
         cap.split_whitespace().next()?.parse().ok()
     });
-    let cap = caps.chain(cgroup::memory_cap(Path::new("/"))).min()?;
-    usize::try_from(cap / GROWTH).ok().filter(|&limit| limit < DEFAULT_MAX_RECORD)
+    caps.chain(cgroup::memory_cap(Path::new("/"))).min()
 }
 
 /// Makes room, and reports a lack of memory instead of aborting.

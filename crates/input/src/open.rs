@@ -66,6 +66,9 @@ fn framed(mut source: Source, settings: &Settings, context: &Context) -> io::Res
         return Ok(Bytes::Staged(framing::staged(source.into_reader()?, framing, context)));
     }
     if !settings.is_foreign {
+        if settings.form == Form::Auto && context.offset == 0 {
+            compression::refuse_unread(source.seen(), context.guess.is_none())?;
+        }
         framing::note_if_missing(source.seen(), context);
     }
     source.into_bytes()
@@ -83,9 +86,9 @@ pub fn decompressed(source: Source) -> io::Result<Box<dyn io::Read + Send>> {
     decompress(source, &mut Context::new(&Settings::default(), layers::unwrap))?.into_reader()
 }
 
-/// The whole of a text input, without its compression.
+/// The whole of a text input, without its compression and any Markdown fence.
 pub fn read_text(source: Source, settings: &Settings) -> io::Result<String> {
     let mut context = Context::new(settings, layers::unwrap);
     let bytes = decompress(source, &mut context)?.into_vec(&context)?;
-    Ok(text::decode_text(bytes)?)
+    Ok(text::without_fence(bytes)?)
 }

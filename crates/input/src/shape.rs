@@ -1,7 +1,8 @@
 //! What bytes look like, for choosing between two readings of an input.
 
+use cbor_pointer_profile::{Profile, Rule, check};
 pub(crate) use cbor_pointer_wire::has_structure;
-use cbor_pointer_wire::{Tier, Walker, skip, skip_document};
+use cbor_pointer_wire::{FaultKind, Tier, Walker, skip, skip_document};
 
 pub(crate) fn is_item(bytes: &[u8]) -> bool {
     skip_document(bytes).is_ok()
@@ -9,6 +10,20 @@ pub(crate) fn is_item(bytes: &[u8]) -> bool {
 
 pub(crate) fn is_sequence(bytes: &[u8]) -> bool {
     Walker::new(Tier::best()).skip_rest(bytes, 0).is_ok()
+}
+
+/// Whether the bytes are a sequence of valid items; `None` if they end inside one.
+pub(crate) fn is_valid(bytes: &[u8]) -> Option<bool> {
+    let mut pos = 0;
+    while pos < bytes.len() {
+        match check(bytes, pos, Profile::Valid) {
+            Ok(end) => pos = end,
+            Err(violation) => {
+                return (violation.rule != Rule::Readable(FaultKind::Truncated)).then_some(false);
+            }
+        }
+    }
+    Some(true)
 }
 
 /// Whether they are exactly one array, map or tag.

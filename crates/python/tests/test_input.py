@@ -2,6 +2,7 @@
 
 import base64
 import json
+import lzma
 import warnings
 import zlib
 
@@ -36,6 +37,16 @@ def prefixed(size, order):
     return b"".join(len(row).to_bytes(size, order) + row for row in ROWS)
 
 
+def base45(data: bytes) -> str:
+    digits = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ $%*+-./:"
+    pairs = [data[start : start + 2] for start in range(0, len(data), 2)]
+    return "".join(
+        digits[int.from_bytes(pair, "big") // 45**place % 45]
+        for pair in pairs
+        for place in range(len(pair) + 1)
+    )
+
+
 def dump():
     return "".join(f"{at:06x} {WHOLE[at : at + 16].hex(' ')}\n" for at in range(0, len(WHOLE), 16))
 
@@ -48,6 +59,9 @@ def dump():
         (lines(bytes.hex), {"format": "hex", "frame": "line"}),
         (base64.encodebytes(WHOLE), {}),
         (base64.b64encode(zlib.compress(WHOLE)), {"format": "base64"}),
+        (lzma.compress(WHOLE), {}),
+        (base45(WHOLE), {"format": "base45"}),
+        (b"```\n" + WHOLE.hex("-").encode() + b"\n```\n", {}),
         (dump(), {}),
         (lines(repr), {}),
         (json.dumps(list(WHOLE)), {"format": "bytes"}),

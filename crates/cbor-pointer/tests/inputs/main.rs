@@ -1,6 +1,7 @@
 //! Input in every form, wrapper and framing, through the public interface.
 
 mod annotated;
+mod damage;
 mod hints;
 mod limits;
 mod round_trip;

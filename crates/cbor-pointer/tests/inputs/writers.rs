@@ -44,6 +44,16 @@ pub(crate) const WRITERS: &[Writer] = &[
             .collect()
     }),
     page(Form::Hex, dump),
+    page(Form::Hex, |bytes, rng| {
+        bytes.chunks(rng.usize(40..90)).map(|part| format!("rx:\n{}", xxd(part))).collect()
+    }),
+    page(Form::Hex, zephyr),
+    page(Form::Hex, |bytes, _| format!("```text\n{}\n```\n", hex(bytes))),
+    line(Form::Hex, |bytes, _| format!("(0x) {}", list(bytes, "-", |byte| format!("{byte:02X}")))),
+    line(Form::Base45, |bytes, _| base45(bytes)),
+    page(Form::Base45, |bytes, rng| wrapped(&base45(&zlib(bytes)), rng)),
+    line(Form::Base64, |bytes, _| fido(bytes)),
+    json(|bytes, _| format!("<<{}>>", list(bytes, ",", |byte| byte.to_string()))),
     line(Form::Base64, |bytes, _| BASE64.encode(bytes)),
     line(Form::Base64, |bytes, _| BASE64URL_NOPAD.encode(bytes)),
     page(Form::Base64, |bytes, rng| wrapped(&BASE64.encode(bytes), rng)),
@@ -105,13 +115,49 @@ fn dump(bytes: &[u8], rng: &mut Rng) -> String {
         } else {
             format!("{:08x} ", index * width)
         };
-        let shown =
-            row.iter().map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' });
-        let text =
-            if has_text { format!("  |{}|", shown.collect::<String>()) } else { String::new() };
+        let text = if has_text { format!("  |{}|", shown(row)) } else { String::new() };
         format!("{offset} {}{text}\n", list(row, " ", |byte| format!("{byte:02x}")))
     };
     bytes.chunks(width).enumerate().map(line).collect()
+}
+
+fn shown(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' }).collect()
+}
+
+fn xxd(bytes: &[u8]) -> String {
+    let line = |(index, row)| {
+        format!(
+            "{:08x}: {:48} {}\n",
+            index * 16,
+            list(row, " ", |byte| format!("{byte:02x}")),
+            shown(row)
+        )
+    };
+    bytes.chunks(16).enumerate().map(line).collect()
+}
+
+fn zephyr(bytes: &[u8], rng: &mut Rng) -> String {
+    let line = |row: &[u8]| {
+        let (left, right) = row.split_at(row.len().min(8));
+        let [first, second] =
+            [left, right].map(|half| list(half, " ", |byte| format!("{byte:02x}")));
+        format!("    {first:24} {second:24}|{:8} {:8}\n", shown(left), shown(right))
+    };
+    let message = |part: &[u8]| {
+        "[00:00:01.250,000] <inf> app: rx\n".to_owned()
+            + &part.chunks(16).map(line).collect::<String>()
+    };
+    bytes.chunks(rng.usize(20..90)).map(message).collect()
+}
+
+/// CTAP 2.2, 11.5.1.
+fn fido(bytes: &[u8]) -> String {
+    let group = |group: &[u8]| {
+        let value = group.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
+        format!("{value:00$}", [0, 3, 5, 8, 10, 13, 15, 17][group.len()])
+    };
+    "FIDO:/".to_owned() + &bytes.chunks(7).map(group).collect::<String>()
 }
 
 /// RFC 9285.

@@ -25,12 +25,13 @@ pub(super) fn one_of<T: Clone + Send + Sync + 'static, const N: usize>(
 pub(super) fn forms() -> impl TypedValueParser<Value = Form> {
     described(front::forms(), |name, form| {
         match form {
-        Form::Auto => name.help("CBOR or a CAR file, unless the input is text: then hex, notation or JSON, a list of bytes, or base64"),
+        Form::Auto => name.help("CBOR or a CAR file, unless the input is text: then hex, notation or JSON, a list of bytes, base64 or base45"),
         Form::Cbor => name.help("Binary CBOR"),
         Form::Hex => name.help("Hexadecimal, with any spaces, 0x and # comments; or a dump of xxd, hexdump or od"),
-        Form::Base64 => name.help("Base64 in either alphabet, padded or not; or a token that begins HC1:, mdoc: or cashuB"),
+        Form::Base64 => name.help("Base64 in either alphabet, padded or not; or a token that begins HC1:, mdoc:, cashuB, FIDO:/ or ur:"),
+        Form::Base45 => name.help("Base45, as QR codes hold it"),
         Form::Diag => name.help("Diagnostic notation, JSON or JSON Lines").alias("json"),
-        Form::Bytes => name.help(r"Byte values: decimal, an array in JSON or source code, b'…' or \x…"),
+        Form::Bytes => name.help(r"Byte values: decimal, an array in JSON or source code, b'…', \x… or <<…>>"),
         Form::DagJson => name.help("JSON with the links and bytes of the DAG-JSON codec"),
         Form::Car => name.help("A CAR file, version 1 or 2"),
         _ => name,

@@ -23,8 +23,8 @@ use crate::source::names_input;
   cborptr get '$..sku' order.cbor         get every match of a JSONPath query
   cborptr each /user/id logs.cborseq      get one value from every record
 
-Input is CBOR, hex, a dump, a list of bytes, base64, JSON, diagnostic notation or a CAR file,
-plain or in gzip, zlib or zstd.
+Input is CBOR, hex, a dump, a list of bytes, base64, base45, JSON, diagnostic notation or a CAR file,
+plain or in gzip, zlib, zstd or xz.
 Without FILE, or with -, it is standard input.
 
 Exit status: 0 success; 1 nothing matched; 2 bad command line or pointer; 3 bad input or I/O failure."#

@@ -42,6 +42,7 @@ fn commands() {
         "more-values.jsonl",
         "paths.jsonl",
         "more-paths.jsonl",
+        "text-forms.jsonl",
     ]
     .into_iter()
     .flat_map(|name| rows(fixture(name)))

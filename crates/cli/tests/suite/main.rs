@@ -16,3 +16,5 @@ mod manual;
 mod run;
 #[cfg(target_os = "linux")]
 mod terminal;
+#[cfg(unix)]
+mod text_forms;

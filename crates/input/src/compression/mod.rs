@@ -1,6 +1,8 @@
-//! gzip, zlib and zstd: knowing them, and reading through them.
+//! gzip, zlib, zstd and xz: knowing them, and reading through them.
 
-mod deflate;
+mod members;
+mod unread;
+mod xz;
 mod zlib;
 mod zstd;
 
@@ -11,12 +13,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::limits::Limit;
 
+pub(crate) use self::unread::refuse_unread;
 use crate::settings::Context;
 use crate::{Bytes, Source};
 
-// Both are malformed as CBOR, so they cannot be mistaken for it.
+// These are malformed as CBOR, so they cannot be mistaken for it.
 const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
+const XZ_MAGIC: &[u8] = b"\xfd7zXZ\0";
 /// What follows a first byte of 0x50 to 0x5f in a frame that zstd skips.
 const SKIPPABLE_MAGIC: &[u8] = &[0x2a, 0x4d, 0x18];
 
@@ -32,12 +36,14 @@ pub(crate) enum Compression {
     Gzip,
     Zlib,
     Zstd,
+    Xz,
 }
 
 /// Whether a whole input is compressed.
 pub(crate) fn is_compressed(bytes: &[u8]) -> bool {
     bytes.starts_with(GZIP_MAGIC)
         || bytes.starts_with(ZSTD_MAGIC)
+        || bytes.starts_with(XZ_MAGIC)
         || matches!(bytes, [0x50..=0x5f, rest @ ..] if rest.starts_with(SKIPPABLE_MAGIC))
         || zlib::is_whole(bytes)
 }
@@ -49,6 +55,8 @@ pub(crate) fn recognize(
 ) -> io::Result<Option<Compression>> {
     Ok(if source.has_at(0, GZIP_MAGIC, context)? {
         Some(Compression::Gzip)
+    } else if source.has_at(0, XZ_MAGIC, context)? {
+        Some(Compression::Xz)
     } else if is_zstd(source, context)? {
         Some(Compression::Zstd)
     } else {
@@ -83,9 +91,10 @@ impl Compression {
         let count = outer.is_none().then(|| context.compressed.insert(Arc::default()).clone());
         let reader = BufReader::with_capacity(size, Compressed(source.into_reader()?, count));
         let (name, reader): (_, Box<dyn Read + Send>) = match self {
-            Self::Gzip => ("gzip", Box::new(deflate::gzip(reader))),
-            Self::Zlib => ("zlib", Box::new(deflate::zlib(reader))),
+            Self::Gzip => ("gzip", Box::new(members::gzip(reader))),
+            Self::Zlib => ("zlib", Box::new(members::zlib(reader))),
             Self::Zstd => ("zstd", Box::new(zstd::Frames::new(reader)?)),
+            Self::Xz => ("xz", Box::new(xz::streams(reader))),
         };
         Ok(Bytes::Stream(Box::new(Decompressed { name, reader, given: 0, outer })).into())
     }
@@ -128,6 +137,7 @@ impl Read for Decompressed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let size = self.reader.read(buffer).map_err(|error| match error.downcast() {
             Ok(Beneath(error)) => error,
+            Err(error) if error.get_ref().is_some_and(|inner| inner.is::<Unreadable>()) => error,
             Err(error) => {
                 let is_cut = error.kind() == io::ErrorKind::UnexpectedEof;
                 let state = if is_cut { "truncated" } else { "unreadable" };

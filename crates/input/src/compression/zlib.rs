@@ -2,12 +2,12 @@
 
 use std::io;
 
-use cbor_pointer_profile::{Profile, Rule, check};
-use cbor_pointer_wire::{FaultKind, Message, Setting};
+use cbor_pointer_wire::{Message, Setting};
 use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::settings::Context;
-use crate::{Form, Source, shape};
+use crate::shape::{self, is_valid};
+use crate::{Form, Source};
 
 /// Bytes that are looked at, and bytes that they may inflate to, before the trial counts as passed.
 const EVIDENCE: usize = 64 << 10;
@@ -45,20 +45,6 @@ fn inflate(bytes: &[u8]) -> Trial {
         }
     }
     Trial::Passed
-}
-
-/// Whether the bytes are a sequence of valid items; `None` if they end inside one.
-fn is_valid(bytes: &[u8]) -> Option<bool> {
-    let mut pos = 0;
-    while pos < bytes.len() {
-        match check(bytes, pos, Profile::Valid) {
-            Ok(end) => pos = end,
-            Err(violation) => {
-                return (violation.rule != Rule::Readable(FaultKind::Truncated)).then_some(false);
-            }
-        }
-    }
-    Some(true)
 }
 
 /// Whether a whole input is zlib and no CBOR.

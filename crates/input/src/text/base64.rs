@@ -70,7 +70,7 @@ fn alone(line: &[u8], out: &mut Vec<u8>) -> Option<bool> {
     Some(line.chars().filter(|&c| !is_blank(c)).count().is_multiple_of(4))
 }
 
-fn is_token(bytes: &[u8]) -> bool {
+pub(super) fn is_token(bytes: &[u8]) -> bool {
     bytes.is_empty() || shape::is_item(bytes) || compression::is_compressed(bytes)
 }
 

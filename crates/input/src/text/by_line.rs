@@ -51,7 +51,7 @@ impl Records {
             if text.chars().all(is_blank) {
                 return Ok(());
             }
-            let spelling = if self.spelling == Spelling::Base64 {
+            let spelling = if matches!(self.spelling, Spelling::Base64 | Spelling::Base45) {
                 self.spelling.or_as_marked(text)
             } else {
                 self.spelling

@@ -46,6 +46,9 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
         let digits = text.replace("<Buffer", "").replace('>', ",");
         return hex::read_from(&digits, 1).map(|reading| declared(reading.bytes));
     }
+    if text.starts_with("<<") {
+        return binaries(text).map(|bytes| List { bytes, is_declared: false });
+    }
     let has_keys = text.contains("\":") || text.contains("\" :");
     if let Some(bytes) = has_keys.then(|| listed_bytes(&notation::read(text).ok()?)).flatten() {
         return Ok(List { bytes, is_declared: false });
@@ -61,27 +64,70 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
     Ok(List { is_declared: bytes.len() > 1, bytes })
 }
 
+/// The binaries of Erlang and Elixir, joined.
+fn binaries(text: &str) -> Result<Vec<u8>, Unreadable> {
+    let mut bytes = Vec::new();
+    let mut rest = text;
+    while !rest.is_empty() {
+        let binary = rest.strip_prefix("<<").and_then(|rest| rest.split_once(">>"));
+        let (inner, after) = binary.ok_or_else(|| refusal("not all of it is between << and >>"))?;
+        if inner.trim_end().ends_with("...") {
+            return Err(Unreadable::new(
+                Flaw::Truncated,
+                "the list of bytes is cut short where it says `...`",
+            ));
+        }
+        bytes.extend(values(inner, false)?);
+        rest = after.trim_start_matches(|c| is_blank(c) || matches!(c, ',' | '.'));
+    }
+    Ok(bytes)
+}
+
+/// The remark for notation that is such a binary too.
+pub(super) fn remark_on_binary(text: &str) -> Option<Remark> {
+    (binaries(text.trim_matches(is_blank)).ok()?.len() > 1).then_some(Remark::NumbersAreBytes)
+}
+
+/// Whether square brackets hold a size or an index: `out[64]`, `in[i]`, `[u8; 4] =`, `[...]byte{`.
+fn is_subscript(before: &str, inner: &str, after: &str) -> bool {
+    let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let is_list = inner.contains(',') || values(inner, false).is_ok_and(|bytes| bytes.len() > 1);
+    let follows_name = before.ends_with(')')
+        || before.trim_end_matches(' ').ends_with(is_name) && !before.ends_with("return ");
+    let goes_on = after
+        .trim_start_matches([' ', '\t'])
+        .starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '=' | '{' | '_'));
+    !is_list && (follows_name || goes_on)
+}
+
 /// The array literals in some code, joined.
 fn literals(code: &str) -> Result<List, Unreadable> {
     let mut bytes = Vec::new();
     let mut around = String::new();
     let mut rest = code;
     let mut has_literal = false;
+    // What the last brackets held, if that was a size or an index.
+    let mut size = None;
     while let Some(start) = rest.find(['[', '{']) {
         let is_braced = rest[start..].starts_with('{');
         let (inner, after) = rest[start + 1..]
             .split_once(if is_braced { '}' } else { ']' })
             .ok_or_else(|| refusal("a bracket is never closed"))?;
-        // What stands in the brackets of a type is its size: `reply[4] =`, `[u8; 4]`, `[...]byte{`.
-        let goes_on = after
-            .trim_start_matches([' ', '\t'])
-            .starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '=' | '{' | '_'));
-        if is_braced || inner.contains(',') || !goes_on {
+        let before = &rest[..start];
+        let last_size = size.take();
+        let is_next_size = before.is_empty() && last_size.is_some() && !inner.contains(',');
+        // `out[64] = {0}` only clears a buffer.
+        let is_buffer = inner.trim() == "0"
+            && before.trim() == "="
+            && last_size.is_some_and(|size| !matches!(size, "" | "1"));
+        if !is_braced && (is_next_size || is_subscript(before, inner, after)) {
+            size = Some(inner.trim());
+        } else if !is_buffer {
             bytes.extend(values(inner, is_braced)?);
             has_literal = true;
             around += if inner.contains("0x") || inner.contains("0X") { "=" } else { "" };
         }
-        around += &rest[..start];
+        around += before;
         rest = after;
     }
     around += rest;

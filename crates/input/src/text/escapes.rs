@@ -19,9 +19,11 @@ pub(super) fn read(text: &str) -> Option<Result<Vec<u8>, String>> {
     // In an array literal, quotes hold single characters.
     let code = without_comments(before);
     let is_in_list = code.matches(['[', '{']).count() > code.matches([']', '}']).count();
+    // After an array's initializer, a string is some other part of the program.
+    let has_array = code.split('=').skip(1).any(|value| value.trim_start().starts_with(['[', '{']));
     let is_bytes = before.ends_with(['b', 'B'])
         && !before[..before.len() - 1].ends_with(|c: char| c.is_alphanumeric());
-    (!is_in_list && (is_bytes || quoted.contains("\\x"))).then(|| strings(text))
+    (!is_in_list && !has_array && (is_bytes || quoted.contains("\\x"))).then(|| strings(text))
 }
 
 /// Lines that are each `\x` and digits, perhaps quoted or with the backslash doubled.

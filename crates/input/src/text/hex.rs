@@ -5,6 +5,7 @@
 
 use cbor_pointer_scan::{Flaw, Unreadable};
 
+use super::dump;
 use super::reading::{LineReader, Reading, Remark, line_name};
 use super::seams::Seams;
 use super::unicode::{is_blank, split_lines};
@@ -43,13 +44,30 @@ struct Word<'a> {
 }
 
 fn words(line: &str, number: u64) -> Result<Vec<Word<'_>>, Unreadable> {
+    if let Some(found) = dump::refusal_as_hex(line) {
+        return Err(not_hex(number, found));
+    }
     let mut words = Vec::<Word<'_>>::new();
+    let line = line.trim_start_matches(is_blank);
+    let line = line.strip_prefix("(0x)").unwrap_or(line);
     for (index, part) in line.split('#').next().unwrap_or_default().split([',', ':']).enumerate() {
         words.last_mut().into_iter().for_each(|word| word.is_closed |= index > 0);
         for word in part.split(is_blank).filter(|word| !word.is_empty()) {
             let bare = word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")).unwrap_or(word);
             if let Some(stray) = bare.chars().find(|c| !c.is_ascii_hexdigit()) {
-                return Err(not_hex(number, &format!("the character {stray:?}")));
+                let pairs = bare.split_terminator('-').map(str::as_bytes);
+                if !pairs
+                    .clone()
+                    .all(|pair| pair.len() == 2 && pair.iter().all(u8::is_ascii_hexdigit))
+                {
+                    return Err(not_hex(number, &format!("the character {stray:?}")));
+                }
+                words.extend(pairs.map(|digits| Word {
+                    digits,
+                    has_prefix: false,
+                    is_closed: true,
+                }));
+                continue;
             }
             let has_prefix = bare != word;
             words.push(Word { digits: bare.as_bytes(), has_prefix, is_closed: false });

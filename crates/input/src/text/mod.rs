@@ -1,6 +1,7 @@
 //! The forms in which people write bytes as text.
 
 mod annotated;
+mod base45;
 mod base64;
 mod by_line;
 mod byte_list;
@@ -8,10 +9,12 @@ mod choose;
 mod dag_json;
 mod dump;
 mod escapes;
+mod fence;
 mod hex;
 mod lines;
 mod notation;
 mod notation_stream;
+mod readers;
 mod reading;
 mod seams;
 mod sniff;
@@ -27,6 +30,7 @@ use self::by_line::ByLine;
 pub(crate) use self::byte_list::listed_bytes;
 use self::choose::Choice;
 pub use self::dag_json::looks_like_dag_json;
+pub(crate) use self::fence::without_fence;
 use self::lines::Lines;
 use self::reading::Reading;
 use self::sniff::Beginning;
@@ -56,8 +60,11 @@ pub(crate) fn open(mut source: Source, form: Form, context: &mut Context) -> io:
         },
         Some(spelling) if sniff::can_stream(&mut source, spelling, context)? => spelling,
         Some(spelling) => {
-            let text = decode_text(source.into_vec(context)?)?;
-            let reading = spelling.or_as_marked(&text).read(&text, context)?;
+            let text = without_fence(source.into_vec(context)?)?;
+            let mut reading = spelling.or_as_marked(&text).read(&text, context)?;
+            if spelling == Spelling::ByteList {
+                reading.remark = reading.remark.or_else(|| dump::doubt_without_offsets(&text));
+            }
             return Ok(taken(reading, context));
         }
     };
@@ -72,6 +79,9 @@ pub(crate) fn by_line(mut source: Source, form: Form, context: &mut Context) -> 
     let beginning = source.peek(2, context)?;
     if sniff::is_surely_utf16(beginning) || named.is_some() && unicode::is_utf16(beginning) {
         source = Bytes::Memory(decode_text(source.into_vec(context)?)?.into_bytes()).into();
+    }
+    if fence::begins(source.seen()) {
+        source = Bytes::Memory(without_fence(source.into_vec(context)?)?.into_bytes()).into();
     }
     let spelling =
         if named.is_some() { named } else { sniff::by_first_lines(&mut source, context)? };

@@ -17,6 +17,9 @@ impl From<Vec<u8>> for Reading {
     }
 }
 
+/// The remedy for every doubt about a dump.
+pub(super) const REMAKE: &str = "make the dump with `od -Ax -tx1 -v` or `xxd -g1`";
+
 /// A doubt about a reading.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Remark {
@@ -29,6 +32,16 @@ pub(super) enum Remark {
     TextColumnDiffers,
     /// A dump reads well with offsets in this other base too.
     OffsetsMayBe(&'static str),
+    /// A dump reads well with its bytes written in the other way too.
+    DigitsMayBe {
+        taken: &'static str,
+        other: &'static str,
+    },
+    /// Nothing shows in which order the bytes of each word are.
+    WordOrder {
+        is_reversed: bool,
+    },
+    MayBeOctal,
 }
 
 impl From<Remark> for Message {
@@ -41,13 +54,19 @@ impl From<Remark> for Message {
             Remark::LoneDigits { are_bytes: true } => "each lone hex digit was taken as a byte; to pair it with its neighbour, take out the blank between them".into(),
             Remark::LoneDigits { are_bytes: false } => "lone hex digits were paired with their neighbours; if each is a byte, write it with a 0 before it".into(),
             Remark::NumbersAreBytes => {
-                Self::new(format!("read as {}, but its numbers are the bytes of an item too", Form::Diag.described()))
+                Self::new(format!("read as {}, but its numbers can be bytes too", Form::Diag.described()))
                     .hint("; {} takes them so", Setting::Form(Form::Bytes.name()))
             }
             Remark::TextColumnDiffers => "the text column of the dump does not show the bytes beside it, and is ignored".into(),
             Remark::OffsetsMayBe(base) => {
-                format!("the offsets of the dump may be {base}, and `*` would then stand for other lines; make the dump with -v").into()
+                format!("the offsets of the dump may be {base}, and it would then have another length; {REMAKE}").into()
             }
+            Remark::DigitsMayBe { taken, other } => format!("the dump was read as {taken}, but it may be {other}; {REMAKE}").into(),
+            Remark::WordOrder { is_reversed } => {
+                let order = if is_reversed { "little" } else { "big" };
+                format!("words of several bytes were read as {order}-endian, but may be in the other order; {REMAKE}").into()
+            }
+            Remark::MayBeOctal => format!("the numbers may be octal, as `od` prints them, but were not read so; {REMAKE}").into(),
         }
     }
 }

@@ -8,7 +8,7 @@ use cbor_pointer_wire::skip;
 use super::annotated::is_annotated;
 use super::spelling::Spelling;
 use super::unicode::{is_blank, is_utf16, numbered_lines, split_lines};
-use super::{choose, dump, token};
+use super::{choose, dump, fence, token};
 use crate::Source;
 use crate::settings::Context;
 use crate::shape::{self, is_text_byte};
@@ -66,7 +66,10 @@ pub(super) fn by_beginning(source: &mut Source, context: &Context) -> io::Result
 fn spelling_of_first_line(beginning: &[u8], end: usize, context: &Context) -> Option<Spelling> {
     let line = str::from_utf8(&beginning[..end]).ok()?;
     // A base64 line can be the beginning of a short binary text string.
-    if skip(beginning, 0).is_ok_and(|size| size > end) || dump::may_begin(line) {
+    if skip(beginning, 0).is_ok_and(|size| size > end)
+        || dump::may_begin(line)
+        || dump::doubt_without_offsets(line).is_some()
+    {
         return None;
     }
     let read = |spelling: Spelling| spelling.read(line, context).ok().map(|reading| reading.bytes);
@@ -96,23 +99,28 @@ pub(super) fn by_first_lines(
             };
             let lines = split_lines(&seen[..whole]).filter(|line| !line.is_empty()).take(SAMPLES);
             let texts: Vec<_> = lines.map(shape::as_text).collect();
-            let fits = texts.iter().flatten().filter_map(|line| choose::of_line(line, context));
-            let best = fits
-                .enumerate()
-                .max_by_key(|&(index, (rank, _))| (rank, usize::MAX - index))
-                .map(|(_, best)| best);
+            let fits: Vec<_> =
+                texts.iter().flatten().filter_map(|line| choose::of_line(line, context)).collect();
+            let best = fits.iter().rev().max_by_key(|fit| fit.rank);
             // A binary record can hold text between line breaks, but it does not begin with any.
             let begins_as_text = texts.first().is_some_and(Option::is_some);
             let is_binary = !texts.is_empty() && !begins_as_text
                 || split_lines(seen).next().is_some_and(shape::is_item);
-            match best {
-                Some((choose::STRUCTURE, spelling)) if begins_as_text => return Ok(Some(spelling)),
-                _ if is_binary || texts.contains(&None) => return Ok(None),
-                Some((choose::ITEM, spelling)) => return Ok(Some(spelling)),
-                _ if has_ended || texts.len() == SAMPLES => {
-                    return Ok(best.map(|(_, spelling)| spelling));
+            let is_structure =
+                begins_as_text && best.is_some_and(|best| best.rank == choose::STRUCTURE);
+            if !is_structure && (is_binary || texts.contains(&None)) {
+                return Ok(None);
+            }
+            let is_item = best.is_some_and(|best| best.rank == choose::ITEM);
+            if is_structure || is_item || has_ended || texts.len() == SAMPLES {
+                if let Some(&choose::Fit { spelling, runner_up: Some(other), .. }) = best
+                    && fits
+                        .iter()
+                        .all(|fit| fit.runner_up == Some(other) || fit.spelling.form() == other)
+                {
+                    context.note(choose::rival(spelling.form(), other));
                 }
-                _ => {}
+                return Ok(best.map(|best| best.spelling));
             }
         }
         source.read_more(context)?;
@@ -125,7 +133,11 @@ pub(super) fn can_stream(
     spelling: Spelling,
     context: &Context,
 ) -> io::Result<bool> {
-    if is_utf16(source.peek(2, context)?) || spelling == Spelling::ByteList {
+    let beginning = source.peek(2, context)?;
+    if is_utf16(beginning)
+        || fence::begins(beginning)
+        || matches!(spelling, Spelling::ByteList | Spelling::Base45)
+    {
         return Ok(false);
     }
     if matches!(spelling, Spelling::Notation | Spelling::DagJson) {
@@ -148,6 +160,8 @@ pub(super) fn can_stream(
         let wanted = match lines.next() {
             None => 1,
             Some(_) if spelling == Spelling::Base64 => return Ok(!token::has_prefix(&text)),
+            Some(first) if fence::begins(first.as_bytes()) => return Ok(false),
+            Some(first) if dump::may_be_od(first) => dump::MOST_HEADING,
             Some(first) if dump::may_begin(first) => 1,
             // A dump may come under a heading.
             Some(first) if is_heading(first) => dump::MOST_HEADING,
@@ -165,6 +179,7 @@ fn is_json(beginning: &[u8]) -> bool {
     let text = beginning.strip_prefix("\u{feff}".as_bytes()).unwrap_or(beginning);
     let blanks = text.iter().take(64).take_while(|byte| byte.is_ascii_whitespace()).count();
     matches!(text[blanks..], [b'{' | b'[', next, ..] if next.is_ascii() && is_text_byte(next))
+        && !dump::has_timestamp(&text[blanks..])
 }
 
 /// Whether there is a byte-order mark, or enough characters with their zeros.

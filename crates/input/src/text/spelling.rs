@@ -3,8 +3,9 @@
 use cbor_pointer_scan::Unreadable;
 
 use super::reading::{Reading, UNNUMBERED};
-use super::{base64, byte_list, dag_json, dump, hex, notation, token};
+use super::{base45, base64, byte_list, dag_json, dump, hex, notation, token};
 use crate::Form;
+use crate::refusal::wrong;
 use crate::settings::Context;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,7 @@ pub(super) enum Spelling {
     Hex,
     Dump,
     Base64,
+    Base45,
     Token,
     Notation,
     DagJson,
@@ -19,10 +21,13 @@ pub(super) enum Spelling {
 }
 
 impl Spelling {
+    pub(super) const COUNT: usize = Self::ByteList as usize + 1;
+
     pub(super) fn named(form: Form) -> Option<Self> {
         match form {
             Form::Hex => Some(Self::Hex),
             Form::Base64 => Some(Self::Base64),
+            Form::Base45 => Some(Self::Base45),
             Form::Diag => Some(Self::Notation),
             Form::DagJson => Some(Self::DagJson),
             Form::Bytes => Some(Self::ByteList),
@@ -34,6 +39,7 @@ impl Spelling {
         match self {
             Self::Hex | Self::Dump => Form::Hex,
             Self::Base64 | Self::Token => Form::Base64,
+            Self::Base45 => Form::Base45,
             Self::Notation => Form::Diag,
             Self::DagJson => Form::DagJson,
             Self::ByteList => Form::Bytes,
@@ -44,7 +50,7 @@ impl Spelling {
     pub(super) fn or_as_marked(self, text: &str) -> Self {
         match self {
             Self::Hex | Self::ByteList if dump::is_dump(text) => Self::Dump,
-            Self::Base64 if token::has_prefix(text) => Self::Token,
+            Self::Base64 | Self::Base45 if token::has_prefix(text) => Self::Token,
             _ => self,
         }
     }
@@ -55,10 +61,29 @@ impl Spelling {
             Self::Hex => hex::read_from(text, 1),
             Self::Dump => dump::read(text, context),
             Self::Base64 => base64::read(text, 1),
+            Self::Base45 => base45::read(text).map(Reading::from),
             Self::Token => token::read(text, context).map(Reading::from),
             Self::Notation => notation::read(text).map(Reading::from),
             Self::DagJson => dag_json::read(text).map(Reading::from),
             Self::ByteList => byte_list::read(text).map(|list| list.bytes.into()),
+        }
+    }
+
+    /// Reads a whole text whose form nobody has named.
+    pub(super) fn guess(self, text: &str, context: &Context) -> Result<Reading, Unreadable> {
+        match self {
+            Self::Notation => notation::read(text).map(|bytes| {
+                let remark =
+                    byte_list::remark_on_binary(text).or_else(|| byte_list::remark_on(&bytes));
+                Reading { bytes, remark }
+            }),
+            Self::ByteList => {
+                let bytes = byte_list::read(text)?.if_plain();
+                bytes.map(Reading::from).ok_or_else(|| wrong("not a list of bytes"))
+            }
+            Self::Hex | Self::Dump | Self::Base64 | Self::Base45 | Self::Token | Self::DagJson => {
+                self.read(text, context)
+            }
         }
     }
 

@@ -28,6 +28,6 @@ Profile: TypeAlias = Literal[
 Schema: TypeAlias = ArrowSchema | Mapping[str, str | ArrowSchema]
 Tags: TypeAlias = Literal["exact", "self-described", "any"]
 FileFormat: TypeAlias = Literal[
-    "auto", "cbor", "hex", "base64", "diag", "json", "bytes", "dag-json", "car"
+    "auto", "cbor", "hex", "base64", "base45", "diag", "json", "bytes", "dag-json", "car"
 ]
 Framing: TypeAlias = Literal["u8", "u16", "u32", "u64", "u16le", "u32le", "varint", "line"]

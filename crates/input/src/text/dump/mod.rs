@@ -1,15 +1,20 @@
 //! Dumps of `xxd`, `hexdump`, `od` and the like, known by offsets that agree with their bytes.
 
+mod bare;
+mod digits;
+mod layout;
 mod row;
 
 use cbor_pointer_scan::Unreadable;
 
-use self::row::{Digits, Row};
-use super::reading::{Reading, Remark};
+pub(super) use self::bare::doubt_without_offsets;
+use self::digits::Digits;
+use self::row::{Row, split_offset};
+use super::reading::{REMAKE, Reading};
 use super::unicode::{is_blank, numbered_lines};
-use crate::refusal::{too_large, wrong};
+use crate::refusal::wrong;
 use crate::settings::Context;
-use crate::{evidence, memory};
+use crate::{evidence, memory, shape};
 
 /// Lines that may stand before a dump, such as the command that made it.
 pub(super) const MOST_HEADING: usize = 8;
@@ -20,82 +25,177 @@ const HEX: (u32, &str) = (16, "hexadecimal");
 const DECIMAL: (u32, &str) = (10, "decimal");
 const OCTAL: (u32, &str) = (8, "octal");
 
+const STAR: &str =
+    "a `*`, which without offsets stands for any number of lines; make the dump with -v";
+
 fn lines(text: &str) -> impl Iterator<Item = (u64, &str)> {
     numbered_lines(text)
         .map(|(number, line)| (number, line.trim_matches(is_blank)))
         .filter(|(_, line)| !line.is_empty())
 }
 
-fn is_zero(row: &Row<'_>) -> bool {
-    row.offset.bytes().all(|digit| digit == b'0')
-}
-
 /// The bases that the offsets may be in, the likeliest first.
 ///
 /// Only `od` counts in octal. Elsewhere that reading would hide a lost line, as 20 follows 0 in it.
-fn bases(first: &Row<'_>) -> &'static [(u32, &'static str)] {
-    match (first.offset.len() == 7 && !first.has_colon, first.group_width) {
+fn bases(first: &Row<'_>, digits: Digits) -> &'static [(u32, &'static str)] {
+    let group_width = if digits == Digits::Hex { first.group_width } else { 2 };
+    match (first.offset.digits.len() == 7 && !first.offset.has_colon, group_width) {
         (true, 2) => &[OCTAL, DECIMAL, HEX],
         (true, _) => &[HEX, OCTAL, DECIMAL],
         (false, _) => &[HEX, DECIMAL],
     }
 }
 
+/// Whether another reading is worth a note, beside one of this rank.
+fn is_rival(bytes: &[u8], rank: u8) -> bool {
+    evidence::rank(bytes, 2) >= rank || shape::is_valid(bytes) == Some(true)
+}
+
 /// Whether a first line is a dump's by itself.
 fn is_marked(row: &Row<'_>) -> bool {
-    let width = row.offset.len();
+    let width = row.offset.digits.len();
+    let has_colon = row.offset.has_colon;
     let is_shown = row.text.is_some_and(|shown| shown.contains(&true));
     let stands_out = width >= 4 && width != row.group_width && (width >= 6 || row.group_width == 2);
-    let is_column = if is_zero(row) {
-        row.has_colon || stands_out && row.group_width <= 8
+    let is_column = if row.offset.is_zero() {
+        has_colon || stands_out && row.group_width <= 8
     } else {
-        row.has_colon && (stands_out || width >= 8)
+        has_colon && (stands_out || width >= 8)
     };
     row.size() > 0
-        && (is_column || is_shown && width >= 4 && (row.has_colon || stands_out || width >= 7))
+        && (is_column || is_shown && width >= 4 && (has_colon || stands_out || width >= 7))
 }
 
 /// Whether a first line is a dump's if the next agrees.
 fn is_possible(row: &Row<'_>) -> bool {
-    row.has_colon && row.size() > 0
-        || USUAL_SIZES.contains(&row.size()) && (row.offset.len() >= 4 || is_zero(row))
-        || row.size() > 0 && row.offset.len() >= 6 && is_zero(row)
+    let (width, is_zero) = (row.offset.digits.len(), row.offset.is_zero());
+    row.size() > 0 && (row.offset.has_colon || width >= 6 && is_zero)
+        || USUAL_SIZES.contains(&row.size()) && (width >= 4 || is_zero)
+}
+
+fn first_row(line: &str) -> Option<(Row<'_>, Digits)> {
+    (line.len() <= 1 << 12).then_some(())?;
+    let mut rows =
+        Digits::of(line).iter().filter_map(|&digits| Some((Row::read(line, digits)?, digits)));
+    rows.find(|(row, _)| is_marked(row) || is_possible(row))
+}
+
+/// Whether a line begins as the rows of `od` do, whatever follows.
+pub(super) fn may_be_od(line: &str) -> bool {
+    split_offset(line).is_some_and(|(offset, rest)| {
+        offset.is_like_od() && line.starts_with('0') && !line.starts_with("0x") && !rest.is_empty()
+    })
 }
 
 pub(super) fn may_begin(line: &str) -> bool {
-    line.len() <= 1 << 12
-        && Row::read(line, Digits::of(line)).is_some_and(|row| is_marked(&row) || is_possible(&row))
+    first_row(line).is_some() || may_be_od(line)
 }
 
-/// How many lines of heading stand before the dump, if the text is one.
-fn heading(text: &str) -> Option<usize> {
-    let lines: Vec<_> = lines(text).take(MOST_HEADING + 1).map(|(_, line)| line).collect();
-    for (index, &line) in lines.iter().enumerate() {
-        let digits = Digits::of(line);
-        if let Some(row) = may_begin(line).then(|| Row::read(line, digits)).flatten() {
-            let agrees = |next: &&str| {
-                let follows = |next: Row<'_>| {
-                    bases(&row).iter().any(|&(radix, _)| {
-                        let first = u64::from_str_radix(row.offset, radix);
-                        let second = u64::from_str_radix(next.offset, radix);
-                        // The last word may have been filled up with zeros.
-                        let slack = if next.size() == 0 { row.group_width / 2 } else { 1 };
-                        matches!((first, second), (Ok(first), Ok(second)) if second > first && (row.size() as u64).wrapping_sub(second - first) < slack as u64)
+/// Whether a line begins as those of a device's log do, and as no JSON does.
+pub(super) fn has_timestamp(line: &[u8]) -> bool {
+    matches!(line, [b'[', b'0', b'0', ..] | [b'[', b'0'..=b'9', b'0'..=b'9', b':', ..])
+}
+
+/// What makes a line a part of some dump, although plain hex could have its characters.
+pub(super) fn refusal_as_hex(line: &str) -> Option<&'static str> {
+    let ends_in_offset = |before: &[u8]| {
+        let word = before.rsplit(u8::is_ascii_whitespace).next().unwrap_or_default();
+        word.len() == 8 && word.starts_with(b"000") && word.iter().all(u8::is_ascii_hexdigit)
+    };
+    let line = line.as_bytes();
+    let mut colons = memchr::memchr_iter(b':', line).filter(|&at| line.get(at + 1) == Some(&b' '));
+    if colons.next().is_some_and(|at| ends_in_offset(&line[..at]) && !line[..at].contains(&b'#')) {
+        return Some("the offset of a dump, but the lines are no dump that can be read");
+    }
+    (line.trim_ascii() == b"*").then_some(STAR)
+}
+
+/// Whether the second line has the offset that follows the first row.
+fn agrees(row: &Row<'_>, digits: Digits, next: &str) -> bool {
+    let follows = |next: Row<'_>| {
+        bases(row, digits).iter().any(|&(radix, _)| {
+            let [first, second] = [row, &next].map(|row| u64::from_str_radix(row.offset.digits, radix));
+            // The last word may have been filled up with zeros.
+            let slack = if next.size() == 0 { row.group_width / 2 } else { 1 };
+            matches!((first, second), (Ok(first), Ok(second)) if second > first && (row.size() as u64).wrapping_sub(second - first) < slack as u64)
+        })
+    };
+    next == "*" || Row::read(next, digits).is_some_and(follows)
+}
+
+/// Whether the lines begin with the offsets of `xxd` or `od`, even if nothing after those can be read.
+fn has_offsets(lines: &[&str]) -> bool {
+    /// A row is no longer, even with its offsets in octal taken for hex.
+    const LONGEST_STEP: u64 = 0x1000;
+    let Some((first, rest)) = split_offset(lines[0]) else { return false };
+    let value = |digits| u64::from_str_radix(digits, 16).unwrap_or(0);
+    let follows = |line: &&str| {
+        *line == "*"
+            || line.get(..first.digits.len()).is_some_and(|next| {
+                split_offset(line).is_some_and(|(offset, _)| offset.digits == next)
+                    && u64::from_str_radix(next, 16).is_ok_and(|next| {
+                        (1..=LONGEST_STEP).contains(&next.wrapping_sub(value(first.digits)))
                     })
-                };
-                *next == "*" || Row::read(next, digits).is_some_and(follows)
-            };
+            })
+    };
+    first.is_like_xxd() && first.digits.starts_with("000") && !rest.is_empty()
+        || may_be_od(lines[0])
+            && (first.is_zero() && first.digits.len() == 7 || lines[1..].iter().any(follows))
+}
+
+fn is_ruler(line: &str) -> bool {
+    ["00 01 02 03", "0  1  2  3"].iter().any(|ruler| line.contains(ruler))
+}
+
+/// Whether a line can be passed over: it has no run of hex, and no offset as wide as the dump's.
+fn may_be_heading(line: &str, offset_width: Option<usize>) -> bool {
+    const RUN: usize = 4;
+    let is_hex = |word: &str| {
+        word.len().is_multiple_of(2) && word.bytes().all(|digit| digit.is_ascii_hexdigit())
+    };
+    let words: Vec<_> =
+        line.split(|c| is_blank(c) || c == '|').filter(|word| !word.is_empty()).collect();
+    let has_offset = words.windows(2).any(|pair| {
+        split_offset(pair[0]).is_some_and(|(offset, _)| {
+            Some(offset.digits.len()) == offset_width && offset.digits.starts_with("00")
+        }) && (is_hex(pair[1]) || line.starts_with(pair[0]))
+    });
+    let has_run = words.split(|word| !is_hex(word)).any(|run| run.len() >= RUN)
+        || words.first().is_some_and(|word| is_hex(word)) && line.contains('|')
+        || words.iter().all(|word| is_hex(word));
+    line.starts_with('#') || !has_offset && (!has_run || is_ruler(line) && offset_width.is_some())
+}
+
+/// Where a dump begins.
+struct Start {
+    /// How many lines stand before it.
+    heading: usize,
+    /// `None` if it has no offsets.
+    offset_width: Option<usize>,
+}
+
+fn start(text: &str) -> Option<Start> {
+    let lines: Vec<_> = lines(text).take(MOST_HEADING + 1).map(|(_, line)| line).collect();
+    for (heading, &line) in lines.iter().enumerate() {
+        let is_row = first_row(line).is_some_and(|(row, digits)| {
+            let next = lines.get(heading + 1);
             // Under a heading, a line that merely looks like it is no proof.
-            let is_dump = (is_marked(&row) || lines.get(index + 1).is_some_and(agrees))
-                && (index == 0 || row.offset.len() >= 4);
-            if is_dump {
-                return Some(index);
-            }
+            (is_marked(&row) || next.is_some_and(|next| agrees(&row, digits, next)))
+                && (heading == 0 || row.offset.digits.len() >= 4)
+        });
+        if is_row || has_offsets(&lines[heading..]) {
+            return Some(Start {
+                heading,
+                offset_width: split_offset(line).map(|(offset, _)| offset.digits.len()),
+            });
         }
-        let is_ruler = line.starts_with("00 01 02 03") || line.starts_with("0  1  2  3");
+        if bare::begins(line) {
+            return Some(Start { heading, offset_width: None });
+        }
         let is_data =
             line.chars().all(|c| c.is_ascii_hexdigit() || is_blank(c) || ",:x".contains(c));
-        if is_data && !is_ruler || line.starts_with(['[', '{', '"']) {
+        let is_json = line.starts_with(['[', '{', '"']) && !has_timestamp(line.as_bytes());
+        if is_data && !(line.starts_with('0') && is_ruler(line)) || is_json {
             break;
         }
     }
@@ -103,176 +203,53 @@ fn heading(text: &str) -> Option<usize> {
 }
 
 pub(super) fn is_dump(text: &str) -> bool {
-    heading(text).is_some()
+    start(text).is_some()
 }
 
-/// A line of the dump. Its bytes lie in the buffers of the whole.
-struct Line<'a> {
-    number: u64,
-    /// `None` for `*`.
-    offset: Option<&'a str>,
-    bytes: std::ops::Range<usize>,
+fn unreadable_row(number: u64) -> Unreadable {
+    wrong(format!(
+        "line {number} of the dump is not an offset and bytes; if it is not damaged, {REMAKE}"
+    ))
 }
 
-struct Dump<'a> {
-    lines: Vec<Line<'a>>,
-    orders: [Vec<u8>; 2],
-    first: Row<'a>,
-    /// Whether any text column shows that order and not the other.
-    shown: [bool; 2],
-    is_text_wrong: bool,
-}
-
-/// How often each line stands, and the size of the whole.
-struct Layout {
-    times: Vec<u64>,
-    size: u64,
-}
-
-impl<'a> Dump<'a> {
-    fn read(text: &'a str) -> Result<Self, Unreadable> {
-        let mut lines = lines(text)
-            .skip(heading(text).unwrap_or(0))
-            .filter(|(_, line)| !line.starts_with('#'))
-            .peekable();
-        let first = lines.peek().map_or("", |&(_, line)| line);
-        let digits = Digits::of(first);
-        let first = Row::read(first, digits).ok_or_else(|| wrong("not a dump"))?;
-        let mut dump = Self {
-            lines: Vec::new(),
-            orders: Default::default(),
-            first,
-            shown: [false; 2],
-            is_text_wrong: false,
-        };
-        for (number, line) in lines {
-            let start = dump.orders[0].len();
-            let row = (line != "*")
-                .then(|| {
-                    Row::read(line, digits).ok_or_else(|| {
-                        wrong(format!("line {number} of the dump is not an offset and bytes"))
-                    })
-                })
-                .transpose()?;
-            if let Some(row) = &row {
-                (0..2).for_each(|order| dump.orders[order].extend(&row.orders[order]));
-                match row.text {
-                    Some([false, false]) => dump.is_text_wrong = true,
-                    Some([forward, reversed]) if forward != reversed => {
-                        dump.shown[usize::from(reversed)] = true
-                    }
-                    _ => {}
-                }
-            }
-            dump.lines.push(Line {
-                number,
-                offset: row.map(|row| row.offset),
-                bytes: start..dump.orders[0].len(),
-            });
-        }
-        Ok(dump)
-    }
-
-    /// The error is the first line whose offset does not agree in this base.
-    fn lay_out(&self, radix: u32) -> Result<Layout, u64> {
-        let mut times = vec![1; self.lines.len()];
-        let mut origin = None;
-        let mut size = 0u64;
-        let mut repeated = None;
-        for (index, line) in self.lines.iter().enumerate() {
-            let Some(offset) = line.offset else {
-                repeated = index.checked_sub(1).filter(|&before| {
-                    !self.lines[before].bytes.is_empty() && index + 1 < self.lines.len()
-                });
-                repeated.ok_or(line.number)?;
-                continue;
-            };
-            let offset = u64::from_str_radix(offset, radix).map_err(|_| line.number)?;
-            let offset = offset.checked_sub(*origin.get_or_insert(offset)).ok_or(line.number)?;
-            let is_end = line.bytes.is_empty() && index + 1 == self.lines.len();
-            match (repeated.take(), offset.checked_sub(size)) {
-                (None, Some(0)) => {}
-                (Some(before), Some(gap)) if gap % self.lines[before].bytes.len() as u64 == 0 => {
-                    times[before] += gap / self.lines[before].bytes.len() as u64
-                }
-                // The last word was filled up with zeros.
-                (None, None) if is_end && size - offset < self.first.group_width as u64 / 2 => {}
-                _ => return Err(line.number),
-            }
-            size = offset.checked_add(line.bytes.len() as u64).ok_or(line.number)?;
-        }
-        Ok(Layout { times, size })
-    }
-
-    fn expand(&self, layout: &Layout, order: usize, limit: usize) -> Result<Vec<u8>, Unreadable> {
-        let mut out = Vec::new();
-        let bytes = &self.orders[order];
-        let size = usize::try_from(layout.size)
-            .ok()
-            .filter(|&size| size <= limit.max(bytes.len()))
-            .ok_or_else(|| too_large(limit))?;
-        memory::reserve(&mut out, size)?;
-        for (line, &times) in self.lines.iter().zip(&layout.times) {
-            (0..times).for_each(|_| out.extend_from_slice(&bytes[line.bytes.clone()]));
-        }
-        out.truncate(size);
-        Ok(out)
-    }
-
-    /// The orders that the words may be in, the likelier first.
-    fn orders(&self) -> &'static [usize] {
-        match self.shown {
-            _ if self.orders[0] == self.orders[1] => &[0],
-            [false, true] => &[1],
-            [true, _] => &[0],
-            // `hexdump` and `od` print words as the machine holds them, and `xxd` only with -e.
-            _ if !self.first.has_colon && matches!(self.first.offset.len(), 6 | 7) => &[1],
-            _ if self.first.group_width >= 8
-                || self.first.group_width == 2 * self.orders[0].len() =>
-            {
-                &[0, 1]
-            }
-            _ => &[0],
-        }
-    }
-}
-
+/// Reads dumps in a row, of which all but the first begin at offset 0.
 pub(super) fn read(text: &str, context: &Context) -> Result<Reading, Unreadable> {
-    let dump = Dump::read(text)?;
+    let Start { heading, offset_width } = start(text).ok_or_else(|| wrong("not a dump"))?;
+    if offset_width.is_none() {
+        return bare::read(text, heading > 0).map(Reading::from);
+    }
+    let is_heading = |line| may_be_heading(line, offset_width);
+    if let Some((number, _)) = lines(text).take(heading).find(|(_, line)| !is_heading(line)) {
+        return Err(unreadable_row(number));
+    }
+    let rows: Vec<_> =
+        lines(text).skip(heading).filter(|(_, line)| !line.starts_with('#')).collect();
+    let begins_anew = |line| {
+        split_offset(line).is_some_and(|(offset, rest)| {
+            offset.is_zero() && Some(offset.digits.len()) == offset_width && !rest.is_empty()
+        })
+    };
     let mut context = context.clone();
     context.expect_growth();
-    let mut layouts = Vec::<(Layout, &str)>::new();
-    let mut last_line = 0;
-    for &(radix, name) in bases(&dump.first) {
-        match dump.lay_out(radix) {
-            Ok(layout) if layouts.iter().all(|(other, _)| other.size != layout.size) => {
-                layouts.push((layout, name))
-            }
-            Ok(_) => {}
-            Err(line) => last_line = last_line.max(line),
+    let mut room = context.room();
+    let mut all = Reading::from(Vec::new());
+    let mut dumps = rows.chunk_by(|_, next| !begins_anew(next.1)).peekable();
+    while let Some(mut dump) = dumps.next() {
+        // Where the first dump has a heading, the others may have one too.
+        while let [before @ .., (_, last)] = dump
+            && heading > 0
+            && dumps.peek().is_some()
+            && !before.is_empty()
+            && *last != "*"
+            && split_offset(last).is_none_or(|(offset, _)| Some(offset.digits.len()) < offset_width)
+            && is_heading(last)
+        {
+            dump = before;
         }
+        let Reading { bytes, remark } = layout::read(dump, context.room(), &mut room)?;
+        memory::reserve(&mut all.bytes, bytes.len())?;
+        all.bytes.extend(bytes);
+        all.remark = all.remark.or(remark);
     }
-    let mut best = None::<(u8, Reading)>;
-    for (layout, base) in &layouts {
-        for &order in dump.orders() {
-            let bytes = match dump.expand(layout, order, context.room()) {
-                Err(_) if best.is_some() => continue,
-                bytes => bytes?,
-            };
-            let rank = evidence::rank(&bytes, 2);
-            match &mut best {
-                Some((most, taken)) if rank == *most && taken.bytes.len() != bytes.len() => {
-                    taken.remark = Some(Remark::OffsetsMayBe(base))
-                }
-                Some((most, _)) if rank <= *most => {}
-                _ => {
-                    let remark = dump.is_text_wrong.then_some(Remark::TextColumnDiffers);
-                    best = Some((rank, Reading { bytes, remark }));
-                }
-            }
-        }
-    }
-    best.map(|(_, reading)| reading).ok_or_else(|| {
-        wrong(format!("the offset on line {last_line} of the dump does not agree with the bytes before it; a line may be lost or damaged"))
-    })
+    Ok(all)
 }

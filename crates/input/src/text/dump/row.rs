@@ -1,21 +1,34 @@
 //! One line of a dump: an offset, groups of digits, and perhaps a column of text.
 
+use super::digits::Digits;
 use crate::text::unicode::is_blank;
 
 /// A longer line is not searched for where its text column begins.
 const MOST_GROUPS: usize = 256;
 
-/// How the bytes are written.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Digits {
-    Hex,
-    /// One byte to a group, in this base.
-    Bytes(u32),
+#[derive(Clone, Copy)]
+pub(super) struct Offset<'a> {
+    pub(super) digits: &'a str,
+    pub(super) has_colon: bool,
+}
+
+impl Offset<'_> {
+    pub(super) fn is_zero(self) -> bool {
+        self.digits.bytes().all(|digit| digit == b'0')
+    }
+
+    /// Whether `od` or `hexdump` writes offsets so.
+    pub(super) fn is_like_od(self) -> bool {
+        !self.has_colon && matches!(self.digits.len(), 6 | 7)
+    }
+
+    pub(super) fn is_like_xxd(self) -> bool {
+        self.has_colon && self.digits.len() >= 8
+    }
 }
 
 pub(super) struct Row<'a> {
-    pub(super) offset: &'a str,
-    pub(super) has_colon: bool,
+    pub(super) offset: Offset<'a>,
     /// The bytes as they stand, and with those of each group reversed.
     pub(super) orders: [Vec<u8>; 2],
     /// How many digits the first group has.
@@ -24,8 +37,8 @@ pub(super) struct Row<'a> {
     pub(super) text: Option<[bool; 2]>,
 }
 
-/// The offset, whether a colon follows it, and the rest of the line.
-fn split_offset(line: &str) -> Option<(&str, bool, &str)> {
+/// The offset, and the rest of the line.
+pub(super) fn split_offset(line: &str) -> Option<(Offset<'_>, &str)> {
     let line = line.trim_matches(is_blank);
     let line = line.strip_prefix("0x").unwrap_or(line);
     let (offset, mut rest) =
@@ -37,45 +50,14 @@ fn split_offset(line: &str) -> Option<(&str, bool, &str)> {
     let (has_colon, rest) = rest.strip_prefix(':').map_or((false, rest), |rest| (true, rest));
     let is_apart = rest.is_empty() || rest.starts_with(is_blank);
     ((1..=16).contains(&offset.len()) && is_apart)
-        .then(|| (offset, has_colon, rest.trim_start_matches(|c| is_blank(c) || c == '|')))
-}
-
-impl Digits {
-    /// Judged by the first line, since `od` can print bytes in decimal and in octal.
-    pub(super) fn of(line: &str) -> Self {
-        let words = split_offset(line)
-            .map_or("", |(.., rest)| rest)
-            .split_whitespace()
-            .take_while(|word| !word.starts_with('>'));
-        let is_number =
-            |word: &str| word.len() <= 3 && word.bytes().all(|digit| digit.is_ascii_digit());
-        let is_octal = |word: &str| word.len() == 3 && u8::from_str_radix(word, 8).is_ok();
-        let is_no_decimal = |word: &str| word.starts_with('0') || word.parse::<u8>().is_err();
-        let are_threes = words.clone().all(is_number) && words.clone().any(|word| word.len() == 3);
-        if !are_threes || line.contains(':') {
-            return Self::Hex;
-        }
-        let are_octal = words.clone().all(is_octal) && words.clone().any(is_no_decimal);
-        Self::Bytes(if are_octal { 8 } else { 10 })
-    }
-
-    fn group(self, word: &str, out: &mut Vec<u8>) -> bool {
-        let word = word.strip_prefix("0x").unwrap_or(word);
-        let radix = match self {
-            Self::Hex if word.len() > 1 => {
-                return crate::text::hex::decode_plain(word.as_bytes(), out);
-            }
-            Self::Hex => 16,
-            Self::Bytes(radix) => radix,
-        };
-        u8::from_str_radix(word, radix).map(|byte| out.push(byte)).is_ok() && !word.starts_with('+')
-    }
+        .then_some((Offset { digits: offset, has_colon }, rest))
 }
 
 impl<'a> Row<'a> {
     pub(super) fn read(line: &'a str, digits: Digits) -> Option<Self> {
-        let (offset, has_colon, data) = split_offset(line)?;
-        let is_gap = |c: char| is_blank(c) || c == '-';
+        let (offset, data) = split_offset(line)?;
+        let data = data.trim_start_matches(|c| is_blank(c) || c == '|');
+        let is_gap = |c: char| is_blank(c) || c == '-' && digits == Digits::Hex;
         // For each group that could be the last, how many bytes it ends, and what follows it.
         let mut orders = [Vec::new(), Vec::new()];
         let mut ends = Vec::new();
@@ -98,28 +80,44 @@ impl<'a> Row<'a> {
             rest = after;
         }
         if ends.is_empty() {
-            let row = Self { offset, has_colon, orders, group_width, text: None };
+            let row = Self { offset, orders, group_width, text: None };
             return rest.is_empty().then_some(row);
         }
         // Text can look like digits, so the column is known by showing the bytes before it.
         let is_all_groups = rest.is_empty();
         let shown = |&(size, after): &(usize, &str)| {
-            let shows = if is_all_groups { shows_exactly } else { shows };
-            let shown = [0, 1].map(|order| shows(after, &orders[order][..size]));
-            shown.contains(&true).then_some((size, Some(shown)))
+            let by = |shows: fn(&str, &[u8]) -> bool| {
+                [0, 1].map(|order| shows(after, &orders[order][..size]))
+            };
+            let shown = match by(if is_all_groups { shows_exactly } else { shows }) {
+                [false, false] if is_all_groups && by(shows_in_ebcdic).contains(&true) => {
+                    [false; 2]
+                }
+                [false, false] => return None,
+                // Then only the places of the dots can tell the order.
+                [true, true] if by(shows_each).contains(&true) => by(shows_each),
+                shown => shown,
+            };
+            Some((size, Some(shown)))
         };
-        let by_gap = || match is_all_groups {
-            true => (orders[0].len(), None),
-            false => (
-                ends.iter()
-                    .rfind(|(_, after)| after.starts_with("  "))
-                    .map_or(orders[0].len(), |end| end.0),
-                Some([false; 2]),
-            ),
+        let by_gap = || {
+            if is_all_groups {
+                return Some((orders[0].len(), None));
+            }
+            let is_apart = |after: &str| {
+                after.starts_with("  ") || after.trim_start().starts_with(['|', '>', '#', ';'])
+            };
+            let &(size, after) = ends.iter().rfind(|(_, after)| is_apart(after))?;
+            // What is too long for a text column, and begins like a group, is groups with damage.
+            let word = after.split_whitespace().next().unwrap_or_default();
+            let is_damage = after.trim().chars().count() > size + 2
+                && word.len() <= group_width + 1
+                && word.starts_with(char::is_alphanumeric);
+            (!is_damage).then_some((size, Some([false; 2])))
         };
-        let (size, text) = ends.iter().take(MOST_GROUPS).find_map(shown).unwrap_or_else(by_gap);
+        let (size, text) = ends.iter().take(MOST_GROUPS).find_map(shown).or_else(by_gap)?;
         orders.iter_mut().for_each(|bytes| bytes.truncate(size));
-        Some(Self { offset, has_colon, orders, group_width, text })
+        Some(Self { offset, orders, group_width, text })
     }
 
     pub(super) fn size(&self) -> usize {
@@ -127,18 +125,47 @@ impl<'a> Row<'a> {
     }
 }
 
+/// What a text column may hold, with and without each frame that tools put around it.
+fn unframed(column: &str) -> impl Iterator<Item = &[u8]> {
+    let column = column.trim();
+    let frames = [("|", "|"), (">", "<"), ("|", ""), (";", ""), ("#", ""), ("", "")].into_iter();
+    frames
+        .filter_map(move |(open, close)| column.strip_prefix(open)?.strip_suffix(close))
+        .map(str::as_bytes)
+}
+
 /// Whether the column has the visible characters of `bytes`, whatever stands for the others.
 fn shows(column: &str, bytes: &[u8]) -> bool {
     let visible = |byte: &&u8| byte.is_ascii_graphic() && **byte != b'.';
-    let column = column.trim();
-    let framed = [("|", "|"), (">", "<"), ("|", ""), (";", ""), ("#", "")].into_iter();
-    let mut texts = framed
-        .filter_map(|(open, close)| column.strip_prefix(open)?.strip_suffix(close))
-        .chain([column]);
-    texts.any(|text| text.as_bytes().iter().filter(visible).eq(bytes.iter().filter(visible)))
+    unframed(column).any(|text| text.iter().filter(visible).eq(bytes.iter().filter(visible)))
 }
 
-/// The same for a column that could be more groups: it stands apart, and is the bytes themselves.
+/// Whether the column has a character or a dot for each byte. Spaces do not count.
+pub(super) fn shows_each(column: &str, bytes: &[u8]) -> bool {
+    let counts = |byte: &u8| *byte != b' ';
+    let shown = bytes
+        .iter()
+        .copied()
+        .filter(counts)
+        .map(|byte| if byte.is_ascii_graphic() { byte } else { b'.' });
+    unframed(column).any(|text| text.iter().copied().filter(counts).eq(shown.clone()))
+}
+
+/// Whether a column that could be more groups stands apart, and is the bytes themselves.
 fn shows_exactly(column: &str, bytes: &[u8]) -> bool {
     column.starts_with("  ") && column.trim().as_bytes() == bytes.trim_ascii()
+}
+
+/// Whether a column that could be more groups is what `xxd -E` shows for the bytes.
+fn shows_in_ebcdic(column: &str, bytes: &[u8]) -> bool {
+    let character = |&byte: &u8| match byte {
+        0x40 => b' ',
+        0x60 => b'-',
+        0x81..=0x86 => byte - 0x81 + b'a',
+        0xc1..=0xc6 => byte - 0xc1 + b'A',
+        0xf0..=0xf9 => byte - 0xf0 + b'0',
+        _ => b'.',
+    };
+    column.starts_with("  ")
+        && shows_exactly(column, &bytes.iter().map(character).collect::<Vec<_>>())
 }

@@ -1,4 +1,4 @@
-//! gzip and zlib streams, one after another, with any zeros between and after them.
+//! gzip, zlib and xz streams, one after another, with any zeros between and after them.
 
 use std::io::{self, BufRead, Read};
 
@@ -22,7 +22,12 @@ pub(super) fn zlib<R: BufRead>(reader: R) -> Members<R, ZlibDecoder<R>> {
 }
 
 impl<R, D> Members<R, D> {
-    fn new(reader: R, begin: fn(R) -> D, input: fn(&mut D) -> &mut R, end: fn(D) -> R) -> Self {
+    pub(super) fn new(
+        reader: R,
+        begin: fn(R) -> D,
+        input: fn(&mut D) -> &mut R,
+        end: fn(D) -> R,
+    ) -> Self {
         Self { member: Some(begin(reader)), has_member_ended: false, begin, input, end }
     }
 }
