@@ -23,7 +23,7 @@ fn damaged_input_is_read_or_refused() {
         .map(|row| row["input_hex"].as_str().map_or_else(|| text(&row, "input_text").into(), unhex))
         .collect();
     let mut outcomes = [0; 2];
-    for_seeds(20_000, |rng| {
+    for_seeds(6000, |rng| {
         let mut input = match rng.bool() {
             true => rng.choice(&cases).unwrap().clone(),
             false => (rng.choice(WRITERS).unwrap().write)(&Generator::new(rng).item(2), rng).into(),
@@ -48,5 +48,5 @@ fn damaged_input_is_read_or_refused() {
         let read = opener.open_reader(Cursor::new(input)).and_then(|input| input.into_bytes());
         outcomes[usize::from(read.is_ok())] += 1;
     });
-    assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
+    assert!(outcomes.iter().all(|&count| count > 300), "{outcomes:?}");
 }

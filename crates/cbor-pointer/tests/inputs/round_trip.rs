@@ -64,7 +64,9 @@ fn through_layers_in_any_order() {
         let mut input = items.concat();
         for _ in 0..rng.usize(1..4) {
             let writer = &WRITERS[rng.usize(..WRITERS.len())];
-            let text = (writer.is_told && rng.bool()).then(|| (writer.write)(&input, rng));
+            // Without a prefix, base45 is not known by the text that it spells.
+            let is_told = writer.is_told && !(writer.form == Form::Base45 && input.is_ascii());
+            let text = (is_told && rng.bool()).then(|| (writer.write)(&input, rng));
             // Numbers that all have two digits are hex.
             let is_hex = |text: &String| text.split(' ').all(|word| word.len() <= 2);
             let text = text.filter(|text| writer.form == Form::Hex || !is_hex(text));

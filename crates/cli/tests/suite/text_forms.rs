@@ -46,7 +46,7 @@ fn other_compressors_and_archives_are_named_with_the_command_that_unpacks_them()
     assert_eq!(shell(&folder, "cborptr locate packed").exit, Some(0));
 
     let like_lz4 = unhex("04 22 4d 18640000000000000000000000");
-    run(&["each", "--count"], &like_lz4).assert(3, "", "--from cbor");
+    run(&["each", "--count"], &like_lz4).assert(3, "0\n", "--from cbor");
     run(&["each", "--count", "--from", "cbor"], &like_lz4).assert(0, "3\n", "");
 }
 

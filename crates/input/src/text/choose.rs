@@ -117,7 +117,11 @@ pub(super) fn choose(original: &[u8], context: &Context) -> Result<Choice, Unrea
 /// What bytes that came out of text spell, if they plainly are text themselves.
 pub(super) fn hidden(bytes: &[u8], context: &Context) -> Option<Reading> {
     let text = shape::as_text(bytes).filter(|_| !is_item(bytes))?;
-    let (_, reading) = rank(text, context).readings.into_iter().next()?;
+    let (_, reading) = rank(text, context)
+        .readings
+        .into_iter()
+        .next()
+        .filter(|(_, reading)| !reading.bytes.is_empty())?;
     let is_better = !is_sequence(bytes) && is_item(&reading.bytes);
     (is_better || convinces(&reading.bytes, context)).then_some(reading)
 }

@@ -35,7 +35,7 @@ struct Layout {
 impl<'a> Dump<'a> {
     /// The error is the first line that is no row.
     fn read(lines: &[(u64, &'a str)], digits: Digits) -> Result<Self, u64> {
-        let first = Row::read(lines[0].1, digits).ok_or(lines[0].0)?;
+        let first = Row::read(lines[0].1, digits).filter(|row| row.size() > 0).ok_or(lines[0].0)?;
         let width = first.offset.digits.len();
         let mut dump = Self {
             lines: Vec::new(),

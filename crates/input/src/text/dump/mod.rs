@@ -175,6 +175,10 @@ struct Start {
 }
 
 fn start(text: &str) -> Option<Start> {
+    // A row of `od -c` that has only spaces would pass for three bytes of hex.
+    if text.starts_with("000000    ") {
+        return Some(Start { heading: 0, offset_width: Some(6) });
+    }
     let lines: Vec<_> = lines(text).take(MOST_HEADING + 1).map(|(_, line)| line).collect();
     for (heading, &line) in lines.iter().enumerate() {
         let is_row = first_row(line).is_some_and(|(row, digits)| {
