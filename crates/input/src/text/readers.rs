@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Message, Setting};
 
+use super::annotated::is_annotated;
 use super::reading::Reading;
 use super::spelling::Spelling;
 use super::unicode::{is_blank, numbered_lines};
@@ -26,7 +27,7 @@ enum Sureness {
     Plausible,
     /// What it spells bears the form out too.
     Likely,
-    /// Offsets or a prefix name the form, so that no other is tried.
+    /// Comments, offsets or a prefix name the form, so that no other is tried.
     Marked,
 }
 
@@ -34,7 +35,8 @@ type Judge = fn(&Text<'_>) -> Sureness;
 type Tried = Result<Reading, Unreadable>;
 
 /// The surest reader wins, and of equals the earlier.
-const READERS: [(Spelling, Judge); 7] = [
+const READERS: [(Spelling, Judge); 8] = [
+    (Spelling::Hex, |text| marked(is_annotated(text.text.as_bytes()))),
     (Spelling::Dump, |text| marked(dump::is_dump(text.text))),
     (Spelling::Token, |text| marked(token::has_prefix(text.text))),
     (Spelling::Hex, hex),
