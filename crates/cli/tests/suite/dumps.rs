@@ -195,6 +195,11 @@ fn no_layout_is_misread_without_a_word() {
         let Some(dump) = printed.ok().filter(|printed| printed.status.success()) else { return };
         for form in [Form::Auto, Form::Hex] {
             match read(form, &dump.stdout) {
+                // `auto` takes text out of text, so data that itself spells an item goes further.
+                Ok((bytes, false))
+                    if bytes != data
+                        && form == Form::Auto
+                        && read(form, &data).is_ok_and(|inner| inner.0 == bytes) => {}
                 Ok((bytes, false)) if bytes != data => {
                     let text = String::from_utf8_lossy(&dump.stdout);
                     misread.push(format!(
@@ -225,6 +230,7 @@ fn a_doubtful_or_refused_dump_is_read_when_made_as_the_hint_says() {
         ("od -c", "823132", "characters"),
         ("od -c", "a1616101", "line 1"),
         ("od -Ax -w1 -c", "2001", "make the dump"),
+        ("od -w1 -c", "2001", "make the dump"),
         ("od -tu2", "83010203", "not hex"),
         ("xxd -b", "83010203", "bits"),
         ("xxd -e -g2", "01020304", "big-endian"),

@@ -175,9 +175,14 @@ struct Start {
 }
 
 fn start(text: &str) -> Option<Start> {
-    // A row of `od -c` that has only spaces would pass for three bytes of hex.
-    if text.starts_with("000000    ") {
-        return Some(Start { heading: 0, offset_width: Some(6) });
+    // A row of `od -c` that has only spaces would pass for plain hex.
+    let width = text.bytes().take(8).take_while(u8::is_ascii_hexdigit).count();
+    let is_blank_row = || {
+        text[width..].starts_with("    ")
+            && text[width..].trim_start_matches(' ').starts_with(['\n', '\r'])
+    };
+    if matches!(width, 6 | 7) && text.starts_with("0000") && is_blank_row() {
+        return Some(Start { heading: 0, offset_width: Some(width) });
     }
     let lines: Vec<_> = lines(text).take(MOST_HEADING + 1).map(|(_, line)| line).collect();
     for (heading, &line) in lines.iter().enumerate() {
