@@ -7,7 +7,7 @@ use cbor_pointer_render::quick::Output;
 
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
-use super::{Doubts, Host, Opened, Run, Selection, Table, doubts, remarks};
+use super::{Doubts, Host, Opened, Run, Sample, Selection, Table, doubts, remarks};
 use crate::{Batch, Profile, Query, Result, Scope};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
@@ -30,11 +30,20 @@ pub struct Each<'a> {
 
 impl Each<'_> {
     /// Prints the lines of one input.
-    pub fn over(&self, mut input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
+    pub fn over(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
+        // The filters of `at` are tried on the first item of the run.
+        let at = self.at.as_ref().filter(|_| !mem::replace(&mut run.has_begun, true));
+        let Some(doubts) = at.map(Doubts::of_query).filter(Doubts::is_open) else {
+            return self.scan(input, run, host);
+        };
+        let mut sample = None;
+        let scanned = Sample::taken(&mut sample, input, |input| self.scan(input, run, host));
+        sample.iter().for_each(|sample| doubts.tell_of(&sample.bytes, Scope::LazyDocument, host));
+        scanned
+    }
+
+    fn scan(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
         let Selection { set, columns, conditions, options, .. } = self.selection;
-        if let Some(at) = self.at.as_ref().filter(|_| !mem::replace(&mut run.has_begun, true)) {
-            doubts::tell(Doubts::of_query(at).notes_before(&mut input)?, host);
-        }
         let mut scan = set.scan().threads(self.threads);
         scan = self.at.as_ref().map_or(scan, |at| scan.at(at));
         scan.settings.reports_left_out = self.at.is_some();

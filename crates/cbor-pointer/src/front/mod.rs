@@ -16,6 +16,7 @@ mod paths;
 mod records;
 mod remarks;
 mod run;
+mod sample;
 mod selection;
 mod span;
 mod summary;
@@ -33,13 +34,14 @@ pub use self::doubts::{Doubts, Evidence};
 pub use self::each::Each;
 pub use self::edit::EachEdit;
 pub use self::fill::{Buffers, Cells};
-pub use self::host::{Host, MOST_REPORTS, Note};
+pub use self::host::{Host, MOST_REPORTS, Note, alike_keys};
 pub use self::lookup::Lookup;
 pub use self::opening::{io_error, open, settings_of};
 pub use self::paths::{Listed, Paths};
 pub use self::records::Records;
 pub use self::run::Run;
-pub use self::selection::{Column, Selection, check_at, note_patterns};
+pub use self::sample::Sample;
+pub use self::selection::{Column, Selection, check_at, joined, note_patterns};
 pub use self::span::Span;
 pub use self::summary::summarize;
 pub use self::table::{Conflict, Printing, Table, printers};
@@ -54,9 +56,11 @@ pub const TAGS: [(&str, Tags); 3] =
     [("exact", Tags::Exact), ("self-described", Tags::SelfDescribed), ("any", Tags::Any)];
 pub const BYTE_STRINGS: [(&str, ByteStrings); 3] =
     [("text", ByteStrings::Text), ("hex", ByteStrings::Hex), ("base64url", ByteStrings::Base64Url)];
-pub const PROFILES: [(&str, Profile); 5] = [
+pub const PROFILES: [(&str, Profile); 7] = [
     ("wellformed", Profile::WellFormed),
     ("valid", Profile::Valid),
+    ("deterministic", Profile::Deterministic),
+    ("length-first", Profile::LengthFirst),
     ("c42", Profile::C42),
     ("dag-cbor", Profile::DagCbor),
     ("drisl", Profile::Drisl),

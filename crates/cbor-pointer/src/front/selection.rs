@@ -8,6 +8,7 @@ use super::{Doubts, Host, Note};
 use crate::{Condition, Error, Operator, Options, Plan, Pointer, Query, QuerySet};
 
 /// A pointer, and the name given to its column.
+#[derive(Clone)]
 pub struct Column {
     pub name: Option<String>,
     pub pointer: Pointer,
@@ -91,6 +92,15 @@ impl Selection {
 /// Refuses a function as the place of the records.
 pub fn check_at(at: &Query) -> Result<(), Error> {
     at.pointer().require_place("taking records")
+}
+
+/// The one query for what `then` selects in each record that `at` gives, if JSONPath can spell both.
+pub fn joined(at: &Pointer, then: &Pointer) -> Option<String> {
+    let segments = |pointer: &Pointer| -> Option<String> {
+        Some(pointer.segments()?.iter().map(ToString::to_string).collect())
+    };
+    let elements = if at.is_singular() { "[*]" } else { "" };
+    Some(format!("${}{elements}{}", segments(at)?, segments(then)?))
 }
 
 /// Notes a pattern that RFC 9535 has match nothing, rather than be an error.

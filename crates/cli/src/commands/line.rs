@@ -1,9 +1,14 @@
 //! The command line: which commands there are.
 
+use std::path::Path;
+
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{check, each, edit, encode, explain, get, links, locate, paths, show};
+use super::{check, each, edit, encode, explain, get, idle, links, locate, paths, show};
 use crate::args::Pointers;
+use crate::failure::quoted;
+use crate::source::names_input;
 
 /// Get values out of CBOR without decoding it
 #[derive(Parser)]
@@ -18,8 +23,8 @@ use crate::args::Pointers;
   cborptr get '$..sku' order.cbor         get every match of a JSONPath query
   cborptr each /user/id logs.cborseq      get one value from every record
 
-Input is CBOR, hex, a dump, a list of bytes, base64, JSON, diagnostic notation or a CAR file,
-plain or in gzip, zlib or zstd.
+Input is CBOR, hex, a dump, a list of bytes, base64, base45, JSON, diagnostic notation or a CAR file,
+plain or in gzip, zlib, zstd or xz.
 Without FILE, or with -, it is standard input.
 
 Exit status: 0 success; 1 nothing matched; 2 bad command line or pointer; 3 bad input or I/O failure."#
@@ -32,14 +37,26 @@ pub(crate) struct Cli {
 impl Cli {
     /// Parses the process's arguments. Help and the version come as an error.
     pub(crate) fn from_process() -> Result<Self, clap::Error> {
-        let matches = Self::command().try_get_matches()?;
+        let matches = Self::command().try_get_matches().map_err(with_show_for_file)?;
         let mut cli = Self::from_arg_matches(&matches)?;
-        if let (Some((_, matches)), Some(pointers)) = (matches.subcommand(), cli.command.pointers())
-        {
-            pointers.note_order(matches);
+        if let Some((name, matches)) = matches.subcommand() {
+            idle::note_flags(name, matches);
+            cli.command.pointers().into_iter().for_each(|pointers| pointers.note_order(matches));
         }
         Ok(cli)
     }
+}
+
+/// Names `show`, in place of a command that sounds alike, if a file stands where the command should.
+fn with_show_for_file(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && names_input(Path::new(word))
+    {
+        let tip = format!("that is a file; to see what it holds: cborptr show {}", quoted(word));
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 #[derive(Subcommand)]

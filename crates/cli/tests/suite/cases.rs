@@ -34,6 +34,8 @@ fn commands() {
         "agreement.jsonl",
         "commands.jsonl",
         "more-commands.jsonl",
+        "flags.jsonl",
+        "encodings.jsonl",
         "inputs.jsonl",
         "more-inputs.jsonl",
         "values.jsonl",
@@ -41,6 +43,7 @@ fn commands() {
         "paths.jsonl",
         "more-paths.jsonl",
         "questions.jsonl",
+        "text-forms.jsonl",
     ]
     .into_iter()
     .flat_map(|name| rows(fixture(name)))

@@ -5,6 +5,8 @@ mod cases;
 mod dumps;
 #[cfg(unix)]
 mod faults;
+#[cfg(unix)]
+mod hints;
 mod input_forms;
 #[cfg(unix)]
 mod large;
@@ -13,3 +15,7 @@ mod locate;
 mod manual;
 mod query_hints;
 mod run;
+#[cfg(target_os = "linux")]
+mod terminal;
+#[cfg(unix)]
+mod text_forms;

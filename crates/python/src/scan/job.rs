@@ -51,6 +51,7 @@ impl<'l> Chunk<'l> {
             Ok(batch) => batch.rows().try_for_each(|row| rows.push_answers(&row, row.cid())),
             Err(error) => rows.push_malformed(error.into()),
         };
+        rows.ask_printers();
         self.failure = pushed.err();
     }
 }
@@ -128,7 +129,8 @@ impl Job {
     ) -> Result<(), Failure> {
         let (name, of_input) = (source.name.clone(), notes.clone());
         let note = move |note: &str| of_input.add(format!("{name}: {note}"));
-        let input = self.records.open(source, note, caller)?;
+        let input = self.records.open(source, note.clone(), caller)?;
+        let mut has_noted_keys = false;
         let layout = &self.layout;
         let mut taken = Ok(());
         // Fresh columns for each chunk would grow, and be faulted in, again and again.
@@ -144,6 +146,11 @@ impl Job {
             },
             |Chunk { rows, failure, evidence }| {
                 notes.add_all(evidence.hand_in());
+                if let Some(text) = rows.as_ref().and_then(|rows| rows.alike_keys.as_ref())
+                    && !std::mem::replace(&mut has_noted_keys, true)
+                {
+                    note(text);
+                }
                 taken = gatherer.take(rows.as_ref(), failure);
                 if let (Some(mut rows), Ok(mut spare)) = (rows, spare.lock()) {
                     rows.clear();

@@ -14,8 +14,8 @@ use cbor_pointer_scan::document::{self, Document, Halt, Once, Visitor};
 use cbor_pointer_vm::Extent;
 
 use self::probes::Probe;
-use super::{Host, Note, Opened, io_error};
-use crate::{Batch, Condition, Error, Item, Options, Pointer, Query, QuerySet, Row, Scope};
+use super::{Host, Note};
+use crate::{Batch, Condition, Item, Options, Pointer, Query, QuerySet, Row, Scope};
 
 /// So many values of each comparison are looked at.
 const MOST_VALUES: usize = 100;
@@ -169,14 +169,6 @@ impl Doubts {
 
     pub fn tell_of(&self, data: &[u8], scope: Scope, host: &mut dyn Host) {
         tell(self.notes_on(data, scope), host);
-    }
-
-    /// The notes on the first item of an input that is yet to be read.
-    pub fn notes_before(&self, input: &mut Opened) -> Result<Vec<String>, Error> {
-        if !self.is_open() || input.is_car {
-            return Ok(Vec::new());
-        }
-        Ok(self.notes_on(&input.bytes.peek(MOST_BYTES).map_err(io_error)?, Scope::LazyDocument))
     }
 
     /// The notes that are left when no more records come.

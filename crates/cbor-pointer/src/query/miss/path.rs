@@ -63,7 +63,7 @@ impl Miss {
 
 impl Pointer {
     /// The steps of JSONPath, or those of a JSON Pointer as JSONPath has them, with `*` as a wildcard.
-    fn segments(&self) -> Option<Vec<Segment>> {
+    pub(crate) fn segments(&self) -> Option<Vec<Segment>> {
         let parse::Pointer::Absolute(path) = &self.parsed else { return None };
         let segment = |step: &Step| {
             let token = match step {
