@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod one_document;
 pub mod ours;
 pub mod peers;
 pub mod workloads;

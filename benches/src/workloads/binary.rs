@@ -111,14 +111,28 @@ pub(super) fn certificate(writer: &mut Writer) {
     writer.hash(64);
 }
 
-/// A sensor reading of about 20 bytes, with the labels of SenML.
-pub(super) fn measurement(writer: &mut Writer) {
+/// A sensor reading of about 20 bytes, with the labels of SenML. Most have the same keys.
+pub(super) fn regular_measurement(writer: &mut Writer) {
     writer.record(&[
         (-2, 5, |w| w.ascii(20..32)),
         (0, 100, |w| w.one_of(&["temp", "voltage", "rh", "current"])),
         (1, 60, |w| w.one_of(&["Cel", "V", "%RH", "A"])),
         (2, 95, |w| w.count(16)),
         (6, 80, |w| w.between(-300..0)),
+    ]);
+}
+
+/// A reading as sensors send them. Three keys of five come and go, and any number may have any width.
+pub(super) fn measurement(writer: &mut Writer) {
+    writer.record(&[
+        (-2, 5, |w| w.ascii(27..28)),
+        (0, 100, |w| w.ascii(2..12)),
+        (1, 50, |w| w.one_of(&["Cel", "V", "%RH", "A", "lx"])),
+        (2, 100, |w| w.count(16)),
+        (6, 50, |w| {
+            let bits = w.rng.u32(1..=12);
+            w.between(-(1 << bits)..0)
+        }),
     ]);
 }
 

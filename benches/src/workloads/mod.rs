@@ -91,7 +91,7 @@ const USER_ID: &[Step] = &[Step::Text("user"), Step::Text("id")];
 const ID: &[Step] = &[Step::Text("id")];
 const KEY_2: &[Step] = &[Step::Number(2)];
 
-const KINDS: [(&str, Generate, &[Step], Shape); 10] = [
+const KINDS: [(&str, Generate, &[Step], Shape); 11] = [
     ("wide", textual::post, USER_ID, Shape::UserId),
     ("logs", textual::log_line, USER_ID, Shape::UserId),
     ("catalog", textual::performance, ID, Shape::Id),
@@ -110,6 +110,7 @@ const KINDS: [(&str, Generate, &[Step], Shape); 10] = [
     ),
     ("senml", binary::measurement, KEY_2, Shape::Key2),
     ("c-dns", binary::dns_query, KEY_2, Shape::Key2),
+    ("regular senml", binary::regular_measurement, KEY_2, Shape::Key2),
     ("wrapped", textual::wrapped_log_line, USER_ID, Shape::Other),
     ("hostile", binary::misleading, &[Step::Number(0)], Shape::Other),
 ];

@@ -5,7 +5,7 @@ use core::cmp::Ordering;
 use core::ops::BitOr;
 
 use cbor_pointer_parse::{Function, Operator, Pattern, holds};
-use cbor_pointer_wire::{Head, Major, Number, tag};
+use cbor_pointer_wire::{Head, Major, Number, limits, tag};
 
 use crate::{Fork, JsonPath, PathInstr};
 
@@ -268,6 +268,21 @@ impl Plan {
     #[inline]
     pub fn instr(&self, pc: Pc) -> &Instr {
         &self.instrs[pc.0]
+    }
+
+    /// All the instructions.
+    #[inline]
+    pub fn instrs(&self) -> &[Instr] {
+        &self.instrs
+    }
+
+    /// Whether it is one pointer that only goes down by keys, indexes, tags and byte strings, and too
+    /// short to come near the limit on nesting.
+    pub fn is_chain(&self) -> bool {
+        let [steps @ .., Instr::Emit(_)] = self.instrs() else { return false };
+        let is_step =
+            |instr| matches!(instr, &(Instr::Select(_) | Instr::Unwrap { sequence: false, .. }));
+        !self.rewrites && steps.len() < limits::NESTING / 2 && steps.iter().all(is_step)
     }
 
     /// How many instructions there are.

@@ -1,7 +1,7 @@
 //! The kernel of descendant segments: one walk that checks an item and looks at all its keys.
 
 use alloc::vec::Vec;
-use core::iter;
+use core::{iter, ops::Range};
 
 use cbor_pointer_wire::{
     BREAK, Head, Major, Meaning, is_short_text, is_small_integer, leaf_size, prefetch, tag, window,
@@ -38,10 +38,21 @@ impl Search<'_> {
             others.extend(members[1..].iter().map(|member| self.lists.matches[member.list].len()));
         }
         let descent = &Descent { each, needle };
-        let end = match each.over {
-            Over::Key(_) => self.below_any::<false>(descent, data, pos)?,
-            _ => self.below_any::<true>(descent, data, pos)?,
+        self.lists.descents += 1;
+        let end = match (each.over, self.graph.plan.opens_embedded()) {
+            (Over::Key(_), false) => self.below_any::<false, false>(descent, data, pos)?,
+            (Over::Key(_), true) => self.below_any::<false, true>(descent, data, pos)?,
+            (_, false) => self.below_any::<true, false>(descent, data, pos)?,
+            (_, true) => self.below_any::<true, true>(descent, data, pos)?,
         };
+        self.lists.descents -= 1;
+        if self.lists.descents > 0 {
+            self.lists.covered_again += end - pos;
+            // Matches within matches multiply the work, so it is too late to decline at the record's end.
+            if self.lists.covered_again / 2 > end - self.record {
+                return Err(Stop::Declined);
+            }
+        }
         for (member, before) in members.iter().zip(iter::once(before).chain(others)) {
             let matches = &mut self.lists.matches[member.list][before..];
             if matches.len() > 1 && !matches.is_sorted_by_key(|found| found.container) {
@@ -52,21 +63,22 @@ impl Search<'_> {
     }
 
     /// Passes any item. With `ALL` every child is selected, and otherwise the values of one key.
+    /// With `OPENS` it goes on in every byte string that holds one item.
     #[inline(always)]
-    fn below<const ALL: bool>(&mut self, descent: &Descent<'_>, data: &[u8], pos: usize) -> End {
+    fn below<const ALL: bool, const OPENS: bool>(&mut self, descent: &Descent<'_>, data: &[u8], pos: usize) -> End {
         let Some(&[initial, next]) = window(data, pos) else {
-            return self.below_any::<ALL>(descent, data, pos);
+            return self.below_any::<ALL, OPENS>(descent, data, pos);
         };
-        match (leaf_size(initial, next), initial) {
+        match (closed_leaf_size::<OPENS>(initial, next), initial) {
             (Some(size), _) => Ok(pos + size),
             (_, 0x80 | 0xa0) => Ok(pos + 1),
-            (_, 0xa1..0xb8) => self.below_small_map::<ALL>(descent, data, pos, initial & 31),
-            _ => self.below_any::<ALL>(descent, data, pos),
+            (_, 0xa1..0xb8) => self.below_small_map::<ALL, OPENS>(descent, data, pos, initial & 31),
+            _ => self.below_any::<ALL, OPENS>(descent, data, pos),
         }
     }
 
     #[inline(never)]
-    fn below_small_map<const ALL: bool>(
+    fn below_small_map<const ALL: bool, const OPENS: bool>(
         &mut self,
         descent: &Descent<'_>,
         data: &[u8],
@@ -75,14 +87,14 @@ impl Search<'_> {
     ) -> End {
         self.descend()?;
         let head = Head { major: Major::Map, info: count, arg: count.into(), end: pos + 1 };
-        let end = self.below_map::<ALL, false>(descent, data, pos, head)?;
+        let end = self.below_map::<ALL, OPENS, false>(descent, data, pos, head)?;
         self.depth -= 1;
         self.lists.descended += end - pos;
         Ok(end)
     }
 
     #[inline(never)]
-    fn below_any<const ALL: bool>(
+    fn below_any<const ALL: bool, const OPENS: bool>(
         &mut self,
         descent: &Descent<'_>,
         data: &[u8],
@@ -92,11 +104,12 @@ impl Search<'_> {
         self.descend()?;
         let end = match head.major {
             Major::Map if head.is_indefinite() => {
-                self.below_map::<ALL, true>(descent, data, pos, head)?
+                self.below_map::<ALL, OPENS, true>(descent, data, pos, head)?
             }
-            Major::Map => self.below_map::<ALL, false>(descent, data, pos, head)?,
-            Major::Array => self.below_array::<ALL>(descent, data, pos, head)?,
-            Major::Tag => self.below_tag::<ALL>(descent, data, head)?,
+            Major::Map => self.below_map::<ALL, OPENS, false>(descent, data, pos, head)?,
+            Major::Array => self.below_array::<ALL, OPENS>(descent, data, pos, head)?,
+            Major::Tag => self.below_tag::<ALL, OPENS>(descent, data, head)?,
+            Major::Bytes if OPENS => self.below_bytes::<ALL>(descent, data, head)?,
             _ => self.walker.skip_one(data, pos)?,
         };
         self.depth -= 1;
@@ -105,28 +118,61 @@ impl Search<'_> {
     }
 
     #[inline(never)]
-    fn below_tag<const ALL: bool>(
+    fn below_tag<const ALL: bool, const OPENS: bool>(
         &mut self,
         descent: &Descent<'_>,
         data: &[u8],
         head: Head,
     ) -> End {
         let content = Head::read(data, head.end)?;
-        if Meaning::of(data, head).needs_resolver() {
-            return Err(Stop::Declined);
+        match Meaning::of(data, head) {
+            Meaning::Mark(_) | Meaning::Reference(_) | Meaning::Unsupported(_) => Err(Stop::Declined),
+            Meaning::Opaque => Ok(self.walker.skip_one(data, head.end)?),
+            Meaning::Plain if head.arg == tag::EMBEDDED && content.major == Major::Bytes => {
+                let item = self.content(data, content)?;
+                self.below_embedded::<ALL, OPENS>(descent, data, item)
+            }
+            Meaning::Plain => self.below::<ALL, OPENS>(descent, data, head.end),
         }
-        if head.arg != tag::EMBEDDED || content.major != Major::Bytes {
-            return self.below::<ALL>(descent, data, head.end);
+    }
+
+    /// Most byte strings are hashes and the like, so the content is checked before anything is taken from it.
+    #[inline(never)]
+    fn below_bytes<const ALL: bool>(&mut self, descent: &Descent<'_>, data: &[u8], head: Head) -> End {
+        let item = self.content(data, head)?;
+        let bytes = &data[..item.end];
+        let may_lead_on = |&initial: &u8| Major::of(initial).has_children() || Major::of(initial) == Major::Bytes;
+        if !bytes.get(item.start).is_some_and(may_lead_on) {
+            return Ok(item.end);
         }
-        let end = content.end + content.content(data)?.len();
-        match self.below::<ALL>(descent, &data[..end], content.end) {
-            Ok(reached) if reached == end && !content.is_indefinite() => Ok(end),
+        let checked = self.walker.skip_one(bytes, item.start);
+        self.walker.unwind(0);
+        match checked {
+            Ok(end) if end == item.end => self.below_embedded::<ALL, true>(descent, data, item),
+            Err(fault) if fault.kind.is_inconclusive() => Err(Stop::Declined),
+            Ok(_) | Err(_) => Ok(item.end),
+        }
+    }
+
+    /// Where the content of a byte string lies. Opening one counts against the machine's limits.
+    #[inline(always)]
+    fn content(&mut self, data: &[u8], head: Head) -> Result<Range<usize>, Stop> {
+        let size = head.content(data)?.len();
+        self.lists.children += 2;
+        self.lists.descended += size;
+        if head.is_indefinite() { Err(Stop::Declined) } else { Ok(head.end..head.end + size) }
+    }
+
+    #[inline(always)]
+    fn below_embedded<const ALL: bool, const OPENS: bool>(&mut self, descent: &Descent<'_>, data: &[u8], item: Range<usize>) -> End {
+        match self.below::<ALL, OPENS>(descent, &data[..item.end], item.start) {
+            Ok(end) if end == item.end => Ok(end),
             _ => Err(Stop::Declined),
         }
     }
 
     #[inline(always)]
-    fn below_array<const ALL: bool>(
+    fn below_array<const ALL: bool, const OPENS: bool>(
         &mut self,
         descent: &Descent<'_>,
         data: &[u8],
@@ -136,7 +182,7 @@ impl Search<'_> {
         let mut pos = head.end;
         let mut left = if head.is_indefinite() { u64::MAX } else { head.arg };
         // Runs are looked for from this offset on.
-        let mut runs_from = if ALL || head.is_indefinite() { usize::MAX } else { pos };
+        let mut runs_from = if ALL || OPENS || head.is_indefinite() { usize::MAX } else { pos };
         while left > 0 {
             if head.is_indefinite() && data.get(pos) == Some(&BREAK) {
                 return Ok(pos + 1);
@@ -157,14 +203,14 @@ impl Search<'_> {
             if ALL {
                 self.take_in(descent.each, data, pos, start)?;
             }
-            pos = self.below::<ALL>(descent, data, pos)?;
+            pos = self.below::<ALL, OPENS>(descent, data, pos)?;
             left -= 1;
         }
         Ok(pos)
     }
 
     #[inline(always)]
-    fn below_map<const ALL: bool, const UNTIL_BREAK: bool>(
+    fn below_map<const ALL: bool, const OPENS: bool, const UNTIL_BREAK: bool>(
         &mut self,
         descent: &Descent<'_>,
         data: &[u8],
@@ -182,7 +228,7 @@ impl Search<'_> {
                 Some(bytes) if is_short_text(bytes[0]) => {
                     let size = usize::from(bytes[0]) - 0x5f;
                     let may_be_wanted = ALL || masked_word(bytes.as_chunks().0[0], size) == word;
-                    if !may_be_wanted && let Some(leaf) = leaf_size(bytes[size], bytes[size + 1]) {
+                    if !may_be_wanted && let Some(leaf) = closed_leaf_size::<OPENS>(bytes[size], bytes[size + 1]) {
                         pos += size + leaf;
                         continue;
                     }
@@ -195,12 +241,12 @@ impl Search<'_> {
             if ALL || may_be_wanted && !is_found && descent.needle.is(&data[pos..value]) {
                 is_found = true;
                 let end = self.take_in(descent.each, data, value, start)?;
-                if data[value] < 0x80 {
+                if data[value] < 0x80 && !OPENS {
                     pos = end;
                     continue;
                 }
             }
-            pos = self.below::<ALL>(descent, data, value)?;
+            pos = self.below::<ALL, OPENS>(descent, data, value)?;
         }
         Ok(pos)
     }
@@ -209,6 +255,12 @@ impl Search<'_> {
     fn take_in(&mut self, each: &Loop<'_>, data: &[u8], pos: usize, container: usize) -> End {
         self.take(each, data, pos, container)
     }
+}
+
+/// The size of a leaf that the descent does not go into.
+#[inline(always)]
+fn closed_leaf_size<const OPENS: bool>(initial: u8, next: u8) -> Option<usize> {
+    leaf_size(initial, next).filter(|_| !OPENS || Major::of(initial) != Major::Bytes)
 }
 
 /// Declines a key that is not an integer or a string in normal form.

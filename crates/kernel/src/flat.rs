@@ -1,130 +1,178 @@
-//! Tiny records whose entries have all had their sizes worked out ahead.
+//! Tiny maps with small integers as keys, read from the landmarks of a block of them.
+
+use alloc::boxed::Box;
 
 use cbor_pointer_vm::{Cell, RECORD};
-use cbor_pointer_wire::{BREAK, EntrySizes, is_small_integer};
+use cbor_pointer_wire::{BREAK, Landmark, Landmarks, Tier, is_small_integer, window};
 
-use crate::key_index::{Action, KeyIndex, Only};
+use crate::key_index::KeyIndex;
 
 const INDEFINITE_MAP: u8 = 0xbf;
+/// A new block begins when a record has fewer than this ahead of it.
+const LEAD: usize = 96;
+/// Runs of the kernel that go without a survey, after one of which little was of use.
+const REST: u8 = 32;
 
-/// From this many entries on, one mispredicted branch costs less than storing every value.
-const MANY_ENTRIES: u8 = 8;
-
-/// Whether a record with this initial byte may be flat.
-#[inline(always)]
-pub(crate) fn may_be_flat(initial: u8) -> bool {
-    matches!(initial, 0xa1..0xb8 | INDEFINITE_MAP)
+/// The block that has been surveyed last, and whether surveys pay.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Flat {
+    landmarks: Option<Box<Landmarks>>,
+    /// The offset of the block, if it lies in the bytes of this run.
+    base: Option<usize>,
+    /// The bytes and the cells that records have taken from it.
+    bytes: usize,
+    cells: usize,
+    rest: u8,
 }
 
-/// Searches records from `*pos` for as long as they are maps whose entries all have known sizes,
-/// like the first in whether their length is definite, and takes their rows off `rows`.
-///
-/// In a map of indefinite length, a value that is not wanted may be such a map too.
-#[inline(always)]
-pub(crate) fn flat_records(
-    sizes: &EntrySizes<'_>,
-    keys: &KeyIndex,
-    pos: &mut usize,
-    bound: usize,
-    rows: &mut &mut [Cell],
-    width: usize,
-) {
-    let Some(initial) = sizes.byte(sizes.index_of(*pos)) else { return };
-    let is_sparse = matches!(keys.only, Only::SmallInteger(_)) && initial & 31 >= MANY_ENTRIES;
-    let search = match (initial == INDEFINITE_MAP, is_sparse) {
-        (true, true) => records::<true, true>,
-        (true, false) => records::<true, false>,
-        (false, true) => records::<false, true>,
-        (false, false) => records::<false, false>,
-    };
-    search(sizes, keys, pos, bound, rows, width);
+/// What [`Flat::search`] has done.
+pub(crate) enum Progress {
+    /// It has taken records.
+    Made,
+    /// The next record is not for it.
+    None,
+    /// The batch has no room for another block, and had better end.
+    Full,
 }
 
-/// It calls nothing, so its state stays in registers.
+/// The rows of a batch that are still open, and the records that may go in them.
+pub(crate) struct Open<'r> {
+    pub(crate) rows: &'r mut [Cell],
+    pub(crate) width: usize,
+    /// Where the next record begins, and the offset that it must begin before.
+    pub(crate) pos: usize,
+    pub(crate) bound: usize,
+}
+
+impl Flat {
+    /// Begins a run on other bytes, and says whether to look for flat records in them.
+    pub(crate) fn begin(&mut self) -> bool {
+        self.judge();
+        self.rest = self.rest.saturating_sub(1);
+        self.rest == 0
+    }
+
+    /// Leaves the block, and takes a rest if its survey was wasted.
+    fn judge(&mut self) {
+        if self.base.take().is_some() && self.bytes == 0 {
+            self.rest = REST;
+        }
+    }
+
+    /// Searches records for as long as they are maps whose entries all have known sizes.
+    ///
+    /// In a map of indefinite length, a value that is not wanted may be such a map too.
+    #[inline(never)]
+    pub(crate) fn search(&mut self, tier: Tier, keys: &KeyIndex, data: &[u8], open: &mut Open<'_>) -> Progress {
+        let start = open.pos;
+        let records = match data[start] {
+            0xa0..0xb8 if self.rest == 0 => records::<false>,
+            INDEFINITE_MAP if self.rest == 0 => records::<true>,
+            _ => return Progress::None,
+        };
+        let current = self.base.filter(|base| start + LEAD <= base + Landmarks::BLOCK);
+        let base = current.unwrap_or(start);
+        let Some(bytes) = window(data, base) else { return Progress::None };
+        if current.is_none() && self.base.is_some() {
+            if self.bytes < Landmarks::BLOCK / 2 {
+                self.rest = REST;
+                return Progress::None;
+            } else if open.rows.len() < self.cells || open.bound - start < Landmarks::BLOCK / 2 {
+                return Progress::Full;
+            }
+        }
+        let landmarks = self.landmarks.get_or_insert_default();
+        if current.is_none() {
+            landmarks.survey(tier, bytes, &keys.small_integer_span);
+            (self.base, self.bytes, self.cells) = (Some(base), 0, 0);
+        }
+        let Some(cursor) = landmarks.seek(start - base) else { return Progress::None };
+        let cells = open.rows.len();
+        records(&Block { landmarks, bytes, base, keys }, landmarks.ahead(cursor), open);
+        self.bytes += open.pos - start;
+        self.cells += cells - open.rows.len();
+        if open.pos > start { Progress::Made } else { Progress::None }
+    }
+}
+
+struct Block<'a> {
+    landmarks: &'a Landmarks,
+    bytes: &'a [u8; Landmarks::WINDOW],
+    /// The offset of those.
+    base: usize,
+    keys: &'a KeyIndex,
+}
+
+/// Takes the records from the first of `ahead` on. It calls nothing, so its state stays in registers.
 #[inline(never)]
-fn records<const UNTIL_BREAK: bool, const SPARSE: bool>(
-    sizes: &EntrySizes<'_>,
-    keys: &KeyIndex,
-    pos: &mut usize,
-    bound: usize,
-    rows: &mut &mut [Cell],
-    width: usize,
-) {
-    let mut index = sizes.index_of(*pos);
-    let base = pos.wrapping_sub(index);
-    let mut open = core::mem::take(rows);
-    while let Some(initial) = sizes.byte(index)
-        && if UNTIL_BREAK { initial == INDEFINITE_MAP } else { matches!(initial, 0xa1..0xb8) }
-        && let Some(row) = open.get_mut(..width)
+fn records<const UNTIL_BREAK: bool>(block: &Block<'_>, ahead: &[Landmark], open: &mut Open<'_>) {
+    let mut ahead = ahead.iter().copied();
+    let Some(mut head) = ahead.next() else { return };
+    let mut index = head.index();
+    let bound = open.bound - block.base;
+    let origin = Cell::at(block.base, block.base);
+    let mut rows = core::mem::take(&mut open.rows);
+    while index < bound
+        && let initial = block.bytes[head.index()]
+        && if UNTIL_BREAK { initial == INDEFINITE_MAP } else { matches!(initial, 0xa0..0xb8) }
+        && let Some(row) = rows.get_mut(..open.width)
     {
-        let end = entries::<UNTIL_BREAK, SPARSE>(sizes, keys, row, base, index + 1, initial & 31);
-        let Some(end) = end.filter(|&end| base + end <= bound) else {
+        let last = block.entries::<UNTIL_BREAK>(row, origin, &mut ahead);
+        let is_counted = |next: &Landmark| next.steps_from(head) == u32::from(initial & 31) + 1;
+        let Some(last) = last.filter(|last| UNTIL_BREAK || is_counted(last)) else {
             row.fill(Cell::MISS);
             break;
         };
-        row[RECORD] = Cell::at(base + index, base + end);
+        let end = last.index() + usize::from(UNTIL_BREAK);
+        row[RECORD] = origin.moved(index, end);
+        rows = &mut rows[open.width..];
         index = end;
-        open = &mut open[width..];
+        head = match UNTIL_BREAK {
+            false => last,
+            true => match ahead.next() {
+                Some(next) if next.index() == end => next,
+                _ => break,
+            },
+        };
     }
-    *pos = base.wrapping_add(index);
-    *rows = open;
+    open.pos = block.base + index;
+    open.rows = rows;
 }
 
-/// Stores the values from `index` on, and gives the index after the map. `base` is the offset of index 0.
-#[inline(always)]
-fn entries<const UNTIL_BREAK: bool, const SPARSE: bool>(
-    sizes: &EntrySizes<'_>,
-    keys: &KeyIndex,
-    row: &mut [Cell],
-    base: usize,
-    mut index: usize,
-    mut left: u8,
-) -> Option<usize> {
-    let mut marks = 0;
-    let only = if let Only::SmallInteger(key) = keys.only { key } else { 0 };
-    // A cell moves with the index, by the same amount in each half.
-    let origin = Cell::at(base + 1, base);
-    loop {
-        while let Some((key, size)) = sizes.at(index) {
-            if !SPARSE || key == only {
-                let action = keys.small_integer(key);
-                *row.get_mut(action.target).filter(|_| marks & action.mark == 0)? =
-                    origin.moved(index, index + size);
-                marks |= action.mark;
+impl Block<'_> {
+    /// Stores the wanted values, and gives the break, or else the first landmark that is no entry.
+    #[inline(always)]
+    fn entries<const UNTIL_BREAK: bool>(
+        &self,
+        row: &mut [Cell],
+        origin: Cell,
+        ahead: &mut impl Iterator<Item = Landmark>,
+    ) -> Option<Landmark> {
+        let mut met = 0u64;
+        loop {
+            let landmark = ahead.next()?;
+            let index = landmark.index();
+            let key = self.bytes[index];
+            if let Some(size) = self.landmarks.entry_size(landmark) {
+                let mark = 1 << (key % 64);
+                let cell = row.get_mut(self.keys.flat_column(key)).filter(|_| met & mark == 0)?;
+                *cell = origin.moved(index + 1, index + size);
+                met |= mark;
+            } else if !UNTIL_BREAK || key == BREAK {
+                return Some(landmark);
+            } else if is_small_integer(key) && self.keys.flat_column(key) == RECORD {
+                self.pass_map(index + 1, ahead)?;
+            } else {
+                return None;
             }
-            index += size;
-            left = left.wrapping_sub(1);
-            if !UNTIL_BREAK && left == 0 {
-                return Some(index);
-            }
-        }
-        match sizes.byte(index).filter(|_| UNTIL_BREAK)? {
-            BREAK => return Some(index + 1),
-            key if is_small_integer(key)
-                && keys.small_integer(key).target == Action::IGNORE.target =>
-            {
-                index = pass_flat_map(sizes, index + 1)?;
-            }
-            _ => return None,
-        }
-        // That is often the last entry, and the loop above would not foresee that it has none.
-        if sizes.byte(index) == Some(BREAK) {
-            return Some(index + 1);
         }
     }
-}
 
-/// The index after the map of indefinite length at `index`, if the sizes of all its entries are known.
-#[inline(always)]
-fn pass_flat_map(sizes: &EntrySizes<'_>, mut index: usize) -> Option<usize> {
-    sizes.byte(index).filter(|&initial| initial == INDEFINITE_MAP)?;
-    index += 1;
-    // The first few are passed without asking whether they are there: the size of none is 0.
-    for _ in 0..3 {
-        index += sizes.size(index)?;
+    /// Passes a map of indefinite length at `index`, if the sizes of all its entries are known.
+    #[inline(always)]
+    fn pass_map(&self, index: usize, ahead: &mut impl Iterator<Item = Landmark>) -> Option<()> {
+        ahead.next().filter(|head| head.index() == index && self.bytes[head.index()] == INDEFINITE_MAP)?;
+        let last = ahead.find(|&landmark| self.landmarks.entry_size(landmark).is_none())?;
+        (self.bytes[last.index()] == BREAK).then_some(())
     }
-    while let Some((_, size)) = sizes.at(index) {
-        index += size;
-    }
-    (sizes.byte(index)? == BREAK).then_some(index + 1)
 }

@@ -1,5 +1,7 @@
 //! From the first eight bytes of a map key to what is done with its value, without a branch.
 
+use core::ops::RangeInclusive;
+
 use cbor_pointer_vm::RECORD;
 use cbor_pointer_wire::{is_short_text, is_small_integer};
 
@@ -51,23 +53,15 @@ struct Bucket {
 pub(crate) struct KeyIndex {
     /// By the initial byte, for integers from -24 to 23.
     small_integers: [Action; 64],
+    /// The initial bytes of those that are wanted lie in this.
+    pub(crate) small_integer_span: RangeInclusive<u8>,
+    /// Their columns, in a map that has no other kind of key. It is beyond any row unless the value is an answer.
+    flat_columns: [u32; 64],
     buckets: [Bucket; BUCKETS],
     multiplier: u64,
-    /// If one key alone is wanted, a comparison tells it from the others, and they need no action.
-    pub(crate) only: Only,
-}
-
-/// The only key that is wanted.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Only {
-    SmallInteger(u8),
-    /// Its first eight bytes, and the bits of them that it has.
-    ShortText {
-        word: u64,
-        mask: u64,
-    },
-    /// It is of another kind, or there is not just one.
-    Neither,
+    /// If one short text alone is wanted, its first eight bytes and the bits of them that it has. A
+    /// comparison then tells it from the others, and they need no action.
+    pub(crate) only_text: Option<(u64, u64)>,
 }
 
 /// For each size of key, the bits of its first word.
@@ -95,22 +89,25 @@ impl KeyIndex {
     /// An index of keys, given by their first words.
     pub(crate) fn new(keys: &[(u64, Action)]) -> Self {
         let empty = Bucket { word: 0, mask: u64::MAX, action: Action::IGNORE };
+        let small = keys.iter().map(|key| key.0 as u8).filter(|&initial| is_small_integer(initial));
         let mut index = Self {
+            small_integer_span: small.clone().min().unwrap_or(u8::MAX)..=small.max().unwrap_or(u8::MAX),
+            flat_columns: [RECORD as u32; 64],
             small_integers: [Action::IGNORE; 64],
             buckets: [empty; BUCKETS],
             multiplier: best_multiplier(keys),
-            only: match *keys {
-                [(word, _)] if is_small_integer(word as u8) => Only::SmallInteger(word as u8),
+            only_text: match *keys {
                 [(word, _)] if is_short_text(word as u8) => {
-                    Only::ShortText { word, mask: WORD_MASKS[usize::from(word as u8) - 0x5f] }
+                    Some((word, WORD_MASKS[usize::from(word as u8) - 0x5f]))
                 }
-                _ => Only::Neither,
+                _ => None,
             },
         };
         for &(word, action) in keys {
             let bucket = &mut index.buckets[bucket_of(word, index.multiplier)];
             if is_small_integer(word as u8) {
                 index.small_integers[word as usize] = action;
+                index.flat_columns[word as usize] = u32::MAX;
             } else if bucket.action == Action::IGNORE {
                 *bucket = Bucket { word, action, ..empty };
             } else {
@@ -123,6 +120,18 @@ impl KeyIndex {
     #[inline(always)]
     pub(crate) fn small_integer(&self, initial: u8) -> &Action {
         &self.small_integers[usize::from(initial) % 64]
+    }
+
+    /// Notes that the value of the key with this first word is the answer in `column`, and nothing else.
+    pub(crate) fn note_answer(&mut self, word: u64, column: usize) {
+        if is_small_integer(word as u8) {
+            self.flat_columns[word as usize] = column as u32;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn flat_column(&self, initial: u8) -> usize {
+        self.flat_columns[usize::from(initial) % 64] as usize
     }
 
     /// For any other key in normal form.

@@ -23,6 +23,9 @@ pub(crate) struct Lists {
     /// Children visited, and the sizes of the containers that descents have been through.
     pub(crate) children: usize,
     pub(crate) descended: usize,
+    /// How many descents are under way, and the bytes that those inside another have covered.
+    pub(crate) descents: usize,
+    pub(crate) covered_again: usize,
 }
 
 impl Lists {
@@ -30,6 +33,8 @@ impl Lists {
         self.matches.iter_mut().for_each(Vec::clear);
         self.children = 0;
         self.descended = 0;
+        self.descents = 0;
+        self.covered_again = 0;
     }
 }
 
@@ -46,7 +51,8 @@ impl Search<'_> {
     ) -> Result<(), Stop> {
         let lists = &mut *self.lists;
         let is_modest = 4 * lists.children < node_limit(size)
-            && lists.descended / limits::BYTES_PER_STEP <= size;
+            && lists.descended / limits::BYTES_PER_STEP <= size
+            && lists.covered_again <= size;
         let mut total = 0;
         let mut is_admitted = true;
         for (matches, &[first, list]) in lists.matches.iter().zip(&self.graph.lists) {

@@ -6,7 +6,7 @@ use cbor_pointer_wire::{
 };
 
 use crate::graph::{Edge, Node, NodeId};
-use crate::key_index::{Action, KeyIndex, Only, masked_word};
+use crate::key_index::{Action, KeyIndex, masked_word};
 use crate::label::Label;
 use crate::search::{End, Search, Stop};
 
@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
             if DENSE && UNTIL_BREAK && data.get(cursor.pos) == Some(&BREAK) {
                 return Ok(cursor.pos + 1);
             }
-            if let Only::ShortText { word, mask } = keys.only
+            if let Some((word, mask)) = keys.only_text
                 && cursor.other_leaves::<UNTIL_BREAK>(data, word, mask)
             {
                 break;

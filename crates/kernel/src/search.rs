@@ -8,7 +8,7 @@ use cbor_pointer_resolve::Gate;
 use cbor_pointer_vm::{Cell, Found, RECORD, column, compares_plain_values, is_admitted};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Meaning, Tier, Walker};
 
-use crate::flat::{flat_records, may_be_flat};
+use crate::flat::{Flat, Open, Progress};
 use crate::graph::{Graph, Node, NodeId};
 use crate::lists::Lists;
 use crate::lower::lower;
@@ -50,6 +50,7 @@ pub struct Kernel<'p> {
     /// Passes runs of elements for a descent, which must see every tag.
     runs: Walker,
     lists: Lists,
+    flat: Flat,
 }
 
 /// What the visits to the items of a batch share.
@@ -61,6 +62,8 @@ pub(crate) struct Search<'a> {
     /// The cells of the current record.
     pub(crate) row: &'a mut [Cell],
     pub(crate) entry_sizes: EntrySizes<'a>,
+    /// Where the current record begins.
+    pub(crate) record: usize,
     pub(crate) depth: usize,
     origins: usize,
 }
@@ -70,7 +73,7 @@ impl<'p> Kernel<'p> {
     ///
     /// Of relative pointers it takes those that go up to a known step, and from there down again. Of
     /// JSONPath it takes all but unions, functions, backward slices, filters with `$` or with queries
-    /// that are not singular, and descendant segments that repeat or select by index.
+    /// that are not singular, and descendant segments that select by index, or by anything but a name before another.
     pub fn new(plan: &'p Plan, tier: Tier) -> Option<Self> {
         let graph = lower(plan)?;
         Some(Self {
@@ -78,6 +81,7 @@ impl<'p> Kernel<'p> {
             graph,
             width: column(plan.slot_count()),
             tier,
+            flat: Flat::default(),
             walker: Walker::new(tier).nesting_limit(DEEPEST),
             runs: Walker::new(tier).stopping_at_tags(),
         })
@@ -98,7 +102,7 @@ impl<'p> Kernel<'p> {
     }
 
     /// Searches and checks the records from `*pos` that begin before `bound`, one into each of
-    /// `rows`, which hold only misses. Lists go to `aside`. Gives how many it did, and why it stopped if that was early.
+    /// `rows`, which hold only misses. Lists go to `aside`. Gives how many it did, and why it stopped at a record that it cannot take.
     ///
     /// `DENSE` works out ahead, a vector at a time, the size of an entry at every offset. That
     /// halves the wait for each entry with a small integer key, and pays where those are tiny.
@@ -126,32 +130,33 @@ impl<'p> Kernel<'p> {
             lists: &mut self.lists,
             entry_sizes,
             row: &mut [],
+            record: 0,
             depth: 0,
             origins: 0,
         };
         let mut start = *pos;
         let is_gated = graph.plan.resolves() || !graph.plan.tests().is_empty();
-        let tries_flat = DENSE && is_only_searched && graph.origins == 0;
-        // Records in a row that were not flat.
-        let mut misfits = 0;
+        let tries_flat = DENSE && is_only_searched && graph.origins == 0 && self.flat.begin();
         let mut stop = None;
         let cells = rows.len();
         while start < bound && !rows.is_empty() {
+            if tries_flat {
+                let mut open = Open { rows, width: self.width, pos: start, bound };
+                let progress = self.flat.search(self.tier, keys, within_reach, &mut open);
+                Open { rows, pos: start, .. } = open;
+                match progress {
+                    Progress::Made => continue,
+                    Progress::Full => break,
+                    Progress::None => {}
+                }
+            }
             if DENSE {
                 search.entry_sizes.cover(within_reach, start);
             }
             let initial = within_reach[start];
-            if tries_flat && misfits < 3 && may_be_flat(initial) {
-                let before = start;
-                flat_records(&search.entry_sizes, keys, &mut start, bound, &mut rows, self.width);
-                if start > before {
-                    misfits = 0;
-                    continue;
-                }
-                misfits += 1;
-            }
             (search.row, rows) = rows.split_at_mut(self.width);
             search.origins = 0;
+            search.record = start;
             let end = match initial {
                 0xa0..0xb8 if is_only_searched => {
                     let count = u64::from(initial & 31);

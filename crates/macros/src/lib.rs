@@ -35,11 +35,12 @@ fn expand(literal: &LitStr) -> syn::Result<TokenStream> {
             "{{
                 static PLAN: Plan = Plan::from_fixed({});
                 static POINTER: Lazy<Pointer> = Lazy::new({text:?});
-                static QUERY: Query = Query::__fixed::<{}>(&POINTER, &PLAN);
+                static QUERY: Query = Query::__fixed::<{}, {}>(&POINTER, &PLAN);
                 &QUERY
             }}",
             source::fixed(&fixed),
             is_json_path(&text),
+            plan.is_chain(),
         ),
         None => format!("{{ static QUERY: Lazy<Query> = Lazy::new({text:?}); QUERY.get() }}"),
     };

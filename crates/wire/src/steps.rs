@@ -30,6 +30,9 @@ pub(crate) static SIZES: [u8; 256] = sizes(24);
 /// The same, with 0 too for the arrays that are searched for runs.
 pub(crate) static SIZES_BUT_RUNS: [u8; 256] = sizes(SHORTEST_RUN);
 
+/// [`SIZES`], with 0 for the arrays in which runs repay the making of a walker.
+pub(crate) static SIZES_BUT_LONG_ARRAYS: [u8; 256] = sizes(8);
+
 /// For the heads that have a size, how many items are due after them beyond the one they are.
 pub(crate) static EXTRA_ITEMS: [i8; 256] = {
     let mut table = [0; 256];

@@ -2,7 +2,7 @@
 
 use core::{fmt, str::FromStr};
 
-use cbor_pointer_vm::{Machine, One};
+use cbor_pointer_vm::{Extent, Followed, Machine, One, Root, follow};
 use cbor_pointer_wire::Tier;
 
 use crate::{Each, Error, Item, Options, Plan, Pointer, Result, Scope, Tags};
@@ -13,7 +13,8 @@ pub struct Query {
     source: Source,
     pub(crate) tags: Tags,
     pub(crate) plan: Plan,
-    /// Chosen with the plan, so that a program holds only the machines that its queries need.
+    /// Both are chosen with the plan, so that a program holds only the code that its queries need.
+    follow: Follow,
     search: Search,
 }
 
@@ -22,6 +23,16 @@ enum Source {
     Parsed(Pointer),
     #[cfg(feature = "macros")]
     Text(&'static crate::__private::Lazy<Pointer>),
+}
+
+type Follow = fn(&cbor_pointer_compile::Plan, &[u8], Extent) -> Followed;
+
+const fn follower(is_chain: bool, resolves: bool) -> Follow {
+    match (is_chain, resolves) {
+        (true, true) => follow::<true>,
+        (true, false) => follow::<false>,
+        (false, _) => |_, _, _| Followed::GIVEN_UP,
+    }
 }
 
 type Search = for<'a> fn(&Plan, &'a [u8], Scope) -> Result<Option<Item<'a>>>;
@@ -50,13 +61,15 @@ impl Query {
     /// Compiles a parsed pointer with the tag mode of `options`.
     pub fn compile(pointer: Pointer, options: &Options) -> Self {
         let plan = options.plan(&[&pointer.parsed], &[]);
-        Self { source: Source::Parsed(pointer), tags: options.tags, plan, search: search::<true> }
+        let follow = follower(plan.0.is_chain(), plan.0.resolves());
+        let source = Source::Parsed(pointer);
+        Self { source, tags: options.tags, plan, follow, search: search::<true> }
     }
 
     /// For `pointer!`, which has compiled `plan` with the default options.
     #[cfg(feature = "macros")]
     #[doc(hidden)]
-    pub const fn __fixed<const IS_JSON_PATH: bool>(
+    pub const fn __fixed<const IS_JSON_PATH: bool, const IS_CHAIN: bool>(
         pointer: &'static crate::__private::Lazy<Pointer>,
         plan: &'static cbor_pointer_compile::Plan,
     ) -> Self {
@@ -64,6 +77,7 @@ impl Query {
             source: Source::Text(pointer),
             tags: Tags::SelfDescribed,
             plan: Plan(crate::pointers::plan::Stored::Static(plan)),
+            follow: follower(IS_CHAIN, IS_JSON_PATH),
             search: search::<IS_JSON_PATH>,
         }
     }
@@ -97,7 +111,7 @@ impl Query {
     /// assert!(query.get(&[0x82, 0x01]).is_err());
     /// # Ok::<(), cbor_pointer::Error>(())
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn get<'a>(&self, document: &'a [u8]) -> Result<Option<Item<'a>>> {
         self.search(document, Scope::LazyDocument)
     }
@@ -108,8 +122,16 @@ impl Query {
     }
 
     /// Searches `data` as a document or a sequence, lazily or checking all of it.
-    #[inline]
+    #[inline(always)]
     pub fn search<'a>(&self, data: &'a [u8], scope: Scope) -> Result<Option<Item<'a>>> {
+        if scope.root() == Root::Document {
+            let followed = (self.follow)(&self.plan.0, data, scope.extent());
+            if let Some(range) = followed.found() {
+                return Ok(Some(Item::within(data, range, Some(0))));
+            } else if followed.is_miss() {
+                return Ok(None);
+            }
+        }
         (self.search)(&self.plan, data, scope)
     }
 

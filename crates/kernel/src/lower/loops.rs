@@ -15,7 +15,10 @@ pub(super) fn are_supported(plan: &Plan) -> bool {
         let mut instrs = (nodes.0..plan.after(nodes).0).map(Pc);
         let is_descend =
             |&pc: &Pc| matches!(plan.instr(pc), Instr::Path { instr: PathInstr::Descend, .. });
-        instrs.clone().filter(is_descend).count() <= 1 && instrs.all(|pc| is_supported(plan, pc))
+        // A descent from every descendant would go through the same bytes too often.
+        let mut outer = instrs.clone().rev().filter(is_descend).skip(1);
+        outer.all(|pc| matches!(over(plan, pc.next()), Some(Over::Key(_))))
+            && instrs.all(|pc| is_supported(plan, pc))
     })
 }
 
@@ -24,10 +27,7 @@ fn is_supported(plan: &Plan, pc: Pc) -> bool {
     match instr {
         PathInstr::Slice(slice) => slice.step > 0,
         PathInstr::Query { from_root, is_singular } => is_singular && !from_root,
-        PathInstr::Descend => {
-            !plan.opens_embedded()
-                && matches!(over(plan, pc.next()), Some(Over::All | Over::Key(_)))
-        }
+        PathInstr::Descend => matches!(over(plan, pc.next()), Some(Over::All | Over::Key(_))),
         PathInstr::Union | PathInstr::Apply(_) | PathInstr::Call(_) | PathInstr::Once => false,
         PathInstr::Nodes | PathInstr::Wildcard | PathInstr::Filter | PathInstr::EndQuery(_) => true,
         PathInstr::Or

@@ -340,7 +340,13 @@ impl<'p> Lowering<'p> {
                 keys.push((word, action));
             }
             graph.nodes[node].key_index = graph.key_indexes.len();
-            graph.key_indexes.push(KeyIndex::new(&keys));
+            let mut index = KeyIndex::new(&keys);
+            for edge in &graph.edges[edges] {
+                if let Some(column) = graph.only_column(edge.node) {
+                    index.note_answer(edge.label.word().0, column);
+                }
+            }
+            graph.key_indexes.push(index);
         }
     }
 }

@@ -64,18 +64,6 @@ impl<'a> EntrySizes<'a> {
         pos.wrapping_sub(self.start)
     }
 
-    /// A byte of the block.
-    #[inline(always)]
-    pub fn byte(&self, index: usize) -> Option<u8> {
-        self.block[..BLOCK].get(index).copied()
-    }
-
-    /// The size of an entry, or 0 if that is not known. `None` outside the block.
-    #[inline(always)]
-    pub fn size(&self, index: usize) -> Option<usize> {
-        self.sizes.get(index).copied().map(usize::from)
-    }
-
     /// The key and the size of an entry, if they are known.
     #[inline(always)]
     pub fn at(&self, index: usize) -> Option<(u8, usize)> {
@@ -84,23 +72,29 @@ impl<'a> EntrySizes<'a> {
     }
 }
 
-/// Written without branches or tables, so that the compiler makes vector code of it anywhere.
+/// Written so that the compiler makes vector code of it anywhere.
 #[inline(always)]
 pub(super) fn fill(block: &[u8; BLOCK + 2], sizes: &mut [u8; BLOCK]) {
-    let mask = |holds: bool| 0u8.wrapping_sub(holds.into());
     for (index, size) in sizes.iter_mut().enumerate() {
-        let [key, initial, next] = [0, 1, 2].map(|offset| block[index + offset]);
-        let info = initial & 31;
-        let is_string = mask(initial & 0xc0 == 0x40);
-        // Adding 32 brings simple values and floats round to just below the integers.
-        let is_scalar = mask(initial.wrapping_add(32) < 96) & mask(initial != 0xf8);
-        // From 1 to 4 for an argument of 1, 2, 4 or 8 bytes.
-        let width = info.saturating_sub(23);
-        let argument = width.max((4 * width).saturating_sub(8));
-        let content = is_string & if width == 0 { info } else { next };
-        let total = content.saturating_add(2 + argument);
-        let too_wide = is_scalar & 5 | is_string & 2;
-        let is_leaf = mask((width as i8) < too_wide as i8) & mask(total < u8::MAX);
-        *size = total & is_leaf & mask(key & !0x20 < 24);
+        *size = entry_size(block[index], block[index + 1], block[index + 2]);
     }
+}
+
+/// The size of the entry that begins with these bytes, without branches or tables. It is 0 unless the key is a
+/// small integer, the value has no children, and the size is under 255.
+#[inline(always)]
+pub(super) fn entry_size(key: u8, initial: u8, next: u8) -> u8 {
+    let mask = |holds: bool| 0u8.wrapping_sub(holds.into());
+    let info = initial & 31;
+    let is_string = mask(initial & 0xc0 == 0x40);
+    // Adding 32 brings simple values and floats round to just below the integers.
+    let is_scalar = mask(initial.wrapping_add(32) < 96) & mask(initial != 0xf8);
+    // From 1 to 4 for an argument of 1, 2, 4 or 8 bytes.
+    let width = info.saturating_sub(23);
+    let argument = width.max((4 * width).saturating_sub(8));
+    let content = is_string & if width == 0 { info } else { next };
+    let total = content.saturating_add(2 + argument);
+    let too_wide = is_scalar & 5 | is_string & 2;
+    let is_leaf = mask((width as i8) < too_wide as i8) & mask(total < u8::MAX);
+    total & is_leaf & mask(key & !0x20 < 24)
 }

@@ -5,6 +5,7 @@
 
 mod classes;
 mod entry_sizes;
+mod landmarks;
 mod lanes;
 mod runs;
 #[cfg(target_arch = "x86_64")]
@@ -12,6 +13,7 @@ mod x86;
 
 pub use self::classes::{control_or, unprintable_or};
 pub use self::entry_sizes::EntrySizes;
+pub use self::landmarks::{Landmark, Landmarks};
 pub use self::lanes::Lanes;
 pub(crate) use self::runs::Runs;
 #[cfg(target_arch = "x86_64")]

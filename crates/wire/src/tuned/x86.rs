@@ -7,8 +7,10 @@ use core::arch::x86_64::{
     _mm_movemask_epi8, _mm_or_si128, _mm_prefetch, _mm_set1_epi8, _mm256_or_si256, _mm256_sub_epi8,
     _mm256_subs_epu8, _mm256_testz_si256,
 };
+use core::ops::RangeInclusive;
 
 use super::entry_sizes::{self, BLOCK};
+use super::landmarks::{Steps, TABLE};
 use super::runs::{HALF, Shape};
 
 /// Asks for the memory some way past `pos`.
@@ -89,6 +91,18 @@ impl Avx2 {
         // SAFETY: `self` exists only where AVX2 was detected.
         unsafe { fill_entry_sizes(block, sizes) }
     }
+
+    /// [`Steps::fill`], which is the safe twin, in wider vectors.
+    #[inline]
+    pub(super) fn steps(self, bytes: &[u8; TABLE], keys: &RangeInclusive<u8>, steps: &mut Steps) {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { fill_steps(bytes, keys, steps) }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn fill_steps(bytes: &[u8; TABLE], keys: &RangeInclusive<u8>, steps: &mut Steps) {
+    steps.fill(bytes, keys);
 }
 
 #[target_feature(enable = "avx2")]

@@ -1,0 +1,51 @@
+//! Skipping for a caller that holds no [`Walker`], and gives up at a fault instead of reporting it.
+//!
+//! After a fault the end lies past the input, and stays there when it is passed on.
+
+use crate::steps::{SIZES_BUT_LONG_ARRAYS, is_short_text};
+use crate::walker::count_down;
+use crate::{Head, Tier, Walker, leaf_size, limits};
+
+/// The end of the item at `pos`.
+#[inline(always)]
+pub fn pass_one(data: &[u8], pos: usize) -> usize {
+    let Some(&initial) = data.get(pos) else { return usize::MAX };
+    if is_short_text(initial) {
+        return pos + usize::from(initial) - 0x5f;
+    }
+    // If the input ends before a byte with the length, the size is too large whatever stands for that.
+    let next = data[(pos + 1).min(data.len() - 1)];
+    leaf_size(initial, next).map_or_else(|| pass(data, pos, 1), |size| pos + size)
+}
+
+/// The end of `count` items from `pos`. Half the limit on nesting is left for the caller.
+#[inline(never)]
+pub fn pass(data: &[u8], mut pos: usize, mut count: u64) -> usize {
+    while (1..MANY).contains(&count) {
+        (pos, count) = count_down(data, pos, count, &SIZES_BUT_LONG_ARRAYS);
+        if count == 0 {
+            break;
+        }
+        match Head::read(data, pos) {
+            Ok(head) if head.major.is_string() && head.arg > 0 => {
+                pos = head.content(data).map_or(usize::MAX, |content| head.end + content.len());
+                count -= 1;
+            }
+            _ => return walk(data, pos, count),
+        }
+    }
+    if count == 0 { pos } else { walk(data, pos, count) }
+}
+
+/// So many items are likely to be the elements of one array, and worth searching for runs.
+const MANY: u64 = 24;
+
+#[inline(never)]
+fn walk(data: &[u8], pos: usize, count: u64) -> usize {
+    let mut walker = Walker::new(Tier::best()).nesting_limit(limits::NESTING / 2);
+    match count < MANY {
+        true => walker.skip(data, pos, count),
+        false => walker.skip_elements(data, pos, count),
+    }
+    .unwrap_or(usize::MAX)
+}
