@@ -38,7 +38,11 @@ fn has_more(decoder: &mut Decoder<'_>, left: &mut Option<u64>) -> Result<bool, E
 }
 
 #[inline(always)]
-fn under_text(decoder: &mut Decoder<'_>, key: &str, then: fn(&mut Decoder<'_>) -> Answer) -> Answer {
+fn under_text(
+    decoder: &mut Decoder<'_>,
+    key: &str,
+    then: fn(&mut Decoder<'_>) -> Answer,
+) -> Answer {
     let mut left = decoder.map()?;
     while has_more(decoder, &mut left)? {
         if decoder.str()? == key {

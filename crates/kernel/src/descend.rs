@@ -65,7 +65,12 @@ impl Search<'_> {
     /// Passes any item. With `ALL` every child is selected, and otherwise the values of one key.
     /// With `OPENS` it goes on in every byte string that holds one item.
     #[inline(always)]
-    fn below<const ALL: bool, const OPENS: bool>(&mut self, descent: &Descent<'_>, data: &[u8], pos: usize) -> End {
+    fn below<const ALL: bool, const OPENS: bool>(
+        &mut self,
+        descent: &Descent<'_>,
+        data: &[u8],
+        pos: usize,
+    ) -> End {
         let Some(&[initial, next]) = window(data, pos) else {
             return self.below_any::<ALL, OPENS>(descent, data, pos);
         };
@@ -126,7 +131,9 @@ impl Search<'_> {
     ) -> End {
         let content = Head::read(data, head.end)?;
         match Meaning::of(data, head) {
-            Meaning::Mark(_) | Meaning::Reference(_) | Meaning::Unsupported(_) => Err(Stop::Declined),
+            Meaning::Mark(_) | Meaning::Reference(_) | Meaning::Unsupported(_) => {
+                Err(Stop::Declined)
+            }
             Meaning::Opaque => Ok(self.walker.skip_one(data, head.end)?),
             Meaning::Plain if head.arg == tag::EMBEDDED && content.major == Major::Bytes => {
                 let item = self.content(data, content)?;
@@ -138,10 +145,16 @@ impl Search<'_> {
 
     /// Most byte strings are hashes and the like, so the content is checked before anything is taken from it.
     #[inline(never)]
-    fn below_bytes<const ALL: bool>(&mut self, descent: &Descent<'_>, data: &[u8], head: Head) -> End {
+    fn below_bytes<const ALL: bool>(
+        &mut self,
+        descent: &Descent<'_>,
+        data: &[u8],
+        head: Head,
+    ) -> End {
         let item = self.content(data, head)?;
         let bytes = &data[..item.end];
-        let may_lead_on = |&initial: &u8| Major::of(initial).has_children() || Major::of(initial) == Major::Bytes;
+        let may_lead_on =
+            |&initial: &u8| Major::of(initial).has_children() || Major::of(initial) == Major::Bytes;
         if !bytes.get(item.start).is_some_and(may_lead_on) {
             return Ok(item.end);
         }
@@ -164,7 +177,12 @@ impl Search<'_> {
     }
 
     #[inline(always)]
-    fn below_embedded<const ALL: bool, const OPENS: bool>(&mut self, descent: &Descent<'_>, data: &[u8], item: Range<usize>) -> End {
+    fn below_embedded<const ALL: bool, const OPENS: bool>(
+        &mut self,
+        descent: &Descent<'_>,
+        data: &[u8],
+        item: Range<usize>,
+    ) -> End {
         match self.below::<ALL, OPENS>(descent, &data[..item.end], item.start) {
             Ok(end) if end == item.end => Ok(end),
             _ => Err(Stop::Declined),
@@ -228,7 +246,9 @@ impl Search<'_> {
                 Some(bytes) if is_short_text(bytes[0]) => {
                     let size = usize::from(bytes[0]) - 0x5f;
                     let may_be_wanted = ALL || masked_word(bytes.as_chunks().0[0], size) == word;
-                    if !may_be_wanted && let Some(leaf) = closed_leaf_size::<OPENS>(bytes[size], bytes[size + 1]) {
+                    if !may_be_wanted
+                        && let Some(leaf) = closed_leaf_size::<OPENS>(bytes[size], bytes[size + 1])
+                    {
                         pos += size + leaf;
                         continue;
                     }

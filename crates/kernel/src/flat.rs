@@ -63,7 +63,13 @@ impl Flat {
     ///
     /// In a map of indefinite length, a value that is not wanted may be such a map too.
     #[inline(never)]
-    pub(crate) fn search(&mut self, tier: Tier, keys: &KeyIndex, data: &[u8], open: &mut Open<'_>) -> Progress {
+    pub(crate) fn search(
+        &mut self,
+        tier: Tier,
+        keys: &KeyIndex,
+        data: &[u8],
+        open: &mut Open<'_>,
+    ) -> Progress {
         let start = open.pos;
         let records = match data[start] {
             0xa0..0xb8 if self.rest == 0 => records::<false>,
@@ -171,7 +177,9 @@ impl Block<'_> {
     /// Passes a map of indefinite length at `index`, if the sizes of all its entries are known.
     #[inline(always)]
     fn pass_map(&self, index: usize, ahead: &mut impl Iterator<Item = Landmark>) -> Option<()> {
-        ahead.next().filter(|head| head.index() == index && self.bytes[head.index()] == INDEFINITE_MAP)?;
+        ahead
+            .next()
+            .filter(|head| head.index() == index && self.bytes[head.index()] == INDEFINITE_MAP)?;
         let last = ahead.find(|&landmark| self.landmarks.entry_size(landmark).is_none())?;
         (self.bytes[last.index()] == BREAK).then_some(())
     }

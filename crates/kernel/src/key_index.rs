@@ -91,7 +91,8 @@ impl KeyIndex {
         let empty = Bucket { word: 0, mask: u64::MAX, action: Action::IGNORE };
         let small = keys.iter().map(|key| key.0 as u8).filter(|&initial| is_small_integer(initial));
         let mut index = Self {
-            small_integer_span: small.clone().min().unwrap_or(u8::MAX)..=small.max().unwrap_or(u8::MAX),
+            small_integer_span: small.clone().min().unwrap_or(u8::MAX)
+                ..=small.max().unwrap_or(u8::MAX),
             flat_columns: [RECORD as u32; 64],
             small_integers: [Action::IGNORE; 64],
             buckets: [empty; BUCKETS],

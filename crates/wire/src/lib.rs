@@ -53,6 +53,9 @@ pub use steps::{is_short_text, is_small_integer};
 pub use string::{Chunks, read_string, read_text};
 pub use tags::Tags;
 pub use time::{Moment, civil_time, parse_rfc3339};
-pub use tuned::{EntrySizes, Landmark, Landmarks, Lanes, Tier, control_or, prefetch, prefetch_front, unprintable_or};
+pub use tuned::{
+    EntrySizes, Landmark, Landmarks, Lanes, Tier, control_or, prefetch, prefetch_front,
+    unprintable_or,
+};
 pub use walker::{Walker, skip, skip_document};
 pub use window::{argument, integer, leaf_size, window};

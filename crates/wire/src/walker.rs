@@ -329,7 +329,12 @@ impl Walker {
 /// The order of the tests matters. Short text is the commonest, and needs no table. A one-byte
 /// head has its own branch so that, when it is foreseen, the next offset waits for no load.
 #[inline(always)]
-pub(crate) fn count_down(data: &[u8], mut pos: usize, mut pending: u64, sizes: &[u8; 256]) -> (usize, u64) {
+pub(crate) fn count_down(
+    data: &[u8],
+    mut pos: usize,
+    mut pending: u64,
+    sizes: &[u8; 256],
+) -> (usize, u64) {
     // The compiler would subtract a constant last, a cycle after the load, instead of during it.
     let bias = core::hint::black_box(0x5f);
     while let Some(&initial) = data.get(pos) {
