@@ -68,4 +68,16 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn the_readers_of_one_document_give_the_same_answers() {
+        for name in workloads::EIGHT {
+            let workload = workloads::named(name, 1 << 18, None);
+            let query = cbor_pointer::Query::new(&workload.pointer()).unwrap();
+            let documents = one_document::documents(&workload.data);
+            let wanted = peers::by_hand(&workload.data, workload.steps, true);
+            assert_eq!(one_document::by_hand(name, &documents), wanted, "{name}");
+            assert_eq!(one_document::with_query(&query, &documents), wanted, "{name}");
+        }
+    }
 }

@@ -6,7 +6,7 @@ mod report;
 
 use report::Settings;
 
-const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|references|cli|pipes|jsonpath|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
+const USAGE: &str = "usage: race [tables|each|sets|threads|single|calls|ipld|others|references|cli|pipes|jsonpath|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
 CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli`, `pipes`, `jsonpath` and `worst` need cborptr beside this program, and `cli` and `jsonpath` need jaq on the PATH.";
 
 fn main() {

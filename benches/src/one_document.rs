@@ -2,22 +2,51 @@
 //!
 //! Each stops at the answer. As `Query::get` does, it checks to its end a byte string that it has opened.
 
+use cbor_pointer::Query;
 use minicbor::Decoder;
 use minicbor::data::Type;
 use minicbor::decode::Error;
 
+use crate::{Answers, ours};
+
 type Answer = Result<Option<u64>, Error>;
 
-/// The reader for the workload called `name`.
-pub fn by_hand(name: &str) -> fn(&[u8]) -> Answer {
+/// The records of a sequence, each as a document of its own.
+pub fn documents(sequence: &[u8]) -> Vec<&[u8]> {
+    let whole = Query::new("[]").expect("a pointer");
+    let spans = whole.each(sequence).map(|record| record.expect("well-formed")?.span());
+    spans.map(|span| &sequence[span.expect("a record")]).collect()
+}
+
+/// `Query::get` on each document.
+pub fn with_query(query: &Query, documents: &[&[u8]]) -> Answers {
+    digest(documents, |document| {
+        query.get(document).expect("well-formed").and_then(|item| ours::number(&item))
+    })
+}
+
+/// The reader for the workload called `name` on each document.
+pub fn by_hand(name: &str, documents: &[&[u8]]) -> Answers {
+    fn with(documents: &[&[u8]], read: impl Fn(&[u8]) -> Answer) -> Answers {
+        digest(documents, |document| read(document).expect("well-formed"))
+    }
     match name {
-        "wide" | "logs" => |document| user_id(&mut Decoder::new(document)),
-        "catalog" | "rings" => |document| under_text(&mut Decoder::new(document), "id", number),
-        "blocks" => slot,
-        "cose" => expiry,
-        "senml" | "regular senml" | "c-dns" => key_2,
+        "wide" | "logs" => with(documents, |document| user_id(&mut Decoder::new(document))),
+        "catalog" | "rings" => {
+            with(documents, |document| under_text(&mut Decoder::new(document), "id", number))
+        }
+        "blocks" => with(documents, slot),
+        "cose" => with(documents, expiry),
+        "senml" | "c-dns" => with(documents, key_2),
         _ => panic!("no reader is written for {name}"),
     }
+}
+
+#[inline(never)]
+fn digest(documents: &[&[u8]], read: impl Fn(&[u8]) -> Option<u64>) -> Answers {
+    let mut answers = Answers::default();
+    documents.iter().for_each(|document| answers.add(read(document)));
+    answers
 }
 
 #[inline(always)]

@@ -24,12 +24,13 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 12] = [
+pub(crate) const SECTIONS: [Section; 13] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
     ("threads", batch::threads),
     ("single", single::print),
+    ("calls", single::print_calls),
     ("ipld", ipld::print),
     ("others", tables::print_others),
     ("references", references::print),
@@ -57,11 +58,12 @@ impl Settings {
         workloads::named(name, self.size, self.corpus.as_deref())
     }
 
+    fn is_chosen(&self, name: &str) -> bool {
+        self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == name))
+    }
+
     fn workloads(&self) -> impl Iterator<Item = Workload> {
-        let is_chosen = |name: &&str| {
-            self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == *name))
-        };
-        workloads::names().filter(is_chosen).map(|name| self.workload(name))
+        workloads::names().filter(|name| self.is_chosen(name)).map(|name| self.workload(name))
     }
 
     /// The best time of each contender, in seconds. They take turns, so that they share any noise.

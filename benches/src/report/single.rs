@@ -2,10 +2,15 @@
 
 use std::hint::black_box;
 
-use cbor_pointer::{Item, Query};
-use cbor_pointer_benches::{ours, peers, workloads};
+use cbor_pointer::Query;
+use cbor_pointer_benches::one_document::{by_hand, documents, with_query};
+use cbor_pointer_benches::workloads::{self, EIGHT};
+use cbor_pointer_benches::{ours, peers};
 
-use super::{Settings, gigabytes_per_second, print_header};
+use super::{Settings, geometric_mean, gigabytes_per_second, label, print_header};
+
+/// The documents of a workload fit in the second-level cache.
+const SIZE: usize = 512 << 10;
 
 const CALLS: [(&str, &str); 7] = [
     ("logs", r#"["user", "id"]"#),
@@ -18,21 +23,35 @@ const CALLS: [(&str, &str); 7] = [
 ];
 
 pub(super) fn print(settings: &Settings) {
+    print_header(&["Document", "Pointer", "minicbor, ns", "`Query::get`, ns", "Ratio"]);
+    let mut ratios = Vec::new();
+    for name in EIGHT.into_iter().filter(|name| settings.is_chosen(name)) {
+        let workload = workloads::named(name, SIZE, settings.corpus.as_deref());
+        let documents = documents(&workload.data);
+        let pointer = workload.pointer();
+        let query = Query::new(&pointer).expect("a pointer");
+        let seconds = settings
+            .race(&[&|| by_hand(name, &documents), &|| with_query(black_box(&query), &documents)]);
+        let [theirs, ours] = [0, 1].map(|index| seconds[index] * 1e9 / documents.len() as f64);
+        let (name, ratio) = (label(&workload), theirs / ours);
+        println!("| {name} | `{pointer}` | {theirs:.1} | {ours:.1} | **{ratio:.1}x** |");
+        ratios.push(ratio);
+    }
+    println!("\nGeometric mean: **{:.1}x**.", geometric_mean(&ratios));
+}
+
+pub(super) fn print_calls(settings: &Settings) {
     print_header(&["Document", "Pointer", "`Query::new`, ns", "`Query::get`, ns"]);
     for (name, pointer) in CALLS {
-        let data = workloads::named(name, 512 << 10, settings.corpus.as_deref()).data;
-        let whole = Query::new("[]").expect("a pointer");
-        let documents: Vec<Item<'_>> = whole
-            .each(&data)
-            .map(|record| record.expect("well-formed").expect("a record"))
-            .collect();
+        let data = workloads::named(name, SIZE, settings.corpus.as_deref()).data;
+        let documents = documents(&data);
         let query = Query::new(pointer).expect("a pointer");
         let compile = settings
             .race(&[&|| (0..1000).filter(|_| Query::new(black_box(pointer)).is_ok()).count()])[0];
         let get = settings.race(&[&|| {
             documents
                 .iter()
-                .filter(|document| query.get(document.encoded()).expect("well-formed").is_some())
+                .filter(|document| query.get(document).expect("well-formed").is_some())
                 .count()
         }])[0];
         println!(

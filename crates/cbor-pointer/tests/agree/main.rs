@@ -2,6 +2,7 @@
 
 #![cfg(feature = "std")]
 
+mod chains;
 mod limits;
 mod ways;
 
@@ -60,6 +61,24 @@ fn random_pointer(rng: &mut Rng, root: &Node) -> Pointer {
     tail.and_then(|tail| pointer.relative(tail).ok()).unwrap_or(pointer)
 }
 
+/// An item in which two keys recur at every level, in byte strings too, some of which hold no item.
+fn with_few_keys(rng: &mut Rng, depth: usize) -> Vec<u8> {
+    let Some(depth) = depth.checked_sub(1) else { return vec![rng.u8(..24)] };
+    let mut child = || with_few_keys(&mut rng.fork(), depth);
+    let [first, second] = [child(), child()];
+    match rng.u8(..16) {
+        0..5 => [b"\xa2\x61a", &first[..], b"\x61b", &second].concat(),
+        5..7 => [b"\xbf\x61b", &first[..], b"\x61a", &second, b"\xff"].concat(),
+        7 => [b"\xa2\x61a", &first[..], b"\x61a", &second].concat(),
+        8..10 => [b"\x82", &first[..], &second].concat(),
+        10..12 => string(2, &first),
+        12 => string(2, &[&first[..], &second].concat()[..rng.usize(..=first.len() + 1)]),
+        13 => [b"\xd8\x18", &string(2, &first)[..]].concat(),
+        14 => [&[[0xc2, 0xd5][rng.usize(..2)]], &string(2, &first)[..]].concat(),
+        _ => [b"\x5f", &string(2, &first)[..], b"\xff"].concat(),
+    }
+}
+
 #[track_caller]
 fn assert_same_data(found: &Outcome, wanted: &Outcome, context: &str) {
     if [found, wanted].contains(&&Err(ErrorKind::Limit)) {
@@ -95,6 +114,20 @@ fn references_give_the_answer_of_the_plain_data_in_every_way() {
             usize::from(found.is_ok_and(|found| !found.is_empty()) && spelled != plain.bytes);
     });
     assert!(matched > 600, "{matched}");
+}
+
+#[test]
+fn descents_within_descents_and_into_byte_strings_have_one_answer() {
+    let mut several = 0;
+    for_seeds(1500, |rng| {
+        let record = with_few_keys(rng, 4);
+        let segments = ["..a", "..a", "..b", "..*", "..[1]", ".a", "[*]", "..[?@.a]"];
+        let query: String = (0..rng.usize(1..4)).map(|_| segments[rng.usize(..8)]).collect();
+        let options = auto().embedded(rng.bool());
+        let found = one_answer(&parsed(&format!("${query}")), &[parsed("$..a")], &options, &record);
+        several += usize::from(found.is_ok_and(|found| found.len() > 1));
+    });
+    assert!(several > 400, "{several}");
 }
 
 #[test]

@@ -64,6 +64,7 @@ pub(crate) fn ask(
             false,
             outcome(set.searcher().search(record, Scope::Document).map(|row| row.all(0))),
         );
+        add("set", true, outcome(set.get(record).map(|mut found| found.swap_remove(0))));
         let mut stream = set.stream();
         stream.push(&records);
         add("pushed", false, of_row(stream.next_row().map(Option::unwrap)));
@@ -75,7 +76,8 @@ pub(crate) fn ask(
         };
         scan.run_lenient(Input::slice(&records), fold, take).unwrap();
         let parsed: Vec<_> = pointers.iter().map(inner).collect();
-        let plan = compile(&parsed.iter().collect::<Vec<_>>(), &[], Via::SELF_DESCRIBED);
+        let plan = compile(&parsed.iter().collect::<Vec<_>>(), &[], Via::SELF_DESCRIBED)
+            .opening_embedded(*options == options.clone().embedded(true));
         for way in Way::ALL {
             add(&format!("{way:?}"), false, in_way(&set, &plan, &records, way));
         }
@@ -84,7 +86,7 @@ pub(crate) fn ask(
 }
 
 /// Only the inner crates can be kept to one way.
-fn inner(pointer: &Pointer) -> parse::Pointer {
+pub(crate) fn inner(pointer: &Pointer) -> parse::Pointer {
     let parsed =
         |text: &str, syntax| parse::Pointer::parse(text, syntax, CodePoints::default()).unwrap();
     let absolute = |text: &str| match text.chars().next() {

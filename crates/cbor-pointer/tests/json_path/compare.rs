@@ -72,7 +72,9 @@ pub(crate) fn assert_agrees_on_records(rng: &mut Rng, data: &[u8]) {
     let references: Vec<_> = (0..rng.usize(1..4)).map(|_| random_query(rng, sample)).collect();
     let texts: Vec<_> =
         references.iter().map(|query| format!("${query}")).chain(["[0]".into()]).collect();
-    let set = QuerySet::new(&texts).unwrap();
+    let embedded = rng.bool();
+    let pointers: Vec<_> = texts.iter().map(|text| Pointer::new(text).unwrap()).collect();
+    let set = QuerySet::compile(&pointers, &[], &Options::new().embedded(embedded));
     let mut rows = set.each(data);
     for record in &records {
         let row = rows.next_row();
@@ -81,11 +83,11 @@ pub(crate) fn assert_agrees_on_records(rng: &mut Rng, data: &[u8]) {
         }
         let row = row.unwrap().unwrap();
         for (index, reference) in references.iter().enumerate() {
-            let wanted = wanted(&reference.run(record, false));
+            let wanted = wanted(&reference.run(record, embedded));
             assert_eq!(
                 seen(row.all(index)),
                 wanted,
-                "{index} of {texts:?} on {}",
+                "{index} of {texts:?} on {}, embedded: {embedded}",
                 hex(&record.bytes)
             );
         }

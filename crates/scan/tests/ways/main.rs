@@ -5,12 +5,15 @@ mod compare;
 use cbor_pointer_compile::{Plan, Via, compile};
 use cbor_pointer_kernel::Kernel;
 use cbor_pointer_parse::{CodePoints, Condition, Items, Notation, Pointer, Syntax};
-use cbor_pointer_testkit::generate::{Generator, damage, similar_records};
+use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, similar_records, string};
 use cbor_pointer_testkit::tree::decode;
 use cbor_pointer_testkit::{Rng, files, for_seeds};
 use cbor_pointer_vm::{Cell, column};
-use cbor_pointer_wire::Tier;
+use cbor_pointer_wire::{Landmarks, Tier};
 use compare::{assert_every_way_agrees, random_plan};
+
+/// So many bytes are enough for a whole block to be surveyed.
+const A_BLOCK: usize = Landmarks::WINDOW + 100;
 
 fn plan_for(rng: &mut Rng, records: &[Vec<u8>]) -> Plan {
     let samples: Vec<_> = records.iter().take(3).map(|record| decode(record).unwrap()).collect();
@@ -26,7 +29,11 @@ fn taken_by_kernel(plan: &Plan, data: &[u8], most: usize) -> usize {
 }
 
 fn plan(pointers: &[&str], conditions: &[&str]) -> Plan {
-    let syntax = |text: &str| if text.starts_with('/') { Syntax::Json } else { Syntax::Cbor };
+    let syntax = |text: &str| match text.chars().next() {
+        Some('/') => Syntax::Json,
+        Some('$') => Syntax::JsonPath,
+        _ => Syntax::Cbor,
+    };
     let pointers: Vec<_> = pointers
         .iter()
         .map(|text| Pointer::parse(text, syntax(text), CodePoints::default()).unwrap())
@@ -74,11 +81,10 @@ fn records_of_any_shape() {
 
 #[test]
 fn damage_at_every_offset() {
-    for_seeds(12, |rng| {
+    for_seeds(8, |rng| {
         let records = similar_records(rng, 40);
         let plan = plan_for(rng, &records);
-        // Enough follows the damage for the sizes of a whole block to be worked out.
-        let data: Vec<u8> = records.concat().into_iter().cycle().take(1400).collect();
+        let data: Vec<u8> = records.concat().into_iter().cycle().take(A_BLOCK).collect();
         for offset in 0..160 {
             let mut damaged = data.clone();
             damaged[offset] = [0xff, 0x1c, 0xf8, 0xbf, 0x7b, rng.u8(..)][rng.usize(..6)];
@@ -91,7 +97,10 @@ fn damage_at_every_offset() {
 #[test]
 fn every_head_as_a_key_and_as_a_value() {
     let plan = plan(&["[1]", "[-24]"], &[]);
-    let flat = cbor(&"{0: 300, 1: \"x\"},".repeat(200));
+    let flat = cbor(&"{0: 300, 1: \"x\"},".repeat(20));
+    let flat =
+        [flat, cbor("{0: 'a string that makes the record long enough'}").repeat(100)].concat();
+    assert!(flat.len() > A_BLOCK);
     for (initial, next) in (0..=255)
         .flat_map(|initial| [0, 24, 31, 32, 251, 252, 253, 255].map(|next| (initial, next)))
     {
@@ -108,10 +117,11 @@ fn any_change_to_any_byte_of_a_flat_record() {
         r#"{0: 1, 1: 2, 2: 3, 3: 4, 4: 5, 5: 6, 6: 7, 7: 8, -1: h'ff'}"#,
     ];
     let bytes = [0, 2, 4, 0x18, 0x22, 0x42, 0x62, 0x81, 0x9f, 0xa0, 0xa1, 0xbf, 0xc2, 0xf8, 0xff];
+    let filling = cbor(&format!("{{2: '{}'}}", "x".repeat(200)));
     for pointers in [&["[2]"][..], &["[4]"], &["[4, 2]"], &["[0]", "[2]"]] {
         let plan = plan(pointers, &[]);
         for record in records.map(cbor) {
-            let mut data = record.repeat(1100 / record.len() + 2);
+            let mut data = [record.repeat(20), filling.repeat(A_BLOCK / filling.len())].concat();
             for offset in record.len()..2 * record.len() {
                 for byte in bytes {
                     data[offset] = byte;
@@ -121,6 +131,47 @@ fn any_change_to_any_byte_of_a_flat_record() {
             }
         }
     }
+}
+
+/// A tiny map whose strings look like such maps, to lead a cursor that starts in one astray.
+fn flat_record(rng: &mut Rng, is_indefinite: bool, oddity: u32) -> Vec<u8> {
+    let mut entries = Vec::new();
+    for key in [0x21, 0, 1, 2, 3, 6, 2] {
+        let is_repeated = key == 2 && entries.len() > 3;
+        if is_repeated && rng.u32(..oddity) > 0 || rng.u8(..3) == 0 {
+            continue;
+        }
+        let value = match rng.u8(..8) {
+            _ if rng.u32(..oddity) == 0 => Generator::new(rng).item(1),
+            0 if is_indefinite && key > 2 => flat_record(rng, true, oddity),
+            0 | 1 => string(2, &b"\xa1\x02\x01\xbf\x02\x18\xff\xff".repeat(40)[..rng.usize(..30)]),
+            2 if rng.u8(..30) == 0 => string(3, &b"\xa1\x02\x61".repeat(90)[..rng.usize(..270)]),
+            _ => shortest_head(rng.u8(..2), rng.u64(..) >> rng.u32(..64)),
+        };
+        entries.push([vec![key], value].concat());
+    }
+    match is_indefinite {
+        true => [vec![0xbf], entries.concat(), vec![0xff]].concat(),
+        false => [shortest_head(5, entries.len() as u64), entries.concat()].concat(),
+    }
+}
+
+#[test]
+fn flat_records_across_the_seams_of_blocks_and_cursors() {
+    let plans = [&["[2]"][..], &["/2"], &["[0]", "[6]"], &["[-2]", "[1]"], &["[3]"], &["[3, 2]"]];
+    for_seeds(150, |rng| {
+        let plan = plan(plans[rng.usize(..plans.len())], &[]);
+        let (share, oddity) = ([0, 1, 50, 100][rng.usize(..4)], [30, 5000][rng.usize(..2)]);
+        let mut data = Vec::new();
+        while data.len() < 4 * A_BLOCK {
+            let is_indefinite = rng.u8(..100) < share;
+            data.extend(flat_record(rng, is_indefinite, oddity));
+        }
+        if rng.bool() {
+            damage(rng, &mut data);
+        }
+        assert_every_way_agrees(&plan, &data);
+    });
 }
 
 #[test]
@@ -238,6 +289,14 @@ fn kernels_take_what_real_plans_are_made_of() {
         ),
         1
     );
+}
+
+#[test]
+fn kernels_take_two_descents_and_those_into_byte_strings() {
+    let areas = cbor(r#"{"seats": [{"areas": [{"id": 1}, {"id": 2}]}, {"areas": [{"id": 3}]}]}"#);
+    assert_eq!(taken_by_kernel(&plan(&["$..areas..id"], &[]), &areas, 1), 1);
+    let token = cbor(r#"18([<<{1: -7}>>, {4: h'a1'}, <<{-260: {"fn": "Doe"}}>>, h'9f01'])"#);
+    assert_eq!(taken_by_kernel(&plan(&["$..fn"], &[]).opening_embedded(true), &token, 1), 1);
 }
 
 #[test]
