@@ -13,7 +13,7 @@ use crate::{Answers, Runner};
 pub const EACH: &str = "cbor-pointer";
 
 /// The number that an item is. Some real certificates give their expiry as a float.
-#[inline]
+#[inline(always)]
 pub fn number(item: &Item<'_>) -> Option<u64> {
     item.as_u64().or_else(|_| item.as_f64().map(|value| value as u64)).ok()
 }

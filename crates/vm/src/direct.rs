@@ -92,6 +92,18 @@ struct Way<'a> {
 impl Way<'_> {
     #[inline(always)]
     fn select<const RESOLVES: bool>(&mut self, plan: &Plan, select: &Select) -> Option<bool> {
+        // An element of a short array is the cheapest step, so reading its head in full would show.
+        let initial = *self.data.get(self.pos)?;
+        if let count @ ..24 = initial.wrapping_sub(0x80)
+            && select.cases.index
+            && !select.cases.negative
+            && select.number < count.into()
+        {
+            self.pos += 1;
+            self.pending += u64::from(count) - 1 - select.number;
+            (0..select.number).for_each(|_| self.pos = pass_one(self.data, self.pos));
+            return Some(true);
+        }
         let mut may_open = true;
         loop {
             let head = Head::read(self.data, self.pos).ok()?;
@@ -169,11 +181,7 @@ impl Way<'_> {
         let other_side = count - 1 - select.number;
         let before = if select.cases.negative { other_side } else { select.number };
         self.pending += count - 1 - before;
-        if before > FEW_ELEMENTS {
-            self.pos = pass(self.data, self.pos, before);
-        } else {
-            (0..before).for_each(|_| self.pos = pass_one(self.data, self.pos));
-        }
+        self.pos = pass(self.data, self.pos, before);
         Some(true)
     }
 
@@ -219,9 +227,6 @@ impl Way<'_> {
         Some(false)
     }
 }
-
-/// Up to this many elements are passed one by one, which takes no call where they are leaves.
-const FEW_ELEMENTS: u64 = 4;
 
 /// A count that cannot add up to [`UNCOUNTED`] along a chain.
 #[inline(always)]

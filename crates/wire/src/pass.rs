@@ -2,9 +2,9 @@
 //!
 //! After a fault the end lies past the input, and stays there when it is passed on.
 
-use crate::steps::{SIZES_BUT_LONG_ARRAYS, is_short_text};
+use crate::steps::{LEAF_SIZES, SIZES_BUT_LONG_ARRAYS, has_length_byte, is_short_text};
 use crate::walker::count_down;
-use crate::{Head, Tier, Walker, leaf_size, limits};
+use crate::{Head, Tier, Walker, limits};
 
 /// The end of the item at `pos`.
 #[inline(always)]
@@ -13,9 +13,13 @@ pub fn pass_one(data: &[u8], pos: usize) -> usize {
     if is_short_text(initial) {
         return pos + usize::from(initial) - 0x5f;
     }
-    // If the input ends before a byte with the length, the size is too large whatever stands for that.
-    let next = data[(pos + 1).min(data.len() - 1)];
-    leaf_size(initial, next).map_or_else(|| pass(data, pos, 1), |size| pos + size)
+    match LEAF_SIZES[usize::from(initial)] {
+        0 if has_length_byte(initial) => {
+            data.get(pos + 1).map_or(usize::MAX, |&length| pos + 2 + usize::from(length))
+        }
+        0 => pass(data, pos, 1),
+        size => pos + usize::from(size),
+    }
 }
 
 /// The end of `count` items from `pos`. Half the limit on nesting is left for the caller.

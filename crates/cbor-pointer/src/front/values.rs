@@ -124,6 +124,6 @@ impl Cursor {
             Some(Ok(_)) | None => Error::cbor(fault.shifted(self.pos)),
         })?;
         self.records += 1;
-        Ok(Item::take(&mut machine.sink, rest))
+        Ok(Item::take(&mut machine.sink.0, rest))
     }
 }

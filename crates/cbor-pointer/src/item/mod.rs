@@ -11,7 +11,7 @@ use alloc::{borrow::Cow, vec::Vec};
 
 use core::{fmt, ops::Range};
 
-use cbor_pointer_vm::{Cell, Found, One};
+use cbor_pointer_vm::{Cell, Found};
 use cbor_pointer_wire::{Head, skip, skip_document};
 
 pub use self::{big_int::BigInt, kind::Kind, time::Timestamp};
@@ -71,11 +71,8 @@ impl<'a> Item<'a> {
 
     /// Reads the answer where it is. Moving it out first would stall on the stores that just wrote it.
     #[inline(always)]
-    pub(crate) fn take<const RUNS_ANY_PLAN: bool>(
-        answer: &mut One<RUNS_ANY_PLAN>,
-        input: &'a [u8],
-    ) -> Option<Self> {
-        match &mut answer.0 {
+    pub(crate) fn take(answer: &mut Option<Found>, input: &'a [u8]) -> Option<Self> {
+        match answer {
             None => None,
             Some(Found::At(range)) => Some(Self::within(input, range.start..range.end, Some(0))),
             Some(Found::Assembled(bytes)) => Some(Self::assembled(core::mem::take(bytes))),

@@ -2,8 +2,8 @@
 
 use core::{fmt, str::FromStr};
 
-use cbor_pointer_vm::{Extent, Followed, Machine, One, Root, follow};
-use cbor_pointer_wire::Tier;
+use cbor_pointer_vm::{Extent, Followed, Found, Machine, One, Root, follow};
+use cbor_pointer_wire::{Fault, Tier};
 
 use crate::{Each, Error, Item, Options, Plan, Pointer, Result, Scope, Tags};
 
@@ -35,16 +35,21 @@ const fn follower(is_chain: bool, resolves: bool) -> Follow {
     }
 }
 
-type Search = for<'a> fn(&Plan, &'a [u8], Scope) -> Result<Option<Item<'a>>>;
+type Search = fn(&Plan, &[u8], Scope, &mut Option<Found>) -> Result<(), Fault>;
 
-fn search<'a, const RUNS_ANY_PLAN: bool>(
+fn search<const RUNS_ANY_PLAN: bool>(
     plan: &Plan,
-    data: &'a [u8],
+    data: &[u8],
     scope: Scope,
-) -> Result<Option<Item<'a>>> {
+    answer: &mut Option<Found>,
+) -> Result<(), Fault> {
     let mut machine = Machine::<One<RUNS_ANY_PLAN>>::new(&plan.0, Tier::best());
-    machine.search(data, scope.root(), scope.extent()).map_err(Error::cbor)?;
-    Ok(Item::take(&mut machine.sink, data))
+    machine.search(data, scope.root(), scope.extent())?;
+    *answer = match &mut machine.sink.0 {
+        Some(Found::At(range)) => Some(Found::At(range.start..range.end)),
+        other => other.take(),
+    };
+    Ok(())
 }
 
 impl Query {
@@ -132,7 +137,10 @@ impl Query {
                 return Ok(None);
             }
         }
-        (self.search)(&self.plan, data, scope)
+        // The machine's result is built again, or the chain's would have to go through the same memory.
+        let mut answer = None;
+        (self.search)(&self.plan, data, scope, &mut answer).map_err(Error::cbor)?;
+        Ok(Item::take(&mut answer, data))
     }
 
     /// Searches and checks the first item of `data`, and also returns the bytes after it unread.
@@ -145,7 +153,7 @@ impl Query {
     pub fn get_first<'a>(&self, data: &'a [u8]) -> Result<(Option<Item<'a>>, &'a [u8])> {
         let mut machine = self.machine();
         let end = machine.record(data, 0).map_err(Error::cbor)?;
-        Ok((Item::take(&mut machine.sink, data), &data[end..]))
+        Ok((Item::take(&mut machine.sink.0, data), &data[end..]))
     }
 
     /// Searches every record of a sequence, checking each one whole.

@@ -77,7 +77,7 @@ pub(crate) fn ask(
         scan.run_lenient(Input::slice(&records), fold, take).unwrap();
         let parsed: Vec<_> = pointers.iter().map(inner).collect();
         let plan = compile(&parsed.iter().collect::<Vec<_>>(), &[], Via::SELF_DESCRIBED)
-            .opening_embedded(*options == options.clone().embedded(true));
+            .opening_embedded(format!("{options:?}").contains("embedded: true"));
         for way in Way::ALL {
             add(&format!("{way:?}"), false, in_way(&set, &plan, &records, way));
         }
