@@ -130,6 +130,15 @@ class Group:
     def data(self):
         return b"".join(self.records)
 
+    @functools.cached_property
+    def sequence(self):
+        """The values of `data`. The strings of a bundle follow its item, as items of their own."""
+        values = []
+        for record, value in zip(self.records, self.values, strict=True):
+            _, *bundled = Query("[]").each(record)
+            values += [value, *(cbor2.loads(bytes(item.encoded)) for item in bundled)]
+        return values
+
 
 def random_value(rng, leaves):
     """Half are maps whose members each share a value of their own, and perhaps an earlier one."""
@@ -230,7 +239,7 @@ def paths(group, resolve):
 def each(group, resolve):
     for ask in group.asks:
         query = Query(ask.text, resolve=resolve)
-        wanted = [next(iter(ask.matches(value)), None) for value in group.values]
+        wanted = [next(iter(ask.matches(value)), None) for value in group.sequence]
         yield query, lambda: value_of(list(query.each(group.data))), wanted
 
 
@@ -260,7 +269,7 @@ def typed(group, resolve):
 def conditions(group, resolve):
     whole = Ask("", lambda value: [value], True)
     for ask in filter(lambda ask: ask.is_singular and ask.text, group.asks):
-        found = list(map(ask.matches, group.values))
+        found = list(map(ask.matches, group.sequence))
         word = next((one[0] for one in found if one and isinstance(one[0], str)), "name")
         tests = {
             "": bool,
@@ -269,7 +278,7 @@ def conditions(group, resolve):
             ' > "b"': lambda one: one and isinstance(one[0], str) and one[0] > "b",
         }
         for test, holds in tests.items():
-            kept = list(itertools.compress(group.values, map(holds, found)))
+            kept = list(itertools.compress(group.sequence, map(holds, found)))
             for shown in (ask, whole):
                 queries = QuerySet({"c": shown.text}, where=ask.text + test, resolve=resolve)
                 scan = queries.scan(io.BytesIO(group.data), {"c": "json"}, format="cbor")
@@ -288,13 +297,13 @@ def scan(group, resolve):
     for queries, schema, asks in sets(group, resolve):
         for file in (io.BytesIO(group.data), Trickle(gzip.compress(group.data))):
             records = queries.scan(file, schema, format="cbor")
-            yield queries, lambda: cells(records), table(group.values, asks)
+            yield queries, lambda: cells(records), table(group.sequence, asks)
 
 
 def at(group, resolve):
     """The records are the elements of an array, or the matches of a query."""
     for ask in group.asks[:6]:
-        found = [match for value in group.values for match in ask.matches(value)]
+        found = [match for value in group.sequence for match in ask.matches(value)]
         if ask.is_singular:
             if not all(isinstance(match, list) for match in found):
                 continue
@@ -350,14 +359,14 @@ def test_threads(mode, tmp_path):
     def repeated(found):
         """The first round of rows, if all the others are the same."""
         whole = pa.concat_tables(map(pa.table, found))
-        first = whole[: len(records)]
+        first = whole[: len(whole) // times]
         return whole == pa.concat_tables([first] * times) and cells([first])
 
     def trials():
         for queries, schema, asks in list(sets(group, False))[-2:]:
-            wanted = table(values, asks)
             scan = queries.scan(tmp_path / "data", schema, threads=3, format="cbor")
-            yield queries, lambda: repeated(scan), wanted
+            yield queries, lambda: repeated(scan), table(group.sequence, asks)
+            wanted = table(values, asks)
             yield queries, lambda: repeated([queries.extract(column, schema, threads=3)]), wanted
 
     assert_agreement(mode, ((group, trial) for trial in trials()))
