@@ -76,7 +76,8 @@ mod tests {
             let query = cbor_pointer::Query::new(&workload.pointer()).unwrap();
             let documents = one_document::documents(&workload.data);
             let wanted = peers::by_hand(&workload.data, workload.steps, true);
-            assert_eq!(one_document::by_hand(name, &documents), wanted, "{name}");
+            assert_eq!(one_document::by_hand::<false>(name, &documents), wanted, "{name}");
+            assert_eq!(one_document::by_hand::<true>(name, &documents), wanted, "{name}");
             assert_eq!(one_document::with_query(&query, &documents), wanted, "{name}");
         }
     }

@@ -1,6 +1,8 @@
 //! minicbor on one document, written out for each workload as a user would for the one field.
 //!
 //! Each stops at the answer. As `Query::get` does, it checks to its end a byte string that it has opened.
+//! minicbor validates the text that it passes, and we do not. So each reader has a twin, `RAW`, which
+//! takes text by its length alone, and the faster of the two counts.
 
 use cbor_pointer::Query;
 use minicbor::Decoder;
@@ -26,18 +28,16 @@ pub fn with_query(query: &Query, documents: &[&[u8]]) -> Answers {
 }
 
 /// The reader for the workload called `name` on each document.
-pub fn by_hand(name: &str, documents: &[&[u8]]) -> Answers {
-    fn with(documents: &[&[u8]], read: impl Fn(&[u8]) -> Answer) -> Answers {
-        digest(documents, |document| read(document).expect("well-formed"))
+pub fn by_hand<const RAW: bool>(name: &str, documents: &[&[u8]]) -> Answers {
+    fn with(documents: &[&[u8]], read: impl Fn(&mut Decoder<'_>) -> Answer) -> Answers {
+        digest(documents, |document| read(&mut Decoder::new(document)).expect("well-formed"))
     }
     match name {
-        "wide" | "logs" => with(documents, |document| user_id(&mut Decoder::new(document))),
-        "catalog" | "rings" => {
-            with(documents, |document| under_text(&mut Decoder::new(document), "id", number))
-        }
-        "blocks" => with(documents, slot),
-        "cose" => with(documents, expiry),
-        "senml" | "c-dns" => with(documents, key_2),
+        "wide" | "logs" => with(documents, user_id::<RAW>),
+        "catalog" | "rings" => with(documents, |it| under_text::<RAW>(it, "id", number)),
+        "blocks" => with(documents, slot::<RAW>),
+        "cose" => with(documents, expiry::<RAW>),
+        "senml" | "c-dns" => with(documents, key_2::<RAW>),
         _ => panic!("no reader is written for {name}"),
     }
 }
@@ -67,57 +67,92 @@ fn has_more(decoder: &mut Decoder<'_>, left: &mut Option<u64>) -> Result<bool, E
 }
 
 #[inline(always)]
-fn under_text(
+fn text<'a, const RAW: bool>(decoder: &mut Decoder<'a>) -> Result<&'a [u8], Error> {
+    let (input, pos) = (decoder.input(), decoder.position());
+    let (start, size) = match input[pos..] {
+        [initial @ 0x60..0x78, ..] if RAW => (pos + 1, usize::from(initial - 0x60)),
+        [0x78, size, ..] if RAW => (pos + 2, size.into()),
+        [0x79, high, low, ..] if RAW => (pos + 3, u16::from_be_bytes([high, low]).into()),
+        _ => return decoder.str().map(str::as_bytes),
+    };
+    let text = input.get(start..start + size).ok_or_else(Error::end_of_input)?;
+    decoder.set_position(start + size);
+    Ok(text)
+}
+
+#[inline(always)]
+fn skip<const RAW: bool>(decoder: &mut Decoder<'_>) -> Result<(), Error> {
+    if !RAW {
+        return decoder.skip();
+    }
+    let mut left = 1u64;
+    while left > 0 {
+        let initial = decoder.input().get(decoder.position()).ok_or_else(Error::end_of_input)?;
+        let children = match initial {
+            0x00..0x1c => decoder.u64().map(|_| 0)?,
+            0x20..0x3c => decoder.int().map(|_| 0)?,
+            0x40..0x5c => decoder.bytes().map(|_| 0)?,
+            0x60..0x7c => text::<RAW>(decoder).map(|_| 0)?,
+            0x80..0x9c => decoder.array()?.unwrap_or(0),
+            0xa0..0xbc => decoder.map()?.unwrap_or(0).saturating_mul(2),
+            0xc0..0xdc => decoder.tag().map(|_| 1)?,
+            0xfb => decoder.f64().map(|_| 0)?,
+            _ => decoder.skip().map(|()| 0)?,
+        };
+        left = (left - 1).saturating_add(children);
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn under_text<const RAW: bool>(
     decoder: &mut Decoder<'_>,
     key: &str,
-    then: fn(&mut Decoder<'_>) -> Answer,
+    then: impl Fn(&mut Decoder<'_>) -> Answer,
 ) -> Answer {
     let mut left = decoder.map()?;
     while has_more(decoder, &mut left)? {
-        if decoder.str()? == key {
+        if text::<RAW>(decoder)? == key.as_bytes() {
             return then(decoder);
         }
-        decoder.skip()?;
+        skip::<RAW>(decoder)?;
     }
     Ok(None)
 }
 
-fn user_id(decoder: &mut Decoder<'_>) -> Answer {
-    under_text(decoder, "user", |user| under_text(user, "id", number))
+fn user_id<const RAW: bool>(decoder: &mut Decoder<'_>) -> Answer {
+    under_text::<RAW>(decoder, "user", |user| under_text::<RAW>(user, "id", number))
 }
 
-fn key_2(document: &[u8]) -> Answer {
-    let decoder = &mut Decoder::new(document);
+fn key_2<const RAW: bool>(decoder: &mut Decoder<'_>) -> Answer {
     let mut left = decoder.map()?;
     while has_more(decoder, &mut left)? {
         if decoder.i64()? == 2 {
             return number(decoder);
         }
-        decoder.skip()?;
+        skip::<RAW>(decoder)?;
     }
     Ok(None)
 }
 
-fn slot(document: &[u8]) -> Answer {
-    let decoder = &mut Decoder::new(document);
+fn slot<const RAW: bool>(decoder: &mut Decoder<'_>) -> Answer {
     for index in [1, 0, 0, 1] {
         if decoder.array()?.is_some_and(|count| count <= index) {
             return Ok(None);
         }
-        (0..index).try_for_each(|_| decoder.skip())?;
+        (0..index).try_for_each(|_| skip::<RAW>(decoder))?;
     }
     number(decoder)
 }
 
 /// Some real certificates lack the tag, or have another around it, or give the time as a float.
-fn expiry(document: &[u8]) -> Answer {
-    let decoder = &mut Decoder::new(document);
+fn expiry<const RAW: bool>(decoder: &mut Decoder<'_>) -> Answer {
     if !decoder.tag().is_ok_and(|tag| tag.as_u64() == 18) {
-        return Decoder::new(document).skip().map(|()| None);
+        return skip::<RAW>(&mut Decoder::new(decoder.input())).map(|()| None);
     }
     decoder.array()?;
-    decoder.skip()?;
-    decoder.skip()?;
+    skip::<RAW>(decoder)?;
+    skip::<RAW>(decoder)?;
     let claims = &mut Decoder::new(decoder.bytes()?);
     let mut left = claims.map()?;
     let mut found = None;
@@ -125,7 +160,7 @@ fn expiry(document: &[u8]) -> Answer {
         match (claims.i64()?, claims.datatype()?) {
             (4, Type::F32 | Type::F64) => found = Some(claims.f64()? as u64),
             (4, _) => found = number(claims)?,
-            _ => claims.skip()?,
+            _ => skip::<RAW>(claims)?,
         }
     }
     let end = claims.position() + usize::from(left.is_none());

@@ -23,18 +23,23 @@ const CALLS: [(&str, &str); 7] = [
 ];
 
 pub(super) fn print(settings: &Settings) {
-    print_header(&["Document", "Pointer", "minicbor, ns", "`Query::get`, ns", "Ratio"]);
+    let times = ["minicbor, ns", "with text unchecked, ns", "`Query::get`, ns"];
+    print_header(&[&["Document", "Pointer"][..], &times, &["vs the faster"]].concat());
     let mut ratios = Vec::new();
     for name in EIGHT.into_iter().filter(|name| settings.is_chosen(name)) {
         let workload = workloads::named(name, SIZE, settings.corpus.as_deref());
         let documents = documents(&workload.data);
         let pointer = workload.pointer();
         let query = Query::new(&pointer).expect("a pointer");
-        let seconds = settings
-            .race(&[&|| by_hand(name, &documents), &|| with_query(black_box(&query), &documents)]);
-        let [theirs, ours] = [0, 1].map(|index| seconds[index] * 1e9 / documents.len() as f64);
-        let (name, ratio) = (label(&workload), theirs / ours);
-        println!("| {name} | `{pointer}` | {theirs:.1} | {ours:.1} | **{ratio:.1}x** |");
+        let seconds = settings.race(&[
+            &|| by_hand::<false>(name, &documents),
+            &|| by_hand::<true>(name, &documents),
+            &|| with_query(black_box(&query), &documents),
+        ]);
+        let [plain, raw, ours] =
+            [0, 1, 2].map(|index| seconds[index] * 1e9 / documents.len() as f64);
+        let (name, ratio) = (label(&workload), plain.min(raw) / ours);
+        println!("| {name} | `{pointer}` | {plain:.0} | {raw:.0} | {ours:.0} | **{ratio:.1}x** |");
         ratios.push(ratio);
     }
     println!("\nGeometric mean: **{:.1}x**.", geometric_mean(&ratios));

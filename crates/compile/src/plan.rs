@@ -282,7 +282,7 @@ impl Plan {
         let [steps @ .., Instr::Emit(_)] = self.instrs() else { return false };
         let is_step =
             |instr| matches!(instr, &(Instr::Select(_) | Instr::Unwrap { sequence: false, .. }));
-        !self.rewrites && steps.len() < limits::NESTING / 2 && steps.iter().all(is_step)
+        !self.rewrites && steps.len() < limits::CHAIN_STEPS && steps.iter().all(is_step)
     }
 
     /// How many instructions there are.

@@ -22,6 +22,7 @@ pub(crate) struct Flat {
     /// The bytes and the cells that records have taken from it.
     bytes: usize,
     cells: usize,
+    was_wasted: bool,
     rest: u8,
 }
 
@@ -30,13 +31,13 @@ pub(crate) enum Progress {
     /// It has taken records.
     Made,
     /// The next record is not for it.
-    None,
+    Unfit,
     /// The batch has no room for another block, and had better end.
     Full,
 }
 
 /// The rows of a batch that are still open, and the records that may go in them.
-pub(crate) struct Open<'r> {
+pub(crate) struct Vacancies<'r> {
     pub(crate) rows: &'r mut [Cell],
     pub(crate) width: usize,
     /// Where the next record begins, and the offset that it must begin before.
@@ -47,15 +48,18 @@ pub(crate) struct Open<'r> {
 impl Flat {
     /// Begins a run on other bytes, and says whether to look for flat records in them.
     pub(crate) fn begin(&mut self) -> bool {
-        self.judge();
+        self.leave_block();
         self.rest = self.rest.saturating_sub(1);
         self.rest == 0
     }
 
-    /// Leaves the block, and takes a rest if its survey was wasted.
-    fn judge(&mut self) {
-        if self.base.take().is_some() && self.bytes == 0 {
-            self.rest = REST;
+    /// Takes a rest if the survey of the block was wasted, as was the one before it.
+    fn leave_block(&mut self) {
+        if self.base.take().is_some() {
+            let is_wasted = self.bytes < Landmarks::BLOCK / 8;
+            if core::mem::replace(&mut self.was_wasted, is_wasted) && is_wasted {
+                self.rest = REST;
+            }
         }
     }
 
@@ -68,21 +72,21 @@ impl Flat {
         tier: Tier,
         keys: &KeyIndex,
         data: &[u8],
-        open: &mut Open<'_>,
+        open: &mut Vacancies<'_>,
     ) -> Progress {
         let start = open.pos;
         let records = match data[start] {
             0xa0..0xb8 if self.rest == 0 => records::<false>,
             INDEFINITE_MAP if self.rest == 0 => records::<true>,
-            _ => return Progress::None,
+            _ => return Progress::Unfit,
         };
         let current = self.base.filter(|base| start + LEAD <= base + Landmarks::BLOCK);
         let base = current.unwrap_or(start);
-        let Some(bytes) = window(data, base) else { return Progress::None };
+        let Some(bytes) = window(data, base) else { return Progress::Unfit };
         if current.is_none() && self.base.is_some() {
             if self.bytes < Landmarks::BLOCK / 2 {
                 self.rest = REST;
-                return Progress::None;
+                return Progress::Unfit;
             } else if open.rows.len() < self.cells || open.bound - start < Landmarks::BLOCK / 2 {
                 return Progress::Full;
             }
@@ -92,12 +96,12 @@ impl Flat {
             landmarks.survey(tier, bytes, &keys.small_integer_span);
             (self.base, self.bytes, self.cells) = (Some(base), 0, 0);
         }
-        let Some(cursor) = landmarks.seek(start - base) else { return Progress::None };
+        let Some(cursor) = landmarks.seek(start - base) else { return Progress::Unfit };
         let cells = open.rows.len();
         records(&Block { landmarks, bytes, base, keys }, landmarks.ahead(cursor), open);
         self.bytes += open.pos - start;
         self.cells += cells - open.rows.len();
-        if open.pos > start { Progress::Made } else { Progress::None }
+        if open.pos > start { Progress::Made } else { Progress::Unfit }
     }
 }
 
@@ -111,7 +115,11 @@ struct Block<'a> {
 
 /// Takes the records from the first of `ahead` on. It calls nothing, so its state stays in registers.
 #[inline(never)]
-fn records<const UNTIL_BREAK: bool>(block: &Block<'_>, ahead: &[Landmark], open: &mut Open<'_>) {
+fn records<const UNTIL_BREAK: bool>(
+    block: &Block<'_>,
+    ahead: &[Landmark],
+    open: &mut Vacancies<'_>,
+) {
     let mut ahead = ahead.iter().copied();
     let Some(mut head) = ahead.next() else { return };
     let mut index = head.index();
@@ -182,5 +190,31 @@ impl Block<'_> {
             .filter(|head| head.index() == index && self.bytes[head.index()] == INDEFINITE_MAP)?;
         let last = ahead.find(|&landmark| self.landmarks.entry_size(landmark).is_none())?;
         (self.bytes[last.index()] == BREAK).then_some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+    use crate::key_index::Action;
+
+    #[test]
+    fn records_are_taken_past_the_seams_of_the_cursors() {
+        let mut keys = KeyIndex::new(&[(2, Action::store(1, 1))]);
+        keys.note_answer(2, 1);
+        for record in [&b"\xa2\x00\x62ab\x02\x07"[..], b"\xbf\x03\xbf\x02\x01\xff\x02\x07\xff"] {
+            let data = record.repeat(2000);
+            let mut rows = vec![Cell::MISS; 2 * 2000];
+            let mut open = Vacancies { rows: &mut rows, width: 2, pos: 0, bound: data.len() };
+            let mut flat = Flat::default();
+            while let Progress::Made = flat.search(Tier::best(), &keys, &data, &mut open) {}
+            let taken = open.pos / record.len();
+            assert!(open.pos + Landmarks::WINDOW + LEAD > data.len(), "{taken}");
+            for row in rows.chunks(2).take(taken) {
+                assert_eq!(row[1].bytes(&data, &[]), Some(&[7][..]));
+            }
+        }
     }
 }

@@ -55,7 +55,8 @@ pub(crate) struct KeyIndex {
     small_integers: [Action; 64],
     /// The initial bytes of those that are wanted lie in this.
     pub(crate) small_integer_span: RangeInclusive<u8>,
-    /// Their columns, in a map that has no other kind of key. It is beyond any row unless the value is an answer.
+    /// The column for each small integer, in a map that has no other kind of key. That of a wanted key lies
+    /// beyond any row unless its value is itself an answer.
     flat_columns: [u32; 64],
     buckets: [Bucket; BUCKETS],
     multiplier: u64,

@@ -8,7 +8,7 @@ use cbor_pointer_resolve::Gate;
 use cbor_pointer_vm::{Cell, Found, RECORD, column, compares_plain_values, is_admitted};
 use cbor_pointer_wire::{EntrySizes, Fault, FaultKind, Head, Major, Meaning, Tier, Walker};
 
-use crate::flat::{Flat, Open, Progress};
+use crate::flat::{Flat, Progress, Vacancies};
 use crate::graph::{Graph, Node, NodeId};
 use crate::lists::Lists;
 use crate::lower::lower;
@@ -73,7 +73,8 @@ impl<'p> Kernel<'p> {
     ///
     /// Of relative pointers it takes those that go up to a known step, and from there down again. Of
     /// JSONPath it takes all but unions, functions, backward slices, filters with `$` or with queries
-    /// that are not singular, and descendant segments that select by index, or by anything but a name before another.
+    /// that are not singular, and descendant segments that select by index. Where there are several of those segments,
+    /// all but the last must select a name.
     pub fn new(plan: &'p Plan, tier: Tier) -> Option<Self> {
         let graph = lower(plan)?;
         Some(Self {
@@ -141,13 +142,13 @@ impl<'p> Kernel<'p> {
         let cells = rows.len();
         while start < bound && !rows.is_empty() {
             if tries_flat {
-                let mut open = Open { rows, width: self.width, pos: start, bound };
+                let mut open = Vacancies { rows, width: self.width, pos: start, bound };
                 let progress = self.flat.search(self.tier, keys, within_reach, &mut open);
-                Open { rows, pos: start, .. } = open;
+                Vacancies { rows, pos: start, .. } = open;
                 match progress {
                     Progress::Made => continue,
                     Progress::Full => break,
-                    Progress::None => {}
+                    Progress::Unfit => {}
                 }
             }
             if DENSE {

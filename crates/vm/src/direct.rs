@@ -46,29 +46,29 @@ pub fn follow<const RESOLVES: bool>(plan: &Plan, document: &[u8], extent: Extent
 
 #[inline(always)]
 fn search<const RESOLVES: bool>(plan: &Plan, document: &[u8], extent: Extent) -> Option<Followed> {
-    let mut way =
-        Way { data: document, root: 0, pos: 0, pending: 0, is_whole: extent == Extent::Whole };
+    let mut place =
+        Place { data: document, root: 0, pos: 0, pending: 0, is_whole: extent == Extent::Whole };
     for instr in plan.instrs() {
         let goes_on = match instr {
-            Instr::Select(select) => way.select::<RESOLVES>(plan, select)?,
+            Instr::Select(select) => place.select::<RESOLVES>(plan, select)?,
             Instr::Emit(_) => break,
-            Instr::Unwrap { via, sequence: false } => way.unwrap(*via)?,
+            Instr::Unwrap { via, sequence: false } => place.unwrap(*via)?,
             _ => return None,
         };
         if !goes_on {
-            way.finish()?;
-            let is_checked = way.root == 0 || pass(document, 0, 1) <= document.len();
+            place.finish()?;
+            let is_checked = place.root == 0 || pass(document, 0, 1) <= document.len();
             return is_checked.then_some(Followed::MISS);
         }
     }
-    let start = way.pos;
-    let end = pass_one(way.data, start);
-    way.pos = end;
-    if way.is_whole {
-        way.finish()?;
+    let start = place.pos;
+    let end = pass_one(place.data, start);
+    place.pos = end;
+    if place.is_whole {
+        place.finish()?;
     }
     let is_answer =
-        end <= way.data.len() && (!RESOLVES || Gate::new(document, 0).admits(start..end));
+        end <= place.data.len() && (!RESOLVES || Gate::new(document, 0).admits(start..end));
     is_answer.then_some(Followed { start, end })
 }
 
@@ -76,7 +76,7 @@ fn search<const RESOLVES: bool>(plan: &Plan, document: &[u8], extent: Extent) ->
 const UNCOUNTED: u64 = 1 << 52;
 
 /// A place on the way down. Its methods give `None` to give up, and `false` for a miss.
-struct Way<'a> {
+struct Place<'a> {
     /// The document, up to the end of the byte string that has been opened last.
     data: &'a [u8],
     /// Where the document or the content of that string begins.
@@ -89,7 +89,7 @@ struct Way<'a> {
     is_whole: bool,
 }
 
-impl Way<'_> {
+impl Place<'_> {
     #[inline(always)]
     fn select<const RESOLVES: bool>(&mut self, plan: &Plan, select: &Select) -> Option<bool> {
         // An element of a short array is the cheapest step, so reading its head in full would show.

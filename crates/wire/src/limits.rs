@@ -7,6 +7,9 @@ use crate::{Message, Setting};
 /// Nesting that needs a stack: indefinite lengths, printing, comparing, validating.
 pub const NESTING: usize = 1024;
 
+/// The steps of a plan that is followed without the machine. What it passes may have the rest of [`NESTING`].
+pub const CHAIN_STEPS: usize = NESTING / 2;
+
 /// Bytes of one pointer, as text or as CBOR.
 pub const POINTER_SIZE: usize = 1 << 20;
 

@@ -22,7 +22,7 @@ pub fn pass_one(data: &[u8], pos: usize) -> usize {
     }
 }
 
-/// The end of `count` items from `pos`. Half the limit on nesting is left for the caller.
+/// The end of `count` items from `pos`. The caller may be [`limits::CHAIN_STEPS`] deep.
 #[inline(never)]
 pub fn pass(data: &[u8], mut pos: usize, mut count: u64) -> usize {
     while (1..MANY).contains(&count) {
@@ -46,7 +46,7 @@ const MANY: u64 = 24;
 
 #[inline(never)]
 fn walk(data: &[u8], pos: usize, count: u64) -> usize {
-    let mut walker = Walker::new(Tier::best()).nesting_limit(limits::NESTING / 2);
+    let mut walker = Walker::new(Tier::best()).nesting_limit(limits::NESTING - limits::CHAIN_STEPS);
     match count < MANY {
         true => walker.skip(data, pos, count),
         false => walker.skip_elements(data, pos, count),

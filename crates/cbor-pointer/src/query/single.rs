@@ -13,7 +13,7 @@ pub struct Query {
     source: Source,
     pub(crate) tags: Tags,
     pub(crate) plan: Plan,
-    /// Both are chosen with the plan, so that a program holds only the code that its queries need.
+    /// The loop for a chain and the machine are chosen with the plan, so that a program holds only the code that its queries need.
     follow: Follow,
     search: Search,
 }
@@ -45,6 +45,7 @@ fn search<const RUNS_ANY_PLAN: bool>(
 ) -> Result<(), Fault> {
     let mut machine = Machine::<One<RUNS_ANY_PLAN>>::new(&plan.0, Tier::best());
     machine.search(data, scope.root(), scope.extent())?;
+    // Copying the answer whole would stall on the stores that just wrote its parts.
     *answer = match &mut machine.sink.0 {
         Some(Found::At(range)) => Some(Found::At(range.start..range.end)),
         other => other.take(),
@@ -137,7 +138,7 @@ impl Query {
                 return Ok(None);
             }
         }
-        // The machine's result is built again, or the chain's would have to go through the same memory.
+        // A call that returned the item would force it into memory, and stall the path above too.
         let mut answer = None;
         (self.search)(&self.plan, data, scope, &mut answer).map_err(Error::cbor)?;
         Ok(Item::take(&mut answer, data))

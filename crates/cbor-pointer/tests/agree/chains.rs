@@ -25,7 +25,7 @@ fn random_chain(rng: &mut Rng, root: &Node, mode: Mode) -> Pointer {
         let path = rng.choice(&located).map_or("$", |(path, _)| path);
         return parsed(&format!("{path}{}", ["", "", "", "[-1]", ".a"][rng.usize(..5)]));
     }
-    let form = if rng.bool() { Form::Json } else { Form::Implicit };
+    let form = [Form::Json, Form::Implicit, Form::Explicit][rng.usize(..3)];
     parsed(&random_path(rng, root, form, mode, 0).to_string())
 }
 
@@ -64,14 +64,14 @@ fn a_chain_gives_what_the_machine_gives() {
         let plan = compile(&[&inner(&pointer)], &[], via);
         if plan.is_chain() {
             let follow = if plan.resolves() { follow::<true> } else { follow::<false> };
-            let followed = follow(&plan, &root.bytes, Extent::Whole);
+            let followed = follow(&plan, &root.bytes, [Extent::Whole, Extent::Lazy][chains % 2]);
             chains += 1;
             matches += usize::from(followed.found().is_some());
             misses += usize::from(followed.is_miss());
         }
     });
-    let is_balanced = 3 * matches > chains && 50 * misses > chains && matches + misses < chains;
-    assert!(chains > 6000 && is_balanced, "{matches} matches and {misses} misses of {chains}");
+    let is_balanced = 2 * matches > chains && 50 * misses > chains && matches + misses < chains;
+    assert!(chains > 5000 && is_balanced, "{matches} matches and {misses} misses of {chains}");
 }
 
 #[test]

@@ -54,6 +54,16 @@ fn bombs_that_are_each_within_the_limits_do_not_add_up() {
 }
 
 #[test]
+fn descents_that_multiply_are_refused_on_a_kernel_too() {
+    let records = [b"\xa1\x61a".repeat(30), vec![0]].concat().repeat(200);
+    for descents in [8, 15] {
+        let set = QuerySet::new([format!("${}", "..a".repeat(descents))]).unwrap();
+        let refused = set.each(&records).next_row().unwrap_err();
+        assert_eq!(refused.limit(), Some(Limit::Work), "{descents}");
+    }
+}
+
+#[test]
 fn what_is_read_fills_the_allowance_again() {
     // Each expands to 256 KiB, so that all are twice the allowance, and has 5 KB after it.
     let filler = from_notation(&format!("h'{}'", "00".repeat(5000))).unwrap();

@@ -103,8 +103,8 @@ fn references_give_the_answer_of_the_plain_data_in_every_way() {
         let pointer = random_pointer(rng, &plain);
         let others: Vec<_> =
             (0..2).map(|_| random_pointer(rng, &plain)).chain([parsed("[0]")]).collect();
-        let wanted = one_answer(&pointer, &others, &auto(), &plain.bytes);
-        let found = one_answer(&pointer, &others, &auto(), &spelled);
+        let wanted = one_answer(&pointer, &others, false, &plain.bytes);
+        let found = one_answer(&pointer, &others, false, &spelled);
         assert_same_data(
             &found,
             &wanted,
@@ -123,8 +123,8 @@ fn descents_within_descents_and_into_byte_strings_have_one_answer() {
         let record = with_few_keys(rng, 4);
         let segments = ["..a", "..a", "..b", "..*", "..[1]", ".a", "[*]", "..[?@.a]"];
         let query: String = (0..rng.usize(1..4)).map(|_| segments[rng.usize(..8)]).collect();
-        let options = auto().embedded(rng.bool());
-        let found = one_answer(&parsed(&format!("${query}")), &[parsed("$..a")], &options, &record);
+        let embedded = rng.bool();
+        let found = one_answer(&parsed(&format!("${query}")), &[parsed("$..a")], embedded, &record);
         several += usize::from(found.is_ok_and(|found| found.len() > 1));
     });
     assert!(several > 400, "{several}");
@@ -162,8 +162,8 @@ fn functions_follow_from_the_matches_in_every_way() {
             _ => Some(None),
         };
         let context = format!("{pointer:?} in {}", Item::new(&spelled).unwrap());
-        let of_plain = one_answer(&pointer, &[parsed(&query)], &auto(), &plain.bytes);
-        assert_same_data(&one_answer(&pointer, &[], &auto(), &spelled), &of_plain, &context);
+        let of_plain = one_answer(&pointer, &[parsed(&query)], false, &plain.bytes);
+        assert_same_data(&one_answer(&pointer, &[], false, &spelled), &of_plain, &context);
         if let Some(wanted) = wanted {
             answered += usize::from(name != "count" && wanted.is_some());
             let wanted = wanted.iter().map(|text| from_notation(text).unwrap()).collect();
@@ -193,7 +193,7 @@ fn embedded_items_and_the_items_of_a_sequence_have_references_of_their_own() {
             let in_sequence = outcome(
                 set.searcher().search(&sequence, Scope::LazySequence).map(|row| row.all(0)),
             );
-            [one_answer(&pointer, &[], &auto(), &inside), in_sequence]
+            [one_answer(&pointer, &[], false, &inside), in_sequence]
         };
         for (found, wanted) in ask(&spelled, rng.bool()).iter().zip(&ask(&plain.bytes, false)) {
             assert_same_data(
@@ -362,7 +362,7 @@ fn every_fixture_has_one_answer() {
             for pointer in pointers.filter(|it| !Query::from(it.clone()).plan().declares_sequence())
             {
                 for record in decode_records(&input, None).0.iter().take(3) {
-                    let _ = one_answer(&pointer, &[parsed("[1]")], &auto(), &record.bytes);
+                    let _ = one_answer(&pointer, &[parsed("[1]")], false, &record.bytes);
                     asked += 1;
                 }
             }

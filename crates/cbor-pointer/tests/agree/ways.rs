@@ -31,9 +31,10 @@ fn of_row(row: Result<Row<'_>, Error>) -> Outcome {
 pub(crate) fn ask(
     pointer: &Pointer,
     others: &[Pointer],
-    options: &Options,
+    embedded: bool,
     record: &[u8],
 ) -> Vec<(String, bool, Outcome)> {
+    let options = &Options::new().embedded(embedded);
     let query = Query::compile(pointer.clone(), options);
     let records = record.repeat(COPIES);
     let mut outcomes = Vec::new();
@@ -77,7 +78,7 @@ pub(crate) fn ask(
         scan.run_lenient(Input::slice(&records), fold, take).unwrap();
         let parsed: Vec<_> = pointers.iter().map(inner).collect();
         let plan = compile(&parsed.iter().collect::<Vec<_>>(), &[], Via::SELF_DESCRIBED)
-            .opening_embedded(format!("{options:?}").contains("embedded: true"));
+            .opening_embedded(embedded);
         for way in Way::ALL {
             add(&format!("{way:?}"), false, in_way(&set, &plan, &records, way));
         }
@@ -122,10 +123,10 @@ fn in_way(set: &QuerySet, plan: &Plan, records: &[u8], way: Way) -> Outcome {
 pub(crate) fn one_answer(
     pointer: &Pointer,
     others: &[Pointer],
-    options: &Options,
+    embedded: bool,
     record: &[u8],
 ) -> Outcome {
-    let outcomes = ask(pointer, others, options, record);
+    let outcomes = ask(pointer, others, embedded, record);
     let all = &outcomes[0].2;
     // The limits on work count by the part, and by the plan.
     if outcomes.iter().any(|(.., outcome)| *outcome == Err(ErrorKind::Limit)) {

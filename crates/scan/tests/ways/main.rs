@@ -13,7 +13,7 @@ use cbor_pointer_wire::{Landmarks, Tier};
 use compare::{assert_every_way_agrees, random_plan};
 
 /// So many bytes are enough for a whole block to be surveyed.
-const A_BLOCK: usize = Landmarks::WINDOW + 100;
+const A_BLOCK: usize = Landmarks::WINDOW + 300;
 
 fn plan_for(rng: &mut Rng, records: &[Vec<u8>]) -> Plan {
     let samples: Vec<_> = records.iter().take(3).map(|record| decode(record).unwrap()).collect();
@@ -99,7 +99,7 @@ fn every_head_as_a_key_and_as_a_value() {
     let plan = plan(&["[1]", "[-24]"], &[]);
     let flat = cbor(&"{0: 300, 1: \"x\"},".repeat(20));
     let flat =
-        [flat, cbor("{0: 'a string that makes the record long enough'}").repeat(100)].concat();
+        [flat, cbor("{0: 'a string that makes the record long enough'}").repeat(110)].concat();
     assert!(flat.len() > A_BLOCK);
     for (initial, next) in (0..=255)
         .flat_map(|initial| [0, 24, 31, 32, 251, 252, 253, 255].map(|next| (initial, next)))
