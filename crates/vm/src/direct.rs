@@ -156,6 +156,8 @@ impl Place<'_> {
     #[inline(always)]
     fn finish(&self) -> Option<()> {
         let end = match self.pending {
+            // A walk from the root would not notice that a step has given up.
+            _ if self.pos > self.data.len() => return None,
             0 => self.pos,
             1..UNCOUNTED => pass(self.data, self.pos, self.pending),
             _ => pass(self.data, self.root, 1),

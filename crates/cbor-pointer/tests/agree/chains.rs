@@ -93,6 +93,15 @@ fn any_change_to_any_byte_on_the_way() {
 }
 
 #[test]
+fn a_last_key_that_is_not_in_normal_form_is_found_under_an_indefinite_length() {
+    let data = cbor_pointer::from_notation(r#"[_ {"a"_0: 7}]"#).unwrap();
+    for pointer in [r#"[0, "a"]"#, "/0/a", "$[0].a"] {
+        let found = Query::from(parsed(pointer)).get(&data).unwrap();
+        assert_eq!(found.unwrap().encoded(), [7], "{pointer}");
+    }
+}
+
+#[test]
 fn nesting_around_the_limit() {
     for steps in [1, 500, 511, 512, 513] {
         let pointer = parsed(&format!("[{}1]", "0, ".repeat(steps - 1)));
