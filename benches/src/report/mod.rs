@@ -3,6 +3,7 @@
 mod batch;
 pub(crate) mod chart;
 mod cli;
+mod cliffs;
 mod each;
 mod ipld;
 mod json_path;
@@ -24,7 +25,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 12] = [
+pub(crate) const SECTIONS: [Section; 13] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -32,6 +33,7 @@ pub(crate) const SECTIONS: [Section; 12] = [
     ("single", single::print),
     ("ipld", ipld::print),
     ("others", tables::print_others),
+    ("cliffs", cliffs::print),
     ("references", references::print),
     ("cli", cli::print),
     ("pipes", cli::pipes),
@@ -57,11 +59,12 @@ impl Settings {
         workloads::named(name, self.size, self.corpus.as_deref())
     }
 
+    fn is_chosen(&self, name: &str) -> bool {
+        self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == name))
+    }
+
     fn workloads(&self) -> impl Iterator<Item = Workload> {
-        let is_chosen = |name: &&str| {
-            self.only.as_ref().is_none_or(|only| only.split(',').any(|chosen| chosen == *name))
-        };
-        workloads::names().filter(is_chosen).map(|name| self.workload(name))
+        workloads::names().filter(|name| self.is_chosen(name)).map(|name| self.workload(name))
     }
 
     /// The best time of each contender, in seconds. They take turns, so that they share any noise.

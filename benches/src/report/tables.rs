@@ -5,6 +5,7 @@ use cbor_pointer_benches::workloads::{generate, streamed_log_line, timed_log_lin
 use data_encoding::{BASE64, Encoding, HEXLOWER};
 
 use super::chart::{self, Group};
+use super::cliffs::print_against;
 use super::process::{beside, cborptr, command, file_of};
 use super::{Settings, geometric_mean, gigabytes_per_second, print_header};
 
@@ -99,9 +100,6 @@ pub(super) fn print_others(settings: &Settings) {
         let other =
             settings.against.iter().map(|other| command(other, &on_one_thread(arguments), &file));
         let seconds = settings.race_processes(ours.into_iter().chain(other));
-        let against = seconds.get(2).map_or(" | ".into(), |other| {
-            format!("{:.0} | **{:.1}x**", other * 1e3, other / seconds[0])
-        });
-        println!("| {name} | {:.0} | {:.0} | {against} |", seconds[0] * 1e3, seconds[1] * 1e3);
+        print_against(name, &seconds);
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use cbor_pointer::front::{self, Beginning, Opened, Settings, Whole};
+use cbor_pointer::front::{self, Beginning, Opened, Settings, Source, Whole};
 use cbor_pointer::{Error, ErrorKind, Limit, Opener};
 
 use crate::args::Reading;
@@ -166,9 +166,13 @@ impl Input {
     }
 }
 
-/// The whole of a text input.
-pub(crate) fn read_text(path: Option<&Path>, max_record: Option<usize>) -> Result<String> {
+/// The whole of a text input, as `read` takes it.
+pub(crate) fn read_text<T>(
+    path: Option<&Path>,
+    max_record: Option<usize>,
+    read: impl FnOnce(Source, &Settings) -> io::Result<T>,
+) -> Result<T> {
     let settings = Settings { max_record, ..Settings::default() };
-    let text = source(path).and_then(|source| front::read_text(source, &settings));
+    let text = source(path).and_then(|source| read(source, &settings));
     text.map_err(|error| Label::of(path).io_error(error))
 }

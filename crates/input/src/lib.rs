@@ -28,7 +28,7 @@ pub use crate::form::{Form, Framing, forms, framings};
 pub use crate::inside::holds_input;
 pub use crate::intact::intact_part;
 pub use crate::locate::{Located, locate, offset_of_last_item, offset_of_records};
-pub use crate::open::{Opened, decompressed, open, read_text};
+pub use crate::open::{Notated, Opened, decompressed, open, read_notation, read_text};
 pub use crate::sample::Sampler;
 pub use crate::settings::{Notes, Settings};
 pub use crate::source::{Bytes, Source};

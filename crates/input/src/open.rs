@@ -1,12 +1,13 @@
 //! Putting the layers of one input together.
 
-use std::io;
+use std::io::{self, Seek};
 
 use cbor_pointer_wire::{Message, Setting};
 
 use crate::layers::{self, Peeled};
 use crate::refusal::past_the_end;
 use crate::settings::Context;
+use crate::text::json_lines::{self, BLOCK};
 use crate::{Bytes, Form, Settings, Source, compression, framing, inside, text};
 
 /// An input that gives binary CBOR, or a CAR file.
@@ -91,4 +92,35 @@ pub fn read_text(source: Source, settings: &Settings) -> io::Result<String> {
     let mut context = Context::new(settings, layers::unwrap);
     let bytes = decompress(source, &mut context)?.into_vec(&context)?;
     Ok(text::without_fence(bytes)?)
+}
+
+/// The whole of an input in diagnostic notation.
+pub enum Notated {
+    /// It was JSON. Each piece is the encoding of whole values.
+    Encoded(Vec<Vec<u8>>),
+    /// It is still to be parsed.
+    Text(String),
+}
+
+/// As [`read_text`], but JSON is encoded on `threads` threads. A file is then never held.
+pub fn read_notation(source: Source, settings: &Settings, threads: usize) -> io::Result<Notated> {
+    let mut context = Context::new(settings, layers::unwrap);
+    let bytes = match decompress(source, &mut context)?.into_bytes()? {
+        Bytes::File(mut file, size) if context.max_record.is_none() => {
+            let start = file.stream_position()?;
+            if let Some(pieces) = json_lines::encode(&file, BLOCK, threads) {
+                return Ok(Notated::Encoded(pieces));
+            }
+            file.seek(io::SeekFrom::Start(start))?;
+            Source::from(Bytes::File(file, size)).into_vec(&context)?
+        }
+        other => {
+            let bytes = Source::from(other).into_vec(&context)?;
+            if let Some(pieces) = json_lines::encode(&bytes[..], BLOCK, threads) {
+                return Ok(Notated::Encoded(pieces));
+            }
+            bytes
+        }
+    };
+    Ok(Notated::Text(text::without_fence(bytes)?))
 }

@@ -27,7 +27,7 @@ pub use json_path::{
     Expression, Function, Pattern, Segment, Selector, Slice, exact_time, is_json_path, is_singular,
     write_key,
 };
-pub use notation::{Items, Notation};
+pub use notation::{Items, JsonStop, Notation, encode_json};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
 pub use text_form::Syntax;
 

@@ -40,7 +40,9 @@ pub use outline::{Outline, OutlineSyntax};
 pub use readable::Wording;
 pub use route::{Root, Route};
 pub use text::{into_string, write_hex};
-pub use traversal::{Event, pointer_below, pointer_to, traverse, traverse_below};
+pub use traversal::{
+    Event, Offer, pointer_below, pointer_to, traverse, traverse_below, traverse_offering,
+};
 
 use cbor_pointer_wire::deeper;
 

@@ -50,6 +50,12 @@ impl Route {
         out.extend_from_slice(closing);
     }
 
+    /// Whether the pointer is explicit, unless it has a style or is long enough to come near a limit.
+    pub(crate) fn usual_form(&self) -> Option<bool> {
+        let is_short = self.explicit.len() < limits::POINTER_SIZE / 2;
+        (self.style == Style::default() && is_short).then_some(self.needs_explicit)
+    }
+
     pub(crate) fn mark(&self) -> Mark {
         Mark(self.implicit.len(), self.explicit.len(), self.needs_explicit)
     }

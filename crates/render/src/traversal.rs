@@ -41,7 +41,19 @@ pub fn traverse(data: &[u8], root: Root, style: Style, visit: &mut Visit<'_>) ->
     traverse_below(Route::new(style.bytes), data, root, style.embedded, visit)
 }
 
-/// The same for a part of a larger item, which `route` leads to.
+/// As [`traverse`], passing any outermost item that `offer` takes.
+pub fn traverse_offering<'v>(
+    data: &[u8],
+    root: Root,
+    style: Style,
+    offer: &mut Offer<'v>,
+    visit: &mut Visit<'v>,
+) -> Result<()> {
+    let (route, embedded) = (Route::new(style.bytes), style.embedded);
+    Traversal { route, embedded, joined: 0, offer: Some(offer), visit }.run(data, root)
+}
+
+/// As [`traverse`], for a part of a larger item, which `route` leads to.
 pub fn traverse_below(
     route: Route,
     data: &[u8],
@@ -49,11 +61,7 @@ pub fn traverse_below(
     embedded: bool,
     visit: &mut Visit<'_>,
 ) -> Result<()> {
-    let mut traversal = Traversal { route, embedded, joined: 0, visit };
-    match traversal.root(data, root) {
-        Err(End::Fault(fault)) => Err(fault),
-        _ => Ok(()),
-    }
+    Traversal { route, embedded, joined: 0, offer: None, visit }.run(data, root)
 }
 
 /// The pointer to the innermost item around `offset`, which may be where `data` is malformed.
@@ -66,7 +74,7 @@ pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
     let visit = &mut |_: &Route, event: Event, _: &[u8], _: Option<usize>| {
         if offset < event.end() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let mut traversal = Traversal { route, embedded: false, joined: 0, visit };
+    let mut traversal = Traversal { route, embedded: false, joined: 0, offer: None, visit };
     // However the traversal ends, its route stays where it stopped.
     let _ = traversal.root(data, Root::Document);
     let mut text = Vec::new();
@@ -75,6 +83,10 @@ pub fn pointer_below(route: Route, data: &[u8], offset: usize) -> String {
 }
 
 type Visit<'v> = dyn FnMut(&Route, Event, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
+
+/// May take a well-formed item whole, and then gives its size. It gets the way to the item, bytes
+/// that begin with it, and their offset.
+pub type Offer<'v> = dyn FnMut(&Route, &[u8], usize) -> ControlFlow<(), Option<usize>> + 'v;
 
 /// The end of what was passed, or why the traversal is over.
 type Passed = Result<usize, End>;
@@ -101,14 +113,30 @@ struct Traversal<'t, 'v> {
     embedded: bool,
     /// Bytes copied for chunked strings inside chunked strings.
     joined: usize,
+    offer: Option<&'t mut Offer<'v>>,
     visit: &'t mut Visit<'v>,
 }
 
 impl Traversal<'_, '_> {
+    fn run(mut self, data: &[u8], root: Root) -> Result<()> {
+        match self.root(data, root) {
+            Err(End::Fault(fault)) => Err(fault),
+            _ => Ok(()),
+        }
+    }
+
+    fn outermost(&mut self, buffer: Buffer<'_>, pos: usize) -> Passed {
+        match self.offer.as_mut().map(|offer| offer(&self.route, &buffer.data[pos..], pos)) {
+            Some(ControlFlow::Break(())) => Err(End::Stopped),
+            Some(ControlFlow::Continue(Some(size))) => Ok(pos + size),
+            Some(ControlFlow::Continue(None)) | None => self.item(buffer, pos, 0, false),
+        }
+    }
+
     fn root(&mut self, data: &[u8], root: Root) -> Passed {
         let buffer = Buffer { data, offset: Some(0) };
         match root {
-            Root::Document => self.item(buffer, 0, 0, false),
+            Root::Document => self.outermost(buffer, 0),
             _ => self.elements(buffer, 0, Children::UntilEnd, 0, root == Root::DeclaredSequence),
         }
     }
@@ -161,7 +189,10 @@ impl Traversal<'_, '_> {
         while children.more(buffer.data, &mut pos) {
             let name = if children == Children::UntilEnd { "TBD5" } else { "TBD2" };
             self.route.push_number(name, index, declared);
-            pos = self.item(buffer, pos, depth, false)?;
+            pos = match children {
+                Children::UntilEnd => self.outermost(buffer, pos)?,
+                _ => self.item(buffer, pos, depth, false)?,
+            };
             self.route.back_to(mark);
             index += 1;
         }
@@ -239,7 +270,7 @@ impl Traversal<'_, '_> {
 }
 
 /// Bignums count as leaves: they read better as numbers than as a tag step and bytes.
-fn has_children(data: &[u8], head: Head) -> bool {
+pub(crate) fn has_children(data: &[u8], head: Head) -> bool {
     let mut inside = head.end;
     match head.major {
         Major::Array | Major::Map => head.children().more(data, &mut inside),
@@ -253,7 +284,7 @@ fn has_children(data: &[u8], head: Head) -> bool {
 
 /// Whether `content` is one item with children, inside any number of byte strings.
 #[inline(never)]
-fn is_worth_opening(mut content: &[u8]) -> bool {
+pub(crate) fn is_worth_opening(mut content: &[u8]) -> bool {
     for _ in 0..=limits::NESTING {
         let (Ok(head), Ok(())) = (Head::read(content, 0), skip_document(content)) else {
             return false;

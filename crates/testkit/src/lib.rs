@@ -5,6 +5,7 @@
 
 pub mod files;
 pub mod generate;
+pub mod json;
 pub mod json_path;
 pub mod pointer;
 pub mod reference;

@@ -1,10 +1,11 @@
 //! Pointers to the parts of an item.
 
 use alloc::{format, vec::Vec};
-use core::ops::ControlFlow;
+use core::{cell::RefCell, ops::ControlFlow};
 
 use cbor_pointer_profile::Links;
-use cbor_pointer_render::{Event, Root, Route, Style, traverse};
+use cbor_pointer_render::quick::Listed;
+use cbor_pointer_render::{Event, Root, Route, Style, traverse, traverse_offering};
 use cbor_pointer_wire::{Fault, Tier, Walker, limits, skip_document};
 
 use crate::{ByteStrings, Cid, Error, ErrorKind, Item, Result};
@@ -45,9 +46,26 @@ pub enum PathRoot {
 pub fn paths(
     data: &[u8],
     root: PathRoot,
-    visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+    mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
 ) -> Result<u64> {
-    paths_as(data, root, None, visit)
+    paths_as(data, root, None, &mut visit)
+}
+
+/// Takes the leaves of a listing.
+pub(crate) trait Lister {
+    fn leaf(&mut self, pointer: &str, leaf: Item<'_>) -> ControlFlow<()>;
+
+    /// May take all the leaves of the item that some bytes begin with, unless their pointers have
+    /// more than so many bytes.
+    fn item(&mut self, _: &Route, _: &[u8], _: usize) -> ControlFlow<(), Option<Listed>> {
+        ControlFlow::Continue(None)
+    }
+}
+
+impl<F: FnMut(&str, Item<'_>) -> ControlFlow<()>> Lister for F {
+    fn leaf(&mut self, pointer: &str, leaf: Item<'_>) -> ControlFlow<()> {
+        self(pointer, leaf)
+    }
 }
 
 /// As [`paths`], with keys that are byte strings printed in this way.
@@ -55,7 +73,7 @@ pub(crate) fn paths_as(
     data: &[u8],
     root: PathRoot,
     bytes: Option<ByteStrings>,
-    mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+    lister: &mut impl Lister,
 ) -> Result<u64> {
     let root = match root {
         PathRoot::Document => Root::Document,
@@ -66,18 +84,31 @@ pub(crate) fn paths_as(
         Root::Document => skip_document(data).map_err(Error::cbor)?,
         _ => _ = Walker::new(Tier::best()).skip_rest(data, 0).map_err(Error::cbor)?,
     }
-    let mut text = PointerText::for_input(data, ALLOWANCE);
+    let shared = RefCell::new((PointerText::for_input(data, ALLOWANCE), lister));
     let mut unreachable = 0;
     let style = Style { embedded: true, bytes, ..Style::default() };
-    let traversed = traverse(data, root, style, &mut |route, event, buffer, base| match event {
-        Event::Leaf(leaf) => visit(text.of(route)?, Item::within(buffer, leaf, base)),
-        Event::Unreachable(_) => {
-            unreachable += 1;
-            ControlFlow::Continue(())
-        }
-        _ => ControlFlow::Continue(()),
-    });
-    text.finish(traversed, Some(0)).map(|()| unreachable)
+    let offer = &mut |route: &Route, data: &[u8], _| {
+        let (text, lister) = &mut *shared.borrow_mut();
+        text.offer(*lister, route, data)
+    };
+    let traversed = traverse_offering(
+        data,
+        root,
+        style,
+        offer,
+        &mut |route, event, buffer, base| match event {
+            Event::Leaf(leaf) => {
+                let (text, lister) = &mut *shared.borrow_mut();
+                lister.leaf(text.of(route)?, Item::within(buffer, leaf, base))
+            }
+            Event::Unreachable(_) => {
+                unreachable += 1;
+                ControlFlow::Continue(())
+            }
+            _ => ControlFlow::Continue(()),
+        },
+    );
+    shared.into_inner().0.finish(traversed, Some(0)).map(|()| unreachable)
 }
 
 impl Item<'_> {
@@ -132,6 +163,18 @@ impl PointerText {
             Ok(text) if self.total <= self.limit => ControlFlow::Continue(text),
             _ => ControlFlow::Break(()),
         }
+    }
+
+    /// Lets `lister` take the item that `data` begins with. Gives its size if it did.
+    pub(crate) fn offer(
+        &mut self,
+        lister: &mut impl Lister,
+        route: &Route,
+        data: &[u8],
+    ) -> ControlFlow<(), Option<usize>> {
+        let listed = lister.item(route, data, self.limit.saturating_sub(self.total))?;
+        self.total += listed.map_or(0, |listed| listed.pointer_text);
+        ControlFlow::Continue(listed.map(|listed| listed.size))
     }
 
     pub(crate) fn finish(self, traversed: Result<(), Fault>, base: Option<usize>) -> Result<()> {

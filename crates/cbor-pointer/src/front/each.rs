@@ -7,6 +7,7 @@ use cbor_pointer_render::quick::Output;
 
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
+use super::table::Located;
 use super::{Doubts, Host, Opened, Run, Sample, Selection, Table, doubts, remarks};
 use crate::{Batch, Profile, Query, Result, Scope};
 
@@ -131,7 +132,7 @@ impl Each<'_> {
             _ if batch.0.is_empty() => {}
             None => tally.results(batch.0.len(), out.size(), first_match),
             Some(table @ Table { located: Some(query), .. }) => {
-                out.with_vec(|text| write_located(table, query, text, tally, batch))
+                write_located(table, query, out, tally, batch)
             }
             Some(table) => table.write_rows(out, batch, tally),
         }
@@ -148,26 +149,27 @@ impl Each<'_> {
     }
 }
 
-/// Only the paths come from `query`. The rows have the matches, with their places in the input.
+/// The rows have the matches, with their places in the input. Where those do not tell the paths, `query` does.
 fn write_located(
     table: &Table,
     query: &Query,
-    text: &mut Vec<u8>,
+    out: &mut Output<'_>,
     tally: &mut Tally,
     batch: Batch<'_>,
 ) {
-    for row in batch.rows() {
-        let record = row.record();
-        let offset = record.offset().unwrap_or(0);
-        match row.get(0).map(|_| query.all_with_paths_in(record.encoded(), Scope::Document, offset))
-        {
-            Some(Ok(located)) => {
-                let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
-                table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
+    let mut quick = Located::new(table);
+    for (row, cells) in batch.rows().zip(batch.0.rows()) {
+        if cells.has_match() && !quick.write(out, &row, tally) {
+            let record = row.record();
+            let offset = record.offset().unwrap_or(0);
+            match query.all_with_paths_in(record.encoded(), Scope::Document, offset) {
+                Ok(located) => out.with_vec(|text| {
+                    let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
+                    table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
+                }),
+                Err(error) => tally.report((&error.offset_by(offset)).into()),
             }
-            Some(Err(error)) => tally.report((&error.offset_by(offset)).into()),
-            None => {}
         }
-        tally.results(1, text.len(), || row.get(0).map(|_| 0));
+        tally.results(1, out.size(), || cells.has_match().then_some(0));
     }
 }

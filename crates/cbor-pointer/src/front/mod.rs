@@ -24,8 +24,9 @@ mod table;
 mod values;
 
 pub use cbor_pointer_input::{
-    Beginning, Bytes, Opened, Settings, Source, Whole, decode_text, decompressed, forms, framings,
-    intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
+    Beginning, Bytes, Notated, Opened, Settings, Source, Whole, decode_text, decompressed, forms,
+    framings, intact_part, locate, looks_like_dag_json, offset_of_last_item, read_notation,
+    read_text,
 };
 pub use cbor_pointer_scan::printing::as_one_run;
 pub use cbor_pointer_wire::{BREAK, Head, Major, Message, Setting};

@@ -3,12 +3,16 @@
 use alloc::{format, vec::Vec};
 use core::ops::ControlFlow;
 
+use cbor_pointer_render::{Route, quick};
 use cbor_pointer_scan::Problem;
 use cbor_pointer_scan::document::LARGE;
 
 use super::{Host, Note, intact_part};
-use crate::convert::paths::paths_as;
+use crate::convert::paths::{Lister, paths_as};
 use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
+
+/// The lines of one item are held until it is done. Beyond this size they are written one by one.
+const MOST_TEXT: usize = 8 << 20;
 
 /// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
 pub struct Paths {
@@ -31,6 +35,7 @@ pub struct Listed {
 
 struct Listing<'h> {
     format: Format,
+    quick: quick::Leaves,
     text: Vec<u8>,
     unprintable: Option<Error>,
     host: &'h mut dyn Host,
@@ -49,8 +54,7 @@ impl Paths {
             data = crate::resolve(&data)?;
         }
         let mut listing = self.listing(host);
-        let listed =
-            paths_as(&data, root, self.bytes, |pointer, leaf| listing.line(pointer, &leaf));
+        let listed = paths_as(&data, root, self.bytes, &mut listing);
         let note =
             (root == PathRoot::DeclaredSequence).then_some(Note::Sequence { is_found_late: false });
         Ok(Listed { damage, ..listing.finish(listed, note)? })
@@ -64,8 +68,8 @@ impl Paths {
             let mut root = first_root;
             let mut unreachable = 0;
             for index in 0.. {
-                let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
-                let (left_out, flow) = reader.paths_of_next(root, index, self.bytes, line)?;
+                let (left_out, flow) =
+                    reader.paths_of_next(root, index, self.bytes, &mut listing)?;
                 unreachable += left_out;
                 let is_done = flow.is_break() || self.is_lazy;
                 if is_done || reader.0.is_at_end().map_err(Error::problem)? {
@@ -84,7 +88,13 @@ impl Paths {
 
     fn listing<'h>(&self, host: &'h mut dyn Host) -> Listing<'h> {
         let format = Format::DIAG.bytes_if(self.bytes);
-        Listing { format, text: Vec::new(), unprintable: None, host }
+        Listing {
+            format,
+            quick: quick::Leaves::default(),
+            text: Vec::new(),
+            unprintable: None,
+            host,
+        }
     }
 
     /// Leaves the items to list, of which the last may be what is intact of one. Gives their number.
@@ -128,8 +138,8 @@ impl Paths {
     }
 }
 
-impl Listing<'_> {
-    fn line(&mut self, pointer: &str, leaf: &Item<'_>) -> ControlFlow<()> {
+impl Lister for Listing<'_> {
+    fn leaf(&mut self, pointer: &str, leaf: Item<'_>) -> ControlFlow<()> {
         let text = &mut self.text;
         let start = text.len();
         text.extend_from_slice(pointer.as_bytes());
@@ -144,6 +154,19 @@ impl Listing<'_> {
         self.host.spill_if_full(text).map_or(ControlFlow::Break(()), ControlFlow::Continue)
     }
 
+    fn item(
+        &mut self,
+        route: &Route,
+        data: &[u8],
+        most: usize,
+    ) -> ControlFlow<(), Option<quick::Listed>> {
+        let listed = self.quick.write(&mut self.text, route, data, most.min(MOST_TEXT));
+        let spilled = self.host.spill_if_full(&mut self.text);
+        spilled.map_or(ControlFlow::Break(()), |()| ControlFlow::Continue(listed))
+    }
+}
+
+impl Listing<'_> {
     fn finish(self, unreachable: Result<u64>, note: Option<Note>) -> Result<Listed> {
         let _ = self.host.print(&self.text);
         if let count @ 1.. = unreachable? {

@@ -1,7 +1,7 @@
 //! One document out of a reader, in bounded memory.
 
 use alloc::{boxed::Box, vec::Vec};
-use core::{fmt, ops::ControlFlow};
+use core::{cell::RefCell, fmt, ops::ControlFlow};
 use std::io::{Read, Write};
 
 use cbor_pointer_render::{OutlineSyntax, Route};
@@ -10,7 +10,7 @@ use cbor_pointer_scan::document::{self, Document, Halt, Once, REFERENCES, Supply
 use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::{Extent, Root};
 
-use crate::convert::paths::PointerText;
+use crate::convert::paths::{Lister, PointerText};
 use crate::{ByteStrings, Error, Format, Item, PathRoot, Profile, Query, Result, Scope};
 
 /// Reads one document, of any size, once from its start to its end, and checks all of it.
@@ -88,8 +88,11 @@ impl<'r> DocumentReader<'r> {
     }
 
     /// As [`paths`](crate::paths), but leaves are visited before it is known that the rest is well-formed.
-    pub fn paths(mut self, visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>) -> Result<u64> {
-        let (unreachable, flow) = self.paths_of_next(PathRoot::Document, 0, None, visit)?;
+    pub fn paths(
+        mut self,
+        mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+    ) -> Result<u64> {
+        let (unreachable, flow) = self.paths_of_next(PathRoot::Document, 0, None, &mut visit)?;
         self.end(if flow.is_break() { Err(Halt::Stopped) } else { Ok(()) }).map(|()| unreachable)
     }
 
@@ -145,19 +148,26 @@ impl<'r> DocumentReader<'r> {
         root: PathRoot,
         index: u64,
         bytes: Option<ByteStrings>,
-        mut visit: impl FnMut(&str, Item<'_>) -> ControlFlow<()>,
+        lister: &mut impl Lister,
     ) -> Result<(u64, ControlFlow<()>)> {
         let mut route = Route::new(bytes);
         if root != PathRoot::Document {
             route.push_number("TBD5", index, root == PathRoot::DeclaredSequence);
         }
         let start = self.0.offset();
-        let mut text = PointerText::for_stream();
-        let listed = document::paths(&mut self.0, &route, &mut |route, leaf, offset| {
+        let shared = RefCell::new((PointerText::for_stream(), lister));
+        let offer = &mut |route: &Route, data: &[u8], offset: usize| {
+            let (text, lister) = &mut *shared.borrow_mut();
+            let size = text.offer(*lister, route, data)?;
+            size.into_iter().for_each(|size| text.reach(offset - start + size));
+            ControlFlow::Continue(size)
+        };
+        let listed = document::paths(&mut self.0, &route, offer, &mut |route, leaf, offset| {
+            let (text, lister) = &mut *shared.borrow_mut();
             text.reach(offset.map_or(0, |offset| offset - start) + leaf.len());
-            visit(text.of(route)?, Item::at(leaf, offset))
+            lister.leaf(text.of(route)?, Item::at(leaf, offset))
         });
-        text.finish(Ok(()), None)?;
+        shared.into_inner().0.finish(Ok(()), None)?;
         match listed {
             Ok(unreachable) => Ok((unreachable, ControlFlow::Continue(()))),
             Err(Halt::Stopped) => Ok((0, ControlFlow::Break(()))),

@@ -10,6 +10,7 @@ mod conditions;
 mod corpus;
 mod edits;
 mod encodings;
+mod json;
 mod limits;
 mod notation;
 mod pointers;

@@ -1,8 +1,10 @@
 //! `encode`.
 
-use std::path::PathBuf;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::thread;
 
-use cbor_pointer::front::looks_like_dag_json;
+use cbor_pointer::front::{self, Notated, looks_like_dag_json};
 use cbor_pointer::{Form, Profile};
 
 use super::check::plain_if;
@@ -33,20 +35,15 @@ pub(crate) fn encode(args: &Encode) -> Result {
     let path = args.file.as_deref();
     let reading = &args.reading;
     let is_whole = reading.offset == 0 && reading.frame.is_none() && reading.inside.is_empty();
-    let encoded = if reading.from == Form::Diag && is_whole && !reading.resolve {
-        let text = input::read_text(path, reading.max_record)?;
+    let pieces = if reading.from == Form::Diag && is_whole && !reading.resolve {
+        let pieces = from_notation(path, args)?;
         let label = Label::of(path);
-        let encoded = args.profile.map_or_else(
-            || cbor_pointer::from_notation(&text),
-            |profile| cbor_pointer::from_notation_in(&text, profile),
-        );
-        let encoded = encoded.map_err(|error| label.failure(worded(&error)))?;
-        if encoded.is_empty() {
+        if pieces.iter().all(Vec::is_empty) {
             label.note("the input is empty");
-        } else if looks_like_dag_json(&encoded) {
+        } else if looks_like_dag_json(&pieces) {
             label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
         }
-        encoded
+        pieces
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
         let data = plain_if(reading.resolve, data, &label)?;
@@ -54,8 +51,27 @@ pub(crate) fn encode(args: &Encode) -> Result {
             Some(profile) => cbor_pointer::canonicalize(&data, profile),
             None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
         };
-        encoded.map_err(|error| label.error(error))?
+        vec![encoded.map_err(|error| label.error(error))?]
     };
-    destination.write(&[], &encoded)?;
-    Ok(Status::Success)
+    let mut writer = destination.open()?;
+    pieces.iter().try_for_each(|piece| writer.write(piece))?;
+    writer.finish(Ok(Status::Success))
+}
+
+/// The encoding of a text, in pieces of whole items.
+fn from_notation(path: Option<&Path>, args: &Encode) -> Result<Vec<Vec<u8>>> {
+    let max_record = args.reading.max_record;
+    let encoded = if let Some(profile) = args.profile {
+        // What the profile refuses is shown in the text, so that is kept.
+        let text = input::read_text(path, max_record, front::read_text)?;
+        cbor_pointer::from_notation_in(&text, profile)
+    } else {
+        let threads = thread::available_parallelism().map_or(1, NonZero::get);
+        let read = |source, settings: &_| front::read_notation(source, settings, threads);
+        match input::read_text(path, max_record, read)? {
+            Notated::Encoded(pieces) => return Ok(pieces),
+            Notated::Text(text) => cbor_pointer::from_notation(&text),
+        }
+    };
+    Ok(vec![encoded.map_err(|error| Label::of(path).failure(worded(&error)))?])
 }

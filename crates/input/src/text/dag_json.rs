@@ -1,7 +1,7 @@
 //! DAG-JSON: JSON in which maps of the one key "/" stand for links and bytes.
 
 use cbor_pointer_parse::{Items, Notation, SyntaxError};
-use cbor_pointer_scan::Unreadable;
+use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Cid, Head, Major, write_string};
 
 use super::{base64, notation};
@@ -10,6 +10,12 @@ use crate::car;
 const SLASH: &[u8] = b"\x61/";
 const BYTES: &[u8] = b"\x65bytes";
 
+pub(super) const READ: notation::Read = notation::Read { worded: read, tried: try_read };
+
+fn try_read(text: &str) -> Result<Vec<u8>, Flaw> {
+    rewrite(&notation::try_read(text)?).map_err(|_| Flaw::Notation)
+}
+
 pub(super) fn read(text: &str) -> Result<Vec<u8>, Unreadable> {
     rewrite(&notation::read(text)?).map_err(|(offset, message)| {
         let span = Notation::new(text, Items::Sequence).locate(offset);
@@ -17,10 +23,11 @@ pub(super) fn read(text: &str) -> Result<Vec<u8>, Unreadable> {
     })
 }
 
-/// Whether items that came from JSON hold links or bytes as DAG-JSON writes them.
-pub fn looks_like_dag_json(items: &[u8]) -> bool {
-    memchr::memmem::find(items, b"\xa1\x61/").is_some()
-        && rewrite(items).is_ok_and(|rewritten| rewritten != items)
+/// Whether pieces of whole items that came from JSON hold links or bytes as DAG-JSON writes them.
+pub fn looks_like_dag_json(pieces: &[Vec<u8>]) -> bool {
+    let changes = |any, items: &Vec<u8>| rewrite(items).map(|rewritten| any || rewritten != *items);
+    pieces.iter().any(|items| memchr::memmem::find(items, b"\xa1\x61/").is_some())
+        && pieces.iter().try_fold(false, changes) == Ok(true)
 }
 
 /// The map at `pos` if its first key is `key`, and the head of that key's value.

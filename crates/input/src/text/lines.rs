@@ -35,8 +35,8 @@ impl Lines {
         let reader: Box<dyn LineReader> = match spelling {
             Spelling::Hex => Box::<hex::Hex>::default(),
             Spelling::Base64 => Box::<base64::Base64>::default(),
-            Spelling::DagJson => Box::new(Stream::new(dag_json::read, false)),
-            _ => Box::new(Stream::new(notation::read, is_guess)),
+            Spelling::DagJson => Box::new(Stream::new(dag_json::READ, false)),
+            _ => Box::new(Stream::new(notation::READ, is_guess)),
         };
         Self { spelling, reader, context: context.clone(), partial: Vec::new(), next: 1 }
     }
@@ -90,8 +90,8 @@ impl Decoder for Lines {
         Some(Arc::new(move |block| {
             let lines = &block[middle(block)?];
             let bytes = match spelling {
-                Spelling::Notation => read_lines(lines, notation::read).ok(),
-                Spelling::DagJson => read_lines(lines, dag_json::read).ok(),
+                Spelling::Notation => read_lines(lines, notation::READ).ok(),
+                Spelling::DagJson => read_lines(lines, dag_json::READ).ok(),
                 _ => items_in(lines, spelling),
             }?;
             Some(Ahead { piece: Piece { bytes, frames: Vec::new() }, lines: count_breaks(lines) })

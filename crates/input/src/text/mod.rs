@@ -11,6 +11,7 @@ mod dump;
 mod escapes;
 mod fence;
 mod hex;
+pub(crate) mod json_lines;
 mod lines;
 mod notation;
 mod notation_stream;

@@ -18,8 +18,8 @@ fn without_leading_comma(text: &str) -> &str {
 
 /// Reads lines from the middle of a text, and says only what kind of fault they have.
 pub(super) fn read_lines(lines: &[u8], read: Read) -> Result<Vec<u8>, Flaw> {
-    let text = str::from_utf8(lines).map_err(|_| Flaw::Malformed)?;
-    read(without_leading_comma(text)).map_err(|refusal| refusal.flaw)
+    let text = simdutf8::basic::from_utf8(lines).map_err(|_| Flaw::Malformed)?;
+    (read.tried)(without_leading_comma(text))
 }
 
 /// Decodes whole lines at a time, holding back those of an item that is not finished.
@@ -59,9 +59,9 @@ impl Stream {
         let mut end = 0;
         let mut decoded = Vec::new();
         let mut budget = 4 * self.text.len();
-        for line in self.text.split_inclusive(|&byte| byte == b'\n') {
-            let may_finish = start == end || matches!(line[0], b']' | b'}');
-            end += line.len();
+        for line_break in memchr::memchr_iter(b'\n', &self.text) {
+            let may_finish = start == end || matches!(self.text[end], b']' | b'}');
+            end = line_break + 1;
             if may_finish {
                 let Some(left) = budget.checked_sub(end - start) else { break };
                 budget = left;
@@ -88,14 +88,14 @@ impl Stream {
     /// Reads what is held, with an error that has the right line in it.
     fn read_held(&mut self) -> Result<Vec<u8>, Unreadable> {
         let held = std::mem::take(&mut self.text);
-        let text = str::from_utf8(&held)
+        let text = simdutf8::compat::from_utf8(&held)
             .map_err(|error| not_utf8(self.bytes_before + error.valid_up_to()))?;
         let text = if self.lines_before > 0 { without_leading_comma(text) } else { text };
-        (self.read)(text).or_else(|_| {
+        (self.read.worded)(text).or_else(|_| {
             let listed = self.is_in_doubt.then(|| byte_list::read(text).ok()?.if_plain()).flatten();
             self.is_in_doubt = false;
             // Empty lines stand in for those already decoded.
-            listed.map_or_else(|| (self.read)(&("\n".repeat(self.lines_before) + text)), Ok)
+            listed.map_or_else(|| (self.read.worded)(&("\n".repeat(self.lines_before) + text)), Ok)
         })
     }
 }
@@ -117,7 +117,8 @@ impl LineReader for Stream {
         let (size, items) =
             whole.map_or_else(|_| self.finished_items(), |items| (self.text.len(), items));
         self.give(items, out);
-        self.lines_before += self.text.drain(..size).filter(|&byte| byte == b'\n').count();
+        self.lines_before += memchr::memchr_iter(b'\n', &self.text[..size]).count();
+        self.text.drain(..size);
         self.bytes_before += size;
         self.unfinished = self.text.len();
         self.may_be_bytes = is_wrong && self.is_in_doubt && !self.text.contains(&b'"');

@@ -1,6 +1,7 @@
 //! Diagnostic notation (RFC 8949 section 8, RFC 8610 appendix G, CBOR/c-42 section 2.3.3).
 
 mod assembler;
+mod json;
 mod lexer;
 mod number;
 mod string;
@@ -11,9 +12,10 @@ use core::ops::Range;
 
 use cbor_pointer_wire::limits;
 
+pub use self::json::{JsonStop, encode_json};
 pub(crate) use self::lexer::Lexer;
 use self::{assembler::Assembler, structure::Parser};
-use crate::{CodePoints, Parsed};
+use crate::{Cause, CodePoints, Parsed};
 
 /// How many items a text holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,26 @@ impl<'a> Notation<'a> {
 
     /// The CBOR that the text spells, in the preferred encoding unless it says otherwise.
     pub fn encode(self) -> Parsed<Vec<u8>> {
+        self.encode_as_json().or_else(|_| self.encode_by_definition())
+    }
+
+    /// As [`Self::encode`], telling only what kind of fault there is.
+    pub fn try_encode(self) -> Result<Vec<u8>, Cause> {
+        self.encode_as_json().or_else(|stop| match stop {
+            JsonStop::Unfinished => Err(Cause::Unfinished),
+            JsonStop::Declined => {
+                self.encode_prefix().map(|(bytes, _)| bytes).map_err(|error| error.cause())
+            }
+        })
+    }
+
+    fn encode_as_json(self) -> Result<Vec<u8>, JsonStop> {
+        let is_data = self.items == Items::Sequence && self.nesting == limits::NESTING;
+        if is_data { encode_json(self.text) } else { Err(JsonStop::Declined) }
+    }
+
+    /// As [`Self::encode`], without the loop for JSON.
+    pub fn encode_by_definition(self) -> Parsed<Vec<u8>> {
         self.encode_prefix().map(|(bytes, _)| bytes).map_err(|error| error.within(self.text))
     }
 

@@ -6,9 +6,11 @@
 
 mod item;
 mod leaf;
+mod leaves;
 mod number;
 mod output;
 mod text;
 
 pub use self::item::{Syntax, write};
+pub use self::leaves::{Leaves, Listed};
 pub use self::output::{Output, Piece};

@@ -22,6 +22,20 @@ impl<'v> Output<'v> {
         Self { len: home.len(), bytes: core::mem::take(home), step: FIRST_STEP, home }
     }
 
+    /// As [`Self::new`], for a use that will write several lines.
+    #[inline]
+    pub(super) fn for_lines(home: &'v mut Vec<u8>) -> Self {
+        let mut output = Self::new(home);
+        output.step = 16 * FIRST_STEP;
+        output
+    }
+
+    /// The bytes from `start` on.
+    #[inline(always)]
+    pub(super) fn since(&self, start: usize) -> &[u8] {
+        &self.bytes[start..self.len]
+    }
+
     /// How many bytes there are.
     #[inline(always)]
     pub fn size(&self) -> usize {
@@ -122,6 +136,11 @@ impl Piece {
     #[inline(always)]
     pub(super) fn short(&self) -> Option<(&[u8; 16], usize)> {
         (self.bytes.len() <= self.short.len()).then_some((&self.short, self.bytes.len()))
+    }
+
+    #[inline(always)]
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len()
     }
 
     /// These parts, joined.

@@ -1,11 +1,13 @@
 //! The quick writers give exactly the text and the errors of the plain ones.
 
 mod compare;
+mod leaves;
 
 use cbor_pointer_testkit::for_seeds;
 use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, similar_records, string};
 use cbor_pointer_testkit::tree::decode;
 use compare::assert_writers_agree;
+use leaves::assert_listings_agree;
 
 /// Alone, and before bytes that would need escaping or are no text.
 fn assert_agree_anywhere(item: &[u8]) {
@@ -94,6 +96,51 @@ fn nesting_around_the_limits() {
             for innermost in [0x00, 0x80, 0xa0] {
                 assert_writers_agree(&[opening.repeat(depth), vec![innermost]].concat(), &[0; 40]);
             }
+        }
+    }
+}
+
+#[test]
+fn leaves_of_random_items() {
+    let mut taken = 0;
+    for_seeds(4000, |rng| {
+        let mut item = if rng.bool() {
+            Generator::new(rng).item(4)
+        } else {
+            similar_records(rng, 1).remove(0)
+        };
+        let after = &[rng.u8(..); 130][..[0, 3, 130][rng.usize(..3)]];
+        taken += usize::from(assert_listings_agree(&item, after) && item.len() > 20);
+        damage(rng, &mut item);
+        if decode(&item).is_ok() {
+            assert_listings_agree(&item, after);
+        }
+    });
+    assert!(taken > 1000, "{taken}");
+}
+
+#[test]
+fn leaves_of_a_map_of_any_size_are_listed_unless_a_key_repeats() {
+    for_seeds(600, |rng| {
+        let (count, width) = (rng.usize(2..70), rng.usize(..40));
+        let key = |number: usize| string(3, format!("{number:width$}").as_bytes());
+        let mut keys: Vec<_> = (0..count).map(key).collect();
+        let is_repeated = rng.bool();
+        if is_repeated {
+            let later = rng.usize(1..count);
+            keys[later] = key(rng.usize(..later));
+        }
+        let map = [shortest_head(5, count as u64), keys.join(&0xf6), vec![0xf6]].concat();
+        assert_eq!(assert_listings_agree(&map, &[]), !is_repeated);
+    });
+}
+
+#[test]
+fn leaves_at_any_depth() {
+    for depth in (0..200).chain([1024, 1025]) {
+        for opening in [&b"\x81"[..], b"\xa1\x61a", b"\xc6"] {
+            let is_taken = assert_listings_agree(&[opening.repeat(depth), vec![0]].concat(), &[]);
+            assert!(is_taken || depth > 40);
         }
     }
 }

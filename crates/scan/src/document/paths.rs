@@ -1,10 +1,10 @@
 //! The pointer to every leaf of a large item.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 use core::ops::ControlFlow;
 
 use cbor_pointer_profile::KeySet;
-use cbor_pointer_render::{Event, Root, Route, traverse_below};
+use cbor_pointer_render::{Event, Offer, Root, Route, traverse_below};
 
 use super::check::KEYS;
 use super::{Document, Halt, Halting, Part, Parts, Supply};
@@ -13,17 +13,19 @@ use crate::Problem;
 /// Takes a leaf: the way to it, its bytes, and their offset unless they were joined from chunks.
 pub type Visit<'v> = dyn FnMut(&Route, &[u8], Option<usize>) -> ControlFlow<()> + 'v;
 
-/// Visits the leaves of the item at the cursor, which `root` leads to. Gives how many values no pointer selects.
+/// Visits the leaves of the item at the cursor, which `root` leads to, but for the small parts that
+/// `offer` takes. Gives how many values no pointer selects.
 pub fn paths<S: Supply + ?Sized>(
     document: &mut Document<S>,
     root: &Route,
+    offer: &mut Offer<'_>,
     visit: &mut Visit<'_>,
 ) -> Halting<u64> {
     let mut parts = Parts::default();
     let mut open = Vec::<KeySet>::new();
     let mut unreachable = 0;
     while let Some(part) = parts.next(document)? {
-        let mut route = root.clone();
+        let mut route = Cow::Borrowed(root);
         match (part, open.last_mut()) {
             (Part::Open(_), _) => open.push(KeySet::default()),
             (Part::Key(_), Some(keys)) if keys.size() > document.limit => {
@@ -32,14 +34,19 @@ pub fn paths<S: Supply + ?Sized>(
             (Part::Key(size), Some(keys)) => {
                 let key = &document.ahead()[..size];
                 let is_new = keys.insert(key).map_err(|fault| document.placed(fault))?;
-                if !(is_new && parts.extend(&mut route) && route.push_key(key)) {
+                if !(is_new && parts.extend(route.to_mut()) && route.to_mut().push_key(key)) {
                     unreachable += 1;
                     parts.skip_value(document)?;
                 }
             }
-            (Part::Item(size), _) => {
-                parts.extend(&mut route);
-                unreachable += leaves(route, &document.ahead()[..size], document.offset(), visit)?;
+            (Part::Item(size), around) => {
+                if around.is_some() {
+                    parts.extend(route.to_mut());
+                }
+                let (ahead, offset) = (document.ahead(), document.offset());
+                if offer(&route, ahead, offset).continue_value().ok_or(Halt::Stopped)?.is_none() {
+                    unreachable += leaves(route.into_owned(), &ahead[..size], offset, visit)?;
+                }
             }
             _ => _ = open.pop(),
         }

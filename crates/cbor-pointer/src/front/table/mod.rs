@@ -1,6 +1,8 @@
 //! Lines of answers, in any format.
 
 mod layout;
+mod located;
+mod locator;
 mod plain;
 pub mod printers;
 mod quick;
@@ -11,6 +13,8 @@ use cbor_pointer_render::quick::{Output, Syntax};
 use cbor_pointer_render::{OutlineSyntax, is_misread};
 
 use self::layout::{Layout, Line, Names};
+pub(super) use self::located::Located;
+use self::located::QuickPaths;
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
 use self::quick::QuickLine;
@@ -59,6 +63,7 @@ pub struct Table {
     pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
+    quick_paths: QuickPaths,
 }
 
 struct Field {
@@ -126,8 +131,16 @@ impl Table {
             has_line_for_each,
             drops_unsupported: false,
             located,
+            quick_paths: QuickPaths::Neither,
         };
         if with_paths {
+            table.quick_paths = match table.layout.quick {
+                _ if set.plan.0.rewrites() => QuickPaths::Neither,
+                Some(syntax) if !readable && bytes.is_none() && !with_cid => {
+                    QuickPaths::PathsAndValues(syntax)
+                }
+                _ => QuickPaths::Paths,
+            };
             table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
             table.layout =
                 Layout { ending: b"\n", around: [b"", b""], quick: None, ..table.layout };
@@ -143,6 +156,7 @@ impl Table {
         if indented || embedded {
             self.pen.format = self.pen.format.pretty().indented(indented).embedded(embedded);
             self.quick = None;
+            self.quick_paths = QuickPaths::Neither;
         }
     }
 

@@ -63,7 +63,7 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
     pub(in crate::front) fn write_lines<'a>(
         &self,
         out: &mut Vec<u8>,
-        matches: impl Iterator<Item = (String, Item<'a>)>,
+        matches: impl Iterator<Item = (impl AsRef<[u8]>, Item<'a>)>,
         cid: Option<&Cid<'_>>,
         mut report: impl FnMut(Message),
     ) {
@@ -71,7 +71,7 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             if let Err(problem) = make_room(out, &item) {
                 return report(problem);
             }
-            put(out, path.as_bytes());
+            put(out, path.as_ref());
             self.write_line(out, |_| iter::once(item.clone()), cid, &mut report);
         }
     }
