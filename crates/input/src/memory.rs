@@ -51,6 +51,18 @@ pub(crate) fn append(buffer: &mut Vec<u8>, bytes: &[u8], limit: usize) -> io::Re
     Ok(())
 }
 
+/// Appends `back`, in its own allocation if it is the longer. A second large one for each block would
+/// have its pages faulted in again and again.
+pub(crate) fn join(front: &mut Vec<u8>, mut back: Vec<u8>) -> Result<(), Unreadable> {
+    if back.len() <= front.len() {
+        return reserve(front, back.len()).map(|()| front.extend(back));
+    }
+    reserve(&mut back, front.len())?;
+    back.splice(..0, front.iter().copied());
+    *front = back;
+    Ok(())
+}
+
 /// Moves the first `size` bytes of `held` to the end of `out`, without a copy if that is empty.
 pub(crate) fn hand_over(held: &mut Vec<u8>, size: usize, out: &mut Vec<u8>) {
     if size > 0 && out.is_empty() {

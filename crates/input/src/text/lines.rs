@@ -110,7 +110,7 @@ impl Decoder for Lines {
             Some(Ahead { piece, lines }) => {
                 self.reader.pass(middle.len());
                 self.next += lines;
-                memory::append(&mut out.bytes, &piece.bytes, usize::MAX)
+                Ok(memory::join(&mut out.bytes, piece.bytes)?)
             }
             None => self.take(&block[middle], &mut out.bytes),
         }

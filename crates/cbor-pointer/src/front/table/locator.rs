@@ -137,7 +137,9 @@ impl Level {
 #[inline(always)]
 fn push_key(path: &mut Vec<u8>, data: &[u8], key: Range<usize>) -> Option<()> {
     if let Some([0x60..0x78, block @ ..]) = window::<33>(data, key.start) {
-        let [low, high] = [0, 1].map(|half| unprintable_or(&block.as_chunks().0[half], *b"'\\"));
+        let (halves, special) = (block.as_chunks().0, *b"'\\");
+        let (low, high) =
+            (unprintable_or(&halves[0], special), unprintable_or(&halves[1], special));
         let length = key.len() - 1;
         if (u32::from(low) | u32::from(high) << 16).trailing_zeros() as usize >= length {
             path.push(b'\'');

@@ -37,7 +37,8 @@ pub(super) fn write(reader: &mut Reader<'_>, out: &mut Writer<'_>) -> Option<()>
 /// How many bytes at the front of `block` surely stand for themselves.
 #[inline(always)]
 fn plain_prefix(block: &[u8; BLOCK]) -> usize {
-    let [low, high] = [0, 1].map(|half| control_or(&block.as_chunks().0[half], [b'"', b'\\']));
+    let (halves, special) = (block.as_chunks().0, *b"\"\\");
+    let (low, high) = (control_or(&halves[0], special), control_or(&halves[1], special));
     (u64::from(low) | u64::from(high) << 16 | 1 << BLOCK).trailing_zeros() as usize
 }
 

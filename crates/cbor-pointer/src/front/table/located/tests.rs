@@ -44,7 +44,7 @@ impl Host for Transcript {
 }
 
 fn selection(query: &str, options: Options) -> Selection {
-    Selection::new(vec![Pointer::parse(query).unwrap().into()], Vec::new(), options)
+    Selection::new(vec![Pointer::new(query).unwrap().into()], Vec::new(), options)
 }
 
 fn table(selection: &Selection, printer: &'static dyn Printer) -> Table {
