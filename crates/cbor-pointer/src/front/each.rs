@@ -1,6 +1,6 @@
 //! A line for each record that passes.
 
-use alloc::{string::ToString, vec::Vec};
+use alloc::{borrow::Cow, string::ToString, vec::Vec};
 use core::{iter, mem};
 
 use cbor_pointer_render::quick::Output;
@@ -159,12 +159,21 @@ fn write_located(
 ) {
     let mut quick = Located::new(table);
     for (row, cells) in batch.rows().zip(batch.0.rows()) {
-        if cells.has_match() && !quick.write(out, &row, tally) {
+        let is_located = quick.locate(&row).is_some();
+        if cells.has_match() && !(is_located && quick.write(out, &row)) {
             let record = row.record();
             let offset = record.offset().unwrap_or(0);
-            match query.all_with_paths_in(record.encoded(), Scope::Document, offset) {
-                Ok(located) => out.with_vec(|text| {
-                    let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
+            let paths = match is_located {
+                true => Ok(quick.paths()),
+                false => {
+                    query.all_with_paths_in(record.encoded(), Scope::Document, offset).map(|all| {
+                        all.into_iter().map(|(path, _)| Cow::Owned(path.into_bytes())).collect()
+                    })
+                }
+            };
+            match paths {
+                Ok(paths) => out.with_vec(|text| {
+                    let matches = paths.into_iter().zip(row.all(0));
                     table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
                 }),
                 Err(error) => tally.report((&error.offset_by(offset)).into()),

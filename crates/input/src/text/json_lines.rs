@@ -103,8 +103,12 @@ pub(crate) fn encode(
 
 #[cfg(test)]
 mod tests {
+    use std::io::{Seek, SeekFrom, Write};
+
     use cbor_pointer_parse::{Items, Notation};
     use cbor_pointer_testkit::{for_seeds, json};
+
+    use crate::{Bytes, Notated, Settings, read_notation};
 
     #[test]
     fn blocks_of_any_size_on_any_threads_give_the_encoding_of_the_whole_text() {
@@ -123,5 +127,21 @@ mod tests {
             divided += usize::from(pieces.len() > 2);
         });
         assert!(divided > 100, "{divided}");
+    }
+
+    #[test]
+    fn a_file_that_ends_in_other_notation_is_read_again_from_where_it_stood() {
+        let lines = "[1]\n".repeat(super::BLOCK);
+        let read = |text: &str| {
+            let mut file = tempfile::tempfile().unwrap();
+            write!(file, "past{text}").unwrap();
+            file.seek(SeekFrom::Start(4)).unwrap();
+            let source = Bytes::File(file, text.len() as u64).into();
+            read_notation(source, &Settings::default(), 2).unwrap()
+        };
+        let wanted = [0x81, 0x01].repeat(super::BLOCK);
+        assert!(matches!(read(&lines), Notated::Encoded(pieces) if pieces.concat() == wanted));
+        let notation = lines + "h'00'";
+        assert!(matches!(read(&notation), Notated::Text(text) if text == notation));
     }
 }

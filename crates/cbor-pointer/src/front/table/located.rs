@@ -1,32 +1,21 @@
 //! Lines of matches after their normalized paths, without running the query again.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 use core::iter;
 
-use cbor_pointer_render::quick::{self, Output, Piece, Syntax};
+use cbor_pointer_render::quick::{self, Output, Piece};
 use cbor_pointer_vm::{Found, RECORD, column};
 use cbor_pointer_wire::limits;
 
 use super::Table;
 use super::locator::Locator;
+use super::quick::{MOST_TEXT, QuickLine};
 use crate::Row;
-use crate::front::run::Tally;
 
 /// In a larger record, a query that tracks its nodes may meet the limit on their number.
 const LARGEST_RECORD: usize = limits::NODES / 4;
-/// For more than this, the plain writers look after memory.
-const MOST_TEXT: usize = 32 << 20;
 
-/// What the quick writers can do for a table with paths.
-#[derive(Clone, Copy)]
-pub(super) enum QuickPaths {
-    /// Nothing: there are no paths, or the rows do not tell where the matches are.
-    Neither,
-    Paths,
-    PathsAndValues(Syntax),
-}
-
-/// Writes the lines of one row after another.
+/// Finds the paths in one row after another.
 pub(in crate::front) struct Located<'t> {
     table: &'t Table,
     locator: Locator,
@@ -40,35 +29,11 @@ impl<'t> Located<'t> {
         Self { table, locator: Locator::new(), paths: Vec::new(), matches: Vec::new() }
     }
 
-    /// Appends the lines of `row`, unless its paths take the query itself. Says whether it did.
+    /// Finds the paths of the matches in `row`, unless only the query can tell them, or they or the
+    /// matches would draw on the limits of the run.
     #[inline]
-    pub(in crate::front) fn write(
-        &mut self,
-        out: &mut Output<'_>,
-        row: &Row<'_>,
-        tally: &mut Tally,
-    ) -> bool {
-        let syntax = match self.table.quick_paths {
-            QuickPaths::Neither => return false,
-            QuickPaths::Paths => None,
-            QuickPaths::PathsAndValues(syntax) => Some(syntax),
-        };
-        if self.locate(row).is_none() {
-            return false;
-        }
-        let start = out.size();
-        if syntax.and_then(|syntax| self.write_quickly(out, row.0.data, syntax)).is_none() {
-            out.truncate(start);
-            let matches = self.located().map(|(path, _)| path).zip(row.all(0));
-            let report = |problem| tally.report(problem);
-            out.with_vec(|text| self.table.plain().write_lines(text, matches, None, report));
-        }
-        true
-    }
-
-    /// Finds the paths, unless they or the matches would draw on the limits of the run.
-    #[inline]
-    fn locate(&mut self, row: &Row<'_>) -> Option<()> {
+    pub(in crate::front) fn locate(&mut self, row: &Row<'_>) -> Option<()> {
+        self.table.has_matches_in_place.then_some(())?;
         let row = row.0;
         let record = row.cells[RECORD].range().filter(|record| record.len() <= LARGEST_RECORD)?;
         let share = record.len() * limits::RUN_MATCH_RATIO as usize;
@@ -105,16 +70,27 @@ impl<'t> Located<'t> {
         starts.zip(&self.matches).map(|(start, &(end, pos))| (&self.paths[start..end], pos))
     }
 
+    /// The paths that were found last.
+    pub(in crate::front) fn paths(&self) -> Vec<Cow<'_, [u8]>> {
+        self.located().map(|(path, _)| path.into()).collect()
+    }
+
+    /// Appends the lines of the row that was located last, if the quick writers can. Says whether they did.
     #[inline]
-    fn write_quickly(&self, out: &mut Output<'_>, data: &[u8], syntax: Syntax) -> Option<()> {
-        for (path, pos) in self.located() {
+    pub(in crate::front) fn write(&self, out: &mut Output<'_>, row: &Row<'_>) -> bool {
+        let Some(QuickLine { syntax, .. }) = self.table.quick else { return false };
+        let start = out.size();
+        let is_written = self.located().all(|(path, pos)| {
             out.extend(path);
             out.put(b"\t", 1);
-            quick::write(out, &Piece::EMPTY, data, pos, syntax).ok()?;
+            let written = quick::write(out, &Piece::EMPTY, row.0.data, pos, syntax);
             out.put(b"\n", 1);
-            (out.size() < MOST_TEXT).then_some(())?;
+            written.is_ok() && out.size() < MOST_TEXT
+        });
+        if !is_written {
+            out.truncate(start);
         }
-        Some(())
+        is_written
     }
 }
 

@@ -14,7 +14,6 @@ use cbor_pointer_render::{OutlineSyntax, is_misread};
 
 use self::layout::{Layout, Line, Names};
 pub(super) use self::located::Located;
-use self::located::QuickPaths;
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
 use self::quick::QuickLine;
@@ -63,7 +62,8 @@ pub struct Table {
     pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
-    quick_paths: QuickPaths,
+    /// Whether the rows hold each match where it stands in its record.
+    has_matches_in_place: bool,
 }
 
 struct Field {
@@ -131,19 +131,11 @@ impl Table {
             has_line_for_each,
             drops_unsupported: false,
             located,
-            quick_paths: QuickPaths::Neither,
+            has_matches_in_place: !set.plan.0.rewrites(),
         };
         if with_paths {
-            table.quick_paths = match table.layout.quick {
-                _ if set.plan.0.rewrites() => QuickPaths::Neither,
-                Some(syntax) if !readable && bytes.is_none() && !with_cid => {
-                    QuickPaths::PathsAndValues(syntax)
-                }
-                _ => QuickPaths::Paths,
-            };
             table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
-            table.layout =
-                Layout { ending: b"\n", around: [b"", b""], quick: None, ..table.layout };
+            table.layout = Layout { ending: b"\n", around: [b"", b""], ..table.layout };
             table.header.clear();
         }
         table.layout.quick.take_if(|_| readable);
@@ -156,7 +148,6 @@ impl Table {
         if indented || embedded {
             self.pen.format = self.pen.format.pretty().indented(indented).embedded(embedded);
             self.quick = None;
-            self.quick_paths = QuickPaths::Neither;
         }
     }
 
@@ -218,7 +209,9 @@ impl Table {
         lines: &[u8],
         mut answers: impl Iterator<Item = Item<'a>>,
     ) -> bool {
-        let Some(Syntax::Cell(cell)) = self.layout.quick else { return false };
+        let (Some(Syntax::Cell(cell)), None) = (self.layout.quick, &self.located) else {
+            return false;
+        };
         let has_blank_line = cell.tabs
             && self.fields.len() == 1
             && (lines.starts_with(b"\n") || memchr::memmem::find(lines, b"\n\n").is_some());

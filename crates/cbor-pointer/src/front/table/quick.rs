@@ -10,6 +10,9 @@ use cbor_pointer_vm::{Cell, Found, column, matches};
 
 use super::layout::Layout;
 
+/// For more than this, the plain writers look after memory.
+pub(super) const MOST_TEXT: usize = 32 << 20;
+
 struct Field {
     /// The place of its cell in a row.
     column: usize,
@@ -23,7 +26,7 @@ struct Field {
 }
 
 pub(super) struct QuickLine {
-    syntax: Syntax,
+    pub(super) syntax: Syntax,
     fields: Vec<Field>,
     after_match: Piece,
     ending: Piece,
@@ -174,9 +177,6 @@ fn write_list(
     data: &[u8],
     syntax: Syntax,
 ) -> bool {
-    /// For more than this, the plain writers look after memory.
-    const MOST_TEXT: usize = 32 << 20;
-
     let nothing = Piece::EMPTY;
     let mut before = &nothing;
     for found in list {

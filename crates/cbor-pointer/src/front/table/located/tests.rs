@@ -9,7 +9,7 @@ use cbor_pointer_testkit::references::with_references;
 use cbor_pointer_testkit::tree::decode;
 use cbor_pointer_testkit::{for_seeds, hex};
 
-use super::{Located, QuickPaths};
+use super::Located;
 use crate::front::printers::{self, Printer};
 use crate::front::{Bytes, Each, Host, Note, Opened, Printing, Run, Selection, Table};
 use crate::{Options, Pointer, Scope, from_notation};
@@ -71,7 +71,7 @@ fn compare(
     data: &[u8],
     record: &[u8],
 ) -> Option<usize> {
-    let plain = Table { quick_paths: QuickPaths::Neither, ..table(selection, printer) };
+    let plain = Table { has_matches_in_place: false, ..table(selection, printer) };
     let quick = table(selection, printer);
     let mut located = Located::new(&quick);
     let mut searcher = selection.set.searcher();
