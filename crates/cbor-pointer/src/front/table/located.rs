@@ -10,7 +10,7 @@ use cbor_pointer_wire::limits;
 use super::Table;
 use super::locator::Locator;
 use super::quick::{MOST_TEXT, QuickLine};
-use crate::Row;
+use crate::Answers;
 
 /// In a larger record, a query that tracks its nodes may meet the limit on their number.
 const LARGEST_RECORD: usize = limits::NODES / 4;
@@ -32,7 +32,7 @@ impl<'t> Located<'t> {
     /// Finds the paths of the matches in `row`, unless only the query can tell them, or they or the
     /// matches would draw on the limits of the run.
     #[inline]
-    pub(in crate::front) fn locate(&mut self, row: &Row<'_>) -> Option<()> {
+    pub(in crate::front) fn locate(&mut self, row: &Answers<'_>) -> Option<()> {
         self.table.has_matches_in_place.then_some(())?;
         let row = row.0;
         let record = row.cells[RECORD].range().filter(|record| record.len() <= LARGEST_RECORD)?;
@@ -77,7 +77,7 @@ impl<'t> Located<'t> {
 
     /// Appends the lines of the row that was located last, if the quick writers can. Says whether they did.
     #[inline]
-    pub(in crate::front) fn write(&self, out: &mut Output<'_>, row: &Row<'_>) -> bool {
+    pub(in crate::front) fn write(&self, out: &mut Output<'_>, row: &Answers<'_>) -> bool {
         let Some(QuickLine { syntax, .. }) = self.table.quick else { return false };
         let start = out.size();
         let is_written = self.located().all(|(path, pos)| {
