@@ -118,7 +118,7 @@ mod tests {
             if rng.u8(..3) == 0 {
                 text = json::damaged(rng, &text);
             }
-            let Some(pieces) = super::encode(text.as_bytes(), rng.usize(1..200), rng.usize(1..4))
+            let Some(pieces) = super::encode(text.as_bytes(), rng.usize(1..40), rng.usize(1..4))
             else {
                 return;
             };

@@ -12,7 +12,7 @@ use cbor_pointer_testkit::{for_seeds, hex};
 use super::Located;
 use crate::front::printers::{self, Printer};
 use crate::front::{Bytes, Each, Host, Note, Opened, Printing, Run, Selection, Table};
-use crate::{Options, Pointer, Scope, from_notation};
+use crate::{Options, Pointer, from_notation};
 
 const PRINTERS: [&dyn Printer; 7] = [
     &printers::Results,
@@ -74,8 +74,9 @@ fn compare(
     let plain = Table { has_matches_in_place: false, ..table(selection, printer) };
     let quick = table(selection, printer);
     let mut located = Located::new(&quick);
-    let mut searcher = selection.set.searcher();
-    let row = searcher.search(record, Scope::Document).ok();
+    let mut stream = selection.set.stream();
+    stream.push(record);
+    let row = stream.next_row().ok().flatten();
     let count = row.and_then(|row| located.locate(&row)).map(|()| located.matches.len());
     let [quick, plain] = [quick, plain].map(|table| transcript(selection, table, data));
     assert_eq!(quick, plain, "{} on {}", selection.columns[0].pointer, hex(data));
