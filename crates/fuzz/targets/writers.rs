@@ -8,6 +8,7 @@ mod compare;
 mod leaves;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    leaves::assert_runs_agree(data, data.len().is_multiple_of(2));
     if let Ok(end) = cbor_pointer_wire::skip(data, 0) {
         compare::assert_writers_agree(&data[..end], &data[end..]);
         compare::assert_writers_agree(&data[..end], &[0x80; 130]);

@@ -9,6 +9,9 @@ use cbor_pointer_wire::Message;
 /// Failures that cost one record or one match are worded up to this many, and then only counted.
 pub const MOST_REPORTS: usize = 100;
 
+/// Text is gathered up to this size before it is printed.
+pub(super) const WORTH_A_WRITE: usize = 64 << 10;
+
 /// A front end, as the work sees it.
 pub trait Host: Send {
     /// Takes output. A host that has answered with a break drops all later text and notes.
@@ -67,6 +70,6 @@ impl dyn Host + '_ {
 
     /// Spills `text` once it is worth a write.
     pub(super) fn spill_if_full(&mut self, text: &mut Vec<u8>) -> Result<(), Halt> {
-        if text.len() < 64 << 10 { Ok(()) } else { self.spill(text) }
+        if text.len() < WORTH_A_WRITE { Ok(()) } else { self.spill(text) }
     }
 }

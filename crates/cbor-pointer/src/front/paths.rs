@@ -5,8 +5,9 @@ use core::ops::ControlFlow;
 
 use cbor_pointer_render::{Route, quick};
 use cbor_pointer_scan::Problem;
-use cbor_pointer_scan::document::LARGE;
+use cbor_pointer_scan::document::{Halt, LARGE};
 
+use super::host::WORTH_A_WRITE;
 use super::{Host, Note, intact_part};
 use crate::convert::paths::{Lister, paths_as};
 use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
@@ -67,7 +68,8 @@ impl Paths {
         let mut list_items = || {
             let mut root = first_root;
             let mut unreachable = 0;
-            for index in 0.. {
+            let mut index = 0;
+            loop {
                 let (left_out, flow) =
                     reader.paths_of_next(root, index, self.bytes, &mut listing)?;
                 unreachable += left_out;
@@ -78,6 +80,12 @@ impl Paths {
                 if !self.is_sequence {
                     root = PathRoot::DeclaredSequence;
                     note = Some(Note::Sequence { is_found_late: first_root == PathRoot::Document });
+                }
+                index += 1;
+                let is_done =
+                    self.bytes.is_none() && listing.run(&mut reader, root, &mut index).is_err();
+                if is_done || reader.0.is_at_end().map_err(Error::problem)? {
+                    break;
                 }
             }
             Ok(unreachable)
@@ -167,6 +175,24 @@ impl Lister for Listing<'_> {
 }
 
 impl Listing<'_> {
+    /// Lists the next items of a sequence, from `index` on, while they are at hand, small and usual.
+    fn run(
+        &mut self,
+        reader: &mut DocumentReader<'_>,
+        root: PathRoot,
+        index: &mut u64,
+    ) -> Result<(), Halt> {
+        let DocumentReader(document) = reader;
+        let ahead = document.ahead();
+        let small = &ahead[..ahead.len().min(document.piece_size).min(document.limit)];
+        let first = (*index, root == PathRoot::DeclaredSequence);
+        let (size, count) =
+            self.quick.write_run(&mut self.text, first, small, MOST_TEXT, WORTH_A_WRITE);
+        document.consume(size);
+        *index += count;
+        self.host.spill_if_full(&mut self.text)
+    }
+
     fn finish(self, unreachable: Result<u64>, note: Option<Note>) -> Result<Listed> {
         let _ = self.host.print(&self.text);
         if let count @ 1.. = unreachable? {

@@ -1,7 +1,7 @@
 //! A line for each leaf of an item: its pointer, a tab, and its value.
 //!
 //! [`crate::traverse`] defines the lines. This gives up wherever that would leave a value out or
-//! change the form of its pointers, and at any error.
+//! change the form of its pointers, and at any error. It checks every head that it passes.
 
 use alloc::vec::Vec;
 
@@ -65,7 +65,7 @@ impl Default for Leaves {
 }
 
 impl Leaves {
-    /// Appends the lines of the well-formed item that `data` begins with, to which `route` leads.
+    /// Appends the lines of the item that `data` begins with, to which `route` leads.
     ///
     /// If it gives up, as it does when they take more than `most` bytes, `text` is as it was.
     pub fn write(
@@ -76,25 +76,58 @@ impl Leaves {
         most: usize,
     ) -> Option<Listed> {
         let is_explicit = route.usual_form()?;
-        let marks = if is_explicit { &self.explicit } else { &self.implicit };
         let line = text.len();
         route.write(text);
-        text.truncate(text.len() - (marks.ending.size() - 1));
+        let mut walk = self.walk(text, data, is_explicit);
+        walk.out.truncate(walk.out.size() - (walk.marks.ending.size() - 1));
+        let size = walk.outermost(0, line, most)?;
+        Some(Listed { size, pointer_text: walk.pointer_text })
+    }
+
+    /// As [`Self::write`], for one item of a sequence after another, from that with the index `first`.
+    /// With `is_declared` the pointers begin with TBD5.
+    ///
+    /// It stops before an item that it gives up on, or once `text` has `enough` bytes. It gives the size
+    /// and the number of the items that it has listed.
+    pub fn write_run(
+        &mut self,
+        text: &mut Vec<u8>,
+        (first, is_declared): (u64, bool),
+        data: &[u8],
+        most: usize,
+        enough: usize,
+    ) -> (usize, u64) {
+        let mut walk = self.walk(text, data, is_declared);
+        let (mut pos, mut count) = (0, 0);
+        while walk.out.size() < enough {
+            let line = walk.out.size();
+            match is_declared {
+                true => walk.out.put(b"TBD1([TBD5(", 11),
+                false => walk.out.put(b"[", 1),
+            }
+            walk.put_number(first + count);
+            let Some(end) = walk.outermost(pos, line, most) else { break };
+            (pos, count) = (end, count + 1);
+        }
+        (pos, count)
+    }
+
+    fn walk<'a>(
+        &'a mut self,
+        text: &'a mut Vec<u8>,
+        data: &'a [u8],
+        is_explicit: bool,
+    ) -> Walk<'a> {
         self.keys.clear();
-        let mut walk = Walk {
+        Walk {
             out: Output::for_lines(text),
             data,
-            marks,
+            marks: if is_explicit { &self.explicit } else { &self.implicit },
             way: &mut self.way,
             keys: &mut self.keys,
-            limit: line.saturating_add(most),
+            limit: 0,
             pointer_text: 0,
-        };
-        let size = walk.item(0, line, 0);
-        if size.is_none() {
-            walk.out.truncate(line);
         }
-        Some(Listed { size: size?, pointer_text: walk.pointer_text })
     }
 }
 
@@ -112,6 +145,16 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    /// As [`Self::item`], leaving nothing from `line` on if it gives up.
+    fn outermost(&mut self, pos: usize, line: usize, most: usize) -> Option<usize> {
+        self.limit = line.saturating_add(most);
+        let end = self.item(pos, line, 0);
+        if end.is_none() {
+            self.out.truncate(line);
+        }
+        end
+    }
+
     /// Lists the item at `pos`, and gives its end. Its pointer is begun at `line` in the output, with
     /// `way` bytes of the way and then its own step.
     #[inline(always)]
@@ -125,16 +168,15 @@ impl Walk<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, pos: usize, line: usize) -> Option<usize> {
+        let end = match window(self.data, pos).and_then(|&[initial, next]| leaf_size(initial, next))
+        {
+            Some(size) if size <= self.data.len() - pos => pos + size,
+            _ => skip(self.data, pos).ok()?,
+        };
         self.pointer_text += self.out.size() - line + self.marks.ending.size() - 1;
         write(&mut self.out, &self.marks.ending, self.data, pos, Syntax::Diag).ok()?;
         self.out.put(b"\n", 1);
-        if self.out.size() > self.limit {
-            return None;
-        }
-        match window(self.data, pos).and_then(|&[initial, next]| leaf_size(initial, next)) {
-            Some(size) => Some(pos + size),
-            None => skip(self.data, pos).ok(),
-        }
+        (self.out.size() <= self.limit).then_some(end)
     }
 
     /// As [`Self::item`], for what may have children.
@@ -186,9 +228,14 @@ impl Walk<'_> {
     fn numbered(&mut self, before: &Piece, number: u64, pos: usize, way: usize) -> Option<usize> {
         let line = self.begin_line(way);
         self.out.put_piece(before);
+        self.put_number(number);
+        self.item(pos, line, way)
+    }
+
+    #[inline(always)]
+    fn put_number(&mut self, number: u64) {
         let size = integer(self.out.room(), false, number);
         self.out.keep(size);
-        self.item(pos, line, way)
     }
 
     #[inline(never)]
@@ -243,7 +290,7 @@ fn key_end(data: &[u8], pos: usize) -> Option<usize> {
     }
 }
 
-/// A hash of the `size` bytes at `pos`, which are at least one.
+/// A hash of the `size` bytes at `pos`, which are at least one, unless `data` ends before they do.
 #[inline(always)]
 fn hash(data: &[u8], pos: usize, size: usize) -> Option<u64> {
     let word = |at| window(data, at).map(|&bytes| u64::from_le_bytes(bytes));

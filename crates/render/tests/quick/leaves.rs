@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use cbor_pointer_render::quick::{Leaves, Listed};
 use cbor_pointer_render::{Event, Root, Route, Style, traverse_below, write_diag};
 use cbor_pointer_testkit::hex;
+use cbor_pointer_wire::skip;
 
 /// The lines and the size of their pointers, unless a value is left out.
 fn plain_lines(route: &Route, item: &[u8]) -> Option<(Vec<u8>, usize)> {
@@ -54,4 +55,22 @@ pub(crate) fn assert_listings_agree(item: &[u8], after: &[u8]) -> bool {
         true
     });
     taken == [true; 3]
+}
+
+/// Lists a run of any bytes as a sequence. Gives how many items the quick writer took.
+pub(crate) fn assert_runs_agree(data: &[u8], is_declared: bool) -> u64 {
+    let mut text = Vec::new();
+    let (size, count) =
+        Leaves::default().write_run(&mut text, (9, is_declared), data, usize::MAX, usize::MAX);
+    let (mut wanted, mut pos) = (Vec::new(), 0);
+    for index in 9..9 + count {
+        let mut route = Route::default();
+        route.push_number("TBD5", index, is_declared);
+        let end = skip(data, pos).expect("only well-formed items are listed");
+        let (lines, _) = plain_lines(&route, &data[pos..end]).expect("no value is left out");
+        wanted.extend(&lines[b"kept".len()..]);
+        pos = end;
+    }
+    assert_eq!((String::from_utf8(text), size), (String::from_utf8(wanted), pos), "{}", hex(data));
+    count
 }

@@ -7,7 +7,7 @@ use cbor_pointer_testkit::for_seeds;
 use cbor_pointer_testkit::generate::{Generator, damage, shortest_head, similar_records, string};
 use cbor_pointer_testkit::tree::decode;
 use compare::assert_writers_agree;
-use leaves::assert_listings_agree;
+use leaves::{assert_listings_agree, assert_runs_agree};
 
 /// Alone, and before bytes that would need escaping or are no text.
 fn assert_agree_anywhere(item: &[u8]) {
@@ -143,4 +143,20 @@ fn leaves_at_any_depth() {
             assert!(is_taken || depth > 40);
         }
     }
+}
+
+#[test]
+fn leaves_of_a_sequence_are_listed_no_further_than_it_is_intact() {
+    let mut taken = 0;
+    for_seeds(3000, |rng| {
+        let mut data = match rng.bool() {
+            true => Generator::new(rng).items(3, 2),
+            false => similar_records(rng, 3).concat(),
+        };
+        for _ in 0..3 {
+            taken += assert_runs_agree(&data, rng.bool());
+            damage(rng, &mut data);
+        }
+    });
+    assert!(taken > 5000, "{taken}");
 }

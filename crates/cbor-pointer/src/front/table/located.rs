@@ -80,17 +80,17 @@ impl<'t> Located<'t> {
     pub(in crate::front) fn write(&self, out: &mut Output<'_>, row: &Answers<'_>) -> bool {
         let Some(QuickLine { syntax, .. }) = self.table.quick else { return false };
         let start = out.size();
-        let is_written = self.located().all(|(path, pos)| {
+        for (path, pos) in self.located() {
             out.extend(path);
             out.put(b"\t", 1);
             let written = quick::write(out, &Piece::EMPTY, row.0.data, pos, syntax);
+            if written.is_err() || out.size() >= MOST_TEXT {
+                out.truncate(start);
+                return false;
+            }
             out.put(b"\n", 1);
-            written.is_ok() && out.size() < MOST_TEXT
-        });
-        if !is_written {
-            out.truncate(start);
         }
-        is_written
+        true
     }
 }
 

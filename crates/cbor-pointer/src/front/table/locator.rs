@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use cbor_pointer_parse::write_key;
 use cbor_pointer_wire::{
-    Children, Head, Major, Meaning, Tier, Walker, leaf_size, unprintable_or, window,
+    Children, Head, Major, Meaning, Tier, Walker, is_short_text, leaf_size, unprintable_or, window,
 };
 
 /// Bytes that may be passed for each byte of a record. Matches that run backwards pass some again.
@@ -101,7 +101,11 @@ impl Locator {
             level.key = level.child.end;
             level.left.more(data, &mut level.key).then_some(())?;
             level.index = level.index.wrapping_add(1);
-            let value = if is_map { self.end_of(data, level.key)? } else { level.key };
+            let value = match *data.get(level.key)? {
+                _ if !is_map => level.key,
+                initial if is_short_text(initial) => level.key + 1 + usize::from(initial & 31),
+                _ => self.end_of(data, level.key)?,
+            };
             let is_last = level.left == Children::Counted(0);
             level.child = value..if is_last { level.end } else { self.end_of(data, value)? };
         }

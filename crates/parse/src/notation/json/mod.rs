@@ -58,7 +58,7 @@ fn value(
     loop {
         if open.closing == b'}' {
             reader.expect(b'"')?;
-            string::write(reader, &mut out).ok_or(JsonStop::Declined)?;
+            string::write_key(reader, &mut out).ok_or(JsonStop::Declined)?;
             reader.expect(b':')?;
             reader.pos += 1;
         }

@@ -2,26 +2,68 @@
 
 use alloc::vec::Vec;
 
-use cbor_pointer_wire::{Major, control_or, window};
+use cbor_pointer_wire::{Major, control_or, unprintable_or, window};
 
 use super::{Reader, Writer};
 
 const BLOCK: usize = 32;
+const SPECIAL: [u8; 2] = *b"\"\\";
+
+/// As [`write()`], for a string that is likely to be short. What follows waits for its length.
+#[inline(always)]
+pub(super) fn write_key(reader: &mut Reader<'_>, out: &mut Writer<'_>) -> Option<()> {
+    if let Some(block) = window::<16>(reader.text.as_bytes(), reader.pos + 1)
+        && let length = (u32::from(unprintable_or(block, SPECIAL)) | 1 << 16).trailing_zeros()
+        && block.get(length as usize) == Some(&b'"')
+    {
+        return write_short(reader, out, block, length as usize);
+    }
+    write(reader, out)
+}
+
+/// Writes a string whose length fits the initial byte.
+#[inline(always)]
+fn write_short<const N: usize>(
+    reader: &mut Reader<'_>,
+    out: &mut Writer<'_>,
+    block: &[u8; N],
+    length: usize,
+) -> Option<()> {
+    let room = out.room()?;
+    room[0] = Major::Text.initial(length as u8);
+    room[1..=N].copy_from_slice(block);
+    out.keep(1 + length);
+    reader.pos += length + 2;
+    Some(())
+}
 
 /// Writes the string whose opening quote is at the reader.
 #[inline(always)]
 pub(super) fn write(reader: &mut Reader<'_>, out: &mut Writer<'_>) -> Option<()> {
     let (text, start) = (reader.text.as_bytes(), reader.pos + 1);
-    if let Some(block) = window::<BLOCK>(text, start)
-        && let length @ ..24 = plain_prefix(block)
-        && block[length] == b'"'
-    {
+    if let Some(first) = window::<BLOCK>(text, start) {
+        let mut length = plain_prefix(first);
+        if length < 24 && first[length] == b'"' {
+            return write_short(reader, out, first, length);
+        }
+        // Under 256 bytes, a string is copied while its end is looked for.
         let room = out.room()?;
-        room[0] = Major::Text.initial(length as u8);
-        room[1..=BLOCK].copy_from_slice(block);
-        out.keep(1 + length);
-        reader.pos = start + length + 1;
-        return Some(());
+        room[2..][..BLOCK].copy_from_slice(first);
+        let mut copied = BLOCK;
+        while length == copied
+            && copied < 256
+            && let Some(block) = window(text, start + copied)
+        {
+            room[2 + copied..][..BLOCK].copy_from_slice(block);
+            length += plain_prefix(block);
+            copied += BLOCK;
+        }
+        if length < copied && text[start + length] == b'"' {
+            room[..2].copy_from_slice(&[Major::Text.initial(24), length as u8]);
+            out.keep(2 + length);
+            reader.pos += length + 2;
+            return Some(());
+        }
     }
     let mut end = plain_end(text, start)?;
     if text[end] == b'"' {
@@ -37,8 +79,8 @@ pub(super) fn write(reader: &mut Reader<'_>, out: &mut Writer<'_>) -> Option<()>
 /// How many bytes at the front of `block` surely stand for themselves.
 #[inline(always)]
 fn plain_prefix(block: &[u8; BLOCK]) -> usize {
-    let (halves, special) = (block.as_chunks().0, *b"\"\\");
-    let (low, high) = (control_or(&halves[0], special), control_or(&halves[1], special));
+    let halves = block.as_chunks().0;
+    let (low, high) = (control_or(&halves[0], SPECIAL), control_or(&halves[1], SPECIAL));
     (u64::from(low) | u64::from(high) << 16 | 1 << BLOCK).trailing_zeros() as usize
 }
 

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use cbor_pointer_wire::{Head, Major};
 
 /// The longest write of a fixed size, which may keep less.
-pub(super) const ROOM: usize = 40;
+pub(super) const ROOM: usize = 2 + 256;
 /// Room is zeroed in steps that stay in the cache.
 const STEP: usize = 256 << 10;
 
