@@ -183,8 +183,9 @@ impl Listing<'_> {
         index: &mut u64,
     ) -> Result<(), Halt> {
         let DocumentReader(document) = reader;
-        let ahead = document.ahead();
-        let small = &ahead[..ahead.len().min(document.piece_size).min(document.limit)];
+        // Under a low limit, what counts as small depends on the items before.
+        let ahead = if document.limit < document.piece_size { &[] } else { document.ahead() };
+        let small = &ahead[..ahead.len().min(document.piece_size)];
         let first = (*index, root == PathRoot::DeclaredSequence);
         let (size, count) =
             self.quick.write_run(&mut self.text, first, small, MOST_TEXT, WORTH_A_WRITE);
