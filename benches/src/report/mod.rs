@@ -3,6 +3,7 @@
 mod batch;
 pub(crate) mod chart;
 mod cli;
+mod cliffs;
 mod each;
 mod ipld;
 mod json_path;
@@ -24,7 +25,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 13] = [
+pub(crate) const SECTIONS: &[Section] = &[
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -33,6 +34,7 @@ pub(crate) const SECTIONS: [Section; 13] = [
     ("calls", single::print_calls),
     ("ipld", ipld::print),
     ("others", tables::print_others),
+    ("cliffs", cliffs::print),
     ("references", references::print),
     ("cli", cli::print),
     ("pipes", cli::pipes),

@@ -3,12 +3,17 @@
 use alloc::{format, vec::Vec};
 use core::ops::ControlFlow;
 
+use cbor_pointer_render::{Route, quick};
 use cbor_pointer_scan::Problem;
-use cbor_pointer_scan::document::LARGE;
+use cbor_pointer_scan::document::{Halt, LARGE};
 
+use super::host::WORTH_A_WRITE;
 use super::{Host, Note, intact_part};
-use crate::convert::paths::paths_as;
+use crate::convert::paths::{Lister, paths_as};
 use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
+
+/// The lines of one item are held until it is done. Beyond this size they are written one by one.
+const MOST_TEXT: usize = 8 << 20;
 
 /// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
 pub struct Paths {
@@ -31,6 +36,7 @@ pub struct Listed {
 
 struct Listing<'h> {
     format: Format,
+    quick: quick::Leaves,
     text: Vec<u8>,
     unprintable: Option<Error>,
     host: &'h mut dyn Host,
@@ -49,8 +55,7 @@ impl Paths {
             data = crate::resolve(&data)?;
         }
         let mut listing = self.listing(host);
-        let listed =
-            paths_as(&data, root, self.bytes, |pointer, leaf| listing.line(pointer, &leaf));
+        let listed = paths_as(&data, root, self.bytes, &mut listing);
         let note =
             (root == PathRoot::DeclaredSequence).then_some(Note::Sequence { is_found_late: false });
         Ok(Listed { damage, ..listing.finish(listed, note)? })
@@ -63,9 +68,10 @@ impl Paths {
         let mut list_items = || {
             let mut root = first_root;
             let mut unreachable = 0;
-            for index in 0.. {
-                let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
-                let (left_out, flow) = reader.paths_of_next(root, index, self.bytes, line)?;
+            let mut index = 0;
+            loop {
+                let (left_out, flow) =
+                    reader.paths_of_next(root, index, self.bytes, &mut listing)?;
                 unreachable += left_out;
                 let is_done = flow.is_break() || self.is_lazy;
                 if is_done || reader.0.is_at_end().map_err(Error::problem)? {
@@ -74,6 +80,12 @@ impl Paths {
                 if !self.is_sequence {
                     root = PathRoot::DeclaredSequence;
                     note = Some(Note::Sequence { is_found_late: first_root == PathRoot::Document });
+                }
+                index += 1;
+                let is_done =
+                    self.bytes.is_none() && listing.run(&mut reader, root, &mut index).is_err();
+                if is_done || reader.0.is_at_end().map_err(Error::problem)? {
+                    break;
                 }
             }
             Ok(unreachable)
@@ -84,7 +96,13 @@ impl Paths {
 
     fn listing<'h>(&self, host: &'h mut dyn Host) -> Listing<'h> {
         let format = Format::DIAG.bytes_if(self.bytes);
-        Listing { format, text: Vec::new(), unprintable: None, host }
+        Listing {
+            format,
+            quick: quick::Leaves::default(),
+            text: Vec::new(),
+            unprintable: None,
+            host,
+        }
     }
 
     /// Leaves the items to list, of which the last may be what is intact of one. Gives their number.
@@ -128,8 +146,8 @@ impl Paths {
     }
 }
 
-impl Listing<'_> {
-    fn line(&mut self, pointer: &str, leaf: &Item<'_>) -> ControlFlow<()> {
+impl Lister for Listing<'_> {
+    fn leaf(&mut self, pointer: &str, leaf: Item<'_>) -> ControlFlow<()> {
         let text = &mut self.text;
         let start = text.len();
         text.extend_from_slice(pointer.as_bytes());
@@ -142,6 +160,38 @@ impl Listing<'_> {
             }
         }
         self.host.spill_if_full(text).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+    }
+
+    fn item(
+        &mut self,
+        route: &Route,
+        data: &[u8],
+        most: usize,
+    ) -> ControlFlow<(), Option<quick::Listed>> {
+        let listed = self.quick.write(&mut self.text, route, data, most.min(MOST_TEXT));
+        let spilled = self.host.spill_if_full(&mut self.text);
+        spilled.map_or(ControlFlow::Break(()), |()| ControlFlow::Continue(listed))
+    }
+}
+
+impl Listing<'_> {
+    /// Lists the next items of a sequence, from `index` on, while they are at hand, small and usual.
+    fn run(
+        &mut self,
+        reader: &mut DocumentReader<'_>,
+        root: PathRoot,
+        index: &mut u64,
+    ) -> Result<(), Halt> {
+        let DocumentReader(document) = reader;
+        // Under a low limit, what counts as small depends on the items before.
+        let ahead = if document.limit < document.piece_size { &[] } else { document.ahead() };
+        let small = &ahead[..ahead.len().min(document.piece_size)];
+        let first = (*index, root == PathRoot::DeclaredSequence);
+        let (size, count) =
+            self.quick.write_run(&mut self.text, first, small, MOST_TEXT, WORTH_A_WRITE);
+        document.consume(size);
+        *index += count;
+        self.host.spill_if_full(&mut self.text)
     }
 
     fn finish(self, unreachable: Result<u64>, note: Option<Note>) -> Result<Listed> {

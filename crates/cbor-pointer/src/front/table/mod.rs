@@ -1,6 +1,8 @@
 //! Lines of answers, in any format.
 
 mod layout;
+mod located;
+mod locator;
 mod plain;
 pub mod printers;
 mod quick;
@@ -11,6 +13,7 @@ use cbor_pointer_render::quick::{Output, Syntax};
 use cbor_pointer_render::{OutlineSyntax, is_misread};
 
 use self::layout::{Layout, Line, Names};
+pub(super) use self::located::Located;
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
 use self::quick::QuickLine;
@@ -59,6 +62,8 @@ pub struct Table {
     pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
+    /// Whether the rows hold each match where it stands in its record.
+    has_matches_in_place: bool,
 }
 
 struct Field {
@@ -126,11 +131,11 @@ impl Table {
             has_line_for_each,
             drops_unsupported: false,
             located,
+            has_matches_in_place: !set.plan.0.rewrites(),
         };
         if with_paths {
             table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
-            table.layout =
-                Layout { ending: b"\n", around: [b"", b""], quick: None, ..table.layout };
+            table.layout = Layout { ending: b"\n", around: [b"", b""], ..table.layout };
             table.header.clear();
         }
         table.layout.quick.take_if(|_| readable);
@@ -204,7 +209,9 @@ impl Table {
         lines: &[u8],
         mut answers: impl Iterator<Item = Item<'a>>,
     ) -> bool {
-        let Some(Syntax::Cell(cell)) = self.layout.quick else { return false };
+        let (Some(Syntax::Cell(cell)), None) = (self.layout.quick, &self.located) else {
+            return false;
+        };
         let has_blank_line = cell.tabs
             && self.fields.len() == 1
             && (lines.starts_with(b"\n") || memchr::memmem::find(lines, b"\n\n").is_some());
