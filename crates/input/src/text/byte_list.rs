@@ -3,28 +3,33 @@
 use cbor_pointer_scan::{Flaw, Unreadable};
 use cbor_pointer_wire::{Head, Major, skip};
 
-use super::reading::Remark;
+use super::reading::{Reading, Remark};
 use super::unicode::is_blank;
 use super::{escapes, hex, notation};
 use crate::refusal::wrong;
 use crate::{evidence, framing, shape};
 
 /// Words in a declaration that say its numbers are bytes.
-const BYTE_TYPES: [&str; 8] = ["byte", "u8", "i8", "int8", "char", "buffer", "vec", "="];
+const BYTE_TYPES: [&str; 7] = ["byte", "u8", "i8", "int8", "char", "buffer", "vec"];
 
 pub(super) struct List {
-    pub(super) bytes: Vec<u8>,
+    pub(super) reading: Reading,
     /// Something in the text says that these are bytes. Otherwise it may be notation with a mistake.
     is_declared: bool,
 }
 
 impl List {
+    fn new(bytes: Vec<u8>, is_declared: bool) -> Self {
+        Self { reading: bytes.into(), is_declared }
+    }
+
     /// The bytes, if a reader who was not told the form would take them for that.
-    pub(super) fn if_plain(self) -> Option<Vec<u8>> {
+    pub(super) fn if_plain(self) -> Option<Reading> {
+        let bytes = &self.reading.bytes;
         let is_meant = self.is_declared
-            || evidence::is_convincing(&self.bytes)
-            || framing::apparent(&self.bytes).is_some();
-        is_meant.then_some(self.bytes)
+            || evidence::is_convincing(bytes)
+            || framing::apparent(bytes).is_some();
+        is_meant.then_some(self.reading)
     }
 }
 
@@ -33,7 +38,7 @@ fn refusal(reason: &str) -> Unreadable {
 }
 
 pub(super) fn read(text: &str) -> Result<List, Unreadable> {
-    let declared = |bytes| List { bytes, is_declared: true };
+    let declared = |bytes| List::new(bytes, true);
     let text = text.trim_matches(is_blank);
     if [" more byte", " more item"].iter().any(|words| text.contains(words))
         && text.contains("... ")
@@ -47,11 +52,11 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
         return hex::read_from(&digits, 1).map(|reading| declared(reading.bytes));
     }
     if text.starts_with("<<") {
-        return binaries(text).map(|bytes| List { bytes, is_declared: false });
+        return binaries(text).map(|bytes| List::new(bytes, false));
     }
     let has_keys = text.contains("\":") || text.contains("\" :");
     if let Some(bytes) = has_keys.then(|| listed_bytes(&notation::read(text).ok()?)).flatten() {
-        return Ok(List { bytes, is_declared: false });
+        return Ok(List::new(bytes, false));
     }
     if let Some(bytes) = escapes::read(text) {
         return bytes.map(declared).map_err(|reason| refusal(&reason));
@@ -61,7 +66,8 @@ pub(super) fn read(text: &str) -> Result<List, Unreadable> {
         return literals(&code);
     }
     let bytes = values(code.trim().trim_end_matches(';').trim_matches(['(', ')', '"']), false)?;
-    Ok(List { is_declared: bytes.len() > 1, bytes })
+    let are_several = bytes.len() > 1;
+    Ok(List::new(bytes, are_several))
 }
 
 /// The binaries of Erlang and Elixir, joined.
@@ -88,24 +94,66 @@ pub(super) fn remark_on_binary(text: &str) -> Option<Remark> {
     (binaries(text.trim_matches(is_blank)).ok()?.len() > 1).then_some(Remark::NumbersAreBytes)
 }
 
+fn is_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+fn names_bytes(code: &str) -> bool {
+    let code = code.to_ascii_lowercase();
+    BYTE_TYPES.iter().any(|word| code.contains(word))
+}
+
 /// Whether square brackets hold a size or an index: `out[64]`, `in[i]`, `[u8; 4] =`, `[...]byte{`.
 fn is_subscript(before: &str, inner: &str, after: &str) -> bool {
-    let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let is_list = inner.contains(',') || values(inner, false).is_ok_and(|bytes| bytes.len() > 1);
-    let follows_name = before.ends_with(')')
-        || before.trim_end_matches(' ').ends_with(is_name) && !before.ends_with("return ");
-    let goes_on = after
-        .trim_start_matches([' ', '\t'])
-        .starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '=' | '{' | '_'));
+    let after = after.trim_start_matches([' ', '\t']);
+    // In a log, `rx [160]` ends its line.
+    let is_in_code = !after.is_empty() && !after.starts_with(['\r', '\n']);
+    let follows_name = before.ends_with(|c| c == ')' || is_name(c))
+        || is_in_code
+            && before.trim_end_matches(' ').ends_with(is_name)
+            && !before.ends_with("return ");
+    let goes_on =
+        after.starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '=' | '{' | '_'));
     !is_list && (follows_name || goes_on)
 }
 
-/// The array literals in some code, joined.
+/// What a list of numbers does in the text around it.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Initializer,
+    /// An argument, an index, or the fields of a structure.
+    OtherCode,
+    /// Nothing shows that it stands in code.
+    Printed,
+}
+
+/// `lead` is the code since the last list, with any sizes in it.
+fn role(lead: &str, is_braced: bool, after: &str) -> Role {
+    let statement =
+        lead.rsplit_once(';').filter(|(_, rest)| !rest.contains(']') || rest.contains('['));
+    let statement = statement.map_or(lead, |(_, rest)| rest);
+    let is_initializer = statement.rsplit_once('=').is_some_and(|(target, call)| {
+        let earlier_lines = call.rsplit_once('\n').map_or("", |(earlier, _)| earlier).trim();
+        let declaration = format!("{}{call}", target.lines().next_back().unwrap_or_default());
+        let is_array = match is_braced {
+            true => declaration.contains('[') || names_bytes(&declaration),
+            false => !call.ends_with(is_name),
+        };
+        is_array && (earlier_lines.is_empty() || earlier_lines.ends_with('('))
+    });
+    match after.trim_start_matches(' ').starts_with([';', ')', ',']) {
+        _ if is_initializer => Role::Initializer,
+        true => Role::OtherCode,
+        false => Role::Printed,
+    }
+}
+
+/// The array literals in some code, joined. Beside an initializer, other code is no data.
 fn literals(code: &str) -> Result<List, Unreadable> {
-    let mut bytes = Vec::new();
+    let mut lists = Vec::new();
     let mut around = String::new();
-    let mut rest = code;
-    let mut has_literal = false;
+    let (mut rest, mut since_list) = (code, code);
     // What the last brackets held, if that was a size or an index.
     let mut size = None;
     while let Some(start) = rest.find(['[', '{']) {
@@ -123,19 +171,25 @@ fn literals(code: &str) -> Result<List, Unreadable> {
         if !is_braced && (is_next_size || is_subscript(before, inner, after)) {
             size = Some(inner.trim());
         } else if !is_buffer {
-            bytes.extend(values(inner, is_braced)?);
-            has_literal = true;
+            let lead = &since_list[..since_list.len() - rest.len() + start];
+            lists.push((role(lead, is_braced, after), values(inner, is_braced)?));
             around += if inner.contains("0x") || inner.contains("0X") { "=" } else { "" };
+            since_list = after;
         }
         around += before;
         rest = after;
     }
     around += rest;
-    if !has_literal || around.contains(['"', ']', '}']) {
+    if lists.is_empty() || around.contains(['"', ']', '}']) {
         return Err(refusal("it is no array of numbers"));
     }
-    let around = around.to_ascii_lowercase();
-    Ok(List { bytes, is_declared: BYTE_TYPES.iter().any(|word| around.contains(word)) })
+    let has_initializer = lists.iter().any(|&(role, _)| role == Role::Initializer);
+    let (left_out, taken): (Vec<_>, Vec<_>) =
+        lists.into_iter().partition(|&(role, _)| has_initializer && role == Role::OtherCode);
+    let remark = left_out.iter().any(|(_, bytes)| !bytes.is_empty()).then_some(Remark::CodeLeftOut);
+    let bytes = taken.into_iter().flat_map(|(_, bytes)| bytes).collect();
+    let is_declared = around.contains('=') || names_bytes(&around);
+    Ok(List { reading: Reading { bytes, remark }, is_declared })
 }
 
 /// Numbers apart by commas or blanks. In braces a leading 0 makes octal, as in C, Go and Java.

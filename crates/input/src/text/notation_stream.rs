@@ -93,9 +93,13 @@ impl Stream {
         let text = if self.lines_before > 0 { without_leading_comma(text) } else { text };
         (self.read)(text).or_else(|_| {
             let listed = self.is_in_doubt.then(|| byte_list::read(text).ok()?.if_plain()).flatten();
+            let listed = listed.filter(|list| list.remark.is_none());
             self.is_in_doubt = false;
             // Empty lines stand in for those already decoded.
-            listed.map_or_else(|| (self.read)(&("\n".repeat(self.lines_before) + text)), Ok)
+            listed.map_or_else(
+                || (self.read)(&("\n".repeat(self.lines_before) + text)),
+                |list| Ok(list.bytes),
+            )
         })
     }
 }

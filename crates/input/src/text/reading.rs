@@ -29,6 +29,7 @@ pub(super) enum Remark {
         are_bytes: bool,
     },
     NumbersAreBytes,
+    CodeLeftOut,
     TextColumnDiffers,
     /// A dump reads well with offsets in this other base too.
     OffsetsMayBe(&'static str),
@@ -57,6 +58,7 @@ impl From<Remark> for Message {
                 Self::new(format!("read as {}, but its numbers can be bytes too", Form::Diag.described()))
                     .hint("; {} takes them so", Setting::Form(Form::Bytes.name()))
             }
+            Remark::CodeLeftOut => "only the initializers of arrays were read, and other lists of numbers in the code were left out".into(),
             Remark::TextColumnDiffers => "the text column of the dump does not show the bytes beside it, and is ignored".into(),
             Remark::OffsetsMayBe(base) => {
                 format!("the offsets of the dump may be {base}, and it would then have another length; {REMAKE}").into()

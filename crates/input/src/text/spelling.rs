@@ -65,7 +65,7 @@ impl Spelling {
             Self::Token => token::read(text, context).map(Reading::from),
             Self::Notation => notation::read(text).map(Reading::from),
             Self::DagJson => dag_json::read(text).map(Reading::from),
-            Self::ByteList => byte_list::read(text).map(|list| list.bytes.into()),
+            Self::ByteList => byte_list::read(text).map(|list| list.reading),
         }
     }
 
@@ -78,8 +78,7 @@ impl Spelling {
                 Reading { bytes, remark }
             }),
             Self::ByteList => {
-                let bytes = byte_list::read(text)?.if_plain();
-                bytes.map(Reading::from).ok_or_else(|| wrong("not a list of bytes"))
+                byte_list::read(text)?.if_plain().ok_or_else(|| wrong("not a list of bytes"))
             }
             Self::Hex | Self::Dump | Self::Base64 | Self::Base45 | Self::Token | Self::DagJson => {
                 self.read(text, context)

@@ -147,7 +147,7 @@ fn is_ruler(line: &str) -> bool {
     ["00 01 02 03", "0  1  2  3"].iter().any(|ruler| line.contains(ruler))
 }
 
-/// Whether a line can be passed over: it has no run of hex, and no offset as wide as the dump's.
+/// Whether a line can be passed over: it has no row, no run of hex, and no offset as wide as the dump's.
 fn may_be_heading(line: &str, offset_width: Option<usize>) -> bool {
     const RUN: usize = 4;
     let is_hex = |word: &str| {
@@ -163,7 +163,11 @@ fn may_be_heading(line: &str, offset_width: Option<usize>) -> bool {
     let has_run = words.split(|word| !is_hex(word)).any(|run| run.len() >= RUN)
         || words.first().is_some_and(|word| is_hex(word)) && line.contains('|')
         || words.iter().all(|word| is_hex(word));
-    line.starts_with('#') || !has_offset && (!has_run || is_ruler(line) && offset_width.is_some())
+    let ends_in_row = line.match_indices(' ').any(|(at, _)| {
+        line[at + 1..].starts_with(|c: char| c.is_ascii_hexdigit()) && bare::begins(&line[at + 1..])
+    });
+    line.starts_with('#')
+        || !has_offset && !ends_in_row && (!has_run || is_ruler(line) && offset_width.is_some())
 }
 
 /// Where a dump begins.
