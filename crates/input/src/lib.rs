@@ -32,5 +32,5 @@ pub use crate::open::{Opened, decompressed, open, read_text};
 pub use crate::sample::Sampler;
 pub use crate::settings::{Notes, Settings};
 pub use crate::source::{Bytes, Source};
-pub use crate::text::{decode_text, looks_like_dag_json};
+pub use crate::text::{decode_text, from_annotated, looks_like_dag_json};
 pub use crate::whole::{Beginning, Whole};

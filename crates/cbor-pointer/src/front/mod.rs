@@ -25,8 +25,9 @@ mod values;
 
 pub use cbor_pointer_input::{
     Beginning, Bytes, Opened, Settings, Source, Whole, decode_text, decompressed, forms, framings,
-    intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
+    from_annotated, intact_part, locate, looks_like_dag_json, offset_of_last_item, read_text,
 };
+pub use cbor_pointer_parse::is_json_path;
 pub use cbor_pointer_scan::printing::as_one_run;
 pub use cbor_pointer_wire::{BREAK, Head, Major, Message, Setting};
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cbor_pointer::front::looks_like_dag_json;
+use cbor_pointer::front::{from_annotated, looks_like_dag_json};
 use cbor_pointer::{Form, Profile};
 
 use super::check::plain_if;
@@ -36,26 +36,36 @@ pub(crate) fn encode(args: &Encode) -> Result {
     let encoded = if reading.from == Form::Diag && is_whole && !reading.resolve {
         let text = input::read_text(path, reading.max_record)?;
         let label = Label::of(path);
-        let encoded = args.profile.map_or_else(
-            || cbor_pointer::from_notation(&text),
-            |profile| cbor_pointer::from_notation_in(&text, profile),
-        );
-        let encoded = encoded.map_err(|error| label.failure(worded(&error)))?;
-        if encoded.is_empty() {
-            label.note("the input is empty");
-        } else if looks_like_dag_json(&encoded) {
-            label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
+        match from_annotated(&text) {
+            Some(data) => recoded(data.map_err(|error| label.io_error(error))?, args, &label)?,
+            None => of_notation(&text, args, &label)?,
         }
-        encoded
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
-        let data = plain_if(reading.resolve, data, &label)?;
-        let encoded = match args.profile {
-            Some(profile) => cbor_pointer::canonicalize(&data, profile),
-            None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
-        };
-        encoded.map_err(|error| label.error(error))?
+        recoded(plain_if(reading.resolve, data, &label)?, args, &label)?
     };
     destination.write(&[], &encoded)?;
     Ok(Status::Success)
+}
+
+fn of_notation(text: &str, args: &Encode, label: &Label) -> Result<Vec<u8>> {
+    let encoded = args.profile.map_or_else(
+        || cbor_pointer::from_notation(text),
+        |profile| cbor_pointer::from_notation_in(text, profile),
+    );
+    let encoded = encoded.map_err(|error| label.failure(worded(&error)))?;
+    if encoded.is_empty() {
+        label.note("the input is empty");
+    } else if looks_like_dag_json(&encoded) {
+        label.note(r#"maps of the one key "/" are kept as maps; --from dag-json reads them as links and bytes"#);
+    }
+    Ok(encoded)
+}
+
+fn recoded(data: Vec<u8>, args: &Encode, label: &Label) -> Result<Vec<u8>> {
+    let encoded = match args.profile {
+        Some(profile) => cbor_pointer::canonicalize(&data, profile),
+        None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
+    };
+    encoded.map_err(|error| label.error(error))
 }

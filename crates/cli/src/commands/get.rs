@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{Cursor, Read, Seek};
 use std::path::PathBuf;
 
-use cbor_pointer::front::{Beginning, Bytes, Lookup, Opened, Settings, offset_of_last_item};
+use cbor_pointer::front::{Beginning, Bytes, Lookup, Major, Opened, Settings, offset_of_last_item};
 use cbor_pointer::{Car, Cid, ErrorKind, Profile, Scope};
 
 use crate::args::{Pointers, Printing, Reading, To, profiles};
@@ -127,9 +127,12 @@ fn in_document(
     }
     lookup.in_bytes(&whole.data, label.offset, console).map_err(|error| {
         let has_foreign_bytes = matches!(error.kind(), ErrorKind::Trailing | ErrorKind::Malformed);
+        let may_be_joined = !args.reading.inside.is_empty()
+            && error.kind() == ErrorKind::Trailing
+            && whole.data.first().is_some_and(|&initial| Major::of(initial).has_children());
         let failure = label.document_error(error, FOR_SEQUENCES);
-        // An offset counts from the start of a frame's input, not of its record.
-        if !has_foreign_bytes || args.reading.frame.is_some() || whole.has_gaps {
+        // An offset counts from the start of a frame's input, and anew in each string.
+        if !has_foreign_bytes || may_be_joined || args.reading.frame.is_some() || whole.has_gaps {
             return failure;
         }
         match offset_of_last_item(&whole.data).map(|more| args.reading.offset + more) {

@@ -2,6 +2,7 @@
 //!
 //! A flag that only asks for what happens anyway, as `--color never` does in JSON, gets no note.
 
+use cbor_pointer::front::is_json_path;
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 
@@ -127,7 +128,8 @@ impl Line<'_> {
     }
 
     fn has_cbor_pointer(&self) -> bool {
-        let is_of_data = |text: &str| text.is_empty() || text.starts_with(['/', '$', '.']);
+        let is_of_data =
+            |text: &str| text.is_empty() || text.starts_with('/') || is_json_path(text);
         self.has("origin")
             || self.is("syntax", &["cbor"])
             || !self.has("syntax") && !self.all_pointers(is_of_data)

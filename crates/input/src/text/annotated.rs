@@ -1,6 +1,13 @@
 //! Telling annotated hex, whose lines would also pass for numbers in notation.
 
+use std::io;
+
 use cbor_pointer_wire::type_name;
+
+/// What a text spells, if it is annotated hex.
+pub fn from_annotated(text: &str) -> Option<io::Result<Vec<u8>>> {
+    is_annotated(text.as_bytes()).then(|| Ok(super::hex::read_from(text, 1)?.bytes))
+}
 
 /// Whether the first line is a head in hex, with a comment that names its type: `82  # array(2)`.
 pub(super) fn is_annotated(beginning: &[u8]) -> bool {

@@ -26,6 +26,7 @@ use std::io;
 
 use cbor_pointer_scan::Staged;
 
+pub use self::annotated::from_annotated;
 use self::by_line::ByLine;
 pub(crate) use self::byte_list::listed_bytes;
 use self::choose::Choice;
