@@ -7,6 +7,8 @@ use crate::notation::Lexer;
 use crate::text_form::check_size;
 use crate::{CodePoints, Items, Literal, Parsed, Pointer, Syntax, json_path, relative};
 
+const MEMBERSHIP: &str = "JSONPath tests for an element, as in $.tags[?@ == 1], and for a choice, as in $[?$.n == 1 || $.n == 2]";
+
 /// A test of what a pointer selects.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Condition {
@@ -92,10 +94,13 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Cond
         None if matches!(syntax, Syntax::JsonPath) => json_path::end_of_query(text)?,
         None => json_pointer_end(text),
     };
-    let pointer = Pointer::parse_whole(&text[..end], syntax, code_points)?;
-    if matches!(syntax, Syntax::JsonPath) {
+    let is_value_in_list = matches!(syntax, Syntax::Cbor)
+        && !text.starts_with('[')
+        && text[end..].trim_start().starts_with("in $");
+    if matches!(syntax, Syntax::JsonPath) || is_value_in_list {
         json_path::refuse_membership(text, end)?;
     }
+    let pointer = Pointer::parse_whole(&text[..end], syntax, code_points)?;
     let mut lexer = Lexer { text, pos: end };
     lexer.blanks()?;
     if lexer.rest().is_empty() {
@@ -103,8 +108,13 @@ fn parse(text: &str, syntax: Syntax<'_>, code_points: CodePoints) -> Parsed<Cond
     }
     let Some(operator) = Operator::ALL.into_iter().find(|operator| lexer.eat(operator.symbol()))
     else {
-        let error = lexer.expected("a comparison");
-        return Err(error.help("the comparisons are ==, !=, <, <=, > and >="));
+        let error =
+            lexer.expected("a comparison").help("the comparisons are ==, !=, <, <=, > and >=");
+        let is_membership = ["in ", "contains "].iter().any(|word| lexer.rest().starts_with(word));
+        return Err(match is_membership {
+            true => error.more_help(MEMBERSHIP.into()),
+            false => error,
+        });
     };
     // In JSONPath single quotes delimit text, where in notation they delimit bytes.
     if matches!(syntax, Syntax::JsonPath) && lexer.rest().trim_start().starts_with('\'') {

@@ -66,6 +66,11 @@ impl SyntaxError {
         self
     }
 
+    /// The first thing that it suggests.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()?.lines().next()
+    }
+
     pub(crate) fn moved_to(mut self, span: Range<usize>) -> Self {
         self.0.span = span;
         self

@@ -39,7 +39,7 @@ impl Pointer {
         match syntax {
             Syntax::Cbor => cbor_pointer(text, code_points).map(Self::Absolute).map_err(|error| {
                 const COMMENT: &str = "this is read as a CBOR Pointer, where `/` begins a comment; was a JSON Pointer meant?";
-                let help = text.starts_with('/').then(|| COMMENT.into()).or_else(|| json_path::in_braces(text));
+                let help = text.starts_with('/').then(|| COMMENT.into()).or_else(|| json_path::hint_for(text));
                 help.into_iter().fold(error, SyntaxError::help)
             }),
             Syntax::JsonPath => json_path::parse(text),

@@ -2,10 +2,8 @@
 
 use alloc::{format, string::String, string::ToString, vec::Vec};
 
-use cbor_pointer_vm::has_order;
-
 use super::{Doubts, Host, Note};
-use crate::{Condition, Error, Operator, Options, Plan, Pointer, Query, QuerySet};
+use crate::{Condition, Error, Options, Plan, Pointer, Query, QuerySet};
 
 /// A pointer, and the name given to its column.
 #[derive(Clone)]
@@ -76,15 +74,6 @@ impl Selection {
 
     /// Notes what can be seen to match nothing before any input is read.
     pub fn note_flaws(&self, host: &mut dyn Host) {
-        for (name, Condition(condition)) in &self.conditions {
-            if let Some((operator, value)) = &condition.comparison
-                && !matches!(operator, Operator::Equal | Operator::NotEqual)
-                && !has_order(value)
-            {
-                let flaw = "that value has no order; only numbers, strings and times do";
-                host.tell(Note::Remark(format!("{name}: {flaw}")));
-            }
-        }
         note_patterns(self.set.plan(), host);
     }
 }

@@ -21,6 +21,14 @@ fn spellings_of_other_tools_lead_to_ours() {
         (".u[*].n | length", "3"),
         (". | length", "4"),
         (".m | keys", r#"["k", -2]"#),
+        (".m | keys | length", "2"),
+        ("length(keys($.m))", "2"),
+        ("count(keys(.))", "4"),
+        ("length(.)", "4"),
+        ("len($.a)", "3"),
+        ("count($.a)", "3"),
+        ("$.u[?count(@.t) > 1].n", "2"),
+        ("jsonpath={.a[0]}", "5"),
         ("$.m.keys()", r#"["k", -2]"#),
         ("$.m.*~", r#"["k", -2]"#),
         ("{.u[*].n}", "1, 2, 3"),
@@ -31,7 +39,10 @@ fn spellings_of_other_tools_lead_to_ours() {
         ("$.u[?@.t.length() > 1].n", "2"),
     ] {
         let ran = run(&["get", typed, "--why"], DOCUMENT.as_bytes());
-        let ours = hint(&ran, "write ");
+        let ours = match hint(&ran, "write ") {
+            part if part.starts_with("length(@") => &typed.replace("count(@.t)", part),
+            whole => whole,
+        };
         assert_ne!(ours, typed);
         run(&["get", ours], DOCUMENT.as_bytes()).assert(0, &format!("[{answer}]\n"), "");
     }
@@ -46,6 +57,10 @@ fn membership_in_a_condition_leads_to_a_filter() {
         (".t contains 'y'", "help: write ", "2\n"),
         (".s contains 'bc'", "text, write ", "1\n"),
         (".n in [1, 3]", "write ", "1\n3\n"),
+        (r#""y" in $.t"#, "write ", "2\n"),
+        (r#"/t contains "y""#, "write ", "2\n"),
+        ("/n in [1, 3]", "write ", "1\n3\n"),
+        ("/t | length > 0", "write ", "1\n2\n"),
     ] {
         each(hint(&each(typed), lead)).assert(0, answer, "");
     }
@@ -65,7 +80,19 @@ fn a_key_of_bytes_is_spelled_as_a_query_names_it() {
 }
 
 /// Two values, and a comparison that is meant to hold for the first alone.
-const MISFITS: [(&str, &str, &str, &str); 10] = [
+const MISFITS: [(&str, &str, &str, &str); 17] = [
+    ("h'deadbeef'", "h'00'", "==", r#""deadbeef""#),
+    ("52(h'c0000201')", "52(h'c0000202')", "==", r#""192.0.2.1""#),
+    (
+        "37(h'00112233445566778899aabbccddeeff')",
+        "h''",
+        "==",
+        r#""00112233-4455-6677-8899-aabbccddeeff""#,
+    ),
+    ("1767225600000001", "1500000000000000", ">", "DT'2026-01-01T00:00:00Z'"),
+    ("1767225600500000001", "1767225600500000000", ">", "DT'2026-01-01T00:00:00.5Z'"),
+    ("1767225601", "1500000000", ">", "'2026-01-01'"),
+    (r#""2026-01-01""#, r#""2025-12-31""#, ">=", "DT'2026-01-01T00:00:00Z'"),
     ("'ab'", "'cd'", "==", r#""ab""#),
     ("h'00112233445566778899'", "h'00'", "==", r#""00112233445566778899""#),
     (r#""ab""#, r#""cd""#, "==", "h'6162'"),

@@ -4,12 +4,16 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 
 use cbor_pointer_wire::Major;
 
-use super::{Expression, Parsed, Parser, Segment, Selector, is_singular, parse};
+use super::{Expression, Function, Parsed, Parser, Segment, Selector, is_singular, parse};
 use crate::SyntaxError;
 
-/// The query in the braces of kubectl.
-pub(crate) fn in_braces(text: &str) -> Option<String> {
-    let inside = text.strip_prefix('{')?.strip_suffix('}')?;
+/// The hint for the braces of kubectl, and for other names of `length`, in what is no CBOR Pointer.
+pub(crate) fn hint_for(text: &str) -> Option<String> {
+    if let Some(rest) = ["len(", "size("].into_iter().find_map(|name| text.strip_prefix(name)) {
+        let query = rest.strip_suffix(')').unwrap_or(rest);
+        return Some(format!("write {}", parse(&format!("length({query})")).ok()?));
+    }
+    let inside = text.trim_start_matches("jsonpath=").strip_prefix('{')?.strip_suffix('}')?;
     Some(format!("there are no braces around a query; write {}", parse(inside.trim()).ok()?))
 }
 
@@ -28,6 +32,26 @@ impl Parser<'_> {
         self.lexer.error_from(start, message).help(format!("write {before}{ours}{after}"))
     }
 
+    /// Refuses `.` and `keys(…)` as the argument of the function that the text begins with.
+    pub(super) fn refuse_argument(&mut self, function: Function) -> Parsed<()> {
+        let start = self.lexer.pos;
+        if self.lexer.rest().starts_with(".)") {
+            self.lexer.eat(".");
+            return Err(self.respelled(start, "the whole item is `$`", "$"));
+        }
+        if matches!(function, Function::Length | Function::Count) && self.lexer.eat("keys(") {
+            let path = if self.lexer.eat(".)") { "$".into() } else { self.closed_query()? };
+            self.close()?;
+            return Err(self.respelled(0, "functions do not nest", &format!("length({path})")));
+        }
+        Ok(())
+    }
+
+    fn closed_query(&mut self) -> Parsed<String> {
+        let path = self.query()?;
+        self.close().map(|()| path.to_string())
+    }
+
     /// The name after a `|`, if it is that of one of our functions.
     fn piped(&mut self) -> Option<&'static str> {
         let start = self.lexer.pos;
@@ -35,7 +59,13 @@ impl Parser<'_> {
         let names = ["length", "keys_unsorted", "keys"].into_iter().filter(|_| is_piped);
         let name = names.into_iter().find(|name| self.eat_after_blanks(name));
         self.lexer.pos = if name.is_some() { self.lexer.pos } else { start };
-        name.map(|name| name.trim_end_matches("_unsorted"))
+        let is_counted = name.is_some_and(|name| name != "length") && {
+            let end = self.lexer.pos;
+            let is_counted = self.eat_after_blanks("|") && self.eat_after_blanks("length");
+            self.lexer.pos = if is_counted { self.lexer.pos } else { end };
+            is_counted
+        };
+        name.map(|name| if is_counted { "length" } else { name.trim_end_matches("_unsorted") })
     }
 
     /// Refuses `. | keys`.
@@ -73,7 +103,10 @@ impl Parser<'_> {
         let root = if self.lexer.text[start..].starts_with('@') { "@" } else { "$" };
         let query: String = subject.iter().map(ToString::to_string).collect();
         Err(match (name, is_singular(subject)) {
-            ("length", false) => self.respelled(start, message, &format!("count({root}{query})")),
+            // Elsewhere this may be the length of each match, which no query of ours gives.
+            ("length", false) => self
+                .respelled(start, message, &format!("count({root}{query})"))
+                .more_help("that is the number of matches; length(…) takes one of them".into()),
             (_, true) if self.depth == 0 || name == "length" => {
                 self.respelled(start, message, &format!("{name}({root}{query})"))
             }

@@ -13,7 +13,7 @@ use alloc::{boxed::Box, format};
 use cbor_pointer_wire::limits;
 use nom::bytes::complete::take_while;
 
-pub(crate) use self::foreign::{in_braces, refuse_membership};
+pub(crate) use self::foreign::{hint_for, refuse_membership};
 pub use self::literal::exact_time;
 pub use self::pattern::Pattern;
 pub use self::print::write_key;
@@ -74,6 +74,7 @@ impl<'a> Parser<'a> {
         };
         self.lexer.pos = function.name().len() + 1;
         self.blanks();
+        self.refuse_argument(function)?;
         let start = self.lexer.pos;
         let path = self.query()?;
         if function != Function::Count && !path.is_singular() {
@@ -99,6 +100,9 @@ impl<'a> Parser<'a> {
     }
 
     fn unexpected_rest(&self) -> SyntaxError {
+        if function_around(self.lexer.text).is_some() {
+            return self.lexer.expected("the end").help("a function stands around the whole query");
+        }
         let error = self.lexer.expected("`.`, `..` or `[`");
         match self.lexer.rest().trim_start().chars().next() {
             None => error.help("no blank may follow a query"),

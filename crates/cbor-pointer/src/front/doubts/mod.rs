@@ -13,7 +13,7 @@ use std::sync::{Mutex, PoisonError};
 use cbor_pointer_scan::document::{self, Document, Halt, Once, Visitor};
 use cbor_pointer_vm::Extent;
 
-use self::probes::Probe;
+use self::probes::{Doubt, Probe};
 use super::{Host, Note};
 use crate::{Batch, Condition, Item, Options, Pointer, Query, QuerySet, Row, Scope};
 
@@ -105,7 +105,12 @@ impl<S: ?Sized> Visitor<S> for Sampler<'_> {
 
 impl Seen {
     fn new(probes: &[Probe]) -> Self {
-        Self { samples: alloc::vec![Sample::default(); probes.len()], bytes: 0 }
+        let misfits = |probe: &Probe| match probe.doubt {
+            Doubt::NoOrder => MOST_VALUES,
+            _ => 0,
+        };
+        let sample = |probe| Sample { misfits: misfits(probe), ..Sample::default() };
+        Self { samples: probes.iter().map(sample).collect(), bytes: 0 }
     }
 }
 

@@ -6,7 +6,7 @@ use cbor_pointer_parse::{
     self as parse, Expression, Form, Function, Path, Segment, Selector, Step,
 };
 use cbor_pointer_vm::{has_order, is_time, may_be_time, wrapper};
-use cbor_pointer_wire::{Head, Major};
+use cbor_pointer_wire::{Head, Major, tag};
 
 use crate::{Condition, Item, Operator, Options, Pointer, Query, QuerySet};
 
@@ -20,7 +20,7 @@ pub(super) struct Probe {
     pub(super) condition: Option<usize>,
     pub(super) doubt: Doubt,
     /// Whether a tagged value stands for its content.
-    reads_tags: bool,
+    pub(super) reads_tags: bool,
 }
 
 pub(super) enum Doubt {
@@ -28,6 +28,12 @@ pub(super) enum Doubt {
     Literal(Operator, Vec<u8>),
     /// The values may have no key `length`, and this call may be meant.
     Length(String),
+    /// The query has one match at most, so where that has children this call may be meant.
+    Count(String),
+    /// The literal has no order, whatever the values are.
+    NoOrder,
+    /// A JSON Pointer has taken the words of another tool for a part of its key. This is the advice.
+    Words(String),
 }
 
 /// The kinds of value, of which two different ones are never equal or ordered.
@@ -75,7 +81,19 @@ impl Probe {
     }
 
     pub(super) fn sort(&self, value: &Item<'_>) -> Sort {
-        Sort::of(self.content(value))
+        self.sort_of(self.content(value))
+    }
+
+    /// As a key, a decimal fraction or a bigfloat is a tag like any other.
+    pub(super) fn sort_of(&self, item: &[u8]) -> Sort {
+        match Head::read(item, 0) {
+            Ok(Head { major: Major::Tag, arg: arg @ (tag::DECIMAL | tag::BIGFLOAT), .. })
+                if !self.reads_tags =>
+            {
+                Sort::Tag(arg)
+            }
+            _ => Sort::of(item),
+        }
     }
 
     pub(super) fn compares_times(&self) -> bool {
@@ -86,8 +104,10 @@ impl Probe {
     pub(super) fn fits(&self, value: &Item<'_>) -> bool {
         match &self.doubt {
             _ if self.compares_times() => may_be_time(value.encoded()),
-            Doubt::Literal(_, literal) => self.sort(value) == Sort::of(literal),
+            Doubt::Literal(_, literal) => self.sort(value) == self.sort_of(literal),
             Doubt::Length(_) => self.sort(value) == Sort::Map,
+            Doubt::Count(_) => !matches!(self.sort(value), Sort::Array | Sort::Map),
+            Doubt::NoOrder | Doubt::Words(_) => false,
         }
     }
 }
@@ -113,8 +133,11 @@ pub(super) fn of<'a>(
         {
             finder.add(name, (*parent).clone(), Doubt::Length(format!("length({parent})")));
         }
+        finder.words_in_key(name, condition);
         let Some((operator, literal)) = comparison else { continue };
-        if let Some(probe) = finder.compared(name, pointer.clone(), *operator, literal) {
+        if !matches!(operator, Operator::Equal | Operator::NotEqual) && !has_order(literal) {
+            finder.add(name, pointer.clone(), Doubt::NoOrder);
+        } else if let Some(probe) = finder.compared(name, pointer.clone(), *operator, literal) {
             let plan = options.plan(&[], core::slice::from_ref(condition));
             probe.reads_tags =
                 plan.0.tests()[0].comparison.as_ref().is_some_and(|it| it.reads_tags);
@@ -160,9 +183,35 @@ impl Finder<'_> {
         self.probes.last_mut()
     }
 
+    /// Doubts `/tags contains "a"`, which is a valid JSON Pointer, where `/tags` matches.
+    fn words_in_key(&mut self, name: &str, condition: &parse::Condition) -> Option<()> {
+        const WORDS: [&str; 7] =
+            [" in [", " in (", " contains ", "| length", "|length", "| keys", "|keys"];
+        let text = condition.pointer.to_string();
+        let end = WORDS.iter().filter_map(|word| text.find(word)).min()?;
+        let head = Pointer::json(text[..end].trim_end()).ok()?;
+        let mut respelled = format!("{}{}", query(&head.segments()?), &text[end..]);
+        if let Some((operator, literal)) = &condition.comparison {
+            respelled += &format!(" {operator} {}", Item::at(literal, None));
+        }
+        let refusal =
+            parse::Condition::parse(&respelled, parse::Syntax::JsonPath, head.code_points.0)
+                .err()?;
+        self.add(name, head.parsed, Doubt::Words(refusal.advice()?.into()));
+        Some(())
+    }
+
     fn in_pointer(&mut self, pointer: &parse::Pointer) {
         match pointer {
-            parse::Pointer::Call(_, inner) => self.in_pointer(inner),
+            parse::Pointer::Call(function, inner) => {
+                if *function == Function::Count
+                    && matches!(&**inner, parse::Pointer::Absolute(path) if path.is_singular())
+                {
+                    let doubt = Doubt::Count(format!("length({inner})"));
+                    self.add(&pointer.to_string(), (**inner).clone(), doubt);
+                }
+                self.in_pointer(inner)
+            }
             parse::Pointer::Absolute(path) => {
                 self.in_segments(&[], &path.segments().cloned().collect::<Vec<_>>())
             }
@@ -190,7 +239,14 @@ impl Finder<'_> {
                 parts.iter().for_each(|part| self.in_expression(tested, part, part))
             }
             Expression::Not(part) => self.in_expression(tested, part, part),
-            Expression::Call(_, arguments) => {
+            Expression::Call(function, arguments) => {
+                if let (Function::Count, [counted @ Expression::Query { from_root, segments }]) =
+                    (function, &arguments[..])
+                    && parse::is_singular(segments)
+                {
+                    let values = query(&[start(*from_root), segments].concat());
+                    self.add(&part.to_string(), values, Doubt::Count(format!("length({counted})")));
+                }
                 arguments.iter().for_each(|part| self.in_expression(tested, part, test))
             }
             Expression::Literal(..) => {}
@@ -215,6 +271,12 @@ impl Finder<'_> {
                 for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
                     self.in_expression(tested, side, part);
                     let Expression::Literal(literal, _) = other else { continue };
+                    // In a filter, `<=` and `>=` hold for equal values of any kind.
+                    if matches!(operator, Operator::Less | Operator::Greater) && !has_order(literal)
+                    {
+                        self.add(&part.to_string(), query(&[]), Doubt::NoOrder);
+                        continue;
+                    }
                     let values = match side {
                         Expression::Call(Function::Value, arguments) => &arguments[0],
                         side => side,

@@ -1,14 +1,17 @@
 //! What to say of a comparison that cannot work, and the literal that would.
 
 use alloc::{format, string::String, string::ToString, vec::Vec};
+use core::net::IpAddr;
 
 use cbor_pointer_render::describe;
-use cbor_pointer_vm::may_be_time;
-use cbor_pointer_wire::{Major, Number, civil_time, write_string};
+use cbor_pointer_vm::{is_time, may_be_time};
+use cbor_pointer_wire::{Major, Number, civil_time, parse_rfc3339, write_head, write_string};
 use data_encoding::{BASE64URL_NOPAD, HEXLOWER, HEXLOWER_PERMISSIVE};
 
 use super::probes::{Doubt, Probe, Sort};
 use crate::{Item, Operator, from_notation};
+
+const MIDNIGHT: &str = "T00:00:00Z";
 
 impl Sort {
     /// One such value, and several.
@@ -30,61 +33,101 @@ impl Sort {
 
 /// `examples` has a value of each kind that the comparison has met.
 pub(super) fn note(probe: &Probe, examples: &[Item<'_>]) -> Option<String> {
-    let Probe { name, doubt, .. } = probe;
+    let example = examples.iter().find(|value| !value.is_null()).or(examples.first());
     let kinds: Vec<_> = examples.iter().map(|value| probe.sort(value).names()[1].clone()).collect();
-    let example = examples.iter().find(|value| !value.is_null()).or(examples.first())?;
-    let met = format!("{}, such as {}", kinds.join(" or "), describe(example.encoded()));
-    let (operator, literal) = match doubt {
-        Doubt::Literal(operator, literal) => (*operator, Item::at(literal, None)),
+    let met =
+        example.map(|it| format!("{}, such as {}", kinds.join(" or "), describe(it.encoded())));
+    let has_length = |value| matches!(probe.sort(value), Sort::Array | Sort::Text | Sort::Bytes);
+    let note = match &probe.doubt {
+        Doubt::NoOrder => "that value has no order; only numbers, strings and times do".into(),
+        Doubt::Words(advice) => example
+            .map(|_| format!("in a JSON Pointer, those words are a part of the key; {advice}"))?,
         Doubt::Length(call) => {
-            let has_length =
-                |value| matches!(probe.sort(value), Sort::Array | Sort::Text | Sort::Bytes);
-            let note = format!(
-                "{name}: `length` is read as a key, and the values are {met}; write {call}"
-            );
-            return examples.iter().any(has_length).then_some(note);
+            let met = met.filter(|_| examples.iter().any(has_length))?;
+            format!("`length` is read as a key, and the values are {met}; write {call}")
+        }
+        Doubt::Count(call) => format!(
+            "this counts matches, and there is at most one; the values are {}, and for their size write {call}",
+            met?
+        ),
+        Doubt::Literal(operator, literal) => {
+            let [kind, _] = match probe.compares_times() {
+                true => ["a time".into(), String::new()],
+                false => probe.sort_of(literal).names(),
+            };
+            let advice = advice(probe, *operator, &Item::at(literal, None), example?);
+            let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
+            format!("the literal is {kind}, and the values that it meets are {}{advice}", met?)
         }
     };
-    let is_time = probe.compares_times();
-    let [kind, _] = if is_time {
-        ["a time".into(), String::new()]
-    } else {
-        Sort::of(literal.encoded()).names()
+    Some(format!("{}: {note}", probe.name))
+}
+
+fn advice(
+    probe: &Probe,
+    operator: Operator,
+    literal: &Item<'_>,
+    example: &Item<'_>,
+) -> Option<String> {
+    let sorts = (Sort::of(literal.encoded()), probe.sort(example));
+    if probe.compares_times() && sorts.1 == Sort::Number {
+        return in_smaller_units(literal, probe.content(example));
+    }
+    let Some(spelled) = respelled(probe, literal, example) else {
+        let would_fit = sorts.0 == Sort::of(example.encoded())
+            || is_time(literal.encoded()) && may_be_time(example.encoded());
+        return (would_fit && !probe.reads_tags).then(|| {
+            format!("`{operator}` compares as keys do after a CBOR Pointer, and by meaning after a JSON Pointer or JSONPath")
+        });
     };
-    let advice = match (probe.sort(example), respelled(probe, &literal, example)) {
-        (Sort::Number, Some(literal)) if is_time => {
-            format!("; numbers so large are probably milliseconds, so write {literal}")
-        }
-        (Sort::Text, Some(literal))
-            if !matches!(operator, Operator::Equal | Operator::NotEqual)
-                && !literal.starts_with("DT") =>
-        {
-            format!(
-                "; text is ordered by its characters, not as numbers are, and for that write {literal}"
-            )
-        }
-        (_, Some(literal)) => format!("; write {literal}"),
-        (_, None) => String::new(),
+    let is_order = !matches!(operator, Operator::Equal | Operator::NotEqual);
+    Some(match is_order && sorts == (Sort::Number, Sort::Text) && !spelled.starts_with("DT") {
+        true => format!(
+            "text is ordered by its characters, not as numbers are, and for that write {spelled}"
+        ),
+        false => format!("write {spelled}"),
+    })
+}
+
+/// The advice for a time against a number that is too large to be seconds.
+fn in_smaller_units(time: &Item<'_>, example: &[u8]) -> Option<String> {
+    const UNITS: [(&str, i128); 3] =
+        [("milliseconds", 1_000), ("microseconds", 1_000_000), ("nanoseconds", 1_000_000_000)];
+    let float = |item| match Number::read(item)? {
+        Number::Small(whole) => Some(whole as f64),
+        Number::Float(float) => Some(float).filter(|float| float.is_finite()),
+        Number::Big(_) => None,
     };
-    Some(format!("{name}: the literal is {kind}, and the values that it meets are {met}{advice}"))
+    let size = float(example)?.abs();
+    let (unit, scale) = UNITS.into_iter().find(|&(_, scale)| {
+        let mut seconds = Vec::new();
+        write_head(&mut seconds, Major::Unsigned, (size / scale as f64) as u64);
+        may_be_time(&seconds)
+    })?;
+    // A float holds today's times to the microsecond.
+    let seconds = time.as_tag().ok()?.1;
+    let micros = (float(seconds.encoded())? * 1e6).round() as i128;
+    let scaled = micros.checked_mul(scale)? / 1_000_000;
+    Some(format!("numbers so large are probably {unit}, so write {scaled}"))
+}
+
+fn text_item(text: &str) -> Item<'static> {
+    let mut item = Vec::new();
+    write_string(&mut item, Major::Text, text.as_bytes());
+    Item::assembled(item)
 }
 
 /// The literal as a value of the kind of `example`.
 fn respelled(probe: &Probe, literal: &Item<'_>, example: &Item<'_>) -> Option<String> {
-    let as_text = |text: &[u8]| {
-        let mut item = Vec::new();
-        write_string(&mut item, Major::Text, str::from_utf8(text).ok()?.as_bytes());
-        Some(Item::at(&item, None).to_string())
-    };
     let sort = probe.sort(example);
-    match (Sort::of(literal.encoded()), sort) {
-        (_, Sort::Number) if probe.compares_times() => {
-            let seconds = match Number::read(literal.as_tag().ok()?.1.encoded())? {
-                Number::Small(seconds) => seconds as f64,
-                Number::Float(seconds) => seconds,
-                Number::Big(_) => return None,
-            };
-            Some(format!("{:.0}", seconds * 1000.0))
+    let content = Item::at(probe.content(example), None);
+    let as_time = |text: &str| parse_rfc3339(text).map(|_| format!("DT'{text}'"));
+    match (probe.sort_of(literal.encoded()), sort) {
+        // Dates in text are in order as text.
+        (_, Sort::Text) if probe.compares_times() => {
+            as_time(&format!("{}{MIDNIGHT}", content.as_str().ok()?))?;
+            let time = format!("{}Z", civil_time(literal.as_tag().ok()?.1.as_i64().ok()?)?);
+            Some(text_item(time.strip_suffix(MIDNIGHT)?).to_string())
         }
         (Sort::Tag(_), _) if !probe.compares_times() => {
             let (_, content) = literal.as_tag().ok()?;
@@ -92,31 +135,48 @@ fn respelled(probe: &Probe, literal: &Item<'_>, example: &Item<'_>) -> Option<St
         }
         (kind, Sort::Tag(number)) => (Sort::of(example.as_tag().ok()?.1.encoded()) == kind)
             .then(|| format!("{number}({literal})")),
-        (Sort::Bytes, Sort::Text) => as_text(&literal.as_bytes().ok()?),
-        (Sort::Number, Sort::Text) if may_be_time(example.encoded()) => {
+        (Sort::Bytes, _) => {
+            let text = text_item(str::from_utf8(&literal.as_bytes().ok()?).ok()?);
+            if sort == Sort::Text {
+                Some(text.to_string())
+            } else {
+                respelled(probe, &text, example)
+            }
+        }
+        (Sort::Number, Sort::Text) if may_be_time(example.encoded()) && probe.reads_tags => {
             Some(format!("DT'{}Z'", civil_time(literal.as_i64().ok()?)?))
         }
-        (Sort::Number | Sort::Bool, Sort::Text) => as_text(literal.to_string().as_bytes()),
-        (Sort::Text, Sort::Bytes) => {
-            // People copy bytes out of hex and out of JSON too.
-            let text = literal.as_str().ok()?;
-            let size = Item::at(probe.content(example), None).as_bytes().ok()?.len();
-            let decoded = [HEXLOWER_PERMISSIVE, BASE64URL_NOPAD]
-                .map(|base| base.decode(text.as_bytes()).ok());
-            let decoded =
-                decoded.into_iter().flatten().find(|bytes| bytes.len() == size && size >= 8);
-            Some(format!("h'{}'", HEXLOWER.encode(decoded.as_deref().unwrap_or(text.as_bytes()))))
+        (Sort::Number | Sort::Bool, Sort::Text) => {
+            Some(text_item(&literal.to_string()).to_string())
         }
-        (Sort::Text, Sort::Number) if may_be_time(literal.encoded()) => {
-            Some(format!("DT'{}'", literal.as_str().ok()?))
+        (Sort::Text, Sort::Bytes) => {
+            let bytes = bytes_meant(&literal.as_str().ok()?, &content.as_bytes().ok()?);
+            Some(format!("h'{}'", HEXLOWER.encode(&bytes)))
         }
         (Sort::Text, Sort::Number | Sort::Bool) => {
-            let value = from_notation(&literal.as_str().ok()?).ok()?;
-            Item::new(&value)
-                .ok()
-                .filter(|_| Sort::of(&value) == sort)
-                .map(|value| value.to_string())
+            let text = literal.as_str().ok()?;
+            let time = as_time(&text).or_else(|| as_time(&format!("{text}{MIDNIGHT}")));
+            time.filter(|_| sort == Sort::Number).or_else(|| {
+                let value = from_notation(&text).ok().filter(|value| Sort::of(value) == sort)?;
+                Item::new(&value).ok().map(|value| value.to_string())
+            })
         }
         _ => None,
     }
+}
+
+/// People copy bytes out of hex, UUIDs, addresses and JSON too.
+fn bytes_meant(text: &str, example: &[u8]) -> Vec<u8> {
+    let is_text = str::from_utf8(example).is_ok_and(|text| !text.contains(char::is_control));
+    let address = text.parse().ok().map(|address| match address {
+        IpAddr::V4(address) => address.octets().to_vec(),
+        IpAddr::V6(address) => address.octets().to_vec(),
+    });
+    let digits = text.trim_start_matches("0x").replace(['-', ':', ' '], "");
+    let hex = HEXLOWER_PERMISSIVE.decode(digits.as_bytes()).ok();
+    let base64 = BASE64URL_NOPAD.decode(text.as_bytes()).ok();
+    let is_as_long = |bytes: &&Vec<u8>| bytes.len() == example.len();
+    let decoded = [&address, &hex, &base64].into_iter().flatten().find(is_as_long);
+    let decoded = decoded.or(address.as_ref()).or(hex.as_ref()).filter(|_| !is_text);
+    decoded.cloned().unwrap_or_else(|| text.into())
 }
