@@ -11,16 +11,18 @@ use cbor_pointer_input::{forms, framings, intact_part, locate};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((mut rng, data)) = seeded(input) else { return };
     let mut opener = Opener::new().max_record(1 << 16);
-    if rng.bool() {
+    // After two zeros, a seed of the corpus is read just as it stands.
+    let varies = input[..2] != [0, 0];
+    if varies && rng.bool() {
         opener = opener.form(forms()[rng.usize(..forms().len())].1);
     }
-    if rng.usize(..3) == 0 {
+    if varies && rng.usize(..3) == 0 {
         opener = opener.framing(framings().get(rng.usize(..12)).map_or(Framing::Line, |it| it.1));
     }
-    if rng.usize(..5) == 0 {
+    if varies && rng.usize(..5) == 0 {
         opener = opener.inside(&Query::new(["[]", "[0]", r#"["a"]"#][rng.usize(..3)]).unwrap());
     }
-    if rng.usize(..8) == 0 {
+    if varies && rng.usize(..8) == 0 {
         opener = opener.offset(rng.usize(..4));
     }
     // Chance seldom writes the marks by which these forms are known.
@@ -34,7 +36,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         (b"00000000: ", b""),
         (b"\xfd7zXZ\0\0\0\xff\x12\xd9\x41", b""),
     ];
-    let (before, after) = marks.get(rng.usize(..32)).copied().unwrap_or_default();
+    let (before, after) =
+        marks.get(rng.usize(..32)).filter(|_| varies).copied().unwrap_or_default();
     let open = || opener.open_reader(Cursor::new([before, data, after].concat()));
     if let (Ok(first), Ok(second), Ok(whole)) = (open(), open(), open()) {
         let set = QuerySet::new(["[0]"]).unwrap();

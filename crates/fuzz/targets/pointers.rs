@@ -4,6 +4,7 @@
 
 use std::sync::LazyLock;
 
+use cbor_pointer::front::Doubts;
 use cbor_pointer::{Condition, Options, Pointer, Query, QuerySet, Scope, Syntax, from_notation};
 
 static DOCUMENT: LazyLock<Vec<u8>> = LazyLock::new(|| {
@@ -45,8 +46,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
         let pointers = Pointer::list(text, &options).map_err(|error| error.to_string());
         let condition = Condition::with_options(text, &options).map_err(|error| error.to_string());
-        let set =
-            QuerySet::compile(&pointers.unwrap_or_default(), &Vec::from_iter(condition), &options);
+        let (pointers, conditions) = (pointers.unwrap_or_default(), Vec::from_iter(condition));
+        let named = Vec::from_iter(conditions.iter().map(|it| (text.to_owned(), it.clone())));
+        Doubts::new(&pointers, &named, &options).notes_on(&DOCUMENT, Scope::Document);
+        let set = QuerySet::compile(&pointers, &conditions, &options);
         assert!(!set.plan().to_string().is_empty());
         let passes =
             set.searcher().search(&DOCUMENT, Scope::Document).map(|answers| answers.passes());
