@@ -66,9 +66,9 @@ impl SyntaxError {
         self
     }
 
-    /// The first thing that it suggests.
-    pub fn advice(&self) -> Option<&str> {
-        self.0.help.as_deref()?.lines().next()
+    /// Each thing that it suggests.
+    pub fn advice(&self) -> impl Iterator<Item = &str> {
+        self.0.help.iter().flat_map(|help| help.split("\nhelp: "))
     }
 
     pub(crate) fn moved_to(mut self, span: Range<usize>) -> Self {

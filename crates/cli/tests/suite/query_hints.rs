@@ -59,6 +59,7 @@ fn membership_in_a_condition_leads_to_a_filter() {
         (".n in [1, 3]", "write ", "1\n3\n"),
         (r#""y" in $.t"#, "write ", "2\n"),
         (r#"/t contains "y""#, "write ", "2\n"),
+        (r#"/s contains "bc""#, "write ", "1\n"),
         ("/n in [1, 3]", "write ", "1\n3\n"),
         ("/t | length > 0", "write ", "1\n2\n"),
     ] {
@@ -144,6 +145,16 @@ fn the_note_comes_once_on_any_threads_and_in_edits() {
         assert_eq!(ran.stderr.matches("the literal is a number").count(), 1, "{args:?}");
     }
     assert!(run(&["remove", filter, "--to", "hex"], record).stderr.contains("the literal is"));
+}
+
+#[test]
+fn the_note_comes_for_a_file_that_is_too_large_to_hold() {
+    let count = 1_000_000_u32;
+    let array = [&[0x9a][..], &count.to_be_bytes(), &b"\x64text".repeat(count as usize)].concat();
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    std::io::Write::write_all(&mut file, &array).unwrap();
+    let ran = run(&["get", "$[?@ == 1]", file.path().to_str().unwrap()], b"");
+    ran.assert(1, "null\n", "the literal is a number");
 }
 
 #[test]

@@ -32,8 +32,8 @@ pub(super) enum Doubt {
     Count(String),
     /// The literal has no order, whatever the values are.
     NoOrder,
-    /// A JSON Pointer has taken the words of another tool for a part of its key. This is the advice.
-    Words(String),
+    /// A JSON Pointer has taken the words of another tool for a part of its key. The last advice is for text.
+    Words(Vec<String>),
 }
 
 /// The kinds of value, of which two different ones are never equal or ordered.
@@ -197,7 +197,7 @@ impl Finder<'_> {
         let refusal =
             parse::Condition::parse(&respelled, parse::Syntax::JsonPath, head.code_points.0)
                 .err()?;
-        self.add(name, head.parsed, Doubt::Words(refusal.advice()?.into()));
+        self.add(name, head.parsed, Doubt::Words(refusal.advice().map(String::from).collect()));
         Some(())
     }
 

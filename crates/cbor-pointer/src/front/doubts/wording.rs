@@ -40,8 +40,11 @@ pub(super) fn note(probe: &Probe, examples: &[Item<'_>]) -> Option<String> {
     let has_length = |value| matches!(probe.sort(value), Sort::Array | Sort::Text | Sort::Bytes);
     let note = match &probe.doubt {
         Doubt::NoOrder => "that value has no order; only numbers, strings and times do".into(),
-        Doubt::Words(advice) => example
-            .map(|_| format!("in a JSON Pointer, those words are a part of the key; {advice}"))?,
+        Doubt::Words(advice) => {
+            let is_text = probe.sort(example?) == Sort::Text;
+            let advice = if is_text { advice.last() } else { advice.first() }?;
+            format!("in a JSON Pointer, those words are a part of the key; {advice}")
+        }
         Doubt::Length(call) => {
             let met = met.filter(|_| examples.iter().any(has_length))?;
             format!("`length` is read as a key, and the values are {met}; write {call}")

@@ -45,6 +45,10 @@ impl Lookup<'_> {
     /// Holds only what it must. It checks no profile, makes nothing plain, and prints no paths.
     pub fn in_large(self, reader: DocumentReader<'static>, host: &mut dyn Host) -> Result<bool> {
         let DocumentReader(mut document) = reader;
+        // Of a plain file, nothing has been read yet. The search meets any failure again.
+        if self.selection.doubts.is_open() && document.ahead().is_empty() {
+            _ = document.read_more();
+        }
         self.selection.doubts.tell_of(document.ahead(), self.scope, host);
         let table = &self.table;
         let columns = 0..self.selection.columns.len();
