@@ -144,6 +144,10 @@ fn role(lead: &str, is_braced: bool, after: &str) -> Role {
     });
     match after.trim_start_matches(' ').starts_with([';', ')', ',']) {
         _ if is_initializer => Role::Initializer,
+        // C++ needs no `=`.
+        _ if is_braced && !statement.contains(['=', '(']) && names_bytes(statement) => {
+            Role::Initializer
+        }
         true => Role::OtherCode,
         false => Role::Printed,
     }
