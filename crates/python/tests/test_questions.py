@@ -13,7 +13,12 @@ RECORDS = [cbor2.dumps({"l": level, "t": [level] * n}) for n, level in enumerate
 
 def test_functions_are_values_and_columns():
     document = cbor2.dumps({"a": [5, 6], "m": {"k": 1, -2: 2}, "c": cbor2.CBORTag(121, [])})
-    for text, wanted in [("length($.a)", 2), ("count($.x[*])", 0), ("keys(.m)", ["k", -2]), ("tag($.c)", 121)]:
+    for text, wanted in [
+        ("length($.a)", 2),
+        ("count($.x[*])", 0),
+        ("keys(.m)", ["k", -2]),
+        ("tag($.c)", 121),
+    ]:
         assert Query(text).get(document).value == wanted
     assert Query("length($.x)").get(document) is None
     table = QuerySet({"n": "length($.t)"}, where="count($.t[*]) < 5").extract(pa.array(RECORDS))
@@ -32,7 +37,7 @@ def ways(path):
     return [
         lambda value: where(value).get(RECORDS[1]) is not None,
         lambda value: pa.table(where(value).extract(pa.array(RECORDS))).num_rows == 1,
-        lambda value: sum(batch.num_rows for batch in where(value).scan(path)) == 1,
+        lambda value: pa.table(where(value).scan(path)).num_rows == 1,
         lambda value: len(query(value).all(RECORDS[1])) == 1,
         lambda value: any(item is not None for item in list(query(value).each(b"".join(RECORDS)))),
     ]
