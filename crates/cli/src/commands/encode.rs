@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use cbor_pointer::front::{self, Notated, looks_like_dag_json};
+use cbor_pointer::front::{self, Notated, from_annotated, looks_like_dag_json};
 use cbor_pointer::{Form, Profile};
 
 use super::check::plain_if;
@@ -46,12 +46,7 @@ pub(crate) fn encode(args: &Encode) -> Result {
         pieces
     } else {
         let (data, label) = Input::open(path, &args.reading)?.refuse_car("encode")?.read_all()?;
-        let data = plain_if(reading.resolve, data, &label)?;
-        let encoded = match args.profile {
-            Some(profile) => cbor_pointer::canonicalize(&data, profile),
-            None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
-        };
-        vec![encoded.map_err(|error| label.error(error))?]
+        vec![recoded(plain_if(reading.resolve, data, &label)?, args, &label)?]
     };
     let mut writer = destination.open()?;
     pieces.iter().try_for_each(|piece| writer.write(piece))?;
@@ -61,17 +56,32 @@ pub(crate) fn encode(args: &Encode) -> Result {
 /// The encoding of a text, in pieces of whole items.
 fn from_notation(path: Option<&Path>, args: &Encode) -> Result<Vec<Vec<u8>>> {
     let max_record = args.reading.max_record;
-    let encoded = if let Some(profile) = args.profile {
+    let text = if args.profile.is_some() {
         // What the profile refuses is shown in the text, so that is kept.
-        let text = input::read_text(path, max_record, front::read_text)?;
-        cbor_pointer::from_notation_in(&text, profile)
+        input::read_text(path, max_record, front::read_text)?
     } else {
         let threads = thread::available_parallelism().map_or(1, NonZero::get);
         let read = |source, settings: &_| front::read_notation(source, settings, threads);
         match input::read_text(path, max_record, read)? {
             Notated::Encoded(pieces) => return Ok(pieces),
-            Notated::Text(text) => cbor_pointer::from_notation(&text),
+            Notated::Text(text) => text,
         }
     };
-    Ok(vec![encoded.map_err(|error| Label::of(path).failure(worded(&error)))?])
+    let label = Label::of(path);
+    if let Some(data) = from_annotated(&text) {
+        return Ok(vec![recoded(data.map_err(|error| label.io_error(error))?, args, &label)?]);
+    }
+    let encoded = args.profile.map_or_else(
+        || cbor_pointer::from_notation(&text),
+        |profile| cbor_pointer::from_notation_in(&text, profile),
+    );
+    Ok(vec![encoded.map_err(|error| label.failure(worded(&error)))?])
+}
+
+fn recoded(data: Vec<u8>, args: &Encode, label: &Label) -> Result<Vec<u8>> {
+    let encoded = match args.profile {
+        Some(profile) => cbor_pointer::canonicalize(&data, profile),
+        None => cbor_pointer::check_sequence(&data, Profile::WellFormed).map(|_| data),
+    };
+    encoded.map_err(|error| label.error(error))
 }
