@@ -6,7 +6,7 @@
 
 use core::ops::Range;
 
-use cbor_pointer_compile::{Instr, Plan, Select, Via};
+use cbor_pointer_compile::{Constant, Instr, Plan, Select, Via};
 use cbor_pointer_resolve::Gate;
 use cbor_pointer_wire::{BREAK, Head, Major, Meaning, pass, pass_one, plain_key_size};
 
@@ -41,41 +41,48 @@ impl Followed {
 ///
 /// `RESOLVES` must be [`Plan::resolves`]. A program with only CBOR Pointers then holds no code for references.
 pub fn follow<const RESOLVES: bool>(plan: &Plan, document: &[u8], extent: Extent) -> Followed {
-    search::<RESOLVES>(plan, document, extent).unwrap_or(Followed::GIVEN_UP)
+    if extent == Extent::Whole {
+        let place = Place { is_whole: true, ..Place::at_root(document) };
+        return place.go_on::<RESOLVES>(plan, plan.instrs());
+    }
+    begin::<RESOLVES>(plan, document).unwrap_or(Followed::GIVEN_UP)
 }
 
+/// Takes the steps into short arrays and maps, which are most. They need so little state that it stays in registers.
 #[inline(always)]
-fn search<const RESOLVES: bool>(plan: &Plan, document: &[u8], extent: Extent) -> Option<Followed> {
-    let mut place =
-        Place { data: document, root: 0, pos: 0, pending: 0, is_whole: extent == Extent::Whole };
-    for instr in plan.instrs() {
-        let goes_on = match instr {
-            Instr::Select(select) => place.select::<RESOLVES>(plan, select)?,
-            Instr::Emit(_) => break,
-            Instr::Unwrap { via, sequence: false } => place.unwrap(*via)?,
-            _ => return None,
-        };
-        if !goes_on {
-            place.finish()?;
-            let is_checked = place.root == 0 || pass(document, 0, 1) <= document.len();
-            return is_checked.then_some(Followed::MISS);
+fn begin<const RESOLVES: bool>(plan: &Plan, document: &[u8]) -> Option<Followed> {
+    let mut place = Place::at_root(document);
+    let mut instrs = plan.instrs();
+    while let [Instr::Select(select), rest @ ..] = instrs {
+        let initial = *document.get(place.pos)?;
+        let count = u64::from(initial & 31);
+        match initial {
+            0xa0..0xb8 | 0xbf if select.cases.key => {
+                place.pos += 1;
+                if !place.value(plan, select, if initial == 0xbf { UNCOUNTED } else { count })? {
+                    return place.miss(document);
+                }
+            }
+            0x80..0x98 if select.cases.index && !select.cases.negative && select.number < count => {
+                place.pos += 1;
+                place.pending += count - 1 - select.number;
+                (0..select.number).for_each(|_| place.pos = pass_one(document, place.pos));
+            }
+            _ => break,
         }
+        instrs = rest;
     }
-    let start = place.pos;
-    let end = pass_one(place.data, start);
-    place.pos = end;
-    if place.is_whole {
-        place.finish()?;
+    match instrs {
+        [_emit] => place.answer::<RESOLVES>(document),
+        _ => Some(place.go_on::<RESOLVES>(plan, instrs)),
     }
-    let is_answer =
-        end <= place.data.len() && (!RESOLVES || Gate::new(document, 0).admits(start..end));
-    is_answer.then_some(Followed { start, end })
 }
 
 /// Added to the pending items for each open container of indefinite length. No input has so many.
 const UNCOUNTED: u64 = 1 << 52;
 
 /// A place on the way down. Its methods give `None` to give up, and `false` for a miss.
+#[derive(Clone, Copy)]
 struct Place<'a> {
     /// The document, up to the end of the byte string that has been opened last.
     data: &'a [u8],
@@ -89,26 +96,62 @@ struct Place<'a> {
     is_whole: bool,
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    #[inline(always)]
+    fn at_root(document: &'a [u8]) -> Self {
+        Self { data: document, root: 0, pos: 0, pending: 0, is_whole: false }
+    }
+
+    /// Takes the remaining steps, of any kind. No byte string may have been opened yet.
+    #[inline(never)]
+    fn go_on<const RESOLVES: bool>(self, plan: &Plan, instrs: &[Instr]) -> Followed {
+        let (mut place, document) = (self, self.data);
+        let mut steps = || {
+            for instr in instrs {
+                let goes_on = match instr {
+                    Instr::Select(select) => place.select::<RESOLVES>(plan, select)?,
+                    Instr::Emit(_) => break,
+                    Instr::Unwrap { via, sequence: false } => place.unwrap(*via)?,
+                    _ => return None,
+                };
+                if !goes_on {
+                    return place.miss(document);
+                }
+            }
+            place.answer::<RESOLVES>(document)
+        };
+        steps().unwrap_or(Followed::GIVEN_UP)
+    }
+
+    #[inline(always)]
+    fn answer<const RESOLVES: bool>(&mut self, document: &[u8]) -> Option<Followed> {
+        let start = self.pos;
+        let end = pass_one(self.data, start);
+        self.pos = end;
+        if self.is_whole {
+            self.finish()?;
+        }
+        let is_answer =
+            end <= self.data.len() && (!RESOLVES || Gate::new(document, 0).admits(start..end));
+        is_answer.then_some(Followed { start, end })
+    }
+
+    /// A miss counts only in a document that is well-formed to its end.
+    #[inline(always)]
+    fn miss(&self, document: &[u8]) -> Option<Followed> {
+        self.finish()?;
+        (self.root == 0 || pass(document, 0, 1) <= document.len()).then_some(Followed::MISS)
+    }
+
     #[inline(always)]
     fn select<const RESOLVES: bool>(&mut self, plan: &Plan, select: &Select) -> Option<bool> {
-        // An element of a short array is the cheapest step, so reading its head in full would show.
-        let initial = *self.data.get(self.pos)?;
-        if let count @ ..24 = initial.wrapping_sub(0x80)
-            && select.cases.index
-            && !select.cases.negative
-            && select.number < count.into()
-        {
-            self.pos += 1;
-            self.pending += u64::from(count) - 1 - select.number;
-            (0..select.number).for_each(|_| self.pos = pass_one(self.data, self.pos));
-            return Some(true);
-        }
         let mut may_open = true;
         loop {
             let head = Head::read(self.data, self.pos).ok()?;
             if head.major == Major::Map && select.cases.key {
-                return self.value(plan, select, head);
+                self.pos = head.end;
+                let count = if head.is_indefinite() { UNCOUNTED } else { modest(head.arg)? };
+                return self.value(plan, select, count);
             } else if head.major == Major::Array && select.cases.index {
                 return self.element(select, head);
             } else if head.major == Major::Tag && select.cases.tag && head.arg == select.number {
@@ -187,13 +230,12 @@ impl Place<'_> {
         Some(true)
     }
 
+    /// Searches `left` entries from `pos` on. For [`UNCOUNTED`], the break comes long before they run out.
     #[inline(always)]
-    fn value(&mut self, plan: &Plan, select: &Select, head: Head) -> Option<bool> {
+    fn value(&mut self, plan: &Plan, select: &Select, mut left: u64) -> Option<bool> {
         let (data, key) = (self.data, &select.key);
         let size = key.constant.len;
-        let mut pos = head.end;
-        // The break comes long before this count runs out.
-        let mut left = if head.is_indefinite() { UNCOUNTED } else { modest(head.arg)? };
+        let mut pos = self.pos;
         while left > 0 {
             let initial = *data.get(pos)?;
             left -= 1;
@@ -201,7 +243,7 @@ impl Place<'_> {
                 && match data[pos..].first_chunk() {
                     _ if size == 1 => true,
                     Some(&bytes) if size <= 8 => u64::from_le_bytes(bytes) & key.mask == key.word,
-                    _ => begins_with(&data[pos..], plan.constant(key.constant)),
+                    _ => begins_with(&data[pos..], plan, key.constant),
                 };
             if is_wanted {
                 self.pos = pos + size;
@@ -210,7 +252,7 @@ impl Place<'_> {
             }
             let value = match plain_key_size(initial, 0) {
                 Some(size) => pos + size,
-                None if initial == BREAK && head.is_indefinite() => {
+                None if initial == BREAK && modest(left).is_none() => {
                     pos += 1;
                     break;
                 }
@@ -218,9 +260,9 @@ impl Place<'_> {
             };
             pos = pass_one(data, value);
         }
-        self.pos = pos;
+        let first = core::mem::replace(&mut self.pos, pos);
         if select.cases.integer_key
-            && let Some(value) = value_of_integer(data.get(..pos)?, head.end, select)
+            && let Some(value) = value_of_integer(data.get(..pos)?, first, select)
         {
             self.pos = value;
             self.pending += UNCOUNTED;
@@ -236,10 +278,9 @@ fn modest(count: u64) -> Option<u64> {
     (count <= u32::MAX.into()).then_some(count)
 }
 
-/// Keys are short, and a call to compare them would cost more than the loop.
-#[inline(always)]
-fn begins_with(data: &[u8], key: &[u8]) -> bool {
-    data.len() >= key.len() && key.iter().zip(data).all(|(a, b)| a == b)
+#[inline(never)]
+fn begins_with(data: &[u8], plan: &Plan, key: Constant) -> bool {
+    data.starts_with(plan.constant(key))
 }
 
 /// The end of a key that is an integer or a string in normal form. For any other it lies past the input.
