@@ -1,6 +1,6 @@
 //! Bytes whose beginning can be looked at before they are read.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Cursor, Read, Seek};
 use std::path::Path;
 
@@ -58,6 +58,30 @@ impl Source {
     /// The file, pipe or device at `path`.
     pub fn path(path: &Path) -> io::Result<Self> {
         Self::file(File::open(path)?)
+    }
+
+    /// The same for a file that is open. One read takes all of it, if it is small and within `limit`.
+    pub fn whole_if_small(mut file: File, metadata: &Metadata, limit: Option<usize>) -> io::Result<Self> {
+        // Of a larger one, the layers would see more at first than they do of a file.
+        let most = limit.map_or(READ_SIZE, |limit| limit.min(READ_SIZE));
+        if metadata.is_file() && (1..=most as u64).contains(&metadata.len()) {
+            let size = metadata.len() as usize;
+            let mut bytes = vec![0; size + 1];
+            match file.read(&mut bytes) {
+                Ok(read) if read == size => {
+                    bytes.truncate(size);
+                    return Ok(Bytes::Memory(bytes).into());
+                }
+                Ok(1..) => file.rewind()?,
+                Ok(0) | Err(_) => {}
+            }
+        }
+        Self::file(file)
+    }
+
+    /// Whether all of it is in memory.
+    pub fn is_held(&self) -> bool {
+        self.rest.is_none()
     }
 
     /// Standard input, which may be a file.

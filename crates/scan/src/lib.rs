@@ -14,6 +14,8 @@ mod batch;
 pub mod car;
 mod clock;
 #[cfg(feature = "std")]
+mod company;
+#[cfg(feature = "std")]
 pub mod document;
 mod failure;
 #[cfg(feature = "std")]
@@ -42,6 +44,7 @@ pub use strategy::{Paths, Way};
 pub use stream::Stream;
 #[cfg(feature = "std")]
 pub use {
+    company::{Company, Kept},
     file::known_size,
     pipeline::Input,
     settings::{At, Rejected, Scan, Streamed, Streamer},

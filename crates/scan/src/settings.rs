@@ -11,9 +11,9 @@ use cbor_pointer_profile::Profile;
 use cbor_pointer_wire::Fault;
 
 use crate::document::{Document, Halting, LARGE, Supply};
-use crate::job::Job;
+use crate::job::{Job, Worker};
 use crate::pipeline::{self, Input, Ledgers, Shape, Work};
-use crate::{Batch, Failure, Frame, Paths, Problem, car};
+use crate::{Batch, Company, Failure, Frame, Kept, Paths, Problem, car};
 
 /// A record that fails alone: its end is known, so the scan can go on.
 pub struct Rejected<'a> {
@@ -110,7 +110,7 @@ impl<'p> Scan<'p> {
     /// Calls `map` on every batch, on any thread, and `emit` on what is confirmed, in order.
     pub fn run<T, F>(
         &self,
-        mut input: Input<'_>,
+        input: Input<'_>,
         map: &F,
         streamer: Option<&Streamer<'_, T>>,
         emit: &mut (dyn FnMut(T) -> ControlFlow<()> + Send),
@@ -119,7 +119,25 @@ impl<'p> Scan<'p> {
         T: Default + Send,
         F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
     {
-        let job = Job::new(*self, map, streamer);
+        self.run_among(input, &mut Kept::default(), None, map, streamer, emit)
+    }
+
+    /// As [`Self::run`], for one input of many. Each is a run of its own.
+    pub fn run_among<T, F>(
+        &self,
+        mut input: Input<'_>,
+        Kept(tools): &mut Kept<'p>,
+        company: Option<&dyn Company>,
+        map: &F,
+        streamer: Option<&Streamer<'_, T>>,
+        emit: &mut (dyn FnMut(T) -> ControlFlow<()> + Send),
+    ) -> Result<(), Failure>
+    where
+        T: Default + Send,
+        F: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
+    {
+        let job = Job::new(*self, map, streamer, company);
+        tools.worker.iter_mut().for_each(Worker::forget);
         let ledgers = &mut Ledgers::full();
         if !self.car {
             // Input in memory gains nothing from being streamed, but the limit means the same for it.
@@ -127,7 +145,7 @@ impl<'p> Scan<'p> {
             let large =
                 (self.at.is_some() || streamer.is_some()).then_some(large.min(self.max_record));
             let shape = Shape { large, ..self.shape() };
-            return pipeline::run(&job, input, self.base, shape, ledgers, emit).map(drop);
+            return pipeline::run(&job, input, self.base, shape, ledgers, tools, emit).map(drop);
         }
         let header = match &mut input {
             Input::Slice(bytes) => car::Header::read(bytes),
@@ -149,7 +167,7 @@ impl<'p> Scan<'p> {
             Input::Reader(reader) => Input::Reader(Box::new(reader.take(most))),
         };
         let base = self.base.saturating_add(header.start as usize);
-        match pipeline::run(&job, blocks, base, self.shape(), ledgers, emit)? {
+        match pipeline::run(&job, blocks, base, self.shape(), ledgers, tools, emit)? {
             (ControlFlow::Continue(()), end)
                 if header.end.is_some_and(|declared| ((end - self.base) as u64) < declared) =>
             {

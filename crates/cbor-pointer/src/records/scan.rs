@@ -4,7 +4,7 @@ use core::{num::NonZero, ops::ControlFlow};
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_parse::Form;
-use cbor_pointer_scan::{self as scan, DEFAULT_MAX_RECORD, Flaw, Frame, Rejected, Unreadable};
+use cbor_pointer_scan::{self as scan, Company, DEFAULT_MAX_RECORD, Flaw, Frame, Kept, Rejected, Unreadable};
 
 use crate::{Batch, Cid, Error, Input, Profile, Query, Result, Row};
 
@@ -135,7 +135,7 @@ impl<'q> Scan<'q> {
         };
         let mut rows_taken = 0;
         let mut end = Ok(());
-        self.start(input, fold, None, |(folded, rows, failed)| {
+        self.start(input, &mut Kept::default(), None, fold, None, |(folded, rows, failed)| {
             take(folded)?;
             rows_taken += rows;
             end = failed.map_or(Ok(()), |(error, start)| Err(error.in_record(rows_taken, start)));
@@ -168,18 +168,20 @@ impl<'q> Scan<'q> {
         fold: impl Fn(&mut T, Result<Batch<'_>>) + Sync,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        self.run_streaming(input, fold, None, take)
+        self.run_among(input, &mut Kept::default(), None, fold, None, take)
     }
 
-    /// As [`Self::run_batches`], with `streamer` for the records that are too large to hold.
-    pub(crate) fn run_streaming<T: Default + Send>(
+    /// As [`Self::run_batches`], for one input of many. `streamer` does the records that are too large to hold.
+    pub(crate) fn run_among<T: Default + Send>(
         &self,
         input: Input<'_>,
+        kept: &mut Kept<'q>,
+        company: Option<&dyn Company>,
         fold: impl Fn(&mut T, Result<Batch<'_>>) + Sync,
         streamer: Option<&scan::Streamer<'_, T>>,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        self.start(input, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
+        self.start(input, kept, company, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
     }
 
     /// For tests: sets the size from which an item is streamed.
@@ -189,9 +191,15 @@ impl<'q> Scan<'q> {
         self
     }
 
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(cores)
+    }
+
     fn start<T: Default + Send>(
         &self,
         input: Input<'_>,
+        kept: &mut Kept<'q>,
+        company: Option<&dyn Company>,
         fold: impl Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync,
         streamer: Option<&scan::Streamer<'_, T>>,
         mut take: impl FnMut(T) -> ControlFlow<()> + Send,
@@ -201,7 +209,7 @@ impl<'q> Scan<'q> {
             fold(folded, batch.map(Batch))
         };
         let settings = scan::Scan {
-            threads: self.threads.unwrap_or_else(cores),
+            threads: self.thread_count(),
             car: self.settings.car || input.is_car,
             base: input.offset,
             ..self.settings
@@ -212,7 +220,7 @@ impl<'q> Scan<'q> {
             let max_record =
                 max_record.unwrap_or(if is_stream { DEFAULT_MAX_RECORD } else { usize::MAX });
             let scan = scan::Scan { max_record, ..settings };
-            scan.run(input, &map, streamer, &mut take).map_err(Error::failure)
+            scan.run_among(input, kept, company, &map, streamer, &mut take).map_err(Error::failure)
         })
     }
 }

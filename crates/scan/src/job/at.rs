@@ -158,12 +158,13 @@ impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
                 _ = self.unframed(records, data, start, origin, &mut out);
                 continue;
             }
-            let job = Job { scan, map: self.map, streamer: None, within: Some(origin) };
+            let job = Job { scan, streamer: None, within: Some(origin), ..*self };
             let base = origin.now.saturating_add(start);
             // Well-formed elements in memory leave nothing that can fail.
             let mut ledgers = Ledgers::of(records);
             let input = Input::Slice(&data[start..]);
-            let run = pipeline::run(&job, input, base, scan.shape(), &mut ledgers, emit);
+            let tools = &mut pipeline::Tools::default();
+            let run = pipeline::run(&job, input, base, scan.shape(), &mut ledgers, tools, emit);
             ledgers.lend_to(records);
             run.map_or(ControlFlow::Break(()), |run| run.0)?;
         }

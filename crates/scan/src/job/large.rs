@@ -36,6 +36,7 @@ impl<'p, T: Default + Send, F: Fold<T>> Job<'p, '_, T, F> {
             (None, None) => Streamed::Declined("a record is held whole"),
         };
         let Streamed::Declined(why) = streamed else { return Ok(()) };
+        flow(self.wait_for_turn())?;
         let size = document.hold(why)?;
         let item = &document.ahead()[..size];
         let (progress, wanted) =

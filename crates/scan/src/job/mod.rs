@@ -17,7 +17,7 @@ use self::framed::{Framed, State};
 use crate::car::{CarError, Section};
 use crate::document::{Document, Halting};
 use crate::pipeline::{Done, Emit, Ledgers, Progress, Shared, Work};
-use crate::{Batch, Frame, Problem, Records, Rejected, Result, Scan, Streamer};
+use crate::{Batch, Company, Frame, Problem, Records, Rejected, Result, Scan, Streamer};
 
 /// Adds a batch, or a record that is rejected, to an output.
 pub(crate) trait Fold<T>: Fn(&mut T, Result<Batch<'_>, Rejected<'_>>) + Sync {}
@@ -44,6 +44,7 @@ pub(crate) struct Job<'p, 'a, T, F> {
     scan: Scan<'p>,
     map: &'a F,
     streamer: Option<&'a Streamer<'a, T>>,
+    company: Option<&'a dyn Company>,
     /// Set when the input is the elements of one large item.
     within: Option<Origin<'a>>,
 }
@@ -56,9 +57,17 @@ pub(crate) struct Worker<'p> {
     cids: Vec<Range<usize>>,
 }
 
+impl Worker<'_> {
+    /// Drops what the records of an earlier input have defined.
+    pub(crate) fn forget(&mut self) {
+        self.records.machine.definitions = Default::default();
+        self.at.iter_mut().for_each(|at| at.definitions = Default::default());
+    }
+}
+
 impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
-    pub(crate) fn new(scan: Scan<'p>, map: &'a F, streamer: Option<&'a Streamer<'a, T>>) -> Self {
-        Self { scan, map, streamer, within: None }
+    pub(crate) fn new(scan: Scan<'p>, map: &'a F, streamer: Option<&'a Streamer<'a, T>>, company: Option<&'a dyn Company>) -> Self {
+        Self { scan, map, streamer, company, within: None }
     }
 
     /// Searches and checks records in one pass. Gives the offset and the count that it reached,
@@ -194,6 +203,10 @@ impl<'p, T: Default + Send, F: Fold<T>> Work for Job<'p, '_, T, F> {
 
     fn replace_ledgers(worker: &mut Worker<'p>, ledgers: Ledgers) -> Ledgers {
         ledgers.lend_to(&mut worker.records)
+    }
+
+    fn company(&self) -> Option<&dyn Company> {
+        self.company
     }
 
     fn new_measure(&self) -> Walker {

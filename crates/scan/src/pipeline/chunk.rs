@@ -67,6 +67,11 @@ impl Buffers {
         lock(&self.spare).pop().unwrap_or_else(|| vec![0; self.size])
     }
 
+    /// Frees all that one thread does not need.
+    pub(super) fn keep_one(&self) {
+        lock(&self.spare).truncate(1);
+    }
+
     pub(super) fn recycle(&self, chunk: Chunk<'_>) {
         if let Bytes::Read(buffer, _) = chunk.bytes {
             lock(&self.spare).push(buffer);

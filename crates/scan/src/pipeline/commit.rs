@@ -8,6 +8,7 @@ use cbor_pointer_wire::{Starts, Walker};
 use super::chunk::Chunk;
 use super::{Emit, Ended, Guessed, Ledgers, Progress, Shape, Work, lock};
 use crate::car::{empty_section, is_padding};
+use crate::document::LARGE;
 use crate::failure::try_append;
 use crate::{Failure, Problem};
 
@@ -69,6 +70,13 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
 
     pub(super) fn offset(&self) -> usize {
         self.start.saturating_add(self.padding)
+    }
+
+    /// Learns how many threads there are by now.
+    pub(super) fn serve(&mut self, threads: usize) {
+        if core::mem::replace(&mut self.shape.threads, threads) != threads {
+            self.wrong_guesses = 0;
+        }
     }
 
     /// What to guess with, after the chunk `index`.
@@ -233,6 +241,9 @@ impl<'s, 'e, W: Work> Committer<'s, 'e, W> {
         let max_record = self.shape.large.unwrap_or(self.shape.max_record);
         let allowed = &bytes[..bytes.len().min(max_record - self.held)];
         self.held += allowed.len();
+        if self.held > LARGE {
+            work.wait_for_turn().map_break(|()| Ok(Break(())))?;
+        }
         let held = match self.contiguous {
             Some(input) => Ok(&input[self.start - self.base..][..self.held]),
             None => try_append(&mut self.carry, allowed).map(|()| &self.carry[..]),

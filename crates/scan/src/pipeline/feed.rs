@@ -16,20 +16,33 @@ struct Reader {
     inner: Box<dyn Read + Send>,
     offset: usize,
     buffers: Arc<Buffers>,
+    /// How many chunks have been asked of it.
+    asked: u64,
+    has_ended: bool,
 }
 
 impl Reader {
     fn next(&mut self) -> io::Result<Option<Chunk<'static>>> {
+        self.asked += 1;
+        if self.has_ended {
+            return Ok(None);
+        }
         let mut buffer = self.buffers.take();
         let size = loop {
             match self.inner.read(&mut buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                read => break read?,
+                read => break read,
             }
         };
+        self.has_ended = !matches!(size, Ok(1..));
+        let size = size?;
         let chunk = Chunk::read(self.offset, buffer, size);
         self.offset = self.offset.saturating_add(size);
-        Ok((size > 0).then_some(chunk))
+        if size == 0 {
+            self.buffers.recycle(chunk);
+            return Ok(None);
+        }
+        Ok(Some(chunk))
     }
 }
 
@@ -41,7 +54,7 @@ struct Shelf {
 }
 
 pub(super) struct Feed {
-    /// The reader, when the one working thread reads for itself.
+    /// The reader, when the working threads take turns to read.
     direct: Option<Mutex<Reader>>,
     shelf: Mutex<Shelf>,
     changed: Condvar,
@@ -56,7 +69,7 @@ impl Feed {
         buffers: Arc<Buffers>,
         own_thread: bool,
     ) -> io::Result<Arc<Self>> {
-        let reader = Reader { inner, offset, buffers };
+        let reader = Reader { inner, offset, buffers, asked: 0, has_ended: false };
         let new =
             |direct| Arc::new(Self { direct, shelf: Mutex::default(), changed: Condvar::new() });
         if !own_thread {
@@ -87,7 +100,15 @@ impl Feed {
 
     pub(super) fn chunk(&self, index: u64) -> io::Result<Option<Chunk<'static>>> {
         if let Some(reader) = &self.direct {
-            return lock(reader).next();
+            let mut reader = lock(reader);
+            // Threads may come out of order. Then the first one reads for the others too.
+            while reader.asked < index {
+                let (earlier, read) = (reader.asked, reader.next());
+                lock(&self.shelf).ready.insert(earlier, read);
+            }
+            if reader.asked == index {
+                return reader.next();
+            }
         }
         let is_due = |shelf: &mut Shelf| !shelf.closed && !shelf.ready.contains_key(&index);
         let shelf = self.changed.wait_while(lock(&self.shelf), is_due);

@@ -25,6 +25,7 @@ pub(crate) trait Shared<T>: Supply {
 
 struct Pulled<'a, 's, 'e, 'r, W: Work> {
     pipeline: &'a Pipeline<'s, 'e, 'r, W>,
+    hire: &'a dyn Fn(),
     worker: Option<W::Worker>,
     /// The last chunk taken, its number, and how much of it has been read.
     chunk: Chunk<'s>,
@@ -42,10 +43,11 @@ impl<'s, 'e, W: Work> Pipeline<'s, 'e, '_, W> {
         worker: &mut W::Worker,
         beginning: Vec<u8>,
         chunk: Chunk<'s>,
+        hire: &dyn Fn(),
     ) {
         let index = lock(&self.queue).committed;
         let pos = chunk.bytes().len();
-        let mut pulled = Pulled { pipeline: self, worker: None, pos, chunk, index, guessed: None };
+        let mut pulled = Pulled { pipeline: self, hire, worker: None, pos, chunk, index, guessed: None };
         pulled.guess_with(None);
         let mut document =
             Document::new(beginning, committer.offset(), self.shape.max_record, pulled);
@@ -75,6 +77,7 @@ impl<W: Work> Pulled<'_, '_, '_, '_, W> {
     /// Takes the next chunk, and says whether there is one. While it waits, it prepares others.
     fn pull(&mut self) -> io::Result<bool> {
         self.chunk.error.take().map_or(Ok(()), Err)?;
+        (self.hire)();
         let pipeline = self.pipeline;
         let wanted = self.index + 1;
         let mut queue = lock(&pipeline.queue);
@@ -86,7 +89,7 @@ impl<W: Work> Pulled<'_, '_, '_, '_, W> {
             }
             // Waiting for a later chunk to be written would hold this one up.
             if queue.issued == wanted
-                || queue.has_room(pipeline.shape.threads) && pipeline.source.is_ready(queue.issued)
+                || queue.has_room() && pipeline.source.is_ready(queue.issued)
             {
                 let ticket = queue.issue();
                 drop(queue);

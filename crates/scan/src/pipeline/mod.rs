@@ -7,6 +7,8 @@
 //! boundary. So the result is that of one thread, whatever the bytes look like. Framed input
 //! comes in chunks of whole records, and needs no guess. Work that needed more than its records'
 //! share of a limit is done again in its turn too, since what is left depends on all before it.
+//!
+//! Among the scans of other inputs, it starts on one thread, and adds those that they leave idle.
 
 mod chunk;
 mod commit;
@@ -14,6 +16,7 @@ mod feed;
 mod large;
 mod ledgers;
 mod source;
+mod start;
 mod turns;
 
 use alloc::{collections::BTreeMap, vec::Vec};
@@ -29,8 +32,9 @@ pub(crate) use self::large::Shared;
 pub(crate) use self::ledgers::Ledgers;
 pub use self::source::Input;
 use self::source::Source;
+pub(crate) use self::start::{Tools, run};
 use crate::document::{Document, Halting};
-use crate::{Failure, Frame, Problem, Result, printing};
+use crate::{Company, Failure, Frame, Problem, Result};
 
 /// Takes each batch of output, in order, and says whether to go on.
 pub(crate) type Emit<'a, T> = dyn FnMut(T) -> ControlFlow<()> + Send + 'a;
@@ -61,6 +65,12 @@ pub(crate) trait Work: Sync {
 
     fn worker(&self) -> Self::Worker;
     fn new_measure(&self) -> Walker;
+    fn company(&self) -> Option<&dyn Company>;
+
+    /// Comes before holding much of the input.
+    fn wait_for_turn(&self) -> ControlFlow<()> {
+        self.company().map_or(ControlFlow::Continue(()), Company::wait_for_turn)
+    }
 
     /// Has a worker on this thread draw on `ledgers`, and gives those that it had.
     fn replace_ledgers(worker: &mut Self::Worker, ledgers: Ledgers) -> Ledgers;
@@ -142,6 +152,8 @@ type Parked<'s, T> = Result<Option<(Chunk<'s>, Option<Guessed<T>>)>>;
 
 struct Queue<'s, 'e, W: Work> {
     parked: BTreeMap<u64, Parked<'s, W::Out>>,
+    /// How many threads have been started, the caller's included.
+    serving: usize,
     /// Chunks handed to threads, and chunks committed.
     issued: u64,
     committed: u64,
@@ -157,19 +169,21 @@ struct Queue<'s, 'e, W: Work> {
 /// The right to read one chunk, and what to guess with.
 struct Ticket {
     index: u64,
+    /// Whether no other thread works, so that nothing is gained by working ahead.
+    is_alone: bool,
     starts: Option<Starts>,
     are_elements: bool,
 }
 
 impl<W: Work> Queue<'_, '_, W> {
     /// Whether few enough chunks are under way to keep memory bounded.
-    fn has_room(&self, threads: usize) -> bool {
-        self.issued - self.committed <= 2 * threads as u64
+    fn has_room(&self) -> bool {
+        self.issued - self.committed <= 2 * self.serving as u64
     }
 
     fn issue(&mut self) -> Ticket {
         self.issued += 1;
-        Ticket { index: self.issued - 1, starts: self.starts, are_elements: self.are_elements }
+        Ticket { index: self.issued - 1, is_alone: self.serving == 1, starts: self.starts, are_elements: self.are_elements }
     }
 }
 
@@ -182,60 +196,23 @@ struct Pipeline<'s, 'e, 'r, W: Work> {
     shape: Shape,
 }
 
-/// Does `work` on every record of `input`, which begins at `base`. Also gives the offset reached.
-pub(crate) fn run<W: Work>(
-    work: &W,
-    input: Input<'_>,
-    base: usize,
-    shape: Shape,
-    ledgers: &mut Ledgers,
-    emit: &mut Emit<'_, W::Out>,
-) -> Result<(ControlFlow<()>, usize), Failure> {
-    let source = Source::new(input, base, shape).map_err(Problem::Io)?;
-    let threads = shape.threads.min(source.most_chunks());
-    let shape = Shape { threads, ..shape };
-    let measure = work.new_measure();
-    let committer = Some(Committer::new(source.contiguous(), base, shape, measure, *ledgers, emit));
-    let queue = Queue {
-        parked: BTreeMap::new(),
-        issued: 0,
-        committed: 0,
-        committer,
-        starts: None,
-        are_elements: false,
-        ended: None,
-    };
-    let (queue, has_room, has_parked) = (Mutex::new(queue), Condvar::new(), Condvar::new());
-    let pipeline = Pipeline { work, source: &source, queue, has_room, has_parked, shape };
-    thread::scope(|scope| {
-        // Where no more threads can be had, those that did start do the work.
-        (1..threads)
-            .take_while(|_| thread::Builder::new().spawn_scoped(scope, || pipeline.serve()).is_ok())
-            .count();
-        printing::as_one_run(|| pipeline.serve());
-    });
-    let mut queue = lock(&pipeline.queue);
-    *ledgers = queue.committer.as_ref().map_or(*ledgers, |committer| committer.ledgers);
-    let flow = queue.ended.take().unwrap_or(Ok(ControlFlow::Break(())))?;
-    Ok((flow, queue.committer.as_ref().map_or(base, Committer::offset)))
-}
-
 /// A panic in a callback ends the scan and is raised again, so poison adds nothing.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
-    fn serve(&self) {
+    /// Works until the input ends. Between chunks it calls `hire`, which may add threads.
+    fn serve(&self, worker: &mut W::Worker, hire: &dyn Fn()) {
         let _wake_others = OnPanic(|| self.end(Ok(ControlFlow::Break(()))));
-        let mut worker = self.work.worker();
         while let Some(ticket) = self.next_ticket() {
-            let parked = self.prepare(&mut worker, &ticket);
+            let parked = self.prepare(worker, &ticket);
             let is_last = matches!(parked, Ok(None));
-            self.park(&mut worker, ticket.index, parked);
+            self.park(worker, ticket.index, parked, hire);
             if is_last {
                 return;
             }
+            hire();
         }
     }
 
@@ -244,7 +221,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
         let Some(chunk) = self.source.read(ticket.index)? else { return Ok(None) };
         let outer = W::replace_ledgers(worker, Ledgers::EMPTY);
         let guessed = match &chunk.frames {
-            Some(_) if self.shape.threads == 1 => None,
+            _ if ticket.is_alone => None,
             Some(frames) => {
                 let (progress, output) =
                     self.work.run_frames(worker, chunk.bytes(), frames, chunk.offset);
@@ -258,7 +235,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
 
     fn next_ticket(&self) -> Option<Ticket> {
         let is_full = |queue: &mut Queue<'_, '_, W>| {
-            queue.ended.is_none() && !queue.has_room(self.shape.threads)
+            queue.ended.is_none() && !queue.has_room()
         };
         let queue = self.has_room.wait_while(lock(&self.queue), is_full);
         let mut queue = queue.unwrap_or_else(PoisonError::into_inner);
@@ -286,7 +263,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     }
 
     /// Leaves a chunk for its turn, and commits every chunk that is due unless another thread is.
-    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Out>) {
+    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Out>, hire: &dyn Fn()) {
         let mut queue = lock(&self.queue);
         queue.parked.insert(index, parked);
         let Some(mut committer) = queue.committer.take() else {
@@ -296,13 +273,14 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
         while queue.ended.is_none() {
             let due = queue.committed;
             let Some(parked) = queue.parked.remove(&due) else { break };
+            committer.serve(queue.serving);
             drop(queue);
             let ended = match parked {
                 Ok(Some((mut chunk, guessed))) => {
                     let guessed = guessed.filter(|guessed| !guessed.is_of_elements);
                     let committed = committer.commit(self.work, worker, &chunk, guessed);
                     if let Some(beginning) = committer.large_record(&committed, &chunk) {
-                        self.stream(&mut committer, worker, beginning, chunk);
+                        self.stream(&mut committer, worker, beginning, chunk, hire);
                         queue = lock(&self.queue);
                         continue;
                     }

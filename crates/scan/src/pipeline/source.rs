@@ -4,7 +4,6 @@ use alloc::{boxed::Box, sync::Arc};
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
-use super::Shape;
 use super::chunk::{Buffers, Chunk};
 use super::feed::Feed;
 use super::turns::Turns;
@@ -40,18 +39,18 @@ pub(super) struct Source<'s> {
 }
 
 impl<'s> Source<'s> {
-    pub(super) fn new(input: Input<'s>, base: usize, shape: Shape) -> io::Result<Self> {
-        let buffers = Arc::new(Buffers::new(shape.chunk_size));
+    /// With `reads_aside`, a reader gets a thread of its own.
+    pub(super) fn new(input: Input<'s>, base: usize, buffers: Arc<Buffers>, reads_aside: bool) -> io::Result<Self> {
         let kind = match input {
             Input::Slice(bytes) => Kind::Slice(bytes),
             Input::File(mut file, size) => {
                 Kind::File { start: file.stream_position()?, file, size }
             }
             Input::Staged(staged) => {
-                Kind::Staged(Box::new(Turns::start(*staged, base, buffers.clone(), shape.threads)?))
+                Kind::Staged(Box::new(Turns::start(*staged, base, buffers.clone(), reads_aside)?))
             }
             Input::Reader(reader) => {
-                Kind::Reader(Feed::start(reader, base, buffers.clone(), shape.threads > 1)?)
+                Kind::Reader(Feed::start(reader, base, buffers.clone(), reads_aside)?)
             }
         };
         Ok(Self { kind, base, buffers })

@@ -33,10 +33,10 @@ impl Turns {
         staged: Staged,
         offset: usize,
         buffers: Arc<Buffers>,
-        threads: usize,
+        reads_aside: bool,
     ) -> io::Result<Self> {
         let Staged { reader, decoder, ready, error, .. } = staged;
-        let feed = reader.map(|reader| Feed::start(reader, 0, buffers.clone(), threads > 1));
+        let feed = reader.map(|reader| Feed::start(reader, 0, buffers.clone(), reads_aside));
         let feed = feed.transpose()?;
         let (ahead, is_framed) = (decoder.ahead(), decoder.is_framed());
         let first = Some((ready, error));
