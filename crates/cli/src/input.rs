@@ -26,14 +26,18 @@ pub(crate) struct Label {
     /// Where the bytes begin that were taken into memory.
     pub(crate) offset: usize,
     /// What the input was read as, when that was a guess.
-    guess: Option<&'static str>,
+    pub(crate) guess: Option<&'static str>,
     /// The flag for which all of it is held.
     held_for: Option<&'static str>,
 }
 
 impl Label {
     pub(crate) fn of(path: Option<&Path>) -> Self {
-        Self { name: name_of(path), offset: 0, guess: None, held_for: None }
+        Self::named(name_of(path))
+    }
+
+    pub(crate) fn named(name: String) -> Self {
+        Self { name, offset: 0, guess: None, held_for: None }
     }
 
     pub(crate) fn failure(&self, message: impl Display) -> Failure {
@@ -83,6 +87,10 @@ impl Label {
     }
 }
 
+pub(crate) fn not_a_car() -> Failure {
+    Failure::usage("--cid needs a CAR file, and the input is not one")
+}
+
 /// How the flags say to open inputs. `pointers` reads those of `--inside`.
 pub(crate) fn settings(reading: &Reading, pointers: &Reader) -> Result<Settings> {
     let mut opener = Opener::new();
@@ -124,7 +132,7 @@ impl Input {
 
     pub(crate) fn require_car_if(self, with_cid: bool) -> Result<Self> {
         match with_cid && !self.opened.is_car {
-            true => Err(Failure::usage("--cid needs a CAR file, and the input is not one")),
+            true => Err(not_a_car()),
             false => Ok(self),
         }
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use cbor_pointer::front::{Source, decode_text, decompressed};
+use cbor_pointer::front::{self, File, Source, decode_text, decompressed};
 
 use crate::failure::{Failure, Result, worded};
 
@@ -19,6 +19,12 @@ pub(crate) fn names_input(path: &Path) -> bool {
 
 pub(crate) fn source(path: Option<&Path>) -> io::Result<Source> {
     file_path(path).map_or_else(Source::standard_input, Source::path)
+}
+
+/// The inputs that an operand of `each` stands for.
+pub(crate) fn files_of(path: &Path) -> impl Iterator<Item = File> + Send + use<> {
+    let named = file_path(Some(path)).map(front::files);
+    named.is_none().then(File::standard_input).into_iter().chain(named.into_iter().flatten())
 }
 
 pub(crate) fn name_of(path: Option<&Path>) -> String {

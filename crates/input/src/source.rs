@@ -60,8 +60,12 @@ impl Source {
         Self::file(File::open(path)?)
     }
 
-    /// The same for a file that is open. One read takes all of it, if it is small and within `limit`.
-    pub fn whole_if_small(mut file: File, metadata: &Metadata, limit: Option<usize>) -> io::Result<Self> {
+    /// A file that is open. One read takes all of it, if it is small and within `limit`.
+    pub fn whole_if_small(
+        mut file: File,
+        metadata: &Metadata,
+        limit: Option<usize>,
+    ) -> io::Result<Self> {
         // Of a larger one, the layers would see more at first than they do of a file.
         let most = limit.map_or(READ_SIZE, |limit| limit.min(READ_SIZE));
         if metadata.is_file() && (1..=most as u64).contains(&metadata.len()) {

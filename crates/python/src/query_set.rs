@@ -96,7 +96,7 @@ impl QuerySet {
     ) -> PyResult<Bound<'py, PyAny>> {
         guarded(|| {
             let py = column.py();
-            let extras = Extras { cid: None, row: row_column, error: error_column };
+            let extras = Extras { path: None, cid: None, row: row_column, error: error_column };
             let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
             // A wrong schema must not use up a stream.
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
@@ -121,8 +121,9 @@ impl QuerySet {
 
     /// Streams typed columns out of CBOR sequences or CAR files, in any form `cborptr` reads.
     #[pyo3(signature = (
-        path, schema = None, *, at = None, error_column = None, cid_column = None, verify_hashes = false,
-        format = "auto", frame = None, inside = None, offset = 0, threads = 0, max_record = 1073741824
+        path, schema = None, *, at = None, path_column = None, error_column = None, cid_column = None,
+        verify_hashes = false, format = "auto", frame = None, inside = None, offset = 0, threads = 0,
+        max_record = 1073741824
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn scan(
@@ -130,6 +131,7 @@ impl QuerySet {
         path: &Bound<'_, PyAny>,
         schema: Option<&Bound<'_, PyAny>>,
         at: Option<&str>,
+        path_column: Option<&str>,
         error_column: Option<&str>,
         cid_column: Option<&str>,
         verify_hashes: bool,
@@ -141,7 +143,8 @@ impl QuerySet {
         max_record: usize,
     ) -> PyResult<Scan> {
         guarded(|| {
-            let extras = Extras { cid: cid_column, row: None, error: error_column };
+            let extras =
+                Extras { path: path_column, cid: cid_column, row: None, error: error_column };
             let layout = |fields| Layout::new(&self.names, self.compiled.plan(), fields, extras);
             let given = schema.map(|schema| layout(fields(schema)?)).transpose()?;
             let options = self.dialect.options()?;

@@ -1,14 +1,16 @@
 //! A line for each record that passes.
 
-use alloc::{string::ToString, vec::Vec};
-use core::{iter, mem};
+use alloc::{boxed::Box, string::ToString, vec::Vec};
+use core::iter;
 
 use cbor_pointer_render::quick::Output;
+use cbor_pointer_scan::Streamer;
 
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
-use super::{Doubts, Host, Opened, Run, Sample, Selection, Table, doubts, remarks};
-use crate::{Batch, Profile, Query, Result, Scope};
+use super::table::FileCell;
+use super::{Host, Opened, Run, Selection, Table, doubts, remarks};
+use crate::{Batch, Profile, Query, Result, Scan, Scope};
 
 /// What the lines of one chunk of input may take, beyond the size of their matches.
 const MOST_TEXT: usize = 32 << 20;
@@ -31,37 +33,44 @@ pub struct Each<'a> {
 impl Each<'_> {
     /// Prints the lines of one input.
     pub fn over(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
-        // The filters of `at` are tried on the first item of the run.
-        let at = self.at.as_ref().filter(|_| !mem::replace(&mut run.has_begun, true));
-        let Some(doubts) = at.map(Doubts::of_query).filter(Doubts::is_open) else {
-            return self.scan(input, run, host);
-        };
-        let mut sample = None;
-        let scanned = Sample::taken(&mut sample, input, |input| self.scan(input, run, host));
-        sample.iter().for_each(|sample| doubts.tell_of(&sample.bytes, Scope::LazyDocument, host));
-        scanned
+        let streamer = self.prints_whole().then(|| self.streamer(None)).flatten();
+        let scan = self.with_chunk_size(self.scan(), None);
+        let write =
+            |stretch: &mut Stretch, batch: Option<Batch<'_>>| self.write(stretch, batch, None);
+        run.scan(scan, input, streamer.as_deref(), write, host)
     }
 
-    fn scan(&self, input: Opened, run: &mut Run, host: &mut dyn Host) -> Result<()> {
-        let Selection { set, columns, conditions, options, .. } = self.selection;
-        let mut scan = set.scan().threads(self.threads);
+    pub(super) fn scan(&self) -> Scan<'_> {
+        let mut scan = self.selection.set.scan().threads(self.threads);
         scan = self.at.as_ref().map_or(scan, |at| scan.at(at));
         scan.settings.reports_left_out = self.at.is_some();
         scan.settings.profile = self.profile;
-        // A record of one byte still prints a whole line, and a chunk's lines are held until its turn.
-        let size = self.table.as_ref().map(|table| MOST_TEXT / table.least_line_size());
-        scan = size.filter(|&size| size < 256 << 10).map_or(scan, |size| scan.chunk_size(size));
+        scan
+    }
 
-        let is_whole = self.at.is_none()
+    /// A record of one byte still prints a whole line, and a chunk's lines are held until its turn.
+    pub(super) fn with_chunk_size<'q>(&self, scan: Scan<'q>, file: Option<&FileCell>) -> Scan<'q> {
+        let size = self.table.as_ref().map(|table| MOST_TEXT / table.least_line_size(file));
+        size.filter(|&size| size < 256 << 10).map_or(scan, |size| scan.chunk_size(size))
+    }
+
+    /// Whether every record is printed as it stands.
+    pub(super) fn prints_whole(&self) -> bool {
+        let Selection { columns, conditions, options, .. } = self.selection;
+        self.at.is_none()
             && conditions.is_empty()
             && self.profile.is_none()
             && !options.resolve
-            && matches!(&columns[..], [only] if ["", "[]", "$"].contains(&&*only.pointer.to_string()));
-        let table = self.table.as_ref().filter(|table| is_whole && table.located.is_none());
-        let streamer =
-            table.and_then(Table::outline).map(|(syntax, around)| printer(syntax, around));
-        let streamer = streamer.as_deref();
-        run.scan(scan, input, streamer, |stretch, batch| self.write(stretch, batch), host)
+            && matches!(&columns[..], [only] if ["", "[]", "$"].contains(&&*only.pointer.to_string()))
+    }
+
+    /// What prints a whole record that is too large to hold, if the format allows that.
+    pub(super) fn streamer(
+        &self,
+        file: Option<&FileCell>,
+    ) -> Option<Box<Streamer<'static, Stretch>>> {
+        let table = self.table.as_ref().filter(|table| table.located.is_none())?;
+        table.outline(file).map(|(syntax, around)| printer(syntax, around))
     }
 
     /// Tells what there is to say after the last input.
@@ -75,9 +84,14 @@ impl Each<'_> {
         }
     }
 
-    fn write(&self, stretch: &mut Stretch, batch: Option<Batch<'_>>) {
+    pub(super) fn write(
+        &self,
+        stretch: &mut Stretch,
+        batch: Option<Batch<'_>>,
+        file: Option<&FileCell>,
+    ) {
         let Stretch { text, tally, remarks, evidence } = stretch;
-        let Some(batch) = batch else { return self.write_failed(text, tally) };
+        let Some(batch) = batch else { return self.write_failed(text, tally, file) };
         if let Some(tag) = batch.0.left_out {
             return remarks.leave_out(tag, 1);
         }
@@ -86,12 +100,13 @@ impl Each<'_> {
             remarks::watch(self.selection, &batch, remarks);
         }
         let start = text.len();
-        self.write_wanted(&mut Output::new(text), tally, batch);
+        self.write_wanted(&mut Output::new(text), tally, batch, file);
         if let Some(table) = self.table.as_ref().filter(|_| !remarks.is_misread) {
             let columns = self.selection.columns.len();
             let rows = batch.rows().filter(|row| row.passes());
             let answers = rows.flat_map(|row| (0..columns).flat_map(move |column| row.all(column)));
-            remarks.is_misread = table.is_misread(&text[start..], answers);
+            let name = file.map(FileCell::item);
+            remarks.is_misread = table.is_misread(&text[start..], answers.chain(name));
         }
     }
 
@@ -99,9 +114,15 @@ impl Each<'_> {
         self.selection.conditions.is_empty() && !self.needs_match
     }
 
-    fn write_wanted(&self, out: &mut Output<'_>, tally: &mut Tally, batch: Batch<'_>) {
+    fn write_wanted(
+        &self,
+        out: &mut Output<'_>,
+        tally: &mut Tally,
+        batch: Batch<'_>,
+        file: Option<&FileCell>,
+    ) {
         if self.wants_all() && !tally.keeps_ends() {
-            return self.write_all(out, tally, batch);
+            return self.write_all(out, tally, batch, file);
         }
         let has_conditions = !self.selection.conditions.is_empty();
         // Neighbours that are wanted are written together, unless a limit may cut between them.
@@ -114,35 +135,41 @@ impl Each<'_> {
             }
             let end = index + usize::from(is_wanted);
             if first < end {
-                self.write_all(out, tally, Batch(batch.0.part(first..end)));
+                self.write_all(out, tally, Batch(batch.0.part(first..end)), file);
             }
             if !is_wanted {
                 tally.leave_out();
             }
             first = index + 1;
         }
-        self.write_all(out, tally, Batch(batch.0.part(first..batch.0.len())));
+        self.write_all(out, tally, Batch(batch.0.part(first..batch.0.len())), file);
     }
 
     /// Gives every row its line.
-    fn write_all(&self, out: &mut Output<'_>, tally: &mut Tally, batch: Batch<'_>) {
+    fn write_all(
+        &self,
+        out: &mut Output<'_>,
+        tally: &mut Tally,
+        batch: Batch<'_>,
+        file: Option<&FileCell>,
+    ) {
         let first_match = || batch.0.rows().position(|row| row.has_match());
         match &self.table {
             _ if batch.0.is_empty() => {}
             None => tally.results(batch.0.len(), out.size(), first_match),
             Some(table @ Table { located: Some(query), .. }) => {
-                out.with_vec(|text| write_located(table, query, text, tally, batch))
+                out.with_vec(|text| write_located(table, query, text, tally, batch, file))
             }
-            Some(table) => table.write_rows(out, batch, tally),
+            Some(table) => table.write_rows(out, batch, file, tally),
         }
     }
 
     /// A record that failed alone is all misses.
-    fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally) {
+    fn write_failed(&self, text: &mut Vec<u8>, tally: &mut Tally, file: Option<&FileCell>) {
         let table = self.table.as_ref().filter(|_| self.wants_all());
         let Some(table) = table else { return tally.leave_out() };
         if table.located.is_none() {
-            table.plain().write_record(text, |_| iter::empty(), None, drop);
+            table.plain_in(file).write_record(text, |_| iter::empty(), None, drop);
         }
         tally.results(1, text.len(), || None);
     }
@@ -155,6 +182,7 @@ fn write_located(
     text: &mut Vec<u8>,
     tally: &mut Tally,
     batch: Batch<'_>,
+    file: Option<&FileCell>,
 ) {
     for row in batch.rows() {
         let record = row.record();
@@ -163,7 +191,9 @@ fn write_located(
         {
             Some(Ok(located)) => {
                 let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
-                table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
+                table
+                    .plain_in(file)
+                    .write_lines(text, matches, None, |problem| tally.report(problem));
             }
             Some(Err(error)) => tally.report((&error.offset_by(offset)).into()),
             None => {}

@@ -1,20 +1,18 @@
 //! Going over the records of inputs on threads, and printing what they give in order.
 
 use alloc::{boxed::Box, vec::Vec};
-use core::ops::ControlFlow;
-use std::sync::Mutex;
+use core::ops::{ControlFlow, Range};
 
 use cbor_pointer_render::OutlineSyntax;
 use cbor_pointer_scan::document::{self, Halt, REFERENCES};
-use cbor_pointer_scan::{Streamed, Streamer};
+use cbor_pointer_scan::{Kept, Streamed, Streamer};
 
 use super::remarks::Remarks;
-use super::{Evidence, Host, MOST_REPORTS, Message, Note, Opened, doubts};
+use super::{Evidence, Host, MOST_REPORTS, Message, Note, Opened, Spares, doubts};
 use crate::{Batch, Result, Scan};
 
-/// Larger buffers of text are not kept for reuse.
-const LARGEST_SPARE: usize = 8 << 20;
-const MOST_SPARES: usize = 32;
+/// The sizes of the buffers of text that are kept for reuse.
+const SPARE_SIZES: Range<usize> = 4 << 10..8 << 20;
 
 /// What a stretch of neighbouring records gave.
 #[derive(Default)]
@@ -23,6 +21,42 @@ pub(super) struct Stretch {
     pub(super) tally: Tally,
     pub(super) remarks: Remarks,
     pub(super) evidence: Evidence,
+}
+
+impl Stretch {
+    /// About how much memory it holds.
+    pub(super) fn size(&self) -> usize {
+        let Tally { ends, reports, .. } = &self.tally;
+        let ends = ends.as_deref().unwrap_or_default();
+        self.text.capacity() + size_of_val(ends) + 4 * size_of_val(&reports[..])
+    }
+}
+
+/// What the threads of a run need to fill stretches.
+pub(super) struct Texts {
+    spares: Spares<Vec<u8>>,
+    is_limited: bool,
+}
+
+impl Texts {
+    /// The fold of a scan, out of `write` as in [`Run::scan`]. Only a long input repays spare buffers.
+    pub(super) fn fold(
+        &self,
+        is_long: bool,
+        write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
+    ) -> impl Fn(&mut Stretch, Result<Batch<'_>>) + Sync {
+        move |stretch, batch| {
+            let tally = &mut stretch.tally;
+            if tally.records == 0 && stretch.text.capacity() == 0 {
+                stretch.text = is_long.then(|| self.spares.take()).flatten().unwrap_or_default();
+                tally.ends = self.is_limited.then(Vec::new);
+                tally.offset = batch.as_ref().ok().and_then(|batch| batch.0.base);
+            }
+            let batch = batch.map_err(|error| tally.report((&error).into()));
+            write(stretch, batch.ok());
+            stretch.remarks.ask_printers();
+        }
+    }
 }
 
 #[derive(Default)]
@@ -94,7 +128,7 @@ pub(super) fn printer(
         let mut has_printed = false;
         let printed = document::print(document, syntax, &mut text, &mut |text| {
             has_printed = true;
-            let room = Vec::with_capacity(text.capacity().min(LARGEST_SPARE));
+            let room = Vec::with_capacity(text.capacity().min(SPARE_SIZES.end));
             send(core::mem::replace(text, room), Tally::default())
         });
         match printed {
@@ -123,7 +157,6 @@ pub struct Run {
     pub matched: bool,
     pub(super) remarks: Remarks,
     pub(super) has_reports: bool,
-    pub(super) has_begun: bool,
 }
 
 impl Run {
@@ -146,41 +179,38 @@ impl Run {
         write: impl Fn(&mut Stretch, Option<Batch<'_>>) + Sync,
         host: &mut dyn Host,
     ) -> Result<()> {
-        let is_limited = self.limit.is_some();
-        // Fresh memory for the text of each stretch would be faulted in again and again.
-        let spare_texts = Mutex::new(Vec::new());
-        let fold = |stretch: &mut Stretch, batch: Result<Batch<'_>>| {
-            let tally = &mut stretch.tally;
-            if tally.records == 0 && stretch.text.capacity() == 0 {
-                stretch.text =
-                    spare_texts.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
-                tally.ends = is_limited.then(Vec::new);
-                tally.offset = batch.as_ref().ok().and_then(|batch| batch.0.base);
-            }
-            let batch = batch.map_err(|error| tally.report((&error).into()));
-            write(stretch, batch.ok());
-            stretch.remarks.ask_printers();
-        };
-        let mut records = 0;
-        scan.run_streaming(input.into(), fold, streamer, |stretch| {
-            let Stretch { mut text, tally, remarks, evidence } = stretch;
-            self.remarks.add(remarks);
-            doubts::tell(evidence.hand_in(), host);
-            tally.offset.into_iter().for_each(|offset| host.reach(offset));
-            let first_record = records;
-            records += tally.records;
-            self.take(&text, tally, first_record, host)?;
-            text.clear();
-            if let (1..LARGEST_SPARE, Ok(mut spare)) = (text.capacity(), spare_texts.lock())
-                && spare.len() < MOST_SPARES
-            {
-                spare.push(text);
-            }
-            if self.is_at_limit() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })
+        let (texts, mut records) = (self.texts(), 0);
+        let take = |stretch| self.take(stretch, &mut records, &texts, host);
+        let fold = texts.fold(true, write);
+        scan.run_among(input.into(), &mut Kept::default(), None, fold, streamer, take)
     }
 
-    fn take(
+    pub(super) fn texts(&self) -> Texts {
+        Texts { spares: Spares::default(), is_limited: self.limit.is_some() }
+    }
+
+    /// Prints and tells what the next stretch gave, and adds to the `records` of its input.
+    pub(super) fn take(
+        &mut self,
+        Stretch { mut text, tally, remarks, evidence }: Stretch,
+        records: &mut u64,
+        texts: &Texts,
+        host: &mut dyn Host,
+    ) -> ControlFlow<()> {
+        self.remarks.add(remarks);
+        doubts::tell(evidence.hand_in(), host);
+        tally.offset.into_iter().for_each(|offset| host.reach(offset));
+        let first_record = *records;
+        *records += tally.records;
+        self.print(&text, tally, first_record, host)?;
+        if SPARE_SIZES.contains(&text.capacity()) {
+            text.clear();
+            texts.spares.keep(text);
+        }
+        if self.is_at_limit() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn print(
         &mut self,
         text: &[u8],
         tally: Tally,

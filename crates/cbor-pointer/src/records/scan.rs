@@ -4,7 +4,9 @@ use core::{num::NonZero, ops::ControlFlow};
 
 use cbor_pointer_compile::Plan;
 use cbor_pointer_parse::Form;
-use cbor_pointer_scan::{self as scan, Company, DEFAULT_MAX_RECORD, Flaw, Frame, Kept, Rejected, Unreadable};
+use cbor_pointer_scan::{
+    self as scan, Company, DEFAULT_MAX_RECORD, Flaw, Frame, Kept, Rejected, Unreadable,
+};
 
 use crate::{Batch, Cid, Error, Input, Profile, Query, Result, Row};
 
@@ -171,7 +173,7 @@ impl<'q> Scan<'q> {
         self.run_among(input, &mut Kept::default(), None, fold, None, take)
     }
 
-    /// As [`Self::run_batches`], for one input of many. `streamer` does the records that are too large to hold.
+    /// As [`Self::run_batches`], for one input of many. `streamer` does records too large to hold.
     pub(crate) fn run_among<T: Default + Send>(
         &self,
         input: Input<'_>,
@@ -181,7 +183,14 @@ impl<'q> Scan<'q> {
         streamer: Option<&scan::Streamer<'_, T>>,
         take: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        self.start(input, kept, company, |folded, batch| fold(folded, batch.map_err(error)), streamer, take)
+        self.start(
+            input,
+            kept,
+            company,
+            |folded, batch| fold(folded, batch.map_err(error)),
+            streamer,
+            take,
+        )
     }
 
     /// For tests: sets the size from which an item is streamed.

@@ -9,20 +9,21 @@ use cbor_pointer::{Profile, Query};
 
 use crate::args::{Pointers, Printing, Reading, Threads, profiles};
 use crate::failure::{Failure, Result, Status, explains, quoted, tell};
-use crate::input::{self, Input};
-use crate::output::{Console, print, table};
+use crate::input;
+use crate::output::{Console, Extras, Inputs, print, table};
 use crate::pointers::Reader;
-use crate::source::names_input;
+use crate::source::{files_of, names_input};
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
   cborptr each '["user", "id"]' logs.cborseq
   cborptr each -p ts=/ts -p path=/path --where '/ms > 300' --to csv logs.cborseq
-  cborptr each /sku --at /items order.cbor"#)]
+  cborptr each /sku --at /items order.cbor
+  cborptr each /user/id --filename logs/"#)]
 pub(crate) struct Each {
     /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f, or for whole records
     pub(crate) pointer: Option<OsString>,
-    /// The inputs
+    /// The inputs; a folder stands for all files under it, in sorted order, without hidden ones
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// Keep only records where POINTER matches, or POINTER OP VALUE holds (== != < <= > >=); repeatable
@@ -50,6 +51,9 @@ pub(crate) struct Each {
     /// With JSONPath, print a line for each match: its normalized path, a tab, and the value
     #[arg(help_heading = "Output", long, conflicts_with_all = ["count", "cid"])]
     pub(crate) paths: bool,
+    /// Add the name of the record's file as the first column
+    #[arg(help_heading = "Output", long)]
+    pub(crate) filename: bool,
     #[command(flatten)]
     pub(crate) pointers: Pointers,
     #[command(flatten)]
@@ -75,7 +79,8 @@ pub(crate) fn each(args: &Each) -> Result {
     at.iter().try_for_each(front::check_at).map_err(Failure::usage)?;
     at.iter().for_each(|at| note_patterns(at.plan(), &mut console));
     let settings = input::settings(&args.reading, &reader)?;
-    let table = (!args.count).then(|| table(selection, &args.printing, args.cid, args.paths));
+    let extras = Extras { with_file: args.filename, with_cid: args.cid, with_paths: args.paths };
+    let table = (!args.count).then(|| table(selection, &args.printing, extras));
     let table = table.transpose()?;
     table.iter().try_for_each(|table| print(&table.header))?;
     let each = front::Each {
@@ -94,23 +99,10 @@ pub(crate) fn each(args: &Each) -> Result {
     }
 
     let mut run = Run::new(args.limit);
-    let mut first_sample = None;
-    for path in &files {
-        if run.is_at_limit() || console.is_closed() {
-            break;
-        }
-        match Input::open_with(Some(path), &settings) {
-            Err(failure) => console.fail(failure),
-            Ok(input) => {
-                let input = input.require_car_if(args.cid)?;
-                let sample =
-                    console.scan_records(input, &args.reading, !args.count, |input, host| {
-                        each.over(input, &mut run, host).map(|()| each.explains && !run.matched)
-                    });
-                first_sample = first_sample.or(sample);
-            }
-        }
-    }
+    let inputs = Inputs::new(&mut console, &args.reading, !args.count);
+    let mut inputs = inputs.needs_car(args.cid).explains(each.explains);
+    each.over_files(files.iter().flat_map(|path| files_of(path)), &settings, &mut run, &mut inputs);
+    let first_sample = inputs.finish()?;
     if args.count {
         print(format!("{}\n", run.results).as_bytes())?;
     }
@@ -121,7 +113,7 @@ pub(crate) fn each(args: &Each) -> Result {
         }
         if let (Some(at), Some(inside)) = (&each.at, args.reading.inside.first())
             && (console.has_failed() || args.conditions.is_empty())
-            && files.iter().all(|path| names_input(path))
+            && files.iter().all(|path| names_input(path) || path.is_dir())
         {
             tell_order(at, &reader.absolute(inside)?);
         }
@@ -147,14 +139,27 @@ fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>
     // A script's pointer may come from anyone, and must not choose a file for it to print.
     let is_typed = io::stdin().is_terminal();
     let may_be_pointer = operand.as_ref().is_some_and(|path| path.starts_with("/"));
+    // `..` is more likely a query that lacks its end.
+    let is_folder = args.pointers.order.is_empty()
+        && operand.as_ref().is_some_and(|path| path.is_dir() && path.as_os_str() != "..");
+    let note_pointer = |what: &str| {
+        let note = format!("the operand is read as a pointer, although it names a {what} too");
+        tell("note", format!("{note}; for whole records, put '' before it"));
+    };
     match reader.columns(&args.pointers, args.pointer.as_ref()) {
-        Err(_) if is_input && (is_typed || !may_be_pointer) => Ok((vec![Column::whole()], operand)),
+        Err(_) if (is_input || is_folder) && (is_typed || !may_be_pointer) => {
+            Ok((vec![Column::whole()], operand))
+        }
         Ok(_) if is_input && is_typed && args.files.is_empty() => {
             Ok((vec![Column::whole()], operand))
         }
         Ok((columns, None)) if is_input => {
-            let note = "the operand is read as a pointer, although it names a file too";
-            tell("note", format!("{note}; for whole records, put '' before it"));
+            note_pointer("file");
+            Ok((columns, None))
+        }
+        // Many a key is also a folder at the root, so this is said only where input may be awaited in vain.
+        Ok((columns, None)) if is_folder && is_typed && args.files.is_empty() => {
+            note_pointer("folder");
             Ok((columns, None))
         }
         columns => columns,

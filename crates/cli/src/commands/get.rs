@@ -10,7 +10,7 @@ use cbor_pointer::{Car, Cid, ErrorKind, Profile, Scope};
 use crate::args::{Pointers, Printing, Reading, To, profiles};
 use crate::failure::{Failure, Result, Status, explains};
 use crate::input::{self, Input, Label};
-use crate::output::{Console, table};
+use crate::output::{Console, Extras, table};
 use crate::pointers::Reader;
 
 #[derive(clap::Args)]
@@ -77,7 +77,8 @@ pub(crate) fn get(args: &Get) -> Result {
         (true, true) => Scope::LazySequence,
     };
     // A wrong command line is told before any input is waited for.
-    let table = table(selection, &args.printing, false, args.paths)?;
+    let table =
+        table(selection, &args.printing, Extras { with_paths: args.paths, ..Extras::default() })?;
     let lookup =
         Lookup { selection, table, scope, profile: args.profile, explains: explains(args.why) };
 

@@ -2,6 +2,8 @@
 //!
 //! A flag that only asks for what happens anyway, as `--color never` does in JSON, gets no note.
 
+use std::path::Path;
+
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 
@@ -20,7 +22,7 @@ struct Rule {
 const RULES: &[Rule] = &[
     Rule {
         commands: &["each"],
-        flags: &["to", "readable", "bytes", "verbatim", "cid"],
+        flags: &["to", "readable", "bytes", "verbatim", "cid", "filename"],
         is_idle: |line| line.has("count"),
         why: "with --count, which prints only a number",
     },
@@ -83,7 +85,7 @@ const RULES: &[Rule] = &[
     Rule {
         commands: &[],
         flags: &["threads"],
-        is_idle: |line| line.wants_threads() && line.has("resolve"),
+        is_idle: |line| line.wants_threads() && line.has("resolve") && !line.has_many_files(),
         why: "with --resolve, which takes the records in turn",
     },
     Rule {
@@ -114,6 +116,16 @@ impl Line<'_> {
 
     fn wants_threads(&self) -> bool {
         !self.is("threads", &["0", "1"])
+    }
+
+    /// Whether `each` has a folder or several files, which it reads side by side.
+    fn has_many_files(&self) -> bool {
+        let has_listed = self.has("named") || self.has("pointer_files");
+        let is_file =
+            |operand: &&str| has_listed || !operand.starts_with('/') && Path::new(operand).exists();
+        let files: Vec<_> =
+            self.values("pointer").filter(is_file).chain(self.values("files")).collect();
+        files.len() > 1 || files.iter().any(|file| Path::new(file).is_dir())
     }
 
     /// Whether every pointer is on the command line, and `holds` for it.

@@ -9,7 +9,7 @@ use cbor_pointer::{Format, Options};
 use crate::args::{Printing, Reading, Threads, To, When};
 use crate::failure::{Result, Status, tell};
 use crate::input::Input;
-use crate::output::{Console, table};
+use crate::output::{Console, Extras, table};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  cborptr show token.cbor --embedded")]
@@ -44,13 +44,13 @@ pub(crate) fn show(args: &Show) -> Result {
     let to = args.printing.to;
     let sample = if matches!(to, To::Diag | To::Annotated) && !args.printing.readable {
         let records = Records { threads, resolve };
-        console.scan_records(input, &args.reading, true, |input, host| {
-            records.show(input, notation(args), host).map(|()| false)
+        console.scan_records(input, &args.reading, |input, host| {
+            records.show(input, notation(args), host)
         })
     } else {
         let selection =
             &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
-        let mut table = table(selection, &args.printing, false, false)?;
+        let mut table = table(selection, &args.printing, Extras::default())?;
         table.drops_unsupported = true;
         if to == To::Json {
             table.style_json(args.indent == When::Always, args.embedded);
@@ -65,9 +65,8 @@ pub(crate) fn show(args: &Show) -> Result {
             threads,
         };
         let mut run = Run::default();
-        let sample = console.scan_records(input, &args.reading, true, |input, host| {
-            each.over(input, &mut run, host).map(|()| false)
-        });
+        let sample = console
+            .scan_records(input, &args.reading, |input, host| each.over(input, &mut run, host));
         each.conclude(&run, &mut console);
         sample
     };

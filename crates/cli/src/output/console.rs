@@ -4,22 +4,24 @@ use std::mem;
 use std::ops::ControlFlow;
 
 use cbor_pointer::Error;
-use cbor_pointer::front::{Bytes, Host, MOST_REPORTS, Note, Opened, Sample, Setting};
+use cbor_pointer::front::{Found, Host, MOST_REPORTS, Note, Opened, Sample, Setting};
 
 use super::{print, progress::Progress};
 use crate::args::Reading;
 use crate::failure::{Failure, Result, Status, quoted, tell, worded};
-use crate::input::Input;
+use crate::input::{Input, Label};
 
 #[derive(Default)]
 pub(crate) struct Console {
     /// The name of the input that is being read.
     name: String,
-    progress: Progress,
+    pub(super) progress: Progress,
     /// Why nothing more is written.
     closed: Option<Failure>,
     /// How many records or matches have failed alone.
     reports: usize,
+    /// How many had before that input.
+    earlier_reports: usize,
     has_failed: bool,
     /// Whether --embedded has been named, which is done once.
     has_named_embedded: bool,
@@ -101,41 +103,55 @@ impl Console {
         prints: bool,
         work: impl FnOnce(Opened, &mut Self) -> std::result::Result<(), Error>,
     ) {
-        let total = match &opened.bytes {
-            Bytes::File(_, size) => Some(size + opened.offset as u64),
-            Bytes::Memory(data) => Some((data.len() + opened.offset) as u64),
-            Bytes::Stream(_) | Bytes::Staged(_) => None,
-        };
-        self.name.clone_from(&label.name);
-        self.progress = Progress::new(total, prints);
+        self.begin(&label.name);
+        self.progress = Progress::new(prints);
+        self.progress.begin(Found::of(&opened).end);
         let scanned = work(opened, self);
         self.progress = Progress::default();
         scanned.unwrap_or_else(|error| self.fail(label.error(error)));
     }
 
-    /// As [`Self::scan`], for records as they stand in the input. It names a header before them, on
-    /// less evidence if a record fails or `work` says that it is at a loss, and gives their beginning.
+    pub(super) fn begin(&mut self, name: &str) {
+        name.clone_into(&mut self.name);
+        self.earlier_reports = self.reports;
+    }
+
+    /// As [`Self::scan`], to print records as they stand in the input. It gives their beginning.
     pub(crate) fn scan_records(
         &mut self,
         input: Input,
         reading: &Reading,
-        prints: bool,
-        work: impl FnOnce(Opened, &mut Self) -> std::result::Result<bool, Error>,
+        work: impl FnOnce(Opened, &mut Self) -> std::result::Result<(), Error>,
     ) -> Option<Sample> {
-        let (label, reports) = (input.label.clone(), self.reports);
+        let label = input.label.clone();
         let (mut sample, mut is_at_a_loss) = (None, true);
-        self.scan(input, prints, |input, host| {
-            Sample::taken(&mut sample, input, |input| work(input, host).map(|is| is_at_a_loss = is))
+        self.scan(input, true, |input, host| {
+            Sample::taken(&mut sample, input, |input| {
+                work(input, host).map(|()| is_at_a_loss = false)
+            })
         });
+        sample.inspect(|sample| self.note_header(&label, sample, reading, is_at_a_loss))
+    }
+
+    /// Names a header before the records, on less evidence if one has failed or the run is at a loss.
+    pub(super) fn note_header(
+        &self,
+        label: &Label,
+        sample: &Sample,
+        reading: &Reading,
+        is_at_a_loss: bool,
+    ) {
         // An offset counts from the start of a frame's input, and anew in each string.
         let can_pass =
             reading.frame.is_none() && (reading.inside.is_empty() || reading.offset == 0);
-        let header = sample.as_ref()?.header(is_at_a_loss || self.reports > reports);
+        let header = sample.header(is_at_a_loss || self.reports > self.earlier_reports);
         if let Some(size) = header.filter(|_| can_pass && !self.is_closed()) {
             let start = reading.offset + size;
-            label.note(format!("whole records run from offset {start} on, as after a header; --offset {start} starts there"));
+            let note = format!(
+                "whole records run from offset {start} on, as after a header; --offset {start} starts there"
+            );
+            self.progress.suspend(|| label.note(note));
         }
-        sample
     }
 
     pub(crate) fn has_failed(&self) -> bool {
@@ -144,7 +160,7 @@ impl Console {
 
     /// Reports an input that failed. The command goes on with the next.
     pub(crate) fn fail(&mut self, failure: Failure) {
-        failure.report();
+        self.progress.suspend(|| _ = failure.report());
         self.has_failed = true;
     }
 

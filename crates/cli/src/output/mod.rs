@@ -3,6 +3,7 @@
 mod console;
 mod destination;
 mod file;
+mod inputs;
 mod progress;
 
 use std::io::{self, IsTerminal, Write};
@@ -11,16 +12,20 @@ use cbor_pointer::front::{self, Conflict, Selection, Table, printers};
 
 pub(crate) use self::console::Console;
 pub(crate) use self::destination::Destination;
+pub(crate) use self::inputs::Inputs;
 use crate::args::{Printing, To};
 use crate::failure::{Failure, Result};
 
+/// What a line shows besides the matches.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras {
+    pub(crate) with_file: bool,
+    pub(crate) with_cid: bool,
+    pub(crate) with_paths: bool,
+}
+
 /// The lines for `selection`, as the flags ask for them.
-pub(crate) fn table(
-    selection: &Selection,
-    printing: &Printing,
-    with_cid: bool,
-    with_paths: bool,
-) -> Result<Table> {
+pub(crate) fn table(selection: &Selection, printing: &Printing, extras: Extras) -> Result<Table> {
     const BINARY: &str =
         "binary is not written to a terminal; redirect the output, or use --to hex";
     let Printing { to, readable, bytes, verbatim } = *printing;
@@ -38,7 +43,9 @@ pub(crate) fn table(
         To::Raw => &printers::Raw { refusal: None },
         To::Span => &printers::Span,
     };
-    let printing = front::Printing { printer, readable, bytes, verbatim, with_cid, with_paths };
+    let Extras { with_file, with_cid, with_paths } = extras;
+    let printing =
+        front::Printing { printer, readable, bytes, verbatim, with_file, with_cid, with_paths };
     Table::new(selection, printing).map_err(|conflict| match conflict {
         Conflict::NotReadable => Failure::usage("--readable needs --to json, csv, tsv or raw"),
         Conflict::SameName(name) => Failure::usage(format!(

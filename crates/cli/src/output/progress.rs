@@ -12,20 +12,37 @@ const DELAY: Duration = Duration::from_millis(750);
 pub(crate) struct Progress {
     /// When to show the bar, if standard error is a terminal that results are not going to.
     due: Option<Instant>,
-    total: Option<u64>,
+    /// Where the present input ends, if that is known, and how far the scan has come in it.
+    end: Option<u64>,
+    offset: u64,
+    /// How many inputs have begun, and the bytes of those before the present one.
+    inputs: u64,
+    earlier: u64,
     bar: Option<ProgressBar>,
 }
 
 impl Progress {
-    pub(crate) fn new(total: Option<u64>, prints_results: bool) -> Self {
+    pub(crate) fn new(prints_results: bool) -> Self {
         let wanted = io::stderr().is_terminal() && !(prints_results && io::stdout().is_terminal());
-        Self { due: wanted.then(|| Instant::now() + DELAY), total, bar: None }
+        Self { due: wanted.then(|| Instant::now() + DELAY), ..Self::default() }
+    }
+
+    /// Goes on to an input. From the second on, the total is not known.
+    pub(crate) fn begin(&mut self, end: Option<u64>) {
+        self.earlier += self.end.unwrap_or(self.offset);
+        (self.end, self.offset) = (end, 0);
+        self.inputs += 1;
+        if self.inputs == 2 && self.bar.take().is_some() {
+            self.due = Some(Instant::now());
+        }
     }
 
     pub(crate) fn reach(&mut self, offset: u64) {
+        self.offset = offset;
+        let (offset, total) = (self.earlier + offset, self.end.filter(|_| self.inputs == 1));
         if self.due.take_if(|due| *due <= Instant::now()).is_some() {
-            let bar = self.total.map_or_else(ProgressBar::no_length, ProgressBar::new);
-            let template = match self.total {
+            let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+            let template = match total {
                 Some(_) => "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left",
                 None => "{spinner} {bytes}, {bytes_per_sec}",
             };

@@ -4,13 +4,15 @@ import errno
 import os
 import re
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
-import pyarrow as pa
 from pyarrow import fs
+
+from cbor_pointer._types import Source
 
 # A question mark begins the settings of a URI only before `name=`. Elsewhere it is a wildcard.
 _SETTINGS = r"(\?\w+=.*)?"
@@ -25,8 +27,12 @@ class File:
     """The absolute path or the URI, for people."""
     size: int
 
-    def open(self) -> pa.NativeFile:
-        return self.system.open_input_file(self.path)
+    def open(self) -> AbstractContextManager[Source]:
+        """A local file is given by its path, so that no Python code has a part in reading it."""
+        if isinstance(self.system, fs.LocalFileSystem):
+            return nullcontext(self.path)
+        handle: AbstractContextManager[Source] = self.system.open_input_file(self.path)
+        return handle
 
 
 def files(place: str | os.PathLike[str]) -> list[File]:

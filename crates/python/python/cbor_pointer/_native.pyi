@@ -6,7 +6,6 @@ from typing_extensions import Buffer, disjoint_base
 from cbor_pointer._types import (
     ArrowArray,
     ArrowStream,
-    BinaryFile,
     FileFormat,
     Framing,
     Profile,
@@ -161,6 +160,7 @@ class QuerySet:
         schema: Schema | None = None,
         *,
         at: str | None = None,
+        path_column: str | None = None,
         error_column: str | None = None,
         cid_column: str | None = None,
         verify_hashes: bool = False,
@@ -208,10 +208,10 @@ class _Span:
     @property
     def is_car(self) -> bool: ...
     @staticmethod
-    def of(file: BinaryFile, size: int, format: FileFormat, offset: int) -> _Span | None: ...
-    def guess(self, file: BinaryFile, position: int) -> int: ...
-    def walk(self, file: BinaryFile, start: int, stop: int, limit: int) -> int | None: ...
+    def of(file: Source, size: int, format: FileFormat, offset: int) -> _Span | None: ...
+    def guess(self, file: Source, position: int) -> int: ...
+    def walk(self, file: Source, start: int, stop: int, limit: int) -> int | None: ...
 
 @final
 class _Part:
-    def __new__(cls, file: BinaryFile, name: str, span: _Span | None) -> Self: ...
+    def __new__(cls, file: Source, name: str, span: _Span | None) -> Self: ...

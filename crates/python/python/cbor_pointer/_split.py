@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from cbor_pointer._native import _Span
-from cbor_pointer._types import BinaryFile
+from cbor_pointer._types import Source
 
 # A walk from a wrong guess can meet a length that means nothing, so it holds no more than this.
 _LARGEST_SURVEYED_RECORD = 64 << 20
@@ -32,13 +32,13 @@ def stretches(span: _Span, size: int) -> list[tuple[int, int]]:
     return list(pairwise(span.start + length * n // count for n in range(count)))
 
 
-def survey(file: BinaryFile, span: _Span, stretch: tuple[int, int]) -> Survey:
+def survey(file: Source, span: _Span, stretch: tuple[int, int]) -> Survey:
     start, stop = (at if at == span.start else span.guess(file, at) for at in stretch)
     return Survey(start, stop, span.walk(file, start, stop, _LARGEST_SURVEYED_RECORD))
 
 
 def confirm(
-    file: BinaryFile, span: _Span, surveys: Iterable[Survey], max_record: int
+    file: Source, span: _Span, surveys: Iterable[Survey], max_record: int
 ) -> list[_Span]:
     """The parts of `span`. Damage ends the dividing, and is left for the last part to report."""
     boundaries = [span.start]

@@ -29,12 +29,6 @@ pub struct History {
 }
 
 impl FileObject {
-    /// Makes readers from any position on, for any thread.
-    pub fn readers(&self) -> impl Fn(u64) -> ObjectReader + Send + use<> {
-        let file = self.clone();
-        move |position| file.reader(Some(position), &Caller::any())
-    }
-
     pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         let known = object.py().import("cbor_pointer._history")?;
         let history = known.call_method1("history", (object, History::default()))?.extract()?;

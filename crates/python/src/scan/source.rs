@@ -1,4 +1,4 @@
-//! What a scan can read: paths, file objects, and parts of files.
+//! What a scan can read: paths, folders, file objects, and parts of files.
 
 use std::collections::BTreeMap;
 use std::fs::{File, Metadata};
@@ -6,13 +6,13 @@ use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use cbor_pointer::{Input, Opener};
+use cbor_pointer::{Input, Opener, front};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 
 use super::file_object::FileObject;
 use super::once::{Once, Turn};
-use super::split::{Part, Span};
+use super::split::{Part, Seekable, Span};
 use crate::failure::{Failure, wrong_type};
 use crate::waiting::Caller;
 
@@ -38,7 +38,31 @@ enum Place {
     Stream(FileObject),
     /// A path that can be read only once.
     Pipe(PathBuf, Identity),
-    Part(FileObject, Option<Span>),
+    Part(Seekable, Option<Span>),
+}
+
+/// One input.
+pub enum Single<'s> {
+    /// A file that a path names, or one under a folder.
+    File(front::File),
+    Other(&'s Source),
+}
+
+impl Single<'_> {
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(file) => file.name(),
+            Self::Other(source) => source.name.clone(),
+        }
+    }
+
+    /// A file object may be in a list twice, or share a position with another.
+    pub fn is_stream(&self) -> bool {
+        match self {
+            Self::File(file) => file.is_stream(),
+            Self::Other(_) => true,
+        }
+    }
 }
 
 /// One source, or a list of them.
@@ -94,6 +118,14 @@ impl Source {
         Ok(Self { name, place, turn: OnceLock::new() })
     }
 
+    /// The inputs that it stands for. A folder is listed anew for each use.
+    pub fn singles(&self) -> impl Iterator<Item = Single<'_>> + Send {
+        let files =
+            if let Place::Path(path) = &self.place { Some(front::files(path)) } else { None };
+        let other = files.is_none().then_some(Single::Other(self));
+        files.into_iter().flatten().map(Single::File).chain(other)
+    }
+
     /// Must be called without the GIL.
     pub fn open(
         &self,
@@ -127,7 +159,7 @@ impl Source {
                 drop(pipes);
                 file.map_or_else(|| opener.open(path), |file| read_once(Box::new(file)))?
             }
-            Place::Part(file, None) => opener.open_reader(file.reader(Some(0), &Caller::any()))?,
+            Place::Part(file, None) => opener.open_reader(file.readers()(0))?,
             Place::Part(file, Some(span)) => span.inner().input(file.readers(), max_record),
         })
     }

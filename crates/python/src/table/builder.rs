@@ -21,6 +21,8 @@ pub struct Builder<'l> {
     records: Range<u64>,
     /// What to say of the first keys that have printed alike in JSON.
     pub alike_keys: Option<String>,
+    /// The file that rows are pushed from.
+    path: String,
 }
 
 impl<'l> Builder<'l> {
@@ -31,14 +33,36 @@ impl<'l> Builder<'l> {
     pub fn starting_at(layout: &'l Layout, record: u64) -> Self {
         let fields = layout.schema.fields().iter();
         let columns = fields.map(|field| Column::new(field.data_type())).collect();
-        Self { layout, columns, rows: 0, records: record..record, alike_keys: None }
+        Self {
+            layout,
+            columns,
+            rows: 0,
+            records: record..record,
+            alike_keys: None,
+            path: String::new(),
+        }
     }
 
     /// A builder that goes on after this one, with room for a little more than it holds.
     pub fn empty_like(&self) -> Self {
         let columns = self.columns.iter().map(Column::empty_like).collect();
         let records = self.records.end..self.records.end;
-        Self { layout: self.layout, columns, rows: 0, records, alike_keys: None }
+        Self {
+            layout: self.layout,
+            columns,
+            rows: 0,
+            records,
+            alike_keys: None,
+            path: String::new(),
+        }
+    }
+
+    /// Says which file the next rows are from.
+    pub fn in_file(mut self, path: &str) -> Self {
+        if self.layout.extras.path.is_some() {
+            path.clone_into(&mut self.path);
+        }
+        self
     }
 
     /// Takes in what the printers have noticed on this thread, while they added rows.
@@ -58,6 +82,11 @@ impl<'l> Builder<'l> {
     /// The bytes of all the values.
     pub fn size(&self) -> usize {
         self.columns.iter().map(Column::size).sum()
+    }
+
+    /// About how much memory it holds.
+    pub fn footprint(&self) -> usize {
+        self.size() + self.columns.len() * (size_of::<Column>() + self.rows * size_of::<usize>())
     }
 
     pub fn reserve(&mut self, rows: usize) {
@@ -161,6 +190,9 @@ impl<'l> Builder<'l> {
     #[inline]
     fn end_row(&mut self, cid: Option<Cid<'_>>, reason: Option<&str>) {
         let extras = self.layout.extras;
+        if let Some(index) = extras.path {
+            self.columns[index].push_text(Some(&self.path));
+        }
         if let Some(index) = extras.cid {
             self.columns[index].push_text(cid.map(|cid| cid.to_string()).as_deref());
         }

@@ -27,6 +27,7 @@ pub struct Layout {
 /// The columns that tell of a record and not of a pointer.
 #[derive(Clone, Copy)]
 pub struct Extras<T> {
+    pub path: Option<T>,
     pub cid: Option<T>,
     pub row: Option<T>,
     pub error: Option<T>,
@@ -65,6 +66,7 @@ impl Layout {
             Some(fields.len() - 1)
         };
         let extras = Extras {
+            path: add(extras.path, DataType::Utf8),
             cid: add(extras.cid, DataType::Utf8),
             row: add(extras.row, DataType::Int64),
             error: add(extras.error, DataType::Utf8),

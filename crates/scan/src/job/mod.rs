@@ -66,7 +66,12 @@ impl Worker<'_> {
 }
 
 impl<'p, 'a, T: Default + Send, F: Fold<T>> Job<'p, 'a, T, F> {
-    pub(crate) fn new(scan: Scan<'p>, map: &'a F, streamer: Option<&'a Streamer<'a, T>>, company: Option<&'a dyn Company>) -> Self {
+    pub(crate) fn new(
+        scan: Scan<'p>,
+        map: &'a F,
+        streamer: Option<&'a Streamer<'a, T>>,
+        company: Option<&'a dyn Company>,
+    ) -> Self {
         Self { scan, map, streamer, company, within: None }
     }
 

@@ -47,7 +47,8 @@ impl<'s, 'e, W: Work> Pipeline<'s, 'e, '_, W> {
     ) {
         let index = lock(&self.queue).committed;
         let pos = chunk.bytes().len();
-        let mut pulled = Pulled { pipeline: self, hire, worker: None, pos, chunk, index, guessed: None };
+        let mut pulled =
+            Pulled { pipeline: self, hire, worker: None, pos, chunk, index, guessed: None };
         pulled.guess_with(None);
         let mut document =
             Document::new(beginning, committer.offset(), self.shape.max_record, pulled);
@@ -88,8 +89,7 @@ impl<W: Work> Pulled<'_, '_, '_, '_, W> {
                 return Err(io::Error::other("another thread has failed"));
             }
             // Waiting for a later chunk to be written would hold this one up.
-            if queue.issued == wanted
-                || queue.has_room() && pipeline.source.is_ready(queue.issued)
+            if queue.issued == wanted || queue.has_room() && pipeline.source.is_ready(queue.issued)
             {
                 let ticket = queue.issue();
                 drop(queue);

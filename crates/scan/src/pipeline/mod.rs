@@ -183,7 +183,12 @@ impl<W: Work> Queue<'_, '_, W> {
 
     fn issue(&mut self) -> Ticket {
         self.issued += 1;
-        Ticket { index: self.issued - 1, is_alone: self.serving == 1, starts: self.starts, are_elements: self.are_elements }
+        Ticket {
+            index: self.issued - 1,
+            is_alone: self.serving == 1,
+            starts: self.starts,
+            are_elements: self.are_elements,
+        }
     }
 }
 
@@ -234,9 +239,7 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     }
 
     fn next_ticket(&self) -> Option<Ticket> {
-        let is_full = |queue: &mut Queue<'_, '_, W>| {
-            queue.ended.is_none() && !queue.has_room()
-        };
+        let is_full = |queue: &mut Queue<'_, '_, W>| queue.ended.is_none() && !queue.has_room();
         let queue = self.has_room.wait_while(lock(&self.queue), is_full);
         let mut queue = queue.unwrap_or_else(PoisonError::into_inner);
         queue.ended.is_none().then(|| queue.issue())
@@ -263,7 +266,13 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
     }
 
     /// Leaves a chunk for its turn, and commits every chunk that is due unless another thread is.
-    fn park(&self, worker: &mut W::Worker, index: u64, parked: Parked<'s, W::Out>, hire: &dyn Fn()) {
+    fn park(
+        &self,
+        worker: &mut W::Worker,
+        index: u64,
+        parked: Parked<'s, W::Out>,
+        hire: &dyn Fn(),
+    ) {
         let mut queue = lock(&self.queue);
         queue.parked.insert(index, parked);
         let Some(mut committer) = queue.committer.take() else {

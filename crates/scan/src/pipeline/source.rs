@@ -40,7 +40,12 @@ pub(super) struct Source<'s> {
 
 impl<'s> Source<'s> {
     /// With `reads_aside`, a reader gets a thread of its own.
-    pub(super) fn new(input: Input<'s>, base: usize, buffers: Arc<Buffers>, reads_aside: bool) -> io::Result<Self> {
+    pub(super) fn new(
+        input: Input<'s>,
+        base: usize,
+        buffers: Arc<Buffers>,
+        reads_aside: bool,
+    ) -> io::Result<Self> {
         let kind = match input {
             Input::Slice(bytes) => Kind::Slice(bytes),
             Input::File(mut file, size) => {

@@ -44,7 +44,8 @@ pub(crate) fn run<W: Work>(
         && bytes.len() <= shape.chunk_size.min(shape.large.unwrap_or(usize::MAX))
     {
         let shape = Shape { threads: 1, ..shape };
-        let committer = Committer::new(Some(bytes), base, shape, work.new_measure(), *ledgers, emit);
+        let committer =
+            Committer::new(Some(bytes), base, shape, work.new_measure(), *ledgers, emit);
         let chunk = Chunk::borrowed(base, bytes);
         return printing::as_one_run(|| one_chunk(work, worker, committer, &chunk, ledgers));
     }

@@ -3,8 +3,8 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::mem;
 use core::ops::ControlFlow;
-use std::sync::Mutex;
 use std::fs;
+use std::sync::Mutex;
 
 use cbor_pointer_scan::{Company, Kept, Streamer};
 
@@ -13,20 +13,19 @@ use super::listing::{File, Kind};
 use crate::front::{Message, Opened, Settings, Source, open};
 use crate::{Batch, Error, Input, Result, Scan};
 
+/// An input that has given so many stretches is long, however small its file.
+const FEW_STRETCHES: usize = 4;
+/// About what a note holds.
+const NOTE_SIZE: usize = 256;
+
 /// What a thread keeps from one input to the next.
+#[derive(Default)]
 pub(super) struct Tools<'q> {
-    scan: Scan<'q>,
     kept: Kept<'q>,
     /// The caller's, but for the notes, which wait here until they are sent.
     settings: Option<Settings>,
     notes: Arc<Mutex<Vec<Message>>>,
     outputs: Option<Vec<Identity>>,
-}
-
-impl<'q> Tools<'q> {
-    pub(super) fn new(scan: Scan<'q>) -> Self {
-        Self { scan, kept: Kept::default(), settings: None, notes: Arc::default(), outputs: None }
-    }
 }
 
 /// A [`Hand`], whatever its inputs are.
@@ -48,11 +47,31 @@ impl<I: Send, E: Send> Outlet<E> for Hand<'_, '_, I, E> {
 /// Where one input is read. Its notes become events, in their place among the others.
 pub struct Desk<'d, 'q, E> {
     tools: &'d mut Tools<'q>,
-    outlet: &'d mut dyn Outlet<E>,
     /// `None` if no other input is read meanwhile.
     company: Option<&'d dyn Company>,
+    sender: Sender<'d, E>,
+}
+
+struct Sender<'d, E> {
+    outlet: &'d mut dyn Outlet<E>,
     /// Whether the input may take a while, so that its events are not kept to go with others.
     is_long: bool,
+    is_wanted: bool,
+}
+
+impl<E: From<Message>> Sender<'_, E> {
+    fn expect_long(&mut self) {
+        self.is_long = true;
+        self.outlet.give_back();
+    }
+
+    fn send(&mut self, notes: &Mutex<Vec<Message>>, event: E, size: usize) -> ControlFlow<()> {
+        let notes = mem::take(&mut *lock(notes)).into_iter().map(|note| (note.into(), NOTE_SIZE));
+        for (event, size) in notes.chain([(event, size)]) {
+            self.is_wanted &= self.outlet.send(event, size, self.is_long).is_continue();
+        }
+        if self.is_wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
 }
 
 impl<'d, 'q, E> Desk<'d, 'q, E> {
@@ -61,13 +80,24 @@ impl<'d, 'q, E> Desk<'d, 'q, E> {
         outlet: &'d mut dyn Outlet<E>,
         company: Option<&'d dyn Company>,
     ) -> Self {
-        Self { tools, outlet, company, is_long: company.is_none() }
+        Self {
+            tools,
+            company,
+            sender: Sender { outlet, is_long: company.is_none(), is_wanted: true },
+        }
     }
 
     pub(super) fn is_long(&self) -> bool {
-        self.is_long
+        self.sender.is_long
     }
 
+    /// Whether no event has been answered with a break.
+    pub fn is_wanted(&self) -> bool {
+        self.sender.is_wanted
+    }
+}
+
+impl<'q, E: From<Message>> Desk<'_, 'q, E> {
     /// Opens `file`, with the same `settings` as every other. `None` if it is left out, with a note.
     pub fn open(&mut self, file: File, settings: &Settings) -> Result<Option<Opened>> {
         let source = match file.kind {
@@ -76,7 +106,8 @@ impl<'d, 'q, E> Desk<'d, 'q, E> {
                 let metadata = opened.metadata().map_err(Error::io)?;
                 let outputs = &mut self.tools.outputs;
                 if matches!(file.kind, Kind::Found)
-                    && identity(&metadata).is_some_and(|it| outputs.get_or_insert_with(our_outputs).contains(&it))
+                    && identity(&metadata)
+                        .is_some_and(|it| outputs.get_or_insert_with(our_outputs).contains(&it))
                 {
                     return Ok(self.leave_out("left out, since this process writes to it"));
                 }
@@ -90,8 +121,7 @@ impl<'d, 'q, E> Desk<'d, 'q, E> {
             Kind::Unreadable(error) => Err(error),
         };
         if source.as_ref().is_ok_and(|source| !source.is_held()) {
-            self.is_long = true;
-            self.outlet.give_back();
+            self.sender.expect_long();
         }
         let Tools { settings: noting, notes, .. } = self.tools;
         let noting = noting.get_or_insert_with(|| {
@@ -106,68 +136,31 @@ impl<'d, 'q, E> Desk<'d, 'q, E> {
         lock(&self.tools.notes).push(why.into());
         None
     }
-}
 
-impl<E: From<Message>> Desk<'_, '_, E> {
     /// Sends an event that holds `size` bytes. Breaks if no more is wanted.
     pub fn send(&mut self, event: E, size: usize) -> ControlFlow<()> {
-        send(self.outlet, &self.tools.notes, event, size, self.is_long)
+        self.sender.send(&self.tools.notes, event, size)
     }
 
     /// As [`Scan::run_batches`], where `event` makes an event of each `T`, and tells its size.
     pub fn scan<T: Default + Send>(
         &mut self,
+        scan: Scan<'q>,
         input: Input<'_>,
-        most_threads: usize,
         fold: impl Fn(&mut T, Result<Batch<'_>>) + Sync,
         streamer: Option<&Streamer<'_, T>>,
-        mut event: impl FnMut(T) -> (E, usize) + Send,
+        event: impl Fn(T) -> (E, usize) + Send,
     ) -> Result<()> {
-        let Self { tools: Tools { scan, kept, notes, .. }, outlet, company, is_long } = self;
-        let scan = if most_threads < scan.thread_count() { scan.threads(most_threads) } else { *scan };
-        scan.run_among(input, kept, *company, fold, streamer, |folded| {
+        let Self { tools: Tools { kept, notes, .. }, company, sender } = self;
+        let mut stretches = 0;
+        scan.run_among(input, kept, *company, fold, streamer, move |folded| {
+            stretches += 1;
+            if stretches == FEW_STRETCHES {
+                sender.expect_long();
+            }
             let (event, size) = event(folded);
-            send(*outlet, notes, event, size, *is_long)
+            sender.send(notes, event, size)
         })
-    }
-}
-
-fn send<E: From<Message>>(
-    outlet: &mut dyn Outlet<E>,
-    notes: &Mutex<Vec<Message>>,
-    event: E,
-    size: usize,
-    at_once: bool,
-) -> ControlFlow<()> {
-    const NOTE_SIZE: usize = 256;
-    let notes = mem::take(&mut *lock(notes));
-    for note in notes {
-        // After a break, the event itself gets one too.
-        _ = outlet.send(note.into(), NOTE_SIZE, at_once);
-    }
-    outlet.send(event, size, at_once)
-}
-
-/// Buffers that have been used, since fresh ones would be faulted in again and again.
-pub struct Spares<T>(Mutex<Vec<T>>);
-
-impl<T> Default for Spares<T> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<T> Spares<T> {
-    pub fn take(&self) -> Option<T> {
-        lock(&self.0).pop()
-    }
-
-    pub fn keep(&self, spare: T) {
-        const MOST: usize = 32;
-        let mut spares = lock(&self.0);
-        if spares.len() < MOST {
-            spares.push(spare);
-        }
     }
 }
 

@@ -87,7 +87,7 @@ impl Iterator for Walk {
                     Err(error) => Kind::Unreadable(error),
                 },
                 Sort::Folder => match self.enter(&path) {
- Ok(()) => continue,
+                    Ok(()) => continue,
                     Err(error) => Kind::Unreadable(error),
                 },
             };
@@ -97,7 +97,8 @@ impl Iterator for Walk {
 }
 
 const SPECIAL: &str = "left out, since it is not a regular file; it is read only if it is named";
-const LINKED_FOLDER: &str = "left out, since it is a link to a folder; it is read only if it is named";
+const LINKED_FOLDER: &str =
+    "left out, since it is a link to a folder; it is read only if it is named";
 
 #[derive(Clone, Copy)]
 enum Sort {
@@ -170,4 +171,3 @@ impl Folder {
 fn widened(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
-

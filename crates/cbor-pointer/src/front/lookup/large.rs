@@ -146,7 +146,7 @@ impl Visitor<Box<dyn Supply>> for Answers<'_> {
     }
 
     fn pass_match(&mut self, document: &mut Document<Box<dyn Supply>>) -> Result<bool, Halt> {
-        let Some((syntax, [before, after])) = self.table.outline() else { return Ok(false) };
+        let Some((syntax, [before, after])) = self.table.outline(None) else { return Ok(false) };
         if document.measure(document::LARGE.min(document.limit))?.is_some()
             || !document.head_at(0)?.major.has_children()
             || (matches!(syntax, OutlineSyntax::Json(_)) || self.queries[0].plan.is_of_data(0))

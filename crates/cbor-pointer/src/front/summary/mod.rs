@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use cbor_pointer_parse::{Segment, Selector};
 use cbor_pointer_resolve::is_plain;
 use cbor_pointer_scan::document::{Document, Halt, Part, Parts, REFERENCES, Supply};
-use cbor_pointer_scan::{Problem, Streamed, Streamer};
+use cbor_pointer_scan::{Kept, Problem, Streamed, Streamer};
 use cbor_pointer_wire::tag::SELF_DESCRIBED;
 use cbor_pointer_wire::{FaultKind, Head, Major};
 
@@ -32,8 +32,10 @@ pub fn summarize(
         add_large_record(root, survey, document).map_err(Halt::from)
     };
     // On one thread no record is guessed at, so each is seen exactly once.
-    let scanned = whole_records(resolve).scan().threads(1).run_streaming(
+    let scanned = whole_records(resolve).scan().threads(1).run_among(
         input.into(),
+        &mut Kept::default(),
+        None,
         |(): &mut (), batch| {
             let (root, survey, outcome) = &mut *lock();
             if outcome.is_ok() {

@@ -1,5 +1,6 @@
 //! Lines of answers, in any format.
 
+mod file_cell;
 mod layout;
 mod plain;
 pub mod printers;
@@ -10,6 +11,7 @@ use alloc::{collections::BTreeSet, string::String, string::ToString, vec, vec::V
 use cbor_pointer_render::quick::{Output, Syntax};
 use cbor_pointer_render::{OutlineSyntax, is_misread};
 
+pub use self::file_cell::FileCell;
 use self::layout::{Layout, Line, Names};
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
@@ -26,7 +28,9 @@ pub struct Printing {
     pub readable: bool,
     pub bytes: Option<ByteStrings>,
     pub verbatim: bool,
-    /// The first field is the CID of the record's block.
+    /// The first field is the name of the record's file.
+    pub with_file: bool,
+    /// The next is the CID of the record's block.
     pub with_cid: bool,
     /// Each match has a line: its normalized path, a tab, and its bare value.
     pub with_paths: bool,
@@ -59,11 +63,28 @@ pub struct Table {
     pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
+    with_file: bool,
+}
+
+/// What a field shows.
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    File,
+    Cid,
+    Column(usize),
+}
+
+impl Content {
+    fn column(self) -> Option<usize> {
+        match self {
+            Self::Column(column) => Some(column),
+            Self::File | Self::Cid => None,
+        }
+    }
 }
 
 struct Field {
-    /// `None` is the CID.
-    column: Option<usize>,
+    content: Content,
     before: Vec<u8>,
     is_list: bool,
     /// Whether its answers refer to nothing outside themselves.
@@ -72,10 +93,14 @@ struct Field {
 
 impl Table {
     pub fn new(selection: &Selection, printing: Printing) -> Result<Self, Conflict> {
-        let Printing { printer, readable, bytes, verbatim, with_cid, with_paths } = printing;
+        let Printing { printer, readable, bytes, verbatim, with_file, with_cid, with_paths } =
+            printing;
         let Selection { columns, set, .. } = selection;
-        let headings = columns.iter().enumerate().map(|(index, it)| (Some(index), it.heading()));
-        let mut names: Vec<_> = with_cid.then(|| (None, "cid".into())).into_iter().collect();
+        let headings = columns.iter().enumerate();
+        let headings = headings.map(|(index, it)| (Content::Column(index), it.heading()));
+        let file = (with_file && !with_paths).then(|| (Content::File, "file".into()));
+        let cid = with_cid.then(|| (Content::Cid, "cid".into()));
+        let mut names: Vec<_> = file.into_iter().chain(cid).collect();
         names.extend(headings);
         let has_names = columns.iter().any(|column| column.name.is_some());
         let layout = printer.layout(Line { fields: names.len(), has_names, printing });
@@ -97,7 +122,8 @@ impl Table {
             && matches!(&columns[..], [Column { name: None, pointer }] if !pointer.is_singular());
         let mut fields = Vec::new();
         let mut header = Vec::new();
-        for (place, &(column, ref name)) in names.iter().enumerate() {
+        for (place, &(content, ref name)) in names.iter().enumerate() {
+            let column = content.column();
             let mut before = if place == 0 { &layout.opening } else { layout.separator }.to_vec();
             let write_name = |out: &mut Vec<u8>, after: &[u8]| {
                 text_item(name).write(out, format).expect("every format can print text");
@@ -112,7 +138,7 @@ impl Table {
             let is_singular = column.is_none_or(|column| columns[column].pointer.is_singular());
             let is_self_contained = column.is_some_and(|column| set.plan.is_of_data(column));
             let is_list = !is_singular && !has_line_for_each;
-            fields.push(Field { column, before, is_list, is_self_contained });
+            fields.push(Field { content, before, is_list, is_self_contained });
         }
         let pen = Pen { format, offset: 0 };
         let (quick, located) = (None, with_paths.then(|| selection.query(0)));
@@ -126,6 +152,7 @@ impl Table {
             has_line_for_each,
             drops_unsupported: false,
             located,
+            with_file,
         };
         if with_paths {
             table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
@@ -150,46 +177,71 @@ impl Table {
     pub fn of_whole_items(mut self, selection: &Selection) -> Self {
         for field in &mut self.fields {
             let is_whole = |column: usize| selection.columns[column].pointer.to_string() == "[]";
-            field.is_self_contained |= field.column.is_some_and(is_whole);
+            field.is_self_contained |= field.content.column().is_some_and(is_whole);
         }
         self
     }
 
     /// How the match of the only column is printed as it is read, and what stands around it in its line.
-    pub(super) fn outline(&self) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
-        let [Field { column: Some(_), before, is_list: false, .. }] = &self.fields[..] else {
+    pub(super) fn outline(&self, file: Option<&FileCell>) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
+        let [Field { content: Content::Column(_), before, is_list: false, .. }] = self.after_file()
+        else {
             return None;
         };
         let Layout { around, ending, .. } = self.layout;
-        let around = [[before, around[0]].concat(), [around[1], ending].concat()];
+        let file = file.map_or(&[][..], |file| &file.text);
+        let around = [[file, before, around[0]].concat(), [around[1], ending].concat()];
         Some((self.pen.format.outline()?, around))
     }
 
+    /// The fields, less a first one that is the name of the file.
+    fn after_file(&self) -> &[Field] {
+        match &self.fields[..] {
+            [Field { content: Content::File, .. }, rest @ ..] => rest,
+            all => all,
+        }
+    }
+
     /// The size of a line of misses.
-    pub(super) fn least_line_size(&self) -> usize {
-        self.fields.iter().map(|field| field.before.len() + self.layout.miss.len()).sum::<usize>()
-            + 1
+    pub(super) fn least_line_size(&self, file: Option<&FileCell>) -> usize {
+        let fields = self.fields.iter().map(|field| field.before.len() + self.layout.miss.len());
+        fields.sum::<usize>() + file.map_or(0, |file| file.text.len()) + 1
     }
 
     /// The writers that take any match, for a few lines. Batches go to [`Self::write_rows`].
     pub(super) fn plain(&self) -> Plain<'_, dyn Printer> {
-        Plain { table: self, printer: self.printer }
+        self.plain_in(None)
+    }
+
+    /// As [`Self::plain`], for the records of a file whose name may be printed.
+    pub(super) fn plain_in<'t>(&'t self, file: Option<&'t FileCell>) -> Plain<'t, dyn Printer> {
+        Plain { table: self, printer: self.printer, file }
     }
 
     /// Appends the lines of every row, and ends each in the tally.
     #[inline]
-    pub(super) fn write_rows(&self, out: &mut Output<'_>, rows: Batch<'_>, tally: &mut Tally) {
+    pub(super) fn write_rows(
+        &self,
+        out: &mut Output<'_>,
+        rows: Batch<'_>,
+        file: Option<&FileCell>,
+        tally: &mut Tally,
+    ) {
         let Some(quick) = &self.quick else {
-            return out.with_vec(|text| self.printer.write_rows(self, text, rows, tally));
+            return out.with_vec(|text| self.printer.write_rows(self, text, rows, file, tally));
         };
         let count = rows.0.len();
         let mut done = 0;
         while done < count {
             let rest = rows.0.part(done..count);
+            let start = out.size();
             let lines = quick.write(out, &rest);
+            if let Some(file) = file {
+                out.with_vec(|text| self.insert_file(text, start, file));
+            }
             if lines == 0 {
                 let first = Batch(rest.part(0..1));
-                out.with_vec(|text| self.printer.write_rows(self, text, first, tally));
+                out.with_vec(|text| self.printer.write_rows(self, text, first, file, tally));
             } else {
                 let first_match = || rest.rows().take(lines).position(|row| row.has_match());
                 tally.results(lines, out.size(), first_match);

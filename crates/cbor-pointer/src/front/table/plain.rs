@@ -8,9 +8,9 @@ use cbor_pointer_resolve::{has_references, plain};
 use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
-use super::Table;
 use super::layout::Cids;
 use super::printers::Printer;
+use super::{Content, FileCell, Table};
 use crate::front::array_of;
 use crate::{Cid, Error, Format, Item};
 
@@ -38,6 +38,7 @@ impl Pen {
 pub(in crate::front) struct Plain<'t, P: ?Sized> {
     pub(super) table: &'t Table,
     pub(super) printer: &'t P,
+    pub(super) file: Option<&'t FileCell>,
 }
 
 impl<P: Printer + ?Sized> Plain<'_, P> {
@@ -71,6 +72,9 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             if let Err(problem) = make_room(out, &item) {
                 return report(problem);
             }
+            if let Some(file) = self.file.filter(|_| self.table.located.is_some()) {
+                put(out, &file.text);
+            }
             put(out, path.as_bytes());
             self.write_line(out, |_| iter::once(item.clone()), cid, &mut report);
         }
@@ -87,16 +91,21 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         let Table { fields, layout, .. } = self.table;
         let line = out.len();
         for field in fields {
+            if let (Content::File, Some(file)) = (field.content, self.file) {
+                put(out, &file.text);
+                continue;
+            }
             put(out, &field.before);
             let start = out.len();
             let around: [&[u8]; 2] = if field.is_list { [b"", b""] } else { layout.around };
             put(out, around[0]);
-            let written = match field.column {
-                Some(column) if field.is_list => self.write_list(out, matches(column)),
-                Some(column) => matches(column)
+            let written = match field.content {
+                Content::Column(column) if field.is_list => self.write_list(out, matches(column)),
+                Content::Column(column) => matches(column)
                     .next()
                     .map(|item| self.write_item(out, &item, field.is_self_contained)),
-                None => cid.map(|cid| self.write_cid(out, cid)),
+                Content::Cid => cid.map(|cid| self.write_cid(out, cid)),
+                Content::File => None,
             };
             match written {
                 Some(Ok(())) if out.len() > start => put(out, around[1]),

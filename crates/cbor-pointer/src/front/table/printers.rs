@@ -6,6 +6,7 @@ use std::io::Write;
 use cbor_pointer_render::{Table as Cell, quick::Syntax};
 use cbor_pointer_wire::{Major, Message, write_head};
 
+use super::FileCell;
 use super::layout::{Cids, Layout, Line, Names};
 use super::plain::{Pen, Plain};
 use crate::front::{Table, run::Tally};
@@ -22,8 +23,15 @@ pub trait Printer: Sync {
     }
 
     /// Appends the lines of `rows`. Each format gets a copy of this loop, with its `write` inlined.
-    fn write_rows(&self, table: &Table, out: &mut Vec<u8>, rows: Batch<'_>, tally: &mut Tally) {
-        let plain = Plain { table, printer: self };
+    fn write_rows(
+        &self,
+        table: &Table,
+        out: &mut Vec<u8>,
+        rows: Batch<'_>,
+        file: Option<&FileCell>,
+        tally: &mut Tally,
+    ) {
+        let plain = Plain { table, printer: self, file };
         for (row, cells) in rows.rows().zip(rows.0.rows()) {
             let report = |problem| tally.report(problem);
             plain.write_record(out, |column| row.all(column), row.cid().as_ref(), report);

@@ -44,16 +44,17 @@ impl QuickLine {
     /// `None` for another format, with a column of CIDs, or for lists that need the plain writers.
     pub(super) fn new(table: &super::Table, plan: &Plan) -> Option<Self> {
         let Layout { quick, around, miss, ending, list, lists_all, .. } = table.layout;
-        let field = |super::Field { column: pointer, before, .. }: &super::Field| {
+        let field = |super::Field { content, before, .. }: &super::Field| {
+            let pointer = content.column()?;
             Some(Field {
-                column: column(plan.outputs()[(*pointer)?]),
-                list: plan.list_of((*pointer)?).map(column),
+                column: column(plan.outputs()[pointer]),
+                list: plan.list_of(pointer).map(column),
                 before: Piece::new(&[before]),
                 before_match: Piece::new(&[before, around[0]]),
                 miss: Piece::new(&[before, miss]),
             })
         };
-        let fields: Vec<_> = table.fields.iter().map(field).collect::<Option<_>>()?;
+        let fields: Vec<_> = table.after_file().iter().map(field).collect::<Option<_>>()?;
         let lists = match fields.iter().any(|field| field.list.is_some()) {
             false => Lists::None,
             true if table.has_line_for_each => Lists::Lines,
