@@ -4,6 +4,7 @@ mod batch;
 pub(crate) mod chart;
 mod cli;
 mod each;
+mod files;
 mod ipld;
 mod json_path;
 mod process;
@@ -24,7 +25,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 12] = [
+pub(crate) const SECTIONS: [Section; 13] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -35,6 +36,7 @@ pub(crate) const SECTIONS: [Section; 12] = [
     ("references", references::print),
     ("cli", cli::print),
     ("pipes", cli::pipes),
+    ("files", files::print),
     ("jsonpath", json_path::print),
     ("worst", worst::print),
 ];

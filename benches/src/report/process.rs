@@ -42,7 +42,7 @@ pub(super) fn command(
 
 /// The seconds that a command takes, and what it prints. It prints to a file, so that nobody has
 /// to run beside it to drain a pipe.
-fn run(command: &mut Command) -> (f64, Vec<u8>) {
+pub(super) fn run(command: &mut Command) -> (f64, Vec<u8>) {
     let mut file = tempfile::tempfile().expect("a file");
     command.stdout(file.try_clone().expect("a handle"));
     let start = Instant::now();

@@ -116,7 +116,8 @@ def test_the_record_limit(scan):
 def test_failures_to_read_are_os_errors(scan, tmp_path):
     with pytest.raises(FileNotFoundError, match="absent"):
         QUERIES.scan(tmp_path / "absent", SCHEMA)
-    with pytest.raises(IsADirectoryError):
+    (tmp_path / "dangling").symlink_to("nowhere")
+    with pytest.raises(FileNotFoundError, match="dangling"):
         list(QUERIES.scan(tmp_path, SCHEMA))
     for compressed in (gzip.compress(ROWS[0]), pa.compress(ROWS[0], "zstd", asbytes=True)):
         with pytest.raises(OSError, match="records"):

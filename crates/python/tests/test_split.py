@@ -97,6 +97,19 @@ def test_guesses_in_ordinary_data_are_confirmed(join):
     assert [done.start for done in surveys] == [part.start for part in parts[:-1]]
 
 
+@pytest.mark.parametrize("join", [b"".join, car_v1])
+def test_a_path_is_divided_as_its_file_object_is(tmp_path, join):
+    rows = encoded_records(500)
+    data, path = join(rows), tmp_path / "data"
+    path.write_bytes(data)
+    span = _Span.of(path, len(data), "auto", 0)
+    surveys = [_split.survey(path, span, stretch) for stretch in _split.stretches(span, 5000)]
+    assert surveys == surveyed(data, 5000)[0]
+    parts = [_Part(path, "data", part) for part in _split.confirm(path, span, surveys, 1 << 30)]
+    assert len(parts) > 5
+    assert pa.table(QUERIES.scan(parts, SCHEMA)) == reference(rows)
+
+
 def test_an_offset_is_passed():
     rows = encoded_records(200)
     data = b"\xff" * 5 + b"".join(rows)

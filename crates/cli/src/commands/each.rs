@@ -19,7 +19,7 @@ use crate::source::{files_of, names_input};
   cborptr each '["user", "id"]' logs.cborseq
   cborptr each -p ts=/ts -p path=/path --where '/ms > 300' --to csv logs.cborseq
   cborptr each /sku --at /items order.cbor
-  cborptr each /user/id --filename logs/"#)]
+  cborptr each /user/id --filename --matches fixtures/"#)]
 pub(crate) struct Each {
     /// A CBOR Pointer such as '["a", 0]', a JSON Pointer such as /a/0, or JSONPath such as '$.a[*]'; left out with -p or -f, or for whole records
     pub(crate) pointer: Option<OsString>,

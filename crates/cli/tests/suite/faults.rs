@@ -43,11 +43,11 @@ fn a_closed_pipe_ends_quietly() {
 fn a_bad_file_among_several_costs_only_itself() {
     let ran = shell(
         &folder(),
-        "printf '\\241' > cut; cborptr each /id order.cbor absent fixtures cut order.cbor",
+        "printf '\\241' > cut; cborptr each /id order.cbor absent order.cbor/x cut order.cbor",
     );
     ran.assert(3, "[1042]\n[1042]\n", "absent: No such file");
     assert!(
-        ran.stderr.contains("fixtures: this is a directory")
+        ran.stderr.contains("order.cbor/x: Not a directory")
             && ran.stderr.contains("cut: record 0"),
         "{}",
         ran.stderr

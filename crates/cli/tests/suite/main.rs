@@ -6,6 +6,8 @@ mod dumps;
 #[cfg(unix)]
 mod faults;
 #[cfg(unix)]
+mod files;
+#[cfg(unix)]
 mod hints;
 mod input_forms;
 #[cfg(unix)]

@@ -11,7 +11,7 @@ use alloc::{collections::BTreeSet, string::String, string::ToString, vec, vec::V
 use cbor_pointer_render::quick::{Output, Syntax};
 use cbor_pointer_render::{OutlineSyntax, is_misread};
 
-pub use self::file_cell::FileCell;
+pub(super) use self::file_cell::FileCell;
 use self::layout::{Layout, Line, Names};
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
