@@ -51,6 +51,9 @@ fn a_folder_is_its_files_in_sorted_order_without_hidden_ones() {
     each(&folder, "/0 --to raw in").assert(0, sorted, "");
     each(&folder, "/0 --to raw in/.hidden in/a/.git in/b").assert(0, ".hidden\na/.git/x\nb\n", "");
     each(&folder, "--count in/").assert(0, "8\n", "");
+    let long = ["log-1", "log-2025-01-01T00", "log-2025-01-01T00:10", "log-2025-01-01T01", "log-3"];
+    let alike = with_files(long.map(|name| (name, cbor(&format!("[{name:?}]")))));
+    each(&alike, "/0 --to raw in").assert(0, &(long.join("\n") + "\n"), "");
     // A pointer is not taken for the folder of that name.
     each(&folder, "/tmp in/b").assert(1, "null\n", "");
 }

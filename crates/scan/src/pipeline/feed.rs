@@ -122,7 +122,10 @@ impl Feed {
     }
 
     pub(super) fn stop(&self) {
-        lock(&self.shelf).closed = true;
-        self.changed.notify_all();
+        // Those who read for themselves never wait here.
+        if self.direct.is_none() {
+            lock(&self.shelf).closed = true;
+            self.changed.notify_all();
+        }
     }
 }

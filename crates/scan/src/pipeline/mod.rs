@@ -181,11 +181,16 @@ impl<W: Work> Queue<'_, '_, W> {
         self.issued - self.committed <= 2 * self.serving as u64
     }
 
+    /// Whether another thread may wait. Waking nobody still takes a system call.
+    fn has_others(&self) -> bool {
+        self.serving > 1
+    }
+
     fn issue(&mut self) -> Ticket {
         self.issued += 1;
         Ticket {
             index: self.issued - 1,
-            is_alone: self.serving == 1,
+            is_alone: !self.has_others(),
             starts: self.starts,
             are_elements: self.are_elements,
         }
@@ -307,16 +312,22 @@ impl<'s, W: Work> Pipeline<'s, '_, '_, W> {
             queue = lock(&self.queue);
             queue.committed = due + 1;
             queue.starts = committer.starts_for(due);
-            self.has_room.notify_one();
+            if queue.has_others() {
+                self.has_room.notify_one();
+            }
         }
         committer.ledgers = W::replace_ledgers(worker, outer);
         queue.committer = Some(committer);
     }
 
     fn end(&self, ended: Ended) {
-        lock(&self.queue).ended.get_or_insert(ended);
-        self.has_room.notify_all();
-        self.has_parked.notify_all();
+        let mut queue = lock(&self.queue);
+        queue.ended.get_or_insert(ended);
+        if queue.has_others() {
+            self.has_room.notify_all();
+            self.has_parked.notify_all();
+        }
+        drop(queue);
         self.source.stop();
     }
 }

@@ -1,7 +1,7 @@
 //! The files that a path stands for.
 
 use alloc::{string::String, vec::Vec};
-use core::ops::Range;
+use core::cmp::Reverse;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, FileType};
 use std::io;
@@ -124,8 +124,23 @@ struct Folder {
     path: PathBuf,
     /// The names that are UTF-8, joined, since a string for each would take several times the room.
     names: String,
-    entries: Vec<(Range<u32>, Sort)>,
+    entries: Vec<Entry>,
     others: Vec<(OsString, Sort)>,
+}
+
+struct Entry {
+    /// The first bytes of its name that not all names share. No file is read while the folder is
+    /// sorted, and numbers sort far faster.
+    key: u64,
+    start: u32,
+    size: u16,
+    sort: Sort,
+}
+
+impl Entry {
+    fn name<'n>(&self, names: &'n str) -> &'n str {
+        &names[self.start as usize..][..self.size.into()]
+    }
 }
 
 impl Folder {
@@ -139,35 +154,48 @@ impl Folder {
             }
             // Looking at it as at a link gives the failure its place in the order.
             let sort = entry.file_type().map_or(Sort::Link, Sort::of);
-            match (name.to_str(), u32::try_from(names.len() + name.len())) {
-                (Some(text), Ok(end)) => {
-                    entries.push((names.len() as u32..end, sort));
+            match (name.to_str(), names.len().try_into(), name.len().try_into()) {
+                (Some(text), Ok(start), Ok(size)) => {
+                    entries.push(Entry { key: 0, start, size, sort });
                     names.push_str(text);
                 }
                 _ => others.push((name, sort)),
             }
         }
-        let bytes = |range: &Range<u32>| &names.as_bytes()[widened(range)];
-        entries.sort_unstable_by(|a, b| bytes(&b.0).cmp(bytes(&a.0)));
+        sort_backwards(&mut entries, &names);
         others.sort_unstable_by(|a, b| b.0.cmp(&a.0));
         Ok(Self { path, names, entries, others })
     }
 
     fn take(&mut self) -> Option<(PathBuf, Sort)> {
-        let name = |range: &Range<u32>| OsStr::new(&self.names[widened(range)]);
+        let name = |entry: &Entry| OsStr::new(entry.name(&self.names));
         let joined = |name: &OsStr| {
             let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());
             path.extend([self.path.as_os_str(), name]);
             path
         };
-        let next = self.entries.last().map(|(range, _)| name(range));
+        let next = self.entries.last().map(name);
         match self.others.pop_if(|(other, _)| next.is_none_or(|next| other.as_os_str() < next)) {
             Some((other, sort)) => Some((joined(&other), sort)),
-            None => self.entries.pop().map(|(range, sort)| (joined(name(&range)), sort)),
+            None => self.entries.pop().map(|entry| (joined(name(&entry)), entry.sort)),
         }
     }
 }
 
-fn widened(range: &Range<u32>) -> Range<usize> {
-    range.start as usize..range.end as usize
+fn sort_backwards(entries: &mut [Entry], names: &str) {
+    let first = entries.first().map_or("", |entry| entry.name(names));
+    let shared = |entry: &Entry| {
+        first.bytes().zip(entry.name(names).bytes()).take_while(|(a, b)| a == b).count()
+    };
+    let shared = entries.iter().map(shared).min().unwrap_or(0);
+    for entry in &mut *entries {
+        let mut key = [0; 8];
+        let rest = entry.name(names).bytes().skip(shared);
+        key.iter_mut().zip(rest).for_each(|(place, byte)| *place = byte);
+        entry.key = u64::from_be_bytes(key);
+    }
+    entries.sort_unstable_by_key(|entry| Reverse(entry.key));
+    for alike in entries.chunk_by_mut(|a, b| a.key == b.key) {
+        alike.sort_unstable_by_key(|entry| Reverse(entry.name(names)));
+    }
 }
