@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 use crate::arrow::BinaryColumn;
 use crate::failure::Failure;
 use crate::interpreter::attach;
-use crate::scan::Notes;
+use crate::notes::Notes;
 use crate::table::{Builder, Layout, SAMPLE_RECORDS, Sample, Seen};
 
 /// The rows that a thread takes at a time: a few milliseconds of work, and one run for the limits.

@@ -14,7 +14,6 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 pub use self::job::Job;
-pub use self::notes::Notes;
 pub use self::opener::opener;
 use self::reader::{Reader, Stream};
 pub use self::records::Records;
