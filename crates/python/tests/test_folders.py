@@ -26,7 +26,7 @@ def files(tmp_path):
         rows = ROWS[start : start + (15_000 if number % 70 == 9 else rng.randrange(6))]
         path = tmp_path / str(number // 100) / f"{number:03}"
         path.parent.mkdir(exist_ok=True)
-        path.write_bytes(rng.choice(FORMS)(rows))
+        path.write_bytes(rng.choice(FORMS)(rows) if rows else b"")
         files[path] = rows
     (tmp_path / "1" / ".hidden").write_bytes(b"\xff")
     return files
