@@ -66,7 +66,7 @@ def timed(session: SparkSession, path: Path, split_size: int | None) -> Timing:
     start = time.perf_counter()
     rows = cbor_pointer.spark.scan(session, path, QuerySet(POINTERS), SCHEMA, split_size=split_size)
     dividing = time.perf_counter() - start
-    answer = rows.selectExpr("count(*)", "bit_xor(xxhash64(*))", "sum(user_id)").first()
+    answer = rows.selectExpr("count(*)", "sum(shiftright(xxhash64(*), 32))", "sum(user_id)").first()
     return Timing(time.perf_counter() - start, dividing, rows.rdd.getNumPartitions(), answer)
 
 

@@ -3,6 +3,8 @@
 import gzip
 import io
 import random
+from bisect import bisect_left
+from itertools import accumulate
 
 import cbor2
 import pyarrow as pa
@@ -108,6 +110,20 @@ def test_a_path_is_divided_as_its_file_object_is(tmp_path, join):
     parts = [_Part(path, "data", part) for part in _split.confirm(path, span, surveys, 1 << 30)]
     assert len(parts) > 5
     assert pa.table(QUERIES.scan(parts, SCHEMA)) == reference(rows)
+
+
+def test_a_long_walk_ends_at_the_first_boundary_from_its_stop():
+    rng = random.Random(8742)
+    rows = with_look_alikes(rng, 3000, bytes)
+    data, ends = b"".join(rows), list(accumulate(map(len, rows)))
+    span = _Span(0, len(data), False)
+    assert len(data) > 1 << 20
+    for stop in [*rng.sample(ends, 10), *rng.sample(range(1, len(data)), 20), len(data)]:
+        assert span.walk(io.BytesIO(data), 0, stop, 1 << 30) == ends[bisect_left(ends, stop)]
+    for end in rng.sample(ends[:-1], 10):
+        damaged = io.BytesIO(data[:end] + b"\xff" + data[end + 1 :])
+        assert span.walk(damaged, 0, end, 1 << 30) == end
+        assert span.walk(damaged, 0, len(data), 1 << 30) is None
 
 
 def test_an_offset_is_passed():

@@ -3,17 +3,21 @@
 //! A file is given as a function that makes a reader of it from a position on.
 
 use alloc::{boxed::Box, vec::Vec};
+use core::mem;
 use std::io::{self, Read};
 
 use cbor_pointer_input::{Bytes, Opened, open};
 use cbor_pointer_scan::car::{Header, Section};
-use cbor_pointer_wire::{FaultKind, Starts, Tier, Walker};
+use cbor_pointer_wire::{FaultKind, Lanes, Starts, Tier, Walker};
 
 use crate::{Input, Opener};
 
 /// The shortest header of a CAR file: its length, and `{"roots": [], "version": 1}`.
 const CAR_HEADER: &[u8] = b"\x11\xa2\x65roots\x80\x67version\x01";
-const READ_SIZE: usize = 1 << 20;
+/// Stays in the second-level cache between being read and being walked.
+const READ_SIZE: usize = 384 << 10;
+/// Fewer bytes do not repay lanes.
+const LEAST_FOR_LANES: usize = 32 << 10;
 /// A guess looks this far ahead, and then further in case the records are large.
 const GUESS_WINDOWS: [usize; 3] = [256 << 10, 4 << 20, 32 << 20];
 
@@ -133,16 +137,28 @@ impl Span {
         let mut walker = Walker::new(Tier::best());
         let mut reader = self.reader(file, boundary);
         let mut buffer = Vec::new();
-        let mut pos = 0;
+        let (mut lanes, mut starts) = (Lanes::default(), Starts::default());
+        let (mut pos, mut is_fresh) = (0, false);
         while boundary < stop {
             match self.next(&mut walker, &buffer[pos..]) {
-                Next::Record(size) => {
+                Next::Record(mut size) => {
+                    // Once for each read, lanes pass all the records that they can.
+                    let rest = &buffer[pos..];
+                    let wanted = (stop - boundary).min(rest.len() as u64) as usize;
+                    if mem::take(&mut is_fresh) && !self.is_car && wanted >= size + LEAST_FOR_LANES
+                    {
+                        starts.learn(&rest[..size]);
+                        walker.unwind(0);
+                        let ends = lanes.frame(rest, size, wanted - size, &starts, &mut walker);
+                        size = ends.iter().copied().rfind(|&end| end <= wanted).unwrap_or(size);
+                        walker.wake();
+                    }
                     pos += size;
                     boundary += size as u64;
                 }
                 Next::Incomplete if buffer.len() - pos <= limit => {
                     buffer.drain(..pos);
-                    pos = 0;
+                    (pos, is_fresh) = (0, true);
                     // Doubling keeps the work on a large record linear.
                     let more = READ_SIZE.max(buffer.len().min(limit - buffer.len()));
                     buffer.try_reserve_exact(more)?;

@@ -212,8 +212,8 @@ fn a_file_sees_no_definitions_of_an_earlier_one() {
 
 #[test]
 fn each_file_has_the_limits_of_a_run() {
-    // Each record expands to 9 MiB, and a run has 16 MiB once.
-    let text = "x".repeat(9 << 10);
+    // Each record expands to 12 MiB, and a run has 16 MiB once.
+    let text = "x".repeat(12 << 10);
     let record = cbor(&format!("256([{text:?}{}])", ", 25(0)".repeat(1 << 10)));
     let folder = with_files(["a", "b", "c", "d"].map(|name| (name, record.repeat(2))));
     let ran = each(&folder, "/1 --resolve --count in");

@@ -1,9 +1,11 @@
 """Typed columns out of CBOR on a Spark cluster. Every executor needs this package installed."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import astuple
+from functools import cache
 from os import PathLike
 from typing import TypeVar
 
@@ -200,8 +202,19 @@ def _in_tasks(
         for batch in batches:
             for index in batch.column(0).to_pylist():
                 yield from do(work[index])
+        _settle_worker()
 
     return session.range(0, len(work), 1, tasks).mapInArrow(run, output)
+
+
+@cache
+def _settle_worker() -> None:
+    """Hides the loaded modules from the garbage collector, once in each worker.
+
+    Spark collects after every task, and going over them takes a quarter as long as reading a part.
+    """
+    gc.collect()
+    gc.freeze()
 
 
 class _Columns:
