@@ -13,7 +13,12 @@ RECORDS = [cbor2.dumps({"l": level, "t": [level] * n}) for n, level in enumerate
 
 def test_functions_are_values_and_columns():
     document = cbor2.dumps({"a": [5, 6], "m": {"k": 1, -2: 2}, "c": cbor2.CBORTag(121, [])})
-    for text, wanted in [("length($.a)", 2), ("count($.x[*])", 0), ("keys(.m)", ["k", -2]), ("tag($.c)", 121)]:
+    for text, wanted in [
+        ("length($.a)", 2),
+        ("count($.x[*])", 0),
+        ("keys(.m)", ["k", -2]),
+        ("tag($.c)", 121),
+    ]:
         assert Query(text).get(document).value == wanted
     assert Query("length($.x)").get(document) is None
     table = QuerySet({"n": "length($.t)"}, where="count($.t[*]) < 5").extract(pa.array(RECORDS))

@@ -37,9 +37,7 @@ def survey(file: Source, span: _Span, stretch: tuple[int, int]) -> Survey:
     return Survey(start, stop, span.walk(file, start, stop, _LARGEST_SURVEYED_RECORD))
 
 
-def confirm(
-    file: Source, span: _Span, surveys: Iterable[Survey], max_record: int
-) -> list[_Span]:
+def confirm(file: Source, span: _Span, surveys: Iterable[Survey], max_record: int) -> list[_Span]:
     """The parts of `span`. Damage ends the dividing, and is left for the last part to report."""
     boundaries = [span.start]
     for done in surveys:
