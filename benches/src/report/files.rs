@@ -45,7 +45,7 @@ pub(super) fn print(settings: &Settings) {
     print_header(&columns);
     let data = settings.workload("logs").data;
     let (whole, id) =
-        (Query::new("[]").expect("a pointer"), Query::new("/user/id").expect("a pointer"));
+        (Query::new("[]").expect("a pointer"), Query::new(r#"["user", "id"]"#).expect("a pointer"));
     let spans = whole.each(&data).map(|record| record.ok().flatten().and_then(|it| it.span()));
     let records: Vec<_> = spans.map(|span| &data[span.expect("a record")]).collect();
     let is_chosen =
