@@ -52,7 +52,6 @@ impl Found {
     }
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box would cost each small file an allocation")]
 enum Event {
     Begin(String),
     Note(Message),
