@@ -37,7 +37,7 @@ def ways(path):
     return [
         lambda value: where(value).get(RECORDS[1]) is not None,
         lambda value: pa.table(where(value).extract(pa.array(RECORDS))).num_rows == 1,
-        lambda value: sum(batch.num_rows for batch in where(value).scan(path)) == 1,
+        lambda value: pa.table(where(value).scan(path)).num_rows == 1,
         lambda value: len(query(value).all(RECORDS[1])) == 1,
         lambda value: any(item is not None for item in list(query(value).each(b"".join(RECORDS)))),
     ]

@@ -4,6 +4,7 @@
 
 use std::path::Path;
 
+use cbor_pointer::front::is_json_path;
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 
@@ -139,7 +140,8 @@ impl Line<'_> {
     }
 
     fn has_cbor_pointer(&self) -> bool {
-        let is_of_data = |text: &str| text.is_empty() || text.starts_with(['/', '$', '.']);
+        let is_of_data =
+            |text: &str| text.is_empty() || text.starts_with('/') || is_json_path(text);
         self.has("origin")
             || self.is("syntax", &["cbor"])
             || !self.has("syntax") && !self.all_pointers(is_of_data)
