@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
+import pyarrow as pa
 from pyarrow import fs
 
 from cbor_pointer._types import Source
@@ -27,11 +28,14 @@ class File:
     """The absolute path or the URI, for people."""
     size: int
 
-    def open(self) -> AbstractContextManager[Source]:
+    def open(self) -> pa.NativeFile:
+        return self.system.open_input_file(self.path)
+
+    def source(self) -> AbstractContextManager[Source]:
         """A local file is given by its path, so that no Python code has a part in reading it."""
         if isinstance(self.system, fs.LocalFileSystem):
             return nullcontext(self.path)
-        handle: AbstractContextManager[Source] = self.system.open_input_file(self.path)
+        handle: AbstractContextManager[Source] = self.open()
         return handle
 
 

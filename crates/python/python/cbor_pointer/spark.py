@@ -123,7 +123,7 @@ def scan(
 
     with ExitStack() as opened:
         first = found[:_SAMPLE_FILES] if schema is None else []
-        sample = [_Part(opened.enter_context(file.open()), file.name, None) for file in first]
+        sample = [_Part(opened.enter_context(file.source()), file.name, None) for file in first]
         columns = _Columns(records(sample, _for_arrow(schema)), [cid_column, error_column])
     path_fields = [] if path_column is None else [StructField(path_column, StringType())]
     output = _distinct([*path_fields, *columns.spark_fields])
@@ -131,7 +131,7 @@ def scan(
     def read(part: tuple[File, _Span | None]) -> Iterator[pa.RecordBatch]:
         file, span = part
         try:
-            with file.open() as handle:
+            with file.source() as handle:
                 for batch in records([_Part(handle, file.name, span)], columns.schema):
                     arrays = [pa.repeat(file.name, len(batch)) for _ in path_fields]
                     arrays += columns.for_spark(pa.table(batch))
@@ -161,7 +161,7 @@ def _divide(
     """The parts of each file that can be divided, by its name. It runs a job to find them."""
     wholes = []
     for file in large:
-        with file.open() as handle:
+        with file.source() as handle:
             if span := _Span.of(handle, file.size, format, offset):
                 wholes.append((file, span))
     work = [
@@ -172,7 +172,7 @@ def _divide(
 
     def survey(job: tuple[File, _Span, tuple[int, int]]) -> Iterator[pa.RecordBatch]:
         file, span, stretch = job
-        with file.open() as handle:
+        with file.source() as handle:
             done = _split.survey(handle, span, stretch)
         numbers = pa.array([astuple(done)], pa.list_(pa.int64()))
         yield pa.record_batch({"name": [file.name], "survey": numbers})
@@ -184,7 +184,7 @@ def _divide(
         surveys[name].append(_split.Survey(*done))
     parts = {}
     for file, span in wholes:
-        with file.open() as handle:
+        with file.source() as handle:
             parts[file.name] = _split.confirm(handle, span, surveys[file.name], max_record)
     return parts
 
