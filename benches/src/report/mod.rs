@@ -5,6 +5,7 @@ pub(crate) mod chart;
 mod cli;
 mod cliffs;
 mod each;
+mod files;
 mod ipld;
 mod json_path;
 mod process;
@@ -38,6 +39,7 @@ pub(crate) const SECTIONS: &[Section] = &[
     ("references", references::print),
     ("cli", cli::print),
     ("pipes", cli::pipes),
+    ("files", files::print),
     ("jsonpath", json_path::print),
     ("worst", worst::print),
 ];

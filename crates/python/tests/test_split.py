@@ -3,6 +3,8 @@
 import gzip
 import io
 import random
+from bisect import bisect_left
+from itertools import accumulate
 
 import cbor2
 import pyarrow as pa
@@ -95,6 +97,33 @@ def test_guesses_in_ordinary_data_are_confirmed(join):
     surveys, parts = surveyed(join(rows), 100_000)
     assert len(parts) > 10
     assert [done.start for done in surveys] == [part.start for part in parts[:-1]]
+
+
+@pytest.mark.parametrize("join", [b"".join, car_v1])
+def test_a_path_is_divided_as_its_file_object_is(tmp_path, join):
+    rows = encoded_records(500)
+    data, path = join(rows), tmp_path / "data"
+    path.write_bytes(data)
+    span = _Span.of(path, len(data), "auto", 0)
+    surveys = [_split.survey(path, span, stretch) for stretch in _split.stretches(span, 5000)]
+    assert surveys == surveyed(data, 5000)[0]
+    parts = [_Part(path, "data", part) for part in _split.confirm(path, span, surveys, 1 << 30)]
+    assert len(parts) > 5
+    assert pa.table(QUERIES.scan(parts, SCHEMA)) == reference(rows)
+
+
+def test_a_long_walk_ends_at_the_first_boundary_from_its_stop():
+    rng = random.Random(8742)
+    rows = with_look_alikes(rng, 3000, bytes)
+    data, ends = b"".join(rows), list(accumulate(map(len, rows)))
+    span = _Span(0, len(data), False)
+    assert len(data) > 1 << 20
+    for stop in [*rng.sample(ends, 10), *rng.sample(range(1, len(data)), 20), len(data)]:
+        assert span.walk(io.BytesIO(data), 0, stop, 1 << 30) == ends[bisect_left(ends, stop)]
+    for end in rng.sample(ends[:-1], 10):
+        damaged = io.BytesIO(data[:end] + b"\xff" + data[end + 1 :])
+        assert span.walk(damaged, 0, end, 1 << 30) == end
+        assert span.walk(damaged, 0, len(data), 1 << 30) is None
 
 
 def test_an_offset_is_passed():

@@ -7,9 +7,9 @@ use cbor_pointer_render::quick::{self, Output, Piece};
 use cbor_pointer_vm::{Found, RECORD, column};
 use cbor_pointer_wire::limits;
 
-use super::Table;
 use super::locator::Locator;
 use super::quick::{MOST_TEXT, QuickLine};
+use super::{FileCell, Table};
 use crate::Answers;
 
 /// In a larger record, a query that tracks its nodes may meet the limit on their number.
@@ -77,10 +77,16 @@ impl<'t> Located<'t> {
 
     /// Appends the lines of the row that was located last, if the quick writers can. Says whether they did.
     #[inline]
-    pub(in crate::front) fn write(&self, out: &mut Output<'_>, row: &Answers<'_>) -> bool {
+    pub(in crate::front) fn write(
+        &self,
+        out: &mut Output<'_>,
+        row: &Answers<'_>,
+        file: Option<&FileCell>,
+    ) -> bool {
         let Some(QuickLine { syntax, .. }) = self.table.quick else { return false };
         let start = out.size();
         for (path, pos) in self.located() {
+            file.into_iter().for_each(|file| out.extend(&file.text));
             out.extend(path);
             out.put(b"\t", 1);
             let written = quick::write(out, &Piece::EMPTY, row.0.data, pos, syntax);

@@ -49,7 +49,15 @@ fn selection(query: &str, options: Options) -> Selection {
 
 fn table(selection: &Selection, printer: &'static dyn Printer) -> Table {
     let (readable, verbatim, with_cid, with_paths) = (false, false, false, true);
-    let printing = Printing { printer, readable, bytes: None, verbatim, with_cid, with_paths };
+    let printing = Printing {
+        printer,
+        readable,
+        bytes: None,
+        verbatim,
+        with_file: false,
+        with_cid,
+        with_paths,
+    };
     Table::new(selection, printing).ok().unwrap()
 }
 
