@@ -16,7 +16,7 @@ use crate::{Kind, Limit};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A pointer or a condition is wrong, or cannot be used this way.
+    /// A pointer, a condition or a schema is wrong, or cannot be used this way.
     Pointer,
     /// Diagnostic notation or the text of a CID is wrong.
     Notation,
@@ -213,6 +213,13 @@ impl Error {
         };
         let error = Self::new(kind, error, Some(error.offset())).at_limit(limit);
         error.with(|details| details.underlined = true)
+    }
+
+    #[cfg(feature = "schema")]
+    pub(crate) fn schema(error: cbor_pointer_schema::SchemaError) -> Self {
+        let kind = if error.is_limit { ErrorKind::Limit } else { ErrorKind::Pointer };
+        let limit = error.is_limit.then_some(Limit::Schema);
+        Self::new(kind, &error, error.offset).at_limit(limit).with(|details| details.underlined = true)
     }
 
     pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {

@@ -29,6 +29,7 @@
 //! | use every core, on files and CAR files | [`QuerySet::scan`] |
 //! | open hex, base64, dumps, compressed or framed input | `Opener` |
 //! | write a pointer as JSON Pointer, or from typed steps | [`Pointer`] |
+//! | ask by name, where a format has numbers for keys | `Schema` |
 //! | find the way | [`Query::explain_miss`], [`paths`] |
 //! | validate, encode deterministically, edit | [`check`], [`canonicalize`], [`Query::edit`] |
 //! | make string references, shared values, records and typed arrays plain | [`resolve`], [`Options::resolve`] |
@@ -42,6 +43,7 @@
 //! - `input`: `Opener`, which reads whatever `cborptr` does.
 //! - `portable-atomic`: for targets without atomics, such as the Cortex-M0.
 //! - `regex`: the functions `match` and `search` of JSONPath.
+//! - `schema`: `Schema`, which reads CDDL.
 //! - `serde`: `Item::deserialize`.
 //!
 //! [CBOR Pointer]: https://datatracker.ietf.org/doc/draft-mahy-cbor-pointer/
@@ -64,6 +66,8 @@ mod item;
 mod pointers;
 mod query;
 mod records;
+#[cfg(feature = "schema")]
+mod schema;
 
 #[cfg(feature = "input")]
 pub use cbor_pointer_input::{Form, Framing};
@@ -103,5 +107,7 @@ pub use crate::records::opener::Opener;
 #[cfg(feature = "std")]
 pub use crate::records::{document::DocumentReader, each_from::EachFrom, input::Input, scan::Scan};
 pub use crate::records::{each::Each, stream::Stream};
+#[cfg(feature = "schema")]
+pub use crate::schema::Schema;
 
 type Result<T, E = Error> = core::result::Result<T, E>;

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use cbor_pointer::front::{Column, Selection};
-use cbor_pointer::{Condition, Options, Pointer, Query, Syntax};
+use cbor_pointer::front::{self, Column, Selection};
+use cbor_pointer::{Condition, Options, Pointer, Query, Schema, Syntax};
 
-use crate::args::{Dialect, Pointers};
-use crate::failure::{Failure, Result};
+use crate::args::{Dialect, Naming, Pointers};
+use crate::failure::{Failure, Result, tell};
 use crate::source::read_pointer_file;
 
 /// Reads pointers as the options say.
@@ -16,15 +16,50 @@ pub(crate) struct Reader {
     options: Options,
     syntax: Option<Syntax>,
     origin: Option<Pointer>,
+    /// Of an item of the input.
+    pub(crate) schema: Option<Schema>,
+    /// Of where the pointers start.
+    start: Option<Schema>,
+    /// The query of [`Start::At`].
+    pub(crate) at: Option<Query>,
+}
+
+/// Where pointers start in the input, which their names depend on.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    Item,
+    Sequence,
+    /// At each record that this pointer gives.
+    At(&'a str),
+}
+
+/// The schema that the flags name, with a note on what it lacks.
+pub(crate) fn schema(naming: &Naming) -> Result<Option<Schema>> {
+    let schema = front::load_schema(&naming.schema).map_err(Failure::usage)?.map(|(schema, _)| schema);
+    schema.iter().filter_map(front::undefined_rules).for_each(|note| tell("note", note));
+    Ok(schema)
+}
+
+fn with_names(options: Options, schema: Option<&Schema>) -> Options {
+    schema.into_iter().fold(options, Options::schema)
 }
 
 impl Reader {
     /// With `resolve`, data is made plain before it is searched.
-    pub(crate) fn new(dialect: &Dialect, resolve: bool) -> Result<Self> {
+    pub(crate) fn new(dialect: &Dialect, resolve: bool, start: Start<'_>) -> Result<Self> {
         let options = Options::new().tags(dialect.tags).embedded(dialect.embedded).resolve(resolve);
-        let reader = Self { options, syntax: dialect.syntax.clone(), origin: None };
-        let origin = dialect.origin.as_deref().map(|text| reader.absolute(text)).transpose()?;
-        Ok(Self { origin: origin.map(|origin| origin.pointer().clone()), ..reader })
+        let schema = schema(&dialect.naming)?;
+        let mut reader = Self { options, syntax: dialect.syntax.clone(), ..Self::default() };
+        reader.start = match start {
+            Start::Item => schema.clone(),
+            Start::Sequence => schema.as_ref().map(front::sequence_of),
+            Start::At(text) => {
+                let at = reader.at.insert(reader.named(text, schema.as_ref())?);
+                schema.as_ref().map(|schema| front::records_at(schema, at))
+            }
+        };
+        let origin = dialect.origin.as_deref().map(|text| reader.named(text, reader.start.as_ref())).transpose()?;
+        Ok(Self { origin: origin.map(|origin| origin.pointer().clone()), schema, ..reader })
     }
 
     fn absolute_syntax(&self, text: &str) -> Syntax {
@@ -35,15 +70,29 @@ impl Reader {
     }
 
     fn options_for(&self, text: &str) -> Options {
+        with_names(self.nameless_options_for(text), self.start.as_ref())
+    }
+
+    fn nameless_options_for(&self, text: &str) -> Options {
         let syntax =
             self.origin.clone().map_or_else(|| self.absolute_syntax(text), Syntax::RelativeTo);
         self.options.clone().syntax(syntax)
     }
 
-    /// A query that `--origin` does not apply to.
+    /// A query that neither `--origin` nor `--schema` applies to.
     pub(crate) fn absolute(&self, text: &str) -> Result<Query> {
-        Query::with_options(text, &self.options.clone().syntax(self.absolute_syntax(text)))
-            .map_err(Failure::usage)
+        self.named(text, None)
+    }
+
+    fn named(&self, text: &str, schema: Option<&Schema>) -> Result<Query> {
+        let options = self.options.clone().syntax(self.absolute_syntax(text));
+        Query::with_options(text, &with_names(options, schema)).map_err(Failure::usage)
+    }
+
+    fn column(&self, name: Option<&str>, text: &str) -> Result<Column> {
+        let written = self.start.as_ref().and_then(|_| Pointer::with_options(text, &self.nameless_options_for(text)).ok());
+        let (name, written) = (name.map(String::from), written.map(|it| it.to_string()));
+        Ok(Column { name, pointer: self.pointer(text)?, written })
     }
 
     pub(crate) fn pointer(&self, text: &str) -> Result<Pointer> {
@@ -73,7 +122,7 @@ impl Reader {
             Ok((format!("--where {text}"), condition.map_err(Failure::usage)?))
         };
         let conditions = conditions.iter().map(condition).collect::<Result<_>>()?;
-        Ok(Selection::new(columns, conditions, self.options.clone()))
+        Ok(Selection::new(columns, conditions, with_names(self.options.clone(), self.start.as_ref())))
     }
 
     /// The columns that -p and -f give, in the order of the command line.
@@ -85,7 +134,7 @@ impl Reader {
             if is_file && let Some(path) = files.next() {
                 columns.extend(self.file(path)?);
             } else if let Some((name, text)) = named.next().map(|argument| split_name(argument)) {
-                columns.push(Column { name: name.map(String::from), pointer: self.pointer(text)? });
+                columns.push(self.column(name, text)?);
             }
         }
         Ok(columns)
@@ -105,7 +154,7 @@ impl Reader {
                 .help("give one as the first operand, or use -p or -f")
         })?;
         let text = text.to_str().ok_or_else(|| Failure::usage("the pointer is not valid UTF-8"))?;
-        Ok((vec![self.pointer(text)?.into()], None))
+        Ok((vec![self.column(None, text)?], None))
     }
 
     fn file(&self, path: &Path) -> Result<Vec<Column>> {
@@ -123,7 +172,10 @@ impl Reader {
         if pointers.is_empty() {
             return Err(in_file("the file holds no pointer".into()));
         }
-        Ok(pointers.into_iter().map(Column::from).collect())
+        let options = self.nameless_options_for(text.trim_start());
+        let written = self.start.as_ref().and_then(|_| Pointer::list(&text, &options).ok());
+        let mut written = written.into_iter().flatten().map(|pointer| pointer.to_string());
+        Ok(pointers.into_iter().map(|it| Column { written: written.next(), ..it.into() }).collect())
     }
 }
 

@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod names;
 mod source;
 
 use cbor_pointer_compile::{Via, compile};
@@ -17,7 +18,7 @@ use syn::LitStr;
 #[proc_macro]
 pub fn static_query(input: TokenStream) -> TokenStream {
     syn::parse(input)
-        .and_then(|text| expand(&text))
+        .and_then(|arguments: names::Arguments| arguments.expand(expand))
         .unwrap_or_else(|error| error.into_compile_error().into())
 }
 

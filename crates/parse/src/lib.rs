@@ -14,6 +14,7 @@ mod condition;
 mod error;
 mod json_path;
 mod json_pointer;
+mod near;
 mod notation;
 mod pointer;
 mod print;
@@ -27,6 +28,7 @@ pub use json_path::{
     Expression, Function, Pattern, Segment, Selector, Slice, exact_time, is_json_path, is_singular,
     write_key,
 };
+pub use near::distance;
 pub use notation::{Items, Notation};
 pub use pointer::{CodePoints, Filter, Form, Literal, Path, Pointer, Relative, Step, Tail};
 pub use text_form::Syntax;

@@ -1,6 +1,6 @@
 //! Pointers as text.
 
-use alloc::vec::Vec;
+use alloc::{string::ToString, vec::Vec};
 use core::fmt::{self, Display, Formatter};
 
 use cbor_pointer_render::{Style, into_string, write_diag};
@@ -47,7 +47,15 @@ impl Path {
         };
         f.write_str(opening)?;
         for (index, step) in self.steps.iter().enumerate() {
-            write!(f, "{}{step}", if index > 0 { separator } else { "" })?;
+            match step {
+                // A schema puts single children among the tokens of a JSON Pointer.
+                Step::Segment(segment) if self.form == Form::Json => {
+                    let only = &segment.selectors[0];
+                    let token = only.name().map_or_else(|| only.to_string(), Into::into);
+                    f.write_str(&json_pointer::escape(&token))?;
+                }
+                _ => write!(f, "{}{step}", if index > 0 { separator } else { "" })?,
+            }
         }
         f.write_str(closing)
     }

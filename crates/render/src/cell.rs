@@ -114,7 +114,7 @@ fn write_text_cell(out: &mut Vec<u8>, text: &str, table: Table) {
 }
 
 /// Quotes the cell that begins at `start`, if RFC 4180 needs it.
-pub(crate) fn quote(out: &mut Vec<u8>, start: usize, table: Table) {
+pub fn quote(out: &mut Vec<u8>, start: usize, table: Table) {
     // Readers drop a line with nothing on it, so empty text is quoted too.
     let is_special = |byte: &u8| matches!(byte, b',' | b'"');
     if table.tabs || out.len() > start && !out[start..].iter().any(is_special) {

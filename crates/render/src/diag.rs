@@ -8,7 +8,7 @@ use cbor_pointer_wire::{
 
 use crate::number::{write_bignum, write_finite, write_integer};
 use crate::text::{into_string, write_encoded, write_hex, write_text_item};
-use crate::{Result, deeper};
+use crate::{Label, Labels, Result, Role, deeper};
 
 /// Containers that encode in this many bytes stay on one line.
 const ONE_LINE_SIZE: usize = 32;
@@ -23,6 +23,7 @@ const TEXT: &[u8] = b"\x1b[32m";
 const BYTES: &[u8] = b"\x1b[33m";
 const NUMBER: &[u8] = b"\x1b[36m";
 const KEYWORD: &[u8] = b"\x1b[35m";
+const COMMENT: &[u8] = b"\x1b[2m";
 const RESET: &[u8] = b"\x1b[0m";
 
 /// How diagnostic notation is laid out.
@@ -55,6 +56,11 @@ pub enum ByteStrings {
 /// Appends the item at the front of `item`.
 pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<()> {
     Printer::new(out, style).item(item, 0, 0).map(drop)
+}
+
+/// As [`write_diag`], with names in comments, and with the byte strings opened that `labels` say.
+pub fn write_commented(out: &mut Vec<u8>, item: &[u8], style: Style, labels: Labels<'_>) -> Result<()> {
+    Printer { labels, ..Printer::new(out, style) }.item(item, 0, 0).map(drop)
 }
 
 /// Appends the item at `pos`, which lies `depth` levels down, in the plain style. Returns its end.
@@ -118,11 +124,13 @@ pub(crate) struct Printer<'a> {
     /// Inside `<<…>>` the very bytes are the value, so their encoding is spelled out.
     embedding: usize,
     in_key: bool,
+    /// Those that are still to come.
+    labels: Labels<'a>,
 }
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(out: &'a mut Vec<u8>, style: Style) -> Self {
-        Self { out, style, indent: 0, embedding: 0, in_key: false }
+        Self { out, style, indent: 0, embedding: 0, in_key: false, labels: Labels::default() }
     }
 
     /// Prints an item that stands `indent` levels deep in a larger one.
@@ -131,17 +139,46 @@ impl<'a> Printer<'a> {
     }
 
     fn item(&mut self, data: &[u8], pos: usize, depth: usize) -> Result<usize> {
+        if let Some(label) = self.labels.take(pos) {
+            return self.labelled(data, pos, depth, label);
+        }
         let head = Head::read(data, pos)?;
         match head.major {
             Major::Array | Major::Map => self.container(data, pos, head, deeper(depth, pos)?),
             Major::Tag => self.tag(data, head, deeper(depth, pos)?),
-            Major::Bytes if self.style.embedded => self.embedded(data, head, depth),
+            Major::Bytes if self.style.embedded => self.embedded(data, head, depth, false),
             Major::Bytes | Major::Text => self.string(data, head),
             _ => {
                 self.scalar(&data[pos..head.end], head);
                 Ok(head.end)
             }
         }
+    }
+
+    #[inline(never)]
+    fn labelled(&mut self, data: &[u8], pos: usize, depth: usize, label: Label) -> Result<usize> {
+        match label.role {
+            Role::Key | Role::Field | Role::Comment => {
+                self.comment(label);
+                self.out.push(b' ');
+                // A constant that is a member of an array names both the element and its value.
+                let value = Label { role: Role::Value, ..label };
+                self.labels.list = self.labels.list.strip_prefix(&[value]).unwrap_or(self.labels.list);
+                self.item(data, pos, depth)
+            }
+            Role::Value => self.item(data, pos, depth).inspect(|_| {
+                self.out.push(b' ');
+                self.comment(label);
+            }),
+            Role::Embedded | Role::Sequence => self.embedded(data, Head::read(data, pos)?, depth, true),
+            Role::Object | Role::Misfit => self.item(data, pos, depth),
+        }
+    }
+
+    fn comment(&mut self, label: Label) {
+        let [color, reset] = if self.style.color { [COMMENT, RESET] } else { [&[][..]; 2] };
+        let name = self.labels.names[label.number as usize].as_bytes();
+        [color, b"/ ", name, b" /", reset].into_iter().for_each(|part| self.put(part));
     }
 
     fn container(&mut self, data: &[u8], start: usize, head: Head, depth: usize) -> Result<usize> {
@@ -223,7 +260,7 @@ impl<'a> Printer<'a> {
     }
 
     #[inline(never)]
-    fn embedded(&mut self, data: &[u8], head: Head, depth: usize) -> Result<usize> {
+    fn embedded(&mut self, data: &[u8], head: Head, depth: usize, is_known: bool) -> Result<usize> {
         let loses_bytes = match self.style.exact {
             true => head.is_indefinite(),
             false => self.embedding > 0 && !head.is_shortest(),
@@ -232,12 +269,14 @@ impl<'a> Printer<'a> {
             return self.string(data, head);
         }
         let (content, end) = read_string(data, head)?;
-        if has_structure(&content) && skip_document(&content).is_ok() {
+        if is_known || has_structure(&content) && skip_document(&content).is_ok() {
             let start = self.out.len();
             self.put(b"<<");
-            let mut inner = Printer { out: self.out, embedding: self.embedding + 1, ..*self };
+            let list = if is_known { self.labels.list } else { &[] };
+            let labels = Labels { list, base: self.labels.base + head.end, ..self.labels };
+            let mut inner = Printer { out: self.out, embedding: self.embedding + 1, labels, ..*self };
             // To the parser, the brackets are a level of nesting.
-            if inner.item(&content, 0, depth + usize::from(self.style.exact)).is_ok() {
+            if inner.sequence(&content, depth + usize::from(self.style.exact || is_known)).is_ok() {
                 self.put(b">>");
                 if self.style.exact {
                     self.indicator(head);
@@ -247,6 +286,15 @@ impl<'a> Printer<'a> {
             self.out.truncate(start);
         }
         self.string(data, head)
+    }
+
+    fn sequence(&mut self, data: &[u8], depth: usize) -> Result<()> {
+        let mut pos = 0;
+        while pos < data.len() {
+            self.separate(pos == 0, false);
+            pos = self.item(data, pos, depth)?;
+        }
+        Ok(())
     }
 
     fn string(&mut self, data: &[u8], head: Head) -> Result<usize> {

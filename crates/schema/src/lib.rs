@@ -19,7 +19,7 @@ mod query;
 mod resolve;
 
 pub use builtin::{BUILT_IN, built_in};
-pub use label::{Labels, Spelling};
-pub use load::{SchemaError, Source, split_root};
+pub use label::{Labeller, Unlabelled};
+pub use load::{SchemaError, Source};
 pub use model::Schema;
-pub use query::{Place, Rewritten};
+pub use query::{Child, Guide, Place, Spelling, Spot};

@@ -1,13 +1,13 @@
 //! From texts to a schema.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse::SyntaxError;
 use cbor_pointer_wire::limits;
 
 use crate::cddl::{self, Failure};
-use crate::{Schema, resolve};
+use crate::{BUILT_IN, Schema, built_in, resolve};
 
 /// One text of a schema.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ impl fmt::Display for SchemaError {
 }
 
 /// Splits `NAME#RULE`. A `#` that no rule's name follows belongs to the name.
-pub fn split_root(argument: &str) -> (&str, Option<&str>) {
+fn split_root(argument: &str) -> (&str, Option<&str>) {
     match argument.rsplit_once('#') {
         Some((name, rule)) if cddl::is_name(rule) => (name, Some(rule)),
         _ => (argument, None),
@@ -44,6 +44,34 @@ pub fn split_root(argument: &str) -> (&str, Option<&str>) {
 }
 
 impl Schema {
+    /// Loads the schema that `arguments` name. Each is a built-in schema, a file or else CDDL, perhaps with `#RULE` after it.
+    ///
+    /// `read` gives the text of a file, or says why it cannot.
+    pub fn load(
+        arguments: &[&str],
+        mut read: impl FnMut(&str) -> Result<String, String>,
+    ) -> Result<Self, SchemaError> {
+        let refusal = |message| SchemaError { message, offset: None, is_limit: false };
+        let (mut texts, mut root) = (Vec::new(), None);
+        for (name, rule) in arguments.iter().map(|argument| split_root(argument)) {
+            if let (Some(first), Some(second)) = (root, rule.filter(|_| rule != root)) {
+                return Err(refusal(format!("a schema has one root, and both `{first}` and `{second}` are chosen")));
+            }
+            root = root.or(rule);
+            let is_cddl = name.contains('=') && name.contains(char::is_whitespace);
+            texts.push(match built_in(name).map_or_else(|| read(name).map(Cow::Owned), |it| Ok(it.into())) {
+                Ok(text) => (name, text),
+                Err(_) if is_cddl => ("", name.into()),
+                Err(why) => {
+                    let known = BUILT_IN.map(|(name, _)| name).join(", ");
+                    return Err(refusal(format!("{name}: {why}\nhelp: the built-in schemas are {known}")));
+                }
+            });
+        }
+        let sources: Vec<_> = texts.iter().map(|(name, text)| Source { name, text }).collect();
+        Self::new(&sources, root)
+    }
+
     /// Reads the rules of all `sources`, and resolves those that `root` needs, or else the first rule.
     pub fn new(sources: &[Source<'_>], root: Option<&str>) -> Result<Self, SchemaError> {
         if sources.iter().map(|source| source.text.len()).sum::<usize>() > limits::SCHEMA_SIZE {

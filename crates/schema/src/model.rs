@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::ops::{BitOr, Index};
 
-use cbor_pointer_wire::{Head, Major, equivalent};
+use cbor_pointer_wire::{Head, Major, equivalent, tag, write_head, write_string};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TypeId(pub(crate) u32);
@@ -23,6 +23,8 @@ pub struct Schema {
     pub(crate) types: Vec<Type>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) names: Vec<Box<str>>,
+    /// Each name as an encoded text.
+    pub(crate) keys: Vec<Vec<u8>>,
     pub(crate) root: TypeId,
     /// An array of roots.
     pub(crate) sequence: TypeId,
@@ -34,10 +36,23 @@ pub struct Schema {
 }
 
 impl Schema {
+    /// What messages call it: the name of its first text.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
     /// The rules that the root needs and that are not defined. Each stands for `any`.
     pub fn undefined(&self) -> &[String] {
         &self.undefined
     }
+}
+
+/// Whether a tag says nothing about its content, so that data and schemas may have it or not.
+#[inline]
+pub(crate) fn is_transparent(number: u64) -> bool {
+    const SHAREABLE: u64 = 28;
+    const STRING_TABLE: u64 = 256;
+    matches!(number, tag::SELF_DESCRIBED | SHAREABLE | STRING_TABLE)
 }
 
 impl Index<TypeId> for Schema {
@@ -108,8 +123,8 @@ pub(crate) struct Type {
     pub(crate) integers: Vec<(i128, Option<NameId>)>,
     /// The other literals, in normal form.
     pub(crate) literals: Vec<(Vec<u8>, Option<NameId>)>,
-    /// Whether any of the literals has a name.
-    pub(crate) names_values: bool,
+    /// A bit for each initial byte that shows an item to fit, and to have nothing to name.
+    pub(crate) plain: [u64; 4],
     pub(crate) arrays: Vec<ShapeId>,
     pub(crate) maps: Vec<ShapeId>,
     pub(crate) embedded: Vec<ShapeId>,
@@ -120,6 +135,11 @@ pub(crate) struct Type {
 }
 
 impl Type {
+    #[inline]
+    pub(crate) fn is_plain(&self, initial: u8) -> bool {
+        self.plain[usize::from(initial / 64)] >> (initial % 64) & 1 == 1
+    }
+
     /// The alternatives with parts that an item with this head may be.
     #[inline]
     pub(crate) fn shapes_for(&self, head: Head) -> &[ShapeId] {
@@ -179,6 +199,19 @@ pub(crate) struct Shape {
     pub(crate) form: Form,
 }
 
+impl Shape {
+    /// Whether each child has one member, which can be told before the child is read.
+    #[inline]
+    pub(crate) fn is_rigid(&self) -> bool {
+        match &self.form {
+            Form::Array(array) => array.is_rigid,
+            Form::Map(map) => map.is_rigid,
+            Form::Tag { .. } | Form::Embedded(_) => true,
+            Form::Sequence(_) => false,
+        }
+    }
+}
+
 pub(crate) enum Form {
     Array(Array),
     Map(Map),
@@ -203,18 +236,37 @@ pub(crate) struct Array {
     /// Of its length.
     pub(crate) least: u64,
     pub(crate) most: u64,
+    /// Whether no state has a choice of successors.
+    pub(crate) is_rigid: bool,
+    /// If so, how many elements from the first on have names that differ.
+    pub(crate) fields: u64,
 }
 
 pub(crate) struct State {
     pub(crate) value: TypeId,
     pub(crate) name: Option<Name>,
     pub(crate) is_repeated: bool,
+    /// Whether an element of another value rules the whole array out.
+    pub(crate) is_mark: bool,
     /// The members that can come next.
     pub(crate) next: Vec<u32>,
     pub(crate) is_last: bool,
     /// The fewest and the most elements up to this one, itself included, and after it.
     pub(crate) before: [u64; 2],
     pub(crate) after: [u64; 2],
+}
+
+impl State {
+    /// Whether it is `* any`, which gives way to a member that says more.
+    pub(crate) fn is_filler(&self) -> bool {
+        self.is_repeated && self.value == TypeId::ANY && self.name.is_none()
+    }
+
+    /// Whether it may be the element with this index, which counts from the end if it is negative.
+    pub(crate) fn may_be_at(&self, index: i128) -> bool {
+        let ([least, most], count) = if index < 0 { (self.after, !index) } else { (self.before, index + 1) };
+        (least.into()..=most.into()).contains(&count)
+    }
 }
 
 #[derive(Default)]
@@ -224,12 +276,15 @@ pub(crate) struct Map {
     pub(crate) literals: Vec<(Vec<u8>, Member)>,
     /// For each integer from [`Self::LOWEST`] on, its range in `integers`.
     pub(crate) small: Vec<(u16, u16)>,
-    /// The types of any other keys, and of their values.
-    pub(crate) others: Vec<(TypeId, TypeId)>,
-    /// How many members are required.
-    pub(crate) required: u32,
-    /// The names of its keys.
+    /// The members whose keys are of a type.
+    pub(crate) others: Vec<(TypeId, Member)>,
+    /// A bit for each of the first 64 required members, and for those of them that are marks.
+    pub(crate) required: u64,
+    pub(crate) marks: u64,
+    /// The names of its keys, in alphabetical order.
     pub(crate) names: Vec<NameId>,
+    /// Whether no key has a choice of members.
+    pub(crate) is_rigid: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -238,10 +293,23 @@ pub(crate) struct Member {
     pub(crate) name: Option<Name>,
     /// The text that stands for the same key in JSON, as in `JC<"exp", 4>`.
     pub(crate) alias: Option<NameId>,
-    /// Its number among the required members, of which the first 64 are looked for.
-    pub(crate) required: Option<u32>,
+    /// Its bit in [`Map::required`], or 0.
+    pub(crate) bit: u64,
     /// Whether it is the text beside an integer that has a name.
     pub(crate) is_twin: bool,
+    /// Whether its key is of a type, and no literal.
+    pub(crate) is_wildcard: bool,
+}
+
+impl Member {
+    pub(crate) const FILLER: Self =
+        Self { value: TypeId::ANY, name: None, alias: None, bit: 0, is_twin: false, is_wildcard: true };
+
+    /// Whether it is like `* int => any`, which gives way to a member that says more.
+    #[inline]
+    pub(crate) fn is_filler(&self) -> bool {
+        self.is_wildcard && self.value == TypeId::ANY
+    }
 }
 
 impl Map {
@@ -261,17 +329,28 @@ impl Map {
         run_of(&self.literals, key)
     }
 
-    /// A bit for each member that is looked for.
-    #[inline]
-    pub(crate) fn required_bits(&self) -> u64 {
-        1u64.checked_shl(self.required).map_or(u64::MAX, |bit| bit - 1)
+    /// The members that a key may belong to. `key` is in normal form, unless it is an integer.
+    pub(crate) fn members<'m>(
+        &'m self,
+        schema: &'m Schema,
+        key: &'m [u8],
+        head: Head,
+    ) -> impl Iterator<Item = &'m Member> {
+        let (integers, literals) = match head.integer() {
+            Some(key) => (self.at_integer(key), &[][..]),
+            None => (&[][..], self.at_literal(key)),
+        };
+        let others = if integers.is_empty() && literals.is_empty() { &self.others[..] } else { &[] };
+        let others = others.iter().filter(move |(keys, _)| {
+            schema[*keys].takes_whole(key, head) || !schema[*keys].shapes_for(head).is_empty()
+        });
+        let written = integers.iter().map(|it| &it.1).chain(literals.iter().map(|it| &it.1));
+        written.chain(others.map(|it| &it.1))
     }
-}
 
-impl Member {
-    #[inline]
-    pub(crate) fn required_bit(&self) -> u64 {
-        self.required.and_then(|number| 1u64.checked_shl(number)).unwrap_or(0)
+    pub(crate) fn all_members(&self) -> impl Iterator<Item = &Member> {
+        let written = self.integers.iter().map(|it| &it.1).chain(self.literals.iter().map(|it| &it.1));
+        written.chain(self.others.iter().map(|it| &it.1))
     }
 }
 
@@ -282,4 +361,18 @@ where
 {
     let rest = &sorted[sorted.partition_point(|known| known.0.borrow() < key)..];
     &rest[..rest.iter().take_while(|known| known.0.borrow() == key).count()]
+}
+
+pub(crate) fn text_item(text: &str) -> Vec<u8> {
+    let mut encoded = Vec::new();
+    write_string(&mut encoded, Major::Text, text.as_bytes());
+    encoded
+}
+
+/// `None` if no head can hold it.
+pub(crate) fn integer_item(value: i128) -> Option<Vec<u8>> {
+    let (major, argument) = if value < 0 { (Major::Negative, !value) } else { (Major::Unsigned, value) };
+    let mut encoded = Vec::new();
+    write_head(&mut encoded, major, argument.try_into().ok()?);
+    Some(encoded)
 }

@@ -72,6 +72,30 @@ pub const PATTERN_MEMORY: usize = 16 << 20;
 /// Bytes of a regular expression in the engine's syntax, where a member of a class takes about 13.
 pub const PATTERN_TEXT: usize = 64 << 10;
 
+/// Bytes of all the texts of a schema.
+pub const SCHEMA_SIZE: usize = 4 << 20;
+
+/// Brackets within brackets in a schema, and the parameters of one generic rule.
+pub const SCHEMA_NESTING: usize = 64;
+
+/// References, choices and groups that are followed within each other, up to the next array, map or tag.
+pub const SCHEMA_DEPTH: usize = 256;
+
+/// Generic rules whose arguments are built on those of another.
+pub const SCHEMA_GENERICS: usize = 32;
+
+/// Steps to resolve a schema, and to find the names of one query in it.
+pub const SCHEMA_STEPS: usize = 4 << 20;
+
+/// Levels of an item that get names.
+pub const NAMED_DEPTH: usize = 128;
+
+/// Steps to choose among the alternatives of a schema in an item, beside [`CHOICE_RATIO`].
+pub const CHOICE_STEPS: usize = 16 << 10;
+
+/// Such steps for each byte of the item.
+pub const CHOICE_RATIO: usize = 256;
+
 /// A limit that an error reports. `docs/limits.md` gives their values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -100,6 +124,8 @@ pub enum Limit {
     Work,
     /// On the size of a regular expression.
     Pattern,
+    /// On the size of a schema, or the work that it causes.
+    Schema,
 }
 
 /// Says that a record has more than `max` bytes, and perhaps why it had to be held.

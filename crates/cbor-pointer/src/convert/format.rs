@@ -169,8 +169,28 @@ impl Format {
         }
     }
 
+    /// How an item that begins with this byte shows names, if it does.
+    #[cfg(feature = "schema")]
     #[inline]
-    fn write(self, out: &mut Vec<u8>, item: &Item<'_>) -> Result<(), DagJsonError> {
+    pub(crate) fn naming(self, initial: u8) -> Option<crate::schema::Naming> {
+        use crate::schema::Naming;
+        let in_cell = Style { bytes: self.style.bytes, ..Style::default() };
+        match self.syntax {
+            Syntax::DagJson | Syntax::Hex | Syntax::Annotated => None,
+            Syntax::Diag => Some(Naming::Comments(self.style, None)),
+            Syntax::Raw if cbor_pointer_wire::Major::of(initial).is_string() => None,
+            Syntax::Raw if !self.readable => Some(Naming::Comments(in_cell, None)),
+            Syntax::Cell { tabs } if !self.readable => {
+                Some(Naming::Comments(in_cell, Some(Table { tabs, verbatim: self.verbatim })))
+            }
+            Syntax::Json | Syntax::PrettyJson | Syntax::Raw | Syntax::Cell { .. } => {
+                Some(Naming::Keys { keeps_values: self.readable })
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn write(self, out: &mut Vec<u8>, item: &Item<'_>) -> Result<(), DagJsonError> {
         let (offset, item) = (item.offset(), item.encoded());
         let wording = self.wording();
         let table = |tabs| Table { tabs, verbatim: self.verbatim };

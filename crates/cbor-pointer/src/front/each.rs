@@ -5,6 +5,7 @@ use core::{iter, mem};
 
 use cbor_pointer_render::quick::Output;
 
+use super::names::Record;
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
 use super::{Doubts, Host, Opened, Run, Sample, Selection, Table, doubts, remarks};
@@ -163,7 +164,8 @@ fn write_located(
         {
             Some(Ok(located)) => {
                 let matches = located.into_iter().map(|(path, _)| path).zip(row.all(0));
-                table.plain().write_lines(text, matches, None, |problem| tally.report(problem));
+                let plain = table.plain_in(Record::new(record.encoded(), record.offset()));
+                plain.write_lines(text, matches, None, |problem| tally.report(problem));
             }
             Some(Err(error)) => tally.report((&error.offset_by(offset)).into()),
             None => {}

@@ -44,6 +44,10 @@ pub enum Note {
     FoundEmbedded,
     /// Listed pointers begin with TBD5: all of them, or those after the first item.
     Sequence { is_found_late: bool },
+    /// This built-in schema has names for the data.
+    SchemaFits(String),
+    /// Listed paths begin with the index of an item, though the root was not said to be a sequence.
+    Indexed,
     /// Anything that no setting bears on.
     Remark(String),
 }

@@ -11,6 +11,7 @@ mod edit;
 mod fill;
 mod host;
 mod lookup;
+mod names;
 mod opening;
 mod paths;
 mod records;
@@ -36,6 +37,9 @@ pub use self::edit::EachEdit;
 pub use self::fill::{Buffers, Cells};
 pub use self::host::{Host, MOST_REPORTS, Note, alike_keys};
 pub use self::lookup::Lookup;
+pub use self::names::{
+    BUILT_IN, load_schema, misfit, records_at, schema_for_miss, schema_that_fits, sequence_of, undefined_rules, write_named,
+};
 pub use self::opening::{io_error, open, settings_of};
 pub use self::paths::{Listed, Paths};
 pub use self::records::Records;

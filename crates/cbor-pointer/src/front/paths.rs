@@ -6,9 +6,10 @@ use core::ops::ControlFlow;
 use cbor_pointer_scan::Problem;
 use cbor_pointer_scan::document::LARGE;
 
-use super::{Host, Note, intact_part};
+use super::names::named_paths;
+use super::{Host, Note, intact_part, misfit};
 use crate::convert::paths::paths_as;
-use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
+use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result, Schema};
 
 /// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
 pub struct Paths {
@@ -18,6 +19,8 @@ pub struct Paths {
     pub is_lazy: bool,
     pub resolve: bool,
     pub bytes: Option<ByteStrings>,
+    /// With this the pointers are JSONPath with names. Only [`Self::of_bytes`] takes it.
+    pub schema: Option<Schema>,
 }
 
 /// What a listing lacks.
@@ -49,6 +52,13 @@ impl Paths {
             data = crate::resolve(&data)?;
         }
         let mut listing = self.listing(host);
+        if let Some(schema) = &self.schema {
+            let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
+            let listed = named_paths(schema, &data, root != PathRoot::Document, line);
+            let listed = listing.finish(listed, (root == PathRoot::DeclaredSequence).then_some(Note::Indexed));
+            misfit().into_iter().for_each(|note| host.tell(note));
+            return Ok(Listed { damage, ..listed? });
+        }
         let listed =
             paths_as(&data, root, self.bytes, |pointer, leaf| listing.line(pointer, &leaf));
         let note =

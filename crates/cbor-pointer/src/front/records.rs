@@ -8,8 +8,8 @@ use cbor_pointer_render::{OutlineSyntax, into_string, write_annotated};
 use cbor_pointer_scan::{Streamed, Streamer, document};
 
 use super::run::{Stretch, printer};
-use super::{Bytes, Column, Host, Message, Opened, Run, intact_part};
-use crate::{Batch, Cid, Error, ErrorKind, Format, Item, Options, Profile, QuerySet, Result, Row};
+use super::{Bytes, Column, Host, Message, Opened, Run, intact_part, write_named};
+use crate::{Batch, Cid, Error, ErrorKind, Format, Item, Options, Profile, QuerySet, Result, Row, Schema};
 
 /// How to go over whole records.
 #[derive(Clone, Copy)]
@@ -64,18 +64,21 @@ fn intact_text(record: &[u8], format: Format, error: &Error) -> Option<String> {
 
 impl Records {
     /// Prints each record, and of a damaged last one what is intact.
-    pub fn show(self, input: Opened, format: Format, host: &mut dyn Host) -> Result<()> {
+    pub fn show(self, input: Opened, format: Format, schema: Option<&Schema>, host: &mut dyn Host) -> Result<()> {
         let set = whole_records(self.resolve);
         let damaged = Mutex::new(Vec::new());
         let mut scan = set.scan().threads(self.threads);
         scan.settings.damaged = Some(&damaged);
-        let syntax = format.outline().filter(|_| !self.resolve);
+        let syntax = format.outline().filter(|_| !self.resolve && schema.is_none());
         let streamer = syntax.map(|syntax| printer(syntax, [Vec::new(), b"\n".into()]));
         let write = by_row(|text, row| {
-            let written = whole(row).write(text, format).map(|()| text.push(b'\n'));
+            let written = write_named(text, &whole(row), schema, format).map(|()| text.push(b'\n'));
             written.map_err(|error| Message::new("cannot print the item: ").then(&error))
         });
-        Run::default().scan(scan, input, streamer.as_deref(), write, host).inspect_err(|error| {
+        let mut run = Run::default();
+        let scanned = run.scan(scan, input, streamer.as_deref(), write, host);
+        run.remarks.tell(host);
+        scanned.inspect_err(|error| {
             if let Some(text) =
                 damaged.lock().ok().and_then(|record| intact_text(&record, format, error))
             {

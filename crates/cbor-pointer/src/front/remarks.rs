@@ -50,6 +50,7 @@ pub(super) struct Remarks {
     left_out: BTreeMap<u64, u64>,
     pub(super) is_misread: bool,
     alike_keys: Option<String>,
+    misfit: Option<String>,
 }
 
 impl Remarks {
@@ -60,11 +61,13 @@ impl Remarks {
         later.left_out.into_iter().for_each(|(tag, count)| self.leave_out(tag, count));
         self.is_misread |= later.is_misread;
         self.alike_keys = self.alike_keys.take().or(later.alike_keys);
+        self.misfit = self.misfit.take().or(later.misfit);
     }
 
     /// Takes in what the printers have noticed on this thread.
     pub(super) fn ask_printers(&mut self) {
         self.alike_keys = self.alike_keys.take().or(super::alike_keys());
+        self.misfit = self.misfit.take().or(super::names::take_misfit());
     }
 
     pub(super) fn leave_out(&mut self, tag: u64, count: u64) {
@@ -79,6 +82,7 @@ impl Remarks {
             host.tell(Note::Misread);
         }
         self.alike_keys.iter().for_each(|text| host.tell(Note::AlikeKeys(text.clone())));
+        self.misfit.iter().for_each(|text| host.tell(Note::Remark(text.clone())));
     }
 
     /// Tells of the pointers and conditions that [`watch`] has seen no record meet.

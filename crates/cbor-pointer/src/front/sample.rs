@@ -1,6 +1,6 @@
 //! What the beginning of an input says about settings that would have given more.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::ops::ControlFlow;
 
 use cbor_pointer_input::{Sampler, offset_of_records};
@@ -8,7 +8,7 @@ use cbor_pointer_wire::{Head, Major, Meaning, has_structure};
 
 use super::records::whole_records;
 use super::{Each, Opened, Selection};
-use crate::{Error, Input, Profile, Row, Scan};
+use crate::{Error, Input, Pointer, Profile, Row, Scan};
 
 /// The first bytes of an input that has been scanned.
 pub struct Sample {
@@ -40,6 +40,23 @@ impl Sample {
             true => self.any(whole_records(false).scan(), |row| embeds(row.record().encoded())),
             false => embeds(&self.bytes),
         }
+    }
+
+    /// The built-in schema that plainly fits the first record.
+    pub fn schema(&self) -> Option<String> {
+        super::schema_that_fits(&self.bytes)
+    }
+
+    /// The built-in schema that has the names by which `each` has found nothing.
+    pub fn schema_for(&self, each: &Each<'_>) -> Option<String> {
+        let Selection { columns, conditions, options, .. } = each.selection;
+        let tested = conditions.iter().map(|(_, it)| Pointer { parsed: it.0.pointer.clone(), code_points: options.code_points });
+        let pointers: Vec<_> = match &each.at {
+            _ if options.schema.is_some() => return None,
+            Some(at) => [at.pointer().clone()].into(),
+            None => columns.iter().map(|it| it.pointer.clone()).chain(tested).take(8).collect(),
+        };
+        pointers.iter().find_map(|pointer| super::schema_for_miss(&self.bytes, pointer))
     }
 
     /// Whether `each`, which has found nothing, would if `..` opened every such byte string.

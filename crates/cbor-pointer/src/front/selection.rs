@@ -12,6 +12,8 @@ use crate::{Condition, Error, Operator, Options, Plan, Pointer, Query, QuerySet}
 pub struct Column {
     pub name: Option<String>,
     pub pointer: Pointer,
+    /// The pointer with its names, if a schema has rewritten those.
+    pub written: Option<String>,
 }
 
 impl Column {
@@ -22,13 +24,13 @@ impl Column {
 
     /// Its name, or else its pointer.
     pub(super) fn heading(&self) -> String {
-        self.name.clone().unwrap_or_else(|| self.pointer.to_string())
+        self.name.clone().or_else(|| self.written.clone()).unwrap_or_else(|| self.pointer.to_string())
     }
 }
 
 impl From<Pointer> for Column {
     fn from(pointer: Pointer) -> Self {
-        Self { name: None, pointer }
+        Self { name: None, pointer, written: None }
     }
 }
 

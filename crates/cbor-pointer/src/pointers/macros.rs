@@ -13,14 +13,18 @@
 /// # Ok::<(), cbor_pointer::Error>(())
 /// ```
 ///
+/// With the feature `schema`, names are rewritten at build time too, and cost the program nothing. Each
+/// `schema` is built in or is a CDDL file, whose path counts from the folder of your `Cargo.toml`:
+/// `pointer!("$.payload.exp", schema = "cwt")`, or `pointer!("$.id", schema = "log.cddl#entry")`.
+///
 /// ```compile_fail
 /// let unclosed = cbor_pointer::pointer!("[18, 0, 1");
 /// ```
 #[macro_export]
 macro_rules! pointer {
-    ($text:literal $(,)?) => {{
+    ($text:literal $(, schema = $schema:literal)* $(,)?) => {{
         use $crate::__private::*;
-        $crate::__private::static_query!($text)
+        $crate::__private::static_query!($text $($schema)*)
     }};
 }
 

@@ -89,6 +89,8 @@ pub struct Options {
     pub(crate) code_points: CodePoints,
     pub(crate) resolve: bool,
     pub(crate) embedded: bool,
+    #[cfg(feature = "schema")]
+    pub(crate) schema: Option<crate::Schema>,
 }
 
 impl Options {
@@ -119,6 +121,24 @@ impl Options {
     /// and not only those in tag 24.
     pub fn embedded(self, embedded: bool) -> Self {
         Self { embedded, ..self }
+    }
+
+    /// Has the names in JSONPath and JSON Pointers rewritten as the indexes and keys that they stand for.
+    ///
+    /// That happens when text is parsed, so a [`Pointer`] that exists already stays as it is.
+    #[cfg(feature = "schema")]
+    pub fn schema(self, schema: &crate::Schema) -> Self {
+        Self { schema: Some(schema.clone()), ..self }
+    }
+
+    /// `parsed`, with numbers in place of its names.
+    #[cfg_attr(not(feature = "schema"), expect(unused_variables))]
+    pub(crate) fn numbered(&self, parsed: parse::Pointer, text: &str) -> Result<parse::Pointer> {
+        #[cfg(feature = "schema")]
+        if let Some(schema) = &self.schema {
+            return schema.numbered(parsed, text);
+        }
+        Ok(parsed)
     }
 
     pub(crate) fn plan(

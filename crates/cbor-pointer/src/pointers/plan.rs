@@ -1,12 +1,12 @@
 //! A compiled plan, however it is stored.
 
 #[cfg(any(target_has_atomic = "ptr", not(feature = "portable-atomic")))]
-use alloc::sync::Arc;
+pub(crate) use alloc::sync::Arc;
 use core::{fmt, ops::Deref};
 
 use cbor_pointer_compile as compile;
 #[cfg(all(not(target_has_atomic = "ptr"), feature = "portable-atomic"))]
-use portable_atomic_util::Arc;
+pub(crate) use portable_atomic_util::Arc;
 
 /// The instructions that a query runs. It prints as a numbered listing, which is stable enough
 /// for snapshot tests.

@@ -50,6 +50,15 @@ pub(crate) struct Dialect {
     /// Make the pointers relative, starting from what this one selects
     #[arg(long, value_name = "POINTER")]
     pub(crate) origin: Option<String>,
+    #[command(flatten)]
+    pub(crate) naming: Naming,
+}
+
+#[derive(Args)]
+pub(crate) struct Naming {
+    /// Use the names of cose, cose-key, cwt, senml, ctap2 or a CDDL file; #RULE after it picks the root; repeatable
+    #[arg(long, value_name = "SCHEMA[#RULE]")]
+    pub(crate) schema: Vec<String>,
 }
 
 #[derive(Args)]

@@ -16,7 +16,7 @@ fn described<T: Clone + Send + Sync + 'static, const N: usize>(
     })
 }
 
-pub(super) fn one_of<T: Clone + Send + Sync + 'static, const N: usize>(
+pub(crate) fn one_of<T: Clone + Send + Sync + 'static, const N: usize>(
     values: [(&'static str, T); N],
 ) -> impl TypedValueParser<Value = T> {
     described(values, |name, _| name)

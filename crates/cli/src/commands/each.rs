@@ -11,7 +11,7 @@ use crate::args::{Pointers, Printing, Reading, Threads, profiles};
 use crate::failure::{Failure, Result, Status, explains, quoted, tell};
 use crate::input::{self, Input};
 use crate::output::{Console, print, table};
-use crate::pointers::Reader;
+use crate::pointers::{Reader, Start};
 use crate::source::names_input;
 
 #[derive(clap::Args)]
@@ -63,7 +63,8 @@ pub(crate) struct Each {
 }
 
 pub(crate) fn each(args: &Each) -> Result {
-    let reader = Reader::new(&args.pointers.dialect, args.reading.resolve)?;
+    let start = args.at.as_deref().map_or(Start::Item, Start::At);
+    let reader = Reader::new(&args.pointers.dialect, args.reading.resolve, start)?;
     let (columns, first_file) = columns(args, &reader)?;
     let selection = &reader.select(columns, &args.conditions)?;
     let mut console = Console::default();
@@ -71,7 +72,7 @@ pub(crate) fn each(args: &Each) -> Result {
     if args.count {
         selection.note_counted(&mut console);
     }
-    let at = args.at.as_deref().map(|text| reader.absolute(text)).transpose()?;
+    let at = reader.at.clone();
     at.iter().try_for_each(front::check_at).map_err(Failure::usage)?;
     at.iter().for_each(|at| note_patterns(at.plan(), &mut console));
     let settings = input::settings(&args.reading, &reader)?;
@@ -116,6 +117,9 @@ pub(crate) fn each(args: &Each) -> Result {
     }
     each.conclude(&run, &mut console);
     if !run.matched && !run.is_at_limit() {
+        if let Some(schema) = first_sample.as_ref().and_then(|sample| sample.schema_for(&each)) {
+            console.tell(Note::SchemaFits(schema));
+        }
         if first_sample.is_some_and(|sample| sample.matches_embedded(&each)) {
             console.tell(Note::FoundEmbedded);
         }

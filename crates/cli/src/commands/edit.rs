@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use cbor_pointer::front::{Bytes, Doubts, EachEdit, Host, note_patterns};
+use cbor_pointer::front::{Bytes, Doubts, EachEdit, Host, Note, note_patterns, schema_for_miss};
 use cbor_pointer::{Edit, ErrorKind, Item, Scope};
 
 use super::check::is_no_document;
@@ -12,7 +12,7 @@ use crate::args::Editing;
 use crate::failure::{Failure, Result, Status, explains, tell, worded};
 use crate::input::{self, Input};
 use crate::output::{Console, Destination};
-use crate::pointers::Reader;
+use crate::pointers::{Reader, Start};
 
 const PAST_END: &str = "--offset is past the end of the input";
 
@@ -58,14 +58,15 @@ fn value(text: &str) -> Result<Vec<u8>> {
 }
 
 fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
-    let reader = Reader::new(&args.dialect, args.reading.resolve)?;
+    let start = if args.seq { Start::Sequence } else { Start::Item };
+    let reader = Reader::new(&args.dialect, args.reading.resolve, start)?;
     let query = reader.query(pointer)?;
     let change = args.profile.map_or(change, |profile| change.profile(profile)).sequence(args.seq);
     if args.in_place && args.file.as_deref() == Some(Path::new("-")) {
         return Err(Failure::usage("--in-place needs a file, not standard input"));
     }
     let output = if args.in_place { &args.file } else { &args.writing.output };
-    let destination = Destination::new(output.as_deref(), args.writing.to)?;
+    let destination = Destination::new(output.as_deref(), args.writing.to)?.named_by(reader.schema.as_ref());
 
     // The bytes before the offset are kept in the result, unless that is only a part of the input.
     let mut settings = input::settings(&args.reading, &reader)?;
@@ -105,6 +106,9 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
     let Some(edited) = edited else {
         if let Some(Ok(Some(miss))) = explains.then(|| query.explain_miss(document, scope)) {
             tell("no match", worded(&miss.offset_by(label.offset)));
+        }
+        if let Some(schema) = reader.schema.is_none().then(|| schema_for_miss(document, query.pointer())).flatten() {
+            Console::default().tell(Note::SchemaFits(schema));
         }
         return Ok(Status::NoMatch);
     };

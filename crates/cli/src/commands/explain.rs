@@ -3,7 +3,7 @@
 use crate::args::Pointers;
 use crate::failure::{Failure, Result, Status};
 use crate::output::print;
-use crate::pointers::Reader;
+use crate::pointers::{Reader, Start};
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -20,7 +20,7 @@ pub(crate) struct Explain {
 }
 
 pub(crate) fn explain(args: &Explain) -> Result {
-    let reader = Reader::new(&args.pointers.dialect, false)?;
+    let reader = Reader::new(&args.pointers.dialect, false, Start::Item)?;
     let operands = args.operands.iter().map(|text| Ok(reader.pointer(text)?.into()));
     let mut columns = operands.collect::<Result<Vec<_>>>()?;
     columns.extend(reader.listed(&args.pointers)?);

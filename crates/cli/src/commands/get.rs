@@ -11,7 +11,7 @@ use crate::args::{Pointers, Printing, Reading, To, profiles};
 use crate::failure::{Failure, Result, Status, explains};
 use crate::input::{self, Input, Label};
 use crate::output::{Console, table};
-use crate::pointers::Reader;
+use crate::pointers::{Reader, Start};
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -55,7 +55,8 @@ const FOR_SEQUENCES: &str =
     "use `each` to query every one or --seq to index them; --lazy ignores what follows the answer";
 
 pub(crate) fn get(args: &Get) -> Result {
-    let reader = Reader::new(&args.pointers.dialect, args.reading.resolve)?;
+    let start = if args.seq { Start::Sequence } else { Start::Item };
+    let reader = Reader::new(&args.pointers.dialect, args.reading.resolve, start)?;
     let (columns, first_file) = reader.columns(&args.pointers, args.pointer.as_ref())?;
     if first_file.is_some() && args.file.is_some() {
         return Err(Failure::usage("with -p or -f the only operand is the file")

@@ -44,6 +44,12 @@ const RULES: &[Rule] = &[
     },
     Rule {
         commands: &["show"],
+        flags: &["schema"],
+        is_idle: |line| line.is("to", &["dag-json", "hex", "annotated", "cbor", "span"]),
+        why: "in this format; --to diag, json, csv, tsv and raw take it",
+    },
+    Rule {
+        commands: &["show"],
         flags: &["exact"],
         is_idle: |line| !line.is("to", &["diag", "hex", "annotated", "cbor"]),
         why: "without --to diag",

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{check, each, edit, encode, explain, get, idle, links, locate, paths, show};
+use super::{check, each, edit, encode, explain, get, idle, links, locate, paths, schema, show};
 use crate::args::Pointers;
 use crate::failure::quoted;
 use crate::source::names_input;
@@ -20,6 +20,7 @@ use crate::source::names_input;
   cborptr show token.cbor --embedded      see what is there
   cborptr paths token.cbor                list the pointer to every value
   cborptr get '[18, 2, 4]' token.cbor     get one value
+  cborptr show token.cbor --schema cwt    see it with names for its numbers
   cborptr get '$..sku' order.cbor         get every match of a JSONPath query
   cborptr each /user/id logs.cborseq      get one value from every record
 
@@ -89,6 +90,8 @@ pub(crate) enum Command {
     Remove(edit::Remove),
     /// Print every CID, one a line
     Links(links::Links),
+    /// Print a built-in schema, as a start for your own
+    Schema(schema::Schema),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  cborptr completions bash > cborptr.bash")]
     Completions {

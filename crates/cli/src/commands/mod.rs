@@ -12,6 +12,7 @@ mod links;
 mod locate;
 mod manual;
 mod paths;
+mod schema;
 mod show;
 
 pub(crate) use self::line::Cli;
@@ -31,6 +32,7 @@ pub(crate) fn run(command: Command) -> crate::failure::Result {
         Command::Insert(args) => edit::insert(&args),
         Command::Remove(args) => edit::remove(&args),
         Command::Links(args) => links::links(&args),
+        Command::Schema(args) => schema::schema(&args),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),
     }

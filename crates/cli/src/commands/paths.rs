@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use cbor_pointer::front::{self, Beginning, Listed, summarize};
-use cbor_pointer::{ByteStrings, ErrorKind, Item, Limit};
+use cbor_pointer::{ByteStrings, ErrorKind, Item, Limit, Schema};
 
-use crate::args::{Reading, byte_strings};
+use crate::args::{Naming, Reading, byte_strings};
 use crate::failure::{Result, Status};
 use crate::input::Input;
 use crate::output::Console;
@@ -30,29 +30,33 @@ pub(crate) struct Paths {
     #[arg(long)]
     pub(crate) lazy: bool,
     #[command(flatten)]
+    pub(crate) naming: Naming,
+    #[command(flatten)]
     pub(crate) reading: Reading,
 }
 
 pub(crate) fn paths(args: &Paths) -> Result {
+    let schema = crate::pointers::schema(&args.naming)?;
     let input = Input::open(args.file.as_deref(), &args.reading)?;
     let mut console = Console::default();
     let outcome = if args.summary {
-        let summed = summarize(input.opened, args.reading.resolve, args.bytes, &mut console);
+        let summed = summarize(input.opened, args.reading.resolve, args.bytes, schema.as_ref(), &mut console);
         summed.map_err(|error| input.label.error(error))
     } else {
-        list(args, input.refuse_car("paths")?, &mut console)
+        list(args, schema, input.refuse_car("paths")?, &mut console)
     };
     console.finish(outcome.map(|()| Status::Success))
 }
 
-fn list(args: &Paths, input: Input, console: &mut Console) -> Result<()> {
+fn list(args: &Paths, schema: Option<Schema>, input: Input, console: &mut Console) -> Result<()> {
     let resolve = args.reading.resolve;
+    let held_for = resolve.then_some("--resolve").or(schema.as_ref().map(|_| "--schema"));
     let paths =
-        front::Paths { is_sequence: args.seq, is_lazy: args.lazy, resolve, bytes: args.bytes };
+        front::Paths { is_sequence: args.seq, is_lazy: args.lazy, resolve, bytes: args.bytes, schema };
     let is_cut = |error: cbor_pointer::Error| error.kind() == ErrorKind::Truncated;
     let suffices = |data: &mut Vec<u8>| args.lazy && !Item::split_first(data).is_err_and(is_cut);
     let (beginning, label) =
-        input.read_unless_large(resolve.then_some("--resolve"), args.lazy, suffices);
+        input.read_unless_large(held_for, args.lazy, suffices);
     let (mut unread, mut is_first_whole) = (None, false);
     let listed = match beginning {
         Beginning::Large(document) => paths.of_large(document.into(), console),

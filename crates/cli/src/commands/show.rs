@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use cbor_pointer::front::{Column, Each, Records, Run, Selection};
+use cbor_pointer::front::{Column, Each, Host, Note, Records, Run, Sample, Selection};
 use cbor_pointer::{Format, Options};
 
-use crate::args::{Printing, Reading, Threads, To, When};
+use crate::args::{Naming, Printing, Reading, Threads, To, When};
 use crate::failure::{Result, Status, tell};
 use crate::input::Input;
 use crate::output::{Console, table};
@@ -30,6 +30,8 @@ pub(crate) struct Show {
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub(crate) color: When,
     #[command(flatten)]
+    pub(crate) naming: Naming,
+    #[command(flatten)]
     pub(crate) threads: Threads,
     #[command(flatten)]
     pub(crate) printing: Printing,
@@ -38,6 +40,7 @@ pub(crate) struct Show {
 }
 
 pub(crate) fn show(args: &Show) -> Result {
+    let schema = crate::pointers::schema(&args.naming)?;
     let input = Input::open(args.file.as_deref(), &args.reading)?;
     let (threads, resolve) = (args.threads.threads, args.reading.resolve);
     let mut console = Console::default();
@@ -45,11 +48,11 @@ pub(crate) fn show(args: &Show) -> Result {
     let sample = if matches!(to, To::Diag | To::Annotated) && !args.printing.readable {
         let records = Records { threads, resolve };
         console.scan_records(input, &args.reading, true, |input, host| {
-            records.show(input, notation(args), host).map(|()| false)
+            records.show(input, notation(args), schema.as_ref(), host).map(|()| false)
         })
     } else {
-        let selection =
-            &Selection::new(vec![Column::whole()], Vec::new(), Options::new().resolve(resolve));
+        let options = schema.iter().fold(Options::new().resolve(resolve), Options::schema);
+        let selection = &Selection::new(vec![Column::whole()], Vec::new(), options);
         let mut table = table(selection, &args.printing, false, false)?;
         table.drops_unsupported = true;
         if to == To::Json {
@@ -71,8 +74,12 @@ pub(crate) fn show(args: &Show) -> Result {
         each.conclude(&run, &mut console);
         sample
     };
+    let sample = sample.filter(|_| schema.is_none() && io::stdout().is_terminal());
+    if let Some(name) = sample.as_ref().filter(|_| matches!(to, To::Diag | To::Json)).and_then(Sample::schema) {
+        console.tell(Note::SchemaFits(name));
+    }
     let can_open = !args.embedded && matches!(to, To::Diag | To::Json | To::Annotated);
-    if can_open && io::stdout().is_terminal() && sample.is_some_and(|it| it.has_embedded()) {
+    if can_open && sample.is_some_and(|it| it.has_embedded()) {
         tell("note", "a byte string holds CBOR; --embedded shows it");
     }
     console.finish(Ok(Status::Success))

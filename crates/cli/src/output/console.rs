@@ -65,6 +65,10 @@ impl Host for Console {
             Note::Misread => ("note", MISREAD.into()),
             Note::Sequence { is_found_late: false } => ("note", DECLARED.into()),
             Note::Sequence { is_found_late: true } => ("note", DECLARED_LATE.into()),
+            Note::SchemaFits(name) => {
+                ("note", format!("the data fits a built-in schema; --schema {} gives it names", quoted(&name)))
+            }
+            Note::Indexed => ("note", INDEXED.into()),
             Note::Remark(text) => ("note", text),
         };
         self.reports += usize::from(label == "error");
@@ -82,6 +86,7 @@ const FOUND_EMBEDDED: &str =
 const NO_RECORDS: &str =
     "--at selected no array with elements, in any item; `get --why` with that pointer tells why";
 const MISREAD: &str = "some cells are escaped or left bare in a way that pandas, Polars and DuckDB misread; --readable quotes them as RFC 4180 does";
+const INDEXED: &str = "the input is a sequence, so each path begins with an index, for get --seq";
 const DECLARED: &str = "the input is a sequence, so each pointer begins with TBD5; --seq prints shorter ones, for get --seq";
 const DECLARED_LATE: &str = "the input has proved to be a sequence: the pointers into its first item are for get --lazy, and the others begin with TBD5; --seq prints them all alike, for get --seq";
 

@@ -3,10 +3,11 @@
 use std::io;
 use std::path::Path;
 
-use cbor_pointer::{Format, Item};
+use cbor_pointer::front::{Host, Note, misfit, write_named};
+use cbor_pointer::{Format, Item, Schema};
 
 use super::file::Replacement;
-use super::{print, refuse_binary_on_terminal};
+use super::{Console, print, refuse_binary_on_terminal};
 use crate::args::Encoding;
 use crate::failure::{Failure, Result, worded};
 
@@ -14,12 +15,15 @@ use crate::failure::{Failure, Result, worded};
 pub(crate) struct Destination<'a> {
     path: Option<&'a Path>,
     encoding: Encoding,
+    schema: Option<&'a Schema>,
 }
 
 /// Takes a sequence in pieces. A file stays as it was until all of them have come.
 pub(crate) struct Writer<'a> {
     file: Option<(&'a Path, Replacement)>,
     encoding: Encoding,
+    schema: Option<&'a Schema>,
+    misfit: Option<Note>,
 }
 
 fn failure(path: &Path, error: io::Error) -> Failure {
@@ -32,14 +36,19 @@ impl<'a> Destination<'a> {
         if path.is_none() && encoding == Encoding::Cbor {
             refuse_binary_on_terminal()?;
         }
-        Ok(Self { path, encoding })
+        Ok(Self { path, encoding, schema: None })
+    }
+
+    /// Has notation printed with the names of a schema.
+    pub(crate) fn named_by(self, schema: Option<&'a Schema>) -> Self {
+        Self { schema, ..self }
     }
 
     pub(crate) fn open(self) -> Result<Writer<'a>> {
         let begin = |path| {
             Replacement::begin(path).map(|file| (path, file)).map_err(|error| failure(path, error))
         };
-        Ok(Writer { file: self.path.map(begin).transpose()?, encoding: self.encoding })
+        Ok(Writer { file: self.path.map(begin).transpose()?, encoding: self.encoding, schema: self.schema, misfit: None })
     }
 
     /// Writes `sequence`, after `prefix` unless the output is notation or annotated.
@@ -74,10 +83,11 @@ impl Writer<'_> {
                 while !sequence.is_empty() {
                     let failure = |error| Failure::input("cannot print the result", worded(&error));
                     let (item, rest) = Item::split_first(sequence).map_err(failure)?;
-                    item.write(&mut text, format).map_err(failure)?;
+                    write_named(&mut text, &item, self.schema, format).map_err(failure)?;
                     text.push(b'\n');
                     sequence = rest;
                 }
+                self.misfit = self.misfit.take().or(misfit());
                 self.put(&text)
             }
         }
@@ -86,6 +96,7 @@ impl Writer<'_> {
     /// Ends the output. If the work has failed, a file is left as it was.
     pub(crate) fn finish<T>(mut self, outcome: Result<T>) -> Result<T> {
         let ended = if self.encoding == Encoding::Hex { self.put(b"\n") } else { Ok(()) };
+        self.misfit.into_iter().for_each(|note| Console::default().tell(note));
         let outcome = outcome?;
         ended?;
         self.file

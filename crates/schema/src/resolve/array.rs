@@ -46,7 +46,11 @@ impl<'t> Resolver<'t> {
             state.name.iter_mut().for_each(|name| name.is_unique &= !state.is_repeated);
         }
         measure(&mut states);
-        Ok(Array { states, least, most })
+        let is_rigid = states.iter().all(|state| state.next.len() < 2);
+        let next = |state: &&State| state.next.first().map(|&next| &states[next as usize]);
+        let elements = core::iter::successors(states.first(), next).skip(1);
+        let fields = elements.take_while(|it| it.name.is_some_and(|name| name.is_unique)).count() as u64;
+        Ok(Array { states, least, most, is_rigid, fields })
     }
 }
 
@@ -55,8 +59,8 @@ impl<'t> Builder<'_, 't> {
         let own = vec![self.states.len() as u32];
         let name = name.map(|id| Name { id, is_unique: true });
         let (before, after) = ([u64::MAX, 0], [u64::MAX, 0]);
-        let next = Vec::new();
-        self.states.push(State { value, name, is_repeated, next, is_last: false, before, after });
+        let (next, is_mark, is_last) = (Vec::new(), false, false);
+        self.states.push(State { value, name, is_repeated, is_mark, next, is_last, before, after });
         self.named_by_rule.push(is_by_rule);
         Run { first: own.clone(), last: own, least: 1, most: 1 }
     }

@@ -2,12 +2,12 @@
 
 use alloc::{borrow::Cow, boxed::Box, vec, vec::Vec};
 
-use cbor_pointer_wire::{Head, Major, write_string};
+use cbor_pointer_wire::{Head, Major};
 
 use super::types::{constant, distinct};
 use super::{Bound, Choice, Kind, Resolved, Resolver, ScopeId, integer};
 use crate::cddl::{Entry, Expr, Group, Key, Occurrence};
-use crate::model::{Kinds, NameId, TypeId};
+use crate::model::{Kinds, NameId, TypeId, text_item};
 
 pub(super) enum Part<'t> {
     Member(Member<'t>),
@@ -32,6 +32,15 @@ impl Part<'_> {
         Self::Member(Member { value, keys, name: None, is_named_by_rule: false })
     }
 
+    /// The choices that it consists of, or else itself.
+    pub(super) fn split_into(self, choices: &mut Vec<Self>) {
+        match self {
+            Self::OneOf(parts) => parts.into_iter().for_each(|part| part.split_into(choices)),
+            Self::All(mut parts) if parts.len() == 1 => parts.remove(0).split_into(choices),
+            Self::All(_) | Self::Member(_) | Self::Repeat(..) => choices.push(self),
+        }
+    }
+
     /// Any number of any members.
     fn unknown() -> Self {
         Self::Repeat(Occurrence::ANY, Box::new(Self::element(TypeId::ANY)))
@@ -39,7 +48,7 @@ impl Part<'_> {
 }
 
 /// The text that a literal is, if it can stand in a comment and cannot be taken for a number.
-pub(super) fn as_name(literal: &[u8]) -> Option<&str> {
+pub(crate) fn as_name(literal: &[u8]) -> Option<&str> {
     let head = Head::read(literal, 0).ok().filter(|head| head.major == Major::Text)?;
     let text = str::from_utf8(&literal[head.end..]).ok()?;
     let is_plain = |c: char| c.is_alphanumeric() || "-_.@$: ".contains(c);
@@ -157,8 +166,7 @@ impl<'t> Resolver<'t> {
         let written = match key {
             Key::Type(expr) => self.substituted(beside.with(expr)),
             Key::Word(word) => {
-                let mut text = Vec::new();
-                write_string(&mut text, Major::Text, word.as_bytes());
+                let text = text_item(word);
                 self.charge(text.len() / 16)?;
                 return Ok(vec![Choice::Literal(Cow::Owned(text), None)]);
             }

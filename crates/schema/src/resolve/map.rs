@@ -76,6 +76,9 @@ impl<'t> Resolver<'t> {
         }
         map.integers.sort_by_key(|member| member.0);
         map.literals.sort_by(|a, b| a.0.cmp(&b.0));
+        map.is_rigid = map.integers.is_sorted_by(|a, b| a.0 < b.0)
+            && map.literals.is_sorted_by(|a, b| a.0 < b.0)
+            && map.others.iter().all(|other| other.1.value == map.others[0].1.value);
         let mut owners = HashMap::new();
         for (key, name) in map.integers.iter().filter_map(|(key, it)| Some((*key, it.name?))) {
             owners.entry(name.id).or_insert(Some(key)).take_if(|owner| *owner != key);
@@ -96,16 +99,17 @@ impl<'t> Resolver<'t> {
         let groups::Member { value, keys, .. } = written;
         let (literals, others): (Vec<_>, Vec<_>) =
             keys.iter().cloned().partition(|key| matches!(key, Choice::Literal(..)));
-        let required = (is_required && others.is_empty() && !keys.is_empty()).then_some(map.required);
-        map.required += u32::from(required.is_some());
+        let is_looked_for = is_required && others.is_empty() && !keys.is_empty();
+        let bit = if is_looked_for { map.required.wrapping_add(1) } else { 0 };
+        map.required |= bit;
         if !others.is_empty() {
-            map.others.push((self.intern(others), *value));
+            map.others.push((self.intern(others), Member { value: *value, ..Member::FILLER }));
         }
         let twin = constant(keys).filter(|_| keys.len() == 2).and_then(|index| match &keys[1 - index] {
             Choice::Literal(text, _) => as_name(text).map(|text| self.name(text)),
             Choice::Opaque(_) | Choice::Shape(_) => None,
         });
-        let plain = Member { value: *value, name: None, alias: None, required, is_twin: false };
+        let plain = Member { value: *value, bit, is_wildcard: false, ..Member::FILLER };
         for literal in literals {
             let Choice::Literal(key, name) = literal else { continue };
             self.charge(1 + key.len() / 16)?;

@@ -4,6 +4,7 @@
 //! gets a number and waits in a queue, so a recursive rule is a cycle in the graph. All work is counted.
 
 mod array;
+mod finish;
 mod groups;
 mod map;
 mod scope;
@@ -15,10 +16,11 @@ use cbor_pointer_wire::{Head, limits};
 use hashbrown::HashMap;
 
 use self::groups::Part;
+pub(crate) use self::groups::as_name;
 use self::scope::{Bound, Definition, Instance, Scope, ScopeId};
 use crate::Schema;
 use crate::cddl::{self, Expr, Failure, Occurrence, Reference, Rule};
-use crate::model::{Form, Kinds, NameId, Shape, ShapeId, Type, TypeId};
+use crate::model::{Form, Kinds, NameId, Shape, ShapeId, Type, TypeId, text_item};
 use crate::query::nearest;
 
 type Resolved<'t, T> = Result<T, Failure<'t>>;
@@ -81,7 +83,8 @@ pub(crate) fn resolve<'t>(rules: &[Rule<'t>], root: Option<&str>) -> Resolved<'t
         None => rules.first().ok_or_else(|| unplaced("the schema has no rule".into()))?,
         Some(root) => rules.iter().find(|rule| rule.name == root).ok_or_else(|| {
             let known = nearest(root, rules.iter().map(|rule| rule.name));
-            unplaced(format!("the schema has no rule `{root}`\nhelp: {known}"))
+            let help = known.map(|known| format!("\nhelp: {known}")).unwrap_or_default();
+            unplaced(format!("the schema has no rule `{root}`{help}"))
         })?,
     };
     let prelude = cddl::parse(include_str!("prelude.cddl"))?;
@@ -128,7 +131,7 @@ impl<'t> Resolver<'t> {
             return Err(Failure::at(self.rule, message));
         }
         let (root, root_rule) = (self.type_of(start)?, self.rule);
-        // A map whose group has choices becomes several shapes. The others go after all the first ones.
+        // An array or a map whose group has choices becomes several shapes. The others go after all the first ones.
         let (mut shapes, mut variants) = (Vec::new(), Vec::new());
         while let Some(&waiting) = self.shapes.get(shapes.len()) {
             self.rule = waiting.rule;
@@ -159,16 +162,19 @@ impl<'t> Resolver<'t> {
         types.push(Type { arrays: vec![ShapeId(shapes.len() as u32)], ..Type::default() });
         shapes.push(Shape { rule: self.name(root_rule), form: Form::Array(self.array(items)?) });
         let undefined = self.undefined.into_iter().map(String::from).collect();
+        finish::find_marks(&types, &mut shapes);
+        let keys = self.names.iter().map(|name| text_item(name)).collect();
         let (names, title) = (self.names, String::new());
-        Ok(Schema { types, shapes, names, root, sequence, rules: named, undefined, title })
+        Ok(Schema { types, shapes, names, keys, root, sequence, rules: named, undefined, title })
     }
 
     /// One form at least.
     fn forms(&mut self, Waiting { written, kind, .. }: Waiting<'t>) -> Resolved<'t, Vec<Form>> {
         Ok(vec![match kind {
             Kind::Array => {
-                let members = self.members(written, false)?;
-                Form::Array(self.array(members)?)
+                let mut choices = Vec::new();
+                self.members(written, false)?.split_into(&mut choices);
+                return choices.into_iter().map(|it| self.array(it).map(Form::Array)).collect();
             }
             Kind::Map => {
                 let members = self.members(written, true)?;
@@ -178,47 +184,6 @@ impl<'t> Resolver<'t> {
             Kind::Embedded => Form::Embedded(self.type_of(written)?),
             Kind::Sequence => Form::Sequence(self.type_of(written)?),
         }])
-    }
-
-    fn sorted(
-        &mut self,
-        choices: Vec<Choice<'t>>,
-        shapes: &[Shape],
-        variants: &[core::ops::Range<u32>],
-    ) -> Resolved<'t, Type> {
-        let mut sorted = Type::default();
-        let mut tags = Vec::new();
-        for choice in choices {
-            match choice {
-                Choice::Opaque(kinds) => sorted.opaque = sorted.opaque | kinds,
-                Choice::Literal(value, name) => match integer(&value) {
-                    Some(value) => sorted.integers.push((value, name)),
-                    None => sorted.literals.push((value.into(), name)),
-                },
-                Choice::Shape(id) => match shapes[id.0 as usize].form {
-                    Form::Array(_) => sorted.arrays.push(id),
-                    Form::Map(_) => {
-                        let more = variants[id.0 as usize].clone();
-                        self.charge(more.len())?;
-                        sorted.maps.extend([id].into_iter().chain(more.map(ShapeId)));
-                    }
-                    Form::Tag { number: Some(number), .. } => tags.push((number, id)),
-                    Form::Tag { number: None, .. } => sorted.other_tags.push(id),
-                    Form::Embedded(_) | Form::Sequence(_) => sorted.embedded.push(id),
-                },
-            }
-        }
-        tags.sort_unstable();
-        self.charge(tags.len().saturating_mul(sorted.other_tags.len()))?;
-        for same in tags.chunk_by(|a, b| a.0 == b.0) {
-            let shapes = same.iter().map(|tag| tag.1).chain(sorted.other_tags.iter().copied());
-            sorted.tags.push((same[0].0, shapes.collect()));
-        }
-        sorted.integers = one_name_each(sorted.integers);
-        sorted.literals = one_name_each(sorted.literals);
-        sorted.names_values = sorted.integers.iter().any(|value| value.1.is_some())
-            || sorted.literals.iter().any(|value| value.1.is_some());
-        Ok(sorted)
     }
 
     fn intern(&mut self, choices: Vec<Choice<'t>>) -> TypeId {
@@ -262,14 +227,4 @@ impl<'t> Resolver<'t> {
 
 fn integer(literal: &[u8]) -> Option<i128> {
     Head::read(literal, 0).ok()?.integer()
-}
-
-/// Sorts values, and leaves each once. One that has several names keeps none.
-fn one_name_each<T: Ord + Clone>(mut values: Vec<(T, Option<NameId>)>) -> Vec<(T, Option<NameId>)> {
-    values.sort_unstable();
-    let merged = values.chunk_by(|a, b| a.0 == b.0).map(|same| {
-        let mut names = same.iter().filter_map(|value| value.1);
-        (same[0].0.clone(), names.next().filter(|first| names.all(|name| name == *first)))
-    });
-    merged.collect()
 }

@@ -25,7 +25,8 @@ impl<'t> Definition<'t> {
             all.entry(rule.name).or_default().rules.push(rule);
         }
         for rule in prelude {
-            all.entry(rule.name).or_insert(Self { rules: [rule].into(), is_of_prelude: true });
+            let own = Self { rules: [rule].into(), ..Self::default() };
+            all.entry(rule.name).or_insert(own).is_of_prelude = true;
         }
         all
     }

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 
 use super::{Bound, Choice, Kind, Resolved, Resolver, Waiting, integer};
 use crate::cddl::{Expr, Reference};
-use crate::model::{Kinds, ShapeId, TypeId};
+use crate::model::{Kinds, ShapeId, TypeId, integer_item, is_transparent};
 
 type Choices<'t> = Resolved<'t, Vec<Choice<'t>>>;
 
@@ -133,6 +133,9 @@ impl<'t> Resolver<'t> {
 
     fn of_tag(&mut self, numbers: Bound<'t>, content: Bound<'t>) -> Choices<'t> {
         let numbers = self.choices_of(numbers)?;
+        if only_integer(&numbers).is_some_and(|it| it.try_into().is_ok_and(is_transparent)) {
+            return self.choices_of(content);
+        }
         let tags = numbers.chunks(1).map(|number| {
             let number = only_integer(number).and_then(|number| number.try_into().ok());
             self.shape(content, Kind::Tag(number))
@@ -143,7 +146,7 @@ impl<'t> Resolver<'t> {
     fn of_range(&mut self, lowest: Bound<'t>) -> Choices<'t> {
         Ok(opaque(match &self.choices_of(lowest)?[..] {
             [Choice::Literal(value, _)] if integer(value).is_some() => Kinds::INTEGER,
-            [Choice::Literal(..)] => Kinds::FLOAT,
+            [Choice::Literal(value, _)] if Major::of(value[0]) == Major::Simple => Kinds::FLOAT,
             _ => Kinds::INTEGER | Kinds::FLOAT,
         }))
     }
@@ -159,7 +162,7 @@ impl<'t> Resolver<'t> {
         let left = self.choices_of(left)?;
         if name == "plus"
             && let (Some(a), Some(b)) = (only_integer(&left), only_integer(&self.choices_of(right)?))
-            && let Some(sum) = encoded(a + b)
+            && let Some(sum) = integer_item(a + b)
         {
             return Ok(vec![Choice::Literal(sum.into(), None)]);
         }
@@ -180,13 +183,6 @@ pub(super) fn distinct(mut choices: Vec<Choice<'_>>) -> Vec<Choice<'_>> {
         choices.retain(|choice| seen.insert(choice.clone()));
     }
     choices
-}
-
-fn encoded(value: i128) -> Option<Vec<u8>> {
-    let (major, argument) = if value < 0 { (Major::Negative, !value) } else { (Major::Unsigned, value) };
-    let mut encoded = Vec::new();
-    write_head(&mut encoded, major, argument.try_into().ok()?);
-    Some(encoded)
 }
 
 /// Floats of any width are one kind, since encoders choose the width.

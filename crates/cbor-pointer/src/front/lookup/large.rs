@@ -10,7 +10,7 @@ use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::Extent;
 
 use super::{Found, Lookup};
-use crate::front::{Host, MOST_REPORTS, Message, Note, Table, alike_keys};
+use crate::front::{Host, MOST_REPORTS, Message, Note, Table, alike_keys, misfit};
 use crate::{DocumentReader, Error, Item, Miss, Query, Result};
 
 /// When the matches are printed.
@@ -90,6 +90,7 @@ impl Lookup<'_> {
         if is_misread {
             host.tell(Note::Misread);
         }
+        misfit().into_iter().for_each(|note| host.tell(note));
         alike_keys().into_iter().for_each(|text| host.tell(Note::AlikeKeys(text)));
         problems.into_iter().for_each(|problem| host.tell(Note::Unprintable(problem)));
         Ok(true)

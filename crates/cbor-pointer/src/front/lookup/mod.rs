@@ -10,8 +10,9 @@ use cbor_pointer_input::holds_input;
 use cbor_pointer_scan::printing::as_one_run;
 use cbor_pointer_vm::Root;
 
+use super::names::Record;
 use super::selection::note_wildcards;
-use super::{Column, Host, MOST_REPORTS, Message, Note, Selection, Table, alike_keys};
+use super::{Column, Host, MOST_REPORTS, Message, Note, Selection, Table, alike_keys, misfit, schema_for_miss};
 use crate::{Car, Cid, ErrorKind, Item, Kind, Miss, PathRoot, Profile, Query, Result, Scope};
 
 /// Each way to look prints the answers, and gives whether there was any.
@@ -104,9 +105,12 @@ impl Lookup<'_> {
         host: &mut dyn Host,
     ) -> bool {
         let mut problems = Vec::new();
+        // The root of a schema describes one item.
+        let is_item = self.scope.root() == Root::Document && !self.selection.set.plan.declares_sequence();
+        let record = Record::new(if is_item { data } else { &[] }, Some(self.table.pen.offset));
         let are_found: Vec<bool> = match found {
             Found::Matches(answers) => {
-                as_one_run(|| self.print_matches(&answers, &mut problems, host));
+                as_one_run(|| self.print_matches(&answers, record, &mut problems, host));
                 answers.iter().map(|matches| !matches.is_empty()).collect()
             }
             Found::Located(located) => {
@@ -114,7 +118,7 @@ impl Lookup<'_> {
                 let mut text = Vec::new();
                 let report = |problem| problems.push(problem);
                 as_one_run(|| {
-                    self.table.plain().write_lines(&mut text, located.into_iter(), None, report)
+                    self.table.plain_in(record).write_lines(&mut text, located.into_iter(), None, report)
                 });
                 let _ = host.print(&text);
                 vec![is_found]
@@ -133,6 +137,10 @@ impl Lookup<'_> {
                 inside.into_iter().for_each(|pointer| host.tell(Note::MoreInside(pointer)));
             }
         }
+        let missed = self.selection.columns.iter().zip(&are_found).filter(|it| !it.1 && is_item);
+        let mut missed = missed.filter(|_| self.selection.options.schema.is_none()).take(8);
+        let schema = missed.find_map(|(column, _)| schema_for_miss(data, &column.pointer));
+        schema.map(Note::SchemaFits).into_iter().chain(misfit()).for_each(|note| host.tell(note));
         alike_keys().into_iter().for_each(|text| host.tell(Note::AlikeKeys(text)));
         problems.into_iter().take(MOST_REPORTS).for_each(|it| host.tell(Note::Unprintable(it)));
         are_found.contains(&true)
@@ -152,13 +160,14 @@ impl Lookup<'_> {
     fn print_matches(
         &self,
         answers: &[Vec<Item<'_>>],
+        record: Record<'_>,
         problems: &mut Vec<Message>,
         host: &mut dyn Host,
     ) {
         let table = &self.table;
         let mut text = table.header.clone();
         let matches = |column: usize| answers[column].iter().cloned();
-        table.plain().write_record(&mut text, matches, None, |problem| problems.push(problem));
+        table.plain_in(record).write_record(&mut text, matches, None, |problem| problems.push(problem));
         let is_singular =
             matches!(&self.selection.columns[..], [only] if only.pointer.is_singular());
         // One answer that cannot be printed must not pass for a miss.

@@ -14,18 +14,21 @@ use cbor_pointer_wire::tag::SELF_DESCRIBED;
 use cbor_pointer_wire::{FaultKind, Head, Major};
 
 use self::shape::{Shape, Survey, Type};
+use super::names::{Speller, take_misfit};
 use super::records::{whole, whole_records};
 use super::{Host, Note, Opened};
-use crate::{ByteStrings, Error, Format, Item, Result, Row};
+use crate::{ByteStrings, Error, Format, Item, Result, Row, Schema};
 
 /// Prints a line for each path: its types, the share of the records that have it, and an example.
 pub fn summarize(
     input: Opened,
     resolve: bool,
     bytes: Option<ByteStrings>,
+    schema: Option<&Schema>,
     host: &mut dyn Host,
 ) -> Result<()> {
-    let state = Mutex::new((Shape::default(), Survey::new(Format::DIAG.bytes_if(bytes)), Ok(())));
+    let survey = Survey::new(Format::DIAG.bytes_if(bytes), schema.map(Speller::new));
+    let state = Mutex::new((Shape::default(), survey, Ok(())));
     let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
     let streamer: &Streamer<'_, ()> = &|document, _| {
         let (root, survey, _) = &mut *lock();
@@ -41,11 +44,12 @@ pub fn summarize(
                 *outcome = batch.and_then(|batch| batch.rows().try_for_each(add));
             }
         },
-        Some(streamer).filter(|_| !resolve),
+        Some(streamer).filter(|_| !resolve && schema.is_none()),
         |()| if lock().2.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) },
     );
     let (root, survey, outcome) = &*lock();
     let _ = print_lines(root, &mut "$".into(), survey.records, host);
+    survey.misfit.iter().for_each(|text| host.tell(Note::Remark(text.clone())));
     if survey.is_cut {
         let note = "some paths are left out: they are too deep, or there are too many";
         host.tell(Note::Remark(note.into()));
@@ -57,6 +61,10 @@ fn add_record(root: &mut Shape, survey: &mut Survey, record: &Item<'_>) -> Resul
     let placed = |fault| Error::cbor(fault).offset_by(record.offset().unwrap_or(0));
     let plain = record.plain(true)?;
     survey.records += 1;
+    if let Some(speller) = &mut survey.speller {
+        speller.begin(&plain);
+        survey.misfit = survey.misfit.take().or(take_misfit());
+    }
     root.add(plain.encoded(), 0, 0, survey).map(drop).map_err(placed)
 }
 

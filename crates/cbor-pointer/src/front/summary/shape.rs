@@ -4,10 +4,12 @@ use alloc::{borrow::Cow, boxed::Box, format, string::String, vec::Vec};
 use std::collections::HashMap;
 
 use cbor_pointer_input::intact_part;
+use cbor_pointer_schema::{Child, Spelling, Spot};
 use cbor_pointer_wire::{
-    Fault, Head, Major, Meaning, Tags, normalize, read_string, skip, skip_document, tag,
+    Fault, Head, Major, Meaning, Tags, normalize, read_string, skip, skip_document, tag, write_head,
 };
 
+use crate::front::names::Speller;
 use crate::{Format, Item};
 
 /// A map with more distinct keys is taken for a table, and its keys fold into `.*`.
@@ -27,11 +29,14 @@ pub(super) struct Survey {
     pub(super) is_cut: bool,
     paths: usize,
     format: Format,
+    /// For the names of a schema, and the first place that did not fit it.
+    pub(super) speller: Option<Speller>,
+    pub(super) misfit: Option<String>,
 }
 
 impl Survey {
-    pub(super) fn new(format: Format) -> Self {
-        Self { records: 0, is_cut: false, paths: 0, format }
+    pub(super) fn new(format: Format, speller: Option<Speller>) -> Self {
+        Self { records: 0, is_cut: false, paths: 0, format, speller, misfit: None }
     }
 }
 
@@ -110,6 +115,8 @@ pub(super) struct Shape {
     /// The key that is likely to come next.
     expected: usize,
     is_folded: bool,
+    /// Where it is in a schema.
+    spot: Spot,
     pub(super) elements: Option<Box<Shape>>,
     /// Folded keys, and those that JSONPath cannot name.
     pub(super) other_keys: Option<Box<Shape>>,
@@ -158,6 +165,9 @@ impl Shape {
         depth: usize,
         survey: &mut Survey,
     ) -> Result<usize, Fault> {
+        if survey.speller.is_some() {
+            return self.add_named_children(data, head, depth, survey);
+        }
         let mut pos = head.end;
         let mut children = head.children();
         while children.more(data, &mut pos) {
@@ -169,6 +179,35 @@ impl Shape {
                 Some(child) => child.add(data, pos, depth + 1, survey)?,
                 None => skip(data, pos)?,
             };
+        }
+        Ok(pos)
+    }
+
+    /// A name counts as a text key, and a field without one as an integer key.
+    fn add_named_children(&mut self, data: &[u8], head: Head, depth: usize, survey: &mut Survey) -> Result<usize, Fault> {
+        const UNNAMEABLE: u8 = 0xf6;
+        let count = if head.major == Major::Array { Speller::count(data, head, depth)? } else { 0 };
+        let (mut pos, mut children, mut index) = (head.end, head.children(), 0);
+        let mut key = Vec::new();
+        while children.more(data, &mut pos) && let Some(speller) = &mut survey.speller {
+            let value = if head.major == Major::Map { skip(data, pos)? } else { pos };
+            let child = if value > pos { Child::Value(&data[pos..value]) } else { Child::Element { index, count } };
+            let (spelling, spot) = speller.step(self.spot, &data[pos..], child, true);
+            key.clear();
+            match (spelling, child) {
+                (Spelling::Name(name), _) | (Spelling::Plain, Child::Value(name)) => key.extend(name),
+                (Spelling::Plain, Child::Element { .. }) => write_head(&mut key, Major::Unsigned, index),
+                (Spelling::Listed, _) => {}
+                (Spelling::Impossible, _) => key.push(UNNAMEABLE),
+            }
+            pos = match self.child(&key, depth, survey) {
+                Some(child) => {
+                    child.spot = spot;
+                    child.add(data, value, depth + 1, survey)?
+                }
+                None => skip(data, value)?,
+            };
+            index += 1;
         }
         Ok(pos)
     }

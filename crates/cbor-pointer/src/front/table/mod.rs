@@ -14,9 +14,10 @@ use self::layout::{Layout, Line, Names};
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
 use self::quick::QuickLine;
+use super::names::Record;
 use super::run::Tally;
 use super::{Column, Selection};
-use crate::{Batch, ByteStrings, Item, Query};
+use crate::{Batch, ByteStrings, Item, Query, Schema};
 
 /// How matches are printed.
 #[derive(Clone, Copy)]
@@ -59,6 +60,8 @@ pub struct Table {
     pub drops_unsupported: bool,
     /// The only column, if its matches come with their paths.
     pub(super) located: Option<Query>,
+    /// The schema of a record, if any match can have names.
+    schema: Option<Schema>,
 }
 
 struct Field {
@@ -68,6 +71,8 @@ struct Field {
     is_list: bool,
     /// Whether its answers refer to nothing outside themselves.
     is_self_contained: bool,
+    /// The schema of its answers, if they can have names.
+    schema: Option<Schema>,
 }
 
 impl Table {
@@ -94,7 +99,7 @@ impl Table {
 
         let format = layout.format.verbatim(verbatim).readable(readable).bytes_if(bytes);
         let has_line_for_each = !layout.lists_all
-            && matches!(&columns[..], [Column { name: None, pointer }] if !pointer.is_singular());
+            && matches!(&columns[..], [Column { name: None, pointer, .. }] if !pointer.is_singular());
         let mut fields = Vec::new();
         let mut header = Vec::new();
         for (place, &(column, ref name)) in names.iter().enumerate() {
@@ -112,10 +117,16 @@ impl Table {
             let is_singular = column.is_none_or(|column| columns[column].pointer.is_singular());
             let is_self_contained = column.is_some_and(|column| set.plan.is_of_data(column));
             let is_list = !is_singular && !has_line_for_each;
-            fields.push(Field { column, before, is_list, is_self_contained });
+            let root = selection.options.schema.as_ref().filter(|_| format.naming(0).is_some());
+            let schema = column.zip(root).and_then(|(column, root)| {
+                let own = root.at(&columns[column].pointer);
+                (own.place == root.place || own.rules.has_parts(&own.place)).then_some(own)
+            });
+            fields.push(Field { column, before, is_list, is_self_contained, schema });
         }
         let pen = Pen { format, offset: 0 };
         let (quick, located) = (None, with_paths.then(|| selection.query(0)));
+        let schema = selection.options.schema.clone().filter(|_| fields.iter().any(|it| it.schema.is_some()));
         let mut table = Self {
             printer,
             pen,
@@ -126,15 +137,16 @@ impl Table {
             has_line_for_each,
             drops_unsupported: false,
             located,
+            schema,
         };
         if with_paths {
-            table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
+            table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields.remove(0) }];
             table.layout =
                 Layout { ending: b"\n", around: [b"", b""], quick: None, ..table.layout };
             table.header.clear();
         }
         table.layout.quick.take_if(|_| readable);
-        table.quick = QuickLine::new(&table, &set.plan.0).filter(|_| bytes.is_none());
+        table.quick = QuickLine::new(&table, &set.plan.0).filter(|_| bytes.is_none() && table.schema.is_none());
         Ok(table)
     }
 
@@ -157,7 +169,7 @@ impl Table {
 
     /// How the match of the only column is printed as it is read, and what stands around it in its line.
     pub(super) fn outline(&self) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
-        let [Field { column: Some(_), before, is_list: false, .. }] = &self.fields[..] else {
+        let [Field { column: Some(_), before, is_list: false, schema: None, .. }] = &self.fields[..] else {
             return None;
         };
         let Layout { around, ending, .. } = self.layout;
@@ -173,7 +185,12 @@ impl Table {
 
     /// The writers that take any match, for a few lines. Batches go to [`Self::write_rows`].
     pub(super) fn plain(&self) -> Plain<'_, dyn Printer> {
-        Plain { table: self, printer: self.printer }
+        self.plain_in(Record::default())
+    }
+
+    /// As [`Self::plain`], for matches in a record whose other parts may decide on their names.
+    pub(super) fn plain_in<'t>(&'t self, record: Record<'t>) -> Plain<'t, dyn Printer> {
+        Plain { table: self, printer: self.printer, record }
     }
 
     /// Appends the lines of every row, and ends each in the tally.

@@ -8,11 +8,11 @@ use cbor_pointer_resolve::{has_references, plain};
 use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
-use super::Table;
+use super::{Field, Table};
 use super::layout::Cids;
 use super::printers::Printer;
-use crate::front::array_of;
-use crate::{Cid, Error, Format, Item};
+use crate::front::{array_of, names::Record};
+use crate::{Cid, Error, Format, Item, Kind};
 
 /// What printing a match depends on.
 #[derive(Clone, Copy)]
@@ -38,6 +38,7 @@ impl Pen {
 pub(in crate::front) struct Plain<'t, P: ?Sized> {
     pub(super) table: &'t Table,
     pub(super) printer: &'t P,
+    pub(super) record: Record<'t>,
 }
 
 impl<P: Printer + ?Sized> Plain<'_, P> {
@@ -92,10 +93,10 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
             let around: [&[u8]; 2] = if field.is_list { [b"", b""] } else { layout.around };
             put(out, around[0]);
             let written = match field.column {
-                Some(column) if field.is_list => self.write_list(out, matches(column)),
+                Some(column) if field.is_list => self.write_list(out, matches(column), field),
                 Some(column) => matches(column)
                     .next()
-                    .map(|item| self.write_item(out, &item, field.is_self_contained)),
+                    .map(|item| self.write_match(out, &item, field, field.is_self_contained)),
                 None => cid.map(|cid| self.write_cid(out, cid)),
             };
             match written {
@@ -123,6 +124,7 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         &self,
         out: &mut Vec<u8>,
         matches: impl Iterator<Item = Item<'a>>,
+        field: &Field,
     ) -> Option<Result<(), Message>> {
         let mut matches = matches.peekable();
         if self.table.layout.lists_all {
@@ -131,18 +133,18 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         let Some([opening, separator, closing]) = self.table.layout.list else {
             let array =
                 array_of(matches).map_err(|error| (&error.offset_by(self.table.pen.offset)).into());
-            return Some(array.and_then(|array| self.write_element(out, &array)));
+            return Some(array.and_then(|array| make_room(out, &array).and_then(|()| self.write_item(out, &array, true))));
         };
         put(out, opening);
         let written = matches.enumerate().try_for_each(|(index, item)| {
             put(out, if index > 0 { separator } else { b"" });
-            self.write_element(out, &item)
+            make_room(out, &item).and_then(|()| self.write_match(out, &item, field, true))
         });
         put(out, closing);
         Some(written)
     }
 
-    /// Appends one of the matches in a list, with nothing around it.
+    /// Appends one of the matches in the list of the only column, with nothing around it.
     #[inline]
     pub(in crate::front) fn write_element(
         &self,
@@ -150,7 +152,18 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         item: &Item<'_>,
     ) -> Result<(), Message> {
         make_room(out, item)?;
-        self.write_item(out, item, true)
+        self.write_match(out, item, &self.table.fields[0], true)
+    }
+
+    #[inline]
+    fn write_match(&self, out: &mut Vec<u8>, item: &Item<'_>, field: &Field, is_self_contained: bool) -> Result<(), Message> {
+        let is_bare = self.table.layout.has_bare_bytes && item.kind() == Kind::Bytes;
+        let Some((root, own)) = self.table.schema.as_ref().zip(field.schema.as_ref()).filter(|_| !is_bare) else {
+            return self.write_item(out, item, is_self_contained);
+        };
+        let mut pen = self.table.pen;
+        pen.format.is_self_contained = is_self_contained;
+        self.record.write(out, item, [root, own], pen.format).map_err(|error| pen.unprintable(error))
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use cbor_pointer_wire::{Major, Message, write_head};
 
 use super::layout::{Cids, Layout, Line, Names};
 use super::plain::{Pen, Plain};
-use crate::front::{Table, run::Tally};
+use crate::front::{Table, names::Record, run::Tally};
 use crate::{Batch, Format, Item, Kind};
 
 /// A format of a table.
@@ -23,8 +23,10 @@ pub trait Printer: Sync {
 
     /// Appends the lines of `rows`. Each format gets a copy of this loop, with its `write` inlined.
     fn write_rows(&self, table: &Table, out: &mut Vec<u8>, rows: Batch<'_>, tally: &mut Tally) {
-        let plain = Plain { table, printer: self };
         for (row, cells) in rows.rows().zip(rows.0.rows()) {
+            let record = table.schema.as_ref().map(|_| row.record());
+            let record = record.as_ref().map(|it| Record::new(it.encoded(), it.offset()));
+            let plain = Plain { table, printer: self, record: record.unwrap_or_default() };
             let report = |problem| tally.report(problem);
             plain.write_record(out, |column| row.all(column), row.cid().as_ref(), report);
             tally.results(1, out.len(), || cells.has_match().then_some(0));

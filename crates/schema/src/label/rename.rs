@@ -1,0 +1,70 @@
+//! A labelled item as the CBOR whose JSON form has its names, so that every writer of JSON can print it.
+
+use alloc::vec::Vec;
+
+use cbor_pointer_render::{Label, Labels, Role};
+use cbor_pointer_wire::{Head, Major, skip, tag, write_head};
+
+use crate::Schema;
+
+impl Schema {
+    /// Appends `item` with names for its keys, maps for its records, and its `.cbor` strings opened.
+    ///
+    /// With `keeps_values`, the arrays stay that make one value with their tag, as a decimal fraction does.
+    #[inline]
+    pub fn rename(&self, out: &mut Vec<u8>, item: &[u8], labels: Labels<'_>, keeps_values: bool) {
+        let head_end = |pos| Head::read(item, pos).map_or(pos, |head| head.end);
+        // Up to here the item is done with, and the last head of a sequence was written here.
+        let (mut copied, mut sequence) = (0, 0);
+        let mut kept_to = 0;
+        for &Label { pos, number, role } in labels.list {
+            let pos = pos - labels.base;
+            if pos < kept_to || matches!(role, Role::Comment | Role::Value | Role::Misfit) {
+                continue;
+            }
+            if role == Role::Object && pos < copied {
+                out[sequence] = Major::Map.initial(out[sequence] & 31);
+                continue;
+            }
+            if role == Role::Object && keeps_values && follows_tag_of_value(item, copied, pos) {
+                kept_to = skip(item, pos).unwrap_or(item.len());
+                out.extend_from_slice(&item[copied..kept_to]);
+                copied = kept_to;
+                continue;
+            }
+            out.extend_from_slice(&item[copied..pos]);
+            copied = match role {
+                Role::Key | Role::Field => {
+                    out.extend_from_slice(&self.keys[number as usize]);
+                    if role == Role::Key { head_end(pos) } else { pos }
+                }
+                Role::Object => {
+                    out.push(Major::Map.initial(item[pos] & 31));
+                    out.extend_from_slice(&item[pos + 1..head_end(pos)]);
+                    head_end(pos)
+                }
+                Role::Sequence => {
+                    sequence = out.len();
+                    write_head(out, Major::Array, number.into());
+                    head_end(pos)
+                }
+                Role::Embedded => head_end(pos),
+                Role::Comment | Role::Value | Role::Misfit => pos,
+            };
+        }
+        out.extend_from_slice(&item[copied..]);
+    }
+}
+
+/// Whether the last head before `pos` is such a tag. A head begins at `from`.
+fn follows_tag_of_value(item: &[u8], mut from: usize, pos: usize) -> bool {
+    let mut last = None;
+    while from < pos {
+        last = Head::read(item, from).ok();
+        let content = last.filter(|head| head.major.is_string()).map_or(0, |head| head.arg as usize);
+        from = last.map_or(from + 1, |head| head.end + content);
+    }
+    last.is_some_and(|head| {
+        head.major == Major::Tag && matches!(head.arg, tag::DECIMAL | tag::BIGFLOAT | tag::IPV4 | tag::IPV6)
+    })
+}
