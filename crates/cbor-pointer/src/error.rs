@@ -219,7 +219,9 @@ impl Error {
     pub(crate) fn schema(error: cbor_pointer_schema::SchemaError) -> Self {
         let kind = if error.is_limit { ErrorKind::Limit } else { ErrorKind::Pointer };
         let limit = error.is_limit.then_some(Limit::Schema);
-        Self::new(kind, &error, error.offset).at_limit(limit).with(|details| details.underlined = true)
+        Self::new(kind, &error, error.offset)
+            .at_limit(limit)
+            .with(|details| details.underlined = true)
     }
 
     pub(crate) fn violation(profile: Profile, violation: Violation, pointer: String) -> Self {

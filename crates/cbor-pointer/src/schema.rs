@@ -4,7 +4,9 @@ use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 use cbor_pointer_parse as parse;
-use cbor_pointer_render::{DagJsonError, Labels, Role, Style, Table, into_string, quote, write_commented};
+use cbor_pointer_render::{
+    DagJsonError, Labels, Role, Style, Table, into_string, quote, write_commented,
+};
 use cbor_pointer_schema::{Labeller, Place, Source};
 use cbor_pointer_wire::{Fault, FaultKind};
 
@@ -63,10 +65,14 @@ impl Schema {
 
     /// One of `cose`, `cose-key`, `cwt`, `senml` and `ctap2`. `#RULE` after it picks the root, as in `cose-key#EC2`.
     pub fn built_in(name: &str) -> Result<Self> {
-        Self::of(cbor_pointer_schema::Schema::load(&[name], |_| Err("no such schema is built in".into())))
+        Self::of(cbor_pointer_schema::Schema::load(&[name], |_| {
+            Err("no such schema is built in".into())
+        }))
     }
 
-    pub(crate) fn of(loaded: Result<cbor_pointer_schema::Schema, cbor_pointer_schema::SchemaError>) -> Result<Self> {
+    pub(crate) fn of(
+        loaded: Result<cbor_pointer_schema::Schema, cbor_pointer_schema::SchemaError>,
+    ) -> Result<Self> {
         let rules = loaded.map_err(Error::schema)?;
         Ok(Self { place: rules.root(), rules: Arc::new(rules) })
     }
@@ -102,7 +108,11 @@ impl Schema {
         }
     }
 
-    pub(crate) fn numbered(&self, mut parsed: parse::Pointer, text: &str) -> Result<parse::Pointer> {
+    pub(crate) fn numbered(
+        &self,
+        mut parsed: parse::Pointer,
+        text: &str,
+    ) -> Result<parse::Pointer> {
         self.rules.rewrite(&self.place, &mut parsed, text).map(|()| parsed).map_err(Error::schema)
     }
 
@@ -118,17 +128,19 @@ impl Schema {
     ) -> Result<()> {
         let start = out.len();
         let written = match format.naming(item.encoded()[0]) {
-            Some(Naming::Comments(style, table)) if labels.list.iter().any(|it| it.role != Role::Misfit) => {
+            Some(Naming::Comments(style, table))
+                if labels.list.iter().any(|it| it.role != Role::Misfit) =>
+            {
                 let written = write_commented(out, item.encoded(), style, labels);
                 table.into_iter().for_each(|table| quote(out, start, table));
                 written.map_err(DagJsonError::Fault)
             }
-            Some(Naming::Keys { keeps_values }) => {
-                self.write_renamed(out, item, labels, format, keeps_values, scratch).or_else(|error| {
+            Some(Naming::Keys { keeps_values }) => self
+                .write_renamed(out, item, labels, format, keeps_values, scratch)
+                .or_else(|error| {
                     out.truncate(start);
                     self.write_resolved(out, item, format, keeps_values, error)
-                })
-            }
+                }),
             Some(Naming::Comments(..)) | None => return item.write(out, format),
         };
         // The plain printers know the place of a fault, and leave a string closed that has one in it.
@@ -166,8 +178,11 @@ impl Schema {
         keeps_values: bool,
         error: DagJsonError,
     ) -> Result<(), DagJsonError> {
-        let DagJsonError::Fault(Fault { kind: FaultKind::Unresolved, .. }) = error else { return Err(error) };
-        let plain = item.plain(format.is_self_contained || item.offset() == Some(0)).map_err(|_| error)?;
+        let DagJsonError::Fault(Fault { kind: FaultKind::Unresolved, .. }) = error else {
+            return Err(error);
+        };
+        let plain =
+            item.plain(format.is_self_contained || item.offset() == Some(0)).map_err(|_| error)?;
         let mut labeller = Labeller::default();
         let _ = labeller.label(&self.rules, &self.place, plain.encoded());
         let labels = labeller.within(&self.rules, 0..plain.encoded().len());

@@ -35,7 +35,8 @@ pub(crate) enum Start<'a> {
 
 /// The schema that the flags name, with a note on what it lacks.
 pub(crate) fn schema(naming: &Naming) -> Result<Option<Schema>> {
-    let schema = front::load_schema(&naming.schema).map_err(Failure::usage)?.map(|(schema, _)| schema);
+    let schema =
+        front::load_schema(&naming.schema).map_err(Failure::usage)?.map(|(schema, _)| schema);
     schema.iter().filter_map(front::undefined_rules).for_each(|note| tell("note", note));
     Ok(schema)
 }
@@ -58,7 +59,11 @@ impl Reader {
                 schema.as_ref().map(|schema| front::records_at(schema, at))
             }
         };
-        let origin = dialect.origin.as_deref().map(|text| reader.named(text, reader.start.as_ref())).transpose()?;
+        let origin = dialect
+            .origin
+            .as_deref()
+            .map(|text| reader.named(text, reader.start.as_ref()))
+            .transpose()?;
         Ok(Self { origin: origin.map(|origin| origin.pointer().clone()), schema, ..reader })
     }
 
@@ -90,7 +95,10 @@ impl Reader {
     }
 
     fn column(&self, name: Option<&str>, text: &str) -> Result<Column> {
-        let written = self.start.as_ref().and_then(|_| Pointer::with_options(text, &self.nameless_options_for(text)).ok());
+        let written = self
+            .start
+            .as_ref()
+            .and_then(|_| Pointer::with_options(text, &self.nameless_options_for(text)).ok());
         let (name, written) = (name.map(String::from), written.map(|it| it.to_string()));
         Ok(Column { name, pointer: self.pointer(text)?, written })
     }
@@ -122,7 +130,11 @@ impl Reader {
             Ok((format!("--where {text}"), condition.map_err(Failure::usage)?))
         };
         let conditions = conditions.iter().map(condition).collect::<Result<_>>()?;
-        Ok(Selection::new(columns, conditions, with_names(self.options.clone(), self.start.as_ref())))
+        Ok(Selection::new(
+            columns,
+            conditions,
+            with_names(self.options.clone(), self.start.as_ref()),
+        ))
     }
 
     /// The columns that -p and -f give, in the order of the command line.

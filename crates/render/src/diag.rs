@@ -59,7 +59,12 @@ pub fn write_diag(out: &mut Vec<u8>, item: &[u8], style: Style) -> Result<()> {
 }
 
 /// As [`write_diag`], with names in comments, and with the byte strings opened that `labels` say.
-pub fn write_commented(out: &mut Vec<u8>, item: &[u8], style: Style, labels: Labels<'_>) -> Result<()> {
+pub fn write_commented(
+    out: &mut Vec<u8>,
+    item: &[u8],
+    style: Style,
+    labels: Labels<'_>,
+) -> Result<()> {
     Printer { labels, ..Printer::new(out, style) }.item(item, 0, 0).map(drop)
 }
 
@@ -163,14 +168,17 @@ impl<'a> Printer<'a> {
                 self.out.push(b' ');
                 // A constant that is a member of an array names both the element and its value.
                 let value = Label { role: Role::Value, ..label };
-                self.labels.list = self.labels.list.strip_prefix(&[value]).unwrap_or(self.labels.list);
+                self.labels.list =
+                    self.labels.list.strip_prefix(&[value]).unwrap_or(self.labels.list);
                 self.item(data, pos, depth)
             }
             Role::Value => self.item(data, pos, depth).inspect(|_| {
                 self.out.push(b' ');
                 self.comment(label);
             }),
-            Role::Embedded | Role::Sequence => self.embedded(data, Head::read(data, pos)?, depth, true),
+            Role::Embedded | Role::Sequence => {
+                self.embedded(data, Head::read(data, pos)?, depth, true)
+            }
             Role::Object | Role::Misfit => self.item(data, pos, depth),
         }
     }
@@ -274,7 +282,8 @@ impl<'a> Printer<'a> {
             self.put(b"<<");
             let list = if is_known { self.labels.list } else { &[] };
             let labels = Labels { list, base: self.labels.base + head.end, ..self.labels };
-            let mut inner = Printer { out: self.out, embedding: self.embedding + 1, labels, ..*self };
+            let mut inner =
+                Printer { out: self.out, embedding: self.embedding + 1, labels, ..*self };
             // To the parser, the brackets are a level of nesting.
             if inner.sequence(&content, depth + usize::from(self.style.exact || is_known)).is_ok() {
                 self.put(b">>");

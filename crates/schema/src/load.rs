@@ -55,18 +55,25 @@ impl Schema {
         let (mut texts, mut root) = (Vec::new(), None);
         for (name, rule) in arguments.iter().map(|argument| split_root(argument)) {
             if let (Some(first), Some(second)) = (root, rule.filter(|_| rule != root)) {
-                return Err(refusal(format!("a schema has one root, and both `{first}` and `{second}` are chosen")));
+                return Err(refusal(format!(
+                    "a schema has one root, and both `{first}` and `{second}` are chosen"
+                )));
             }
             root = root.or(rule);
             let is_cddl = name.contains('=') && name.contains(char::is_whitespace);
-            texts.push(match built_in(name).map_or_else(|| read(name).map(Cow::Owned), |it| Ok(it.into())) {
-                Ok(text) => (name, text),
-                Err(_) if is_cddl => ("", name.into()),
-                Err(why) => {
-                    let known = BUILT_IN.map(|(name, _)| name).join(", ");
-                    return Err(refusal(format!("{name}: {why}\nhelp: the built-in schemas are {known}")));
-                }
-            });
+            texts.push(
+                match built_in(name).map_or_else(|| read(name).map(Cow::Owned), |it| Ok(it.into()))
+                {
+                    Ok(text) => (name, text),
+                    Err(_) if is_cddl => ("", name.into()),
+                    Err(why) => {
+                        let known = BUILT_IN.map(|(name, _)| name).join(", ");
+                        return Err(refusal(format!(
+                            "{name}: {why}\nhelp: the built-in schemas are {known}"
+                        )));
+                    }
+                },
+            );
         }
         let sources: Vec<_> = texts.iter().map(|(name, text)| Source { name, text }).collect();
         Self::new(&sources, root)

@@ -215,7 +215,10 @@ impl Shape {
 pub(crate) enum Form {
     Array(Array),
     Map(Map),
-    Tag { number: Option<u64>, content: TypeId },
+    Tag {
+        number: Option<u64>,
+        content: TypeId,
+    },
     /// `.cbor`
     Embedded(TypeId),
     /// `.cborseq`, whose items match the arrays of this type.
@@ -264,7 +267,8 @@ impl State {
 
     /// Whether it may be the element with this index, which counts from the end if it is negative.
     pub(crate) fn may_be_at(&self, index: i128) -> bool {
-        let ([least, most], count) = if index < 0 { (self.after, !index) } else { (self.before, index + 1) };
+        let ([least, most], count) =
+            if index < 0 { (self.after, !index) } else { (self.before, index + 1) };
         (least.into()..=most.into()).contains(&count)
     }
 }
@@ -302,8 +306,14 @@ pub(crate) struct Member {
 }
 
 impl Member {
-    pub(crate) const FILLER: Self =
-        Self { value: TypeId::ANY, name: None, alias: None, bit: 0, is_twin: false, is_wildcard: true };
+    pub(crate) const FILLER: Self = Self {
+        value: TypeId::ANY,
+        name: None,
+        alias: None,
+        bit: 0,
+        is_twin: false,
+        is_wildcard: true,
+    };
 
     /// Whether it is like `* int => any`, which gives way to a member that says more.
     #[inline]
@@ -340,7 +350,8 @@ impl Map {
             Some(key) => (self.at_integer(key), &[][..]),
             None => (&[][..], self.at_literal(key)),
         };
-        let others = if integers.is_empty() && literals.is_empty() { &self.others[..] } else { &[] };
+        let others =
+            if integers.is_empty() && literals.is_empty() { &self.others[..] } else { &[] };
         let others = others.iter().filter(move |(keys, _)| {
             schema[*keys].takes_whole(key, head) || !schema[*keys].shapes_for(head).is_empty()
         });
@@ -349,7 +360,8 @@ impl Map {
     }
 
     pub(crate) fn all_members(&self) -> impl Iterator<Item = &Member> {
-        let written = self.integers.iter().map(|it| &it.1).chain(self.literals.iter().map(|it| &it.1));
+        let written =
+            self.integers.iter().map(|it| &it.1).chain(self.literals.iter().map(|it| &it.1));
         written.chain(self.others.iter().map(|it| &it.1))
     }
 }
@@ -371,7 +383,8 @@ pub(crate) fn text_item(text: &str) -> Vec<u8> {
 
 /// `None` if no head can hold it.
 pub(crate) fn integer_item(value: i128) -> Option<Vec<u8>> {
-    let (major, argument) = if value < 0 { (Major::Negative, !value) } else { (Major::Unsigned, value) };
+    let (major, argument) =
+        if value < 0 { (Major::Negative, !value) } else { (Major::Unsigned, value) };
     let mut encoded = Vec::new();
     write_head(&mut encoded, major, argument.try_into().ok()?);
     Some(encoded)

@@ -38,7 +38,8 @@ pub use self::fill::{Buffers, Cells};
 pub use self::host::{Host, MOST_REPORTS, Note, alike_keys};
 pub use self::lookup::Lookup;
 pub use self::names::{
-    BUILT_IN, load_schema, misfit, records_at, schema_for_miss, schema_that_fits, sequence_of, undefined_rules, write_named,
+    BUILT_IN, load_schema, misfit, records_at, schema_for_miss, schema_that_fits, sequence_of,
+    undefined_rules, write_named,
 };
 pub use self::opening::{io_error, open, settings_of};
 pub use self::paths::{Listed, Paths};

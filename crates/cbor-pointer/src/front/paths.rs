@@ -9,7 +9,9 @@ use cbor_pointer_scan::document::LARGE;
 use super::names::named_paths;
 use super::{Host, Note, intact_part, misfit};
 use crate::convert::paths::paths_as;
-use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result, Schema};
+use crate::{
+    ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result, Schema,
+};
 
 /// How to list an input, with a line for each leaf: its pointer, a tab, and its value.
 pub struct Paths {
@@ -55,7 +57,8 @@ impl Paths {
         if let Some(schema) = &self.schema {
             let line = |pointer: &str, leaf: Item<'_>| listing.line(pointer, &leaf);
             let listed = named_paths(schema, &data, root != PathRoot::Document, line);
-            let listed = listing.finish(listed, (root == PathRoot::DeclaredSequence).then_some(Note::Indexed));
+            let listed = listing
+                .finish(listed, (root == PathRoot::DeclaredSequence).then_some(Note::Indexed));
             misfit().into_iter().for_each(|note| host.tell(note));
             return Ok(Listed { damage, ..listed? });
         }

@@ -9,7 +9,9 @@ use cbor_pointer_scan::{Streamed, Streamer, document};
 
 use super::run::{Stretch, printer};
 use super::{Bytes, Column, Host, Message, Opened, Run, intact_part, write_named};
-use crate::{Batch, Cid, Error, ErrorKind, Format, Item, Options, Profile, QuerySet, Result, Row, Schema};
+use crate::{
+    Batch, Cid, Error, ErrorKind, Format, Item, Options, Profile, QuerySet, Result, Row, Schema,
+};
 
 /// How to go over whole records.
 #[derive(Clone, Copy)]
@@ -64,7 +66,13 @@ fn intact_text(record: &[u8], format: Format, error: &Error) -> Option<String> {
 
 impl Records {
     /// Prints each record, and of a damaged last one what is intact.
-    pub fn show(self, input: Opened, format: Format, schema: Option<&Schema>, host: &mut dyn Host) -> Result<()> {
+    pub fn show(
+        self,
+        input: Opened,
+        format: Format,
+        schema: Option<&Schema>,
+        host: &mut dyn Host,
+    ) -> Result<()> {
         let set = whole_records(self.resolve);
         let damaged = Mutex::new(Vec::new());
         let mut scan = set.scan().threads(self.threads);

@@ -50,7 +50,10 @@ impl Sample {
     /// The built-in schema that has the names by which `each` has found nothing.
     pub fn schema_for(&self, each: &Each<'_>) -> Option<String> {
         let Selection { columns, conditions, options, .. } = each.selection;
-        let tested = conditions.iter().map(|(_, it)| Pointer { parsed: it.0.pointer.clone(), code_points: options.code_points });
+        let tested = conditions.iter().map(|(_, it)| Pointer {
+            parsed: it.0.pointer.clone(),
+            code_points: options.code_points,
+        });
         let pointers: Vec<_> = match &each.at {
             _ if options.schema.is_some() => return None,
             Some(at) => [at.pointer().clone()].into(),

@@ -24,7 +24,10 @@ impl Column {
 
     /// Its name, or else its pointer.
     pub(super) fn heading(&self) -> String {
-        self.name.clone().or_else(|| self.written.clone()).unwrap_or_else(|| self.pointer.to_string())
+        self.name
+            .clone()
+            .or_else(|| self.written.clone())
+            .unwrap_or_else(|| self.pointer.to_string())
     }
 }
 

@@ -75,7 +75,9 @@ impl Pointer {
         let code_points = options.code_points;
         let list =
             parse::Pointer::parse_list(text, syntax, code_points.0).map_err(pointer_error)?;
-        list.into_iter().map(|it| Ok(Self { parsed: options.numbered(it, text)?, code_points })).collect()
+        list.into_iter()
+            .map(|it| Ok(Self { parsed: options.numbered(it, text)?, code_points }))
+            .collect()
     }
 
     /// Whether it selects at most one item. All do, but for JSONPath queries with more than names and indexes.
@@ -198,7 +200,8 @@ impl Condition {
 
     /// Parses a condition whose pointer is in the syntax of `options`.
     pub fn with_options(text: &str, options: &Options) -> Result<Self> {
-        let parsed = parse::Condition::parse(text, options.parser_syntax(text)?, options.code_points.0);
+        let parsed =
+            parse::Condition::parse(text, options.parser_syntax(text)?, options.code_points.0);
         let parsed = parsed.map_err(pointer_error)?;
         Ok(Self(parse::Condition { pointer: options.numbered(parsed.pointer, text)?, ..parsed }))
     }

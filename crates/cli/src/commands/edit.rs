@@ -66,7 +66,8 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         return Err(Failure::usage("--in-place needs a file, not standard input"));
     }
     let output = if args.in_place { &args.file } else { &args.writing.output };
-    let destination = Destination::new(output.as_deref(), args.writing.to)?.named_by(reader.schema.as_ref());
+    let destination =
+        Destination::new(output.as_deref(), args.writing.to)?.named_by(reader.schema.as_ref());
 
     // The bytes before the offset are kept in the result, unless that is only a part of the input.
     let mut settings = input::settings(&args.reading, &reader)?;
@@ -107,7 +108,9 @@ fn edit(pointer: &str, change: Edit<'_>, args: &Editing) -> Result {
         if let Some(Ok(Some(miss))) = explains.then(|| query.explain_miss(document, scope)) {
             tell("no match", worded(&miss.offset_by(label.offset)));
         }
-        if let Some(schema) = reader.schema.is_none().then(|| schema_for_miss(document, query.pointer())).flatten() {
+        if let Some(schema) =
+            reader.schema.is_none().then(|| schema_for_miss(document, query.pointer())).flatten()
+        {
             Console::default().tell(Note::SchemaFits(schema));
         }
         return Ok(Status::NoMatch);

@@ -40,7 +40,13 @@ pub(crate) fn paths(args: &Paths) -> Result {
     let input = Input::open(args.file.as_deref(), &args.reading)?;
     let mut console = Console::default();
     let outcome = if args.summary {
-        let summed = summarize(input.opened, args.reading.resolve, args.bytes, schema.as_ref(), &mut console);
+        let summed = summarize(
+            input.opened,
+            args.reading.resolve,
+            args.bytes,
+            schema.as_ref(),
+            &mut console,
+        );
         summed.map_err(|error| input.label.error(error))
     } else {
         list(args, schema, input.refuse_car("paths")?, &mut console)
@@ -51,12 +57,16 @@ pub(crate) fn paths(args: &Paths) -> Result {
 fn list(args: &Paths, schema: Option<Schema>, input: Input, console: &mut Console) -> Result<()> {
     let resolve = args.reading.resolve;
     let held_for = resolve.then_some("--resolve").or(schema.as_ref().map(|_| "--schema"));
-    let paths =
-        front::Paths { is_sequence: args.seq, is_lazy: args.lazy, resolve, bytes: args.bytes, schema };
+    let paths = front::Paths {
+        is_sequence: args.seq,
+        is_lazy: args.lazy,
+        resolve,
+        bytes: args.bytes,
+        schema,
+    };
     let is_cut = |error: cbor_pointer::Error| error.kind() == ErrorKind::Truncated;
     let suffices = |data: &mut Vec<u8>| args.lazy && !Item::split_first(data).is_err_and(is_cut);
-    let (beginning, label) =
-        input.read_unless_large(held_for, args.lazy, suffices);
+    let (beginning, label) = input.read_unless_large(held_for, args.lazy, suffices);
     let (mut unread, mut is_first_whole) = (None, false);
     let listed = match beginning {
         Beginning::Large(document) => paths.of_large(document.into(), console),

@@ -75,7 +75,9 @@ pub(crate) fn show(args: &Show) -> Result {
         sample
     };
     let sample = sample.filter(|_| schema.is_none() && io::stdout().is_terminal());
-    if let Some(name) = sample.as_ref().filter(|_| matches!(to, To::Diag | To::Json)).and_then(Sample::schema) {
+    if let Some(name) =
+        sample.as_ref().filter(|_| matches!(to, To::Diag | To::Json)).and_then(Sample::schema)
+    {
         console.tell(Note::SchemaFits(name));
     }
     let can_open = !args.embedded && matches!(to, To::Diag | To::Json | To::Annotated);

@@ -65,9 +65,13 @@ impl Host for Console {
             Note::Misread => ("note", MISREAD.into()),
             Note::Sequence { is_found_late: false } => ("note", DECLARED.into()),
             Note::Sequence { is_found_late: true } => ("note", DECLARED_LATE.into()),
-            Note::SchemaFits(name) => {
-                ("note", format!("the data fits a built-in schema; --schema {} gives it names", quoted(&name)))
-            }
+            Note::SchemaFits(name) => (
+                "note",
+                format!(
+                    "the data fits a built-in schema; --schema {} gives it names",
+                    quoted(&name)
+                ),
+            ),
             Note::Indexed => ("note", INDEXED.into()),
             Note::Remark(text) => ("note", text),
         };

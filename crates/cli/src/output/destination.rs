@@ -48,7 +48,12 @@ impl<'a> Destination<'a> {
         let begin = |path| {
             Replacement::begin(path).map(|file| (path, file)).map_err(|error| failure(path, error))
         };
-        Ok(Writer { file: self.path.map(begin).transpose()?, encoding: self.encoding, schema: self.schema, misfit: None })
+        Ok(Writer {
+            file: self.path.map(begin).transpose()?,
+            encoding: self.encoding,
+            schema: self.schema,
+            misfit: None,
+        })
     }
 
     /// Writes `sequence`, after `prefix` unless the output is notation or annotated.

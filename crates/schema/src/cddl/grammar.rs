@@ -37,7 +37,8 @@ fn required_name<'t>(text: &'t str, what: &str) -> Parsed<'t, &'t str> {
 
 fn rule(text: &str) -> Parsed<'_, Rule<'_>> {
     let (rest, name) = required_name(text, "the name of a rule")?;
-    let (rest, parameters) = in_angles(rest, |text| required_name(text, "the name of a parameter"))?;
+    let (rest, parameters) =
+        in_angles(rest, |text| required_name(text, "the name of a parameter"))?;
     let rest = after_blanks(rest);
     let assignment: Parsed<'_, _> = alt((tag("="), tag("/="), tag("//="))).parse(rest);
     let (rest, assignment) = assignment.map_err(|_| expected(rest, "`=`, `/=` or `//=`"))?;
@@ -147,17 +148,18 @@ fn choices<'t>(mut rest: &'t str, first: Expr<'t>, depth: usize) -> Parsed<'t, E
 /// The grammar's `type1`: an operand, or two around a range or a control.
 fn operation(text: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
     let (rest, left) = operand(text, depth)?;
-    let mut operator = alt((
-        alt((tag("..."), tag(".."))).map(|_| None),
-        preceded(char('.'), name).map(Some),
-    ));
+    let mut operator =
+        alt((alt((tag("..."), tag(".."))).map(|_| None), preceded(char('.'), name).map(Some)));
     let Ok((next, control)) = operator.parse(after_blanks(rest)) else { return Ok((rest, left)) };
     let (rest, right) = operand(after_blanks(next), depth)?;
     let sides = Box::new([left, right]);
-    Ok((rest, match control {
-        Some(control) => Expr::Control(control, sides),
-        None => Expr::Range(sides),
-    }))
+    Ok((
+        rest,
+        match control {
+            Some(control) => Expr::Control(control, sides),
+            None => Expr::Range(sides),
+        },
+    ))
 }
 
 /// The grammar's `type2`, and groups in parentheses.

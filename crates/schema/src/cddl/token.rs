@@ -28,7 +28,8 @@ pub(super) fn after_blanks(text: &str) -> &str {
 
 pub(super) fn name(text: &str) -> Parsed<'_, &str> {
     let begins = |c: char| c.is_ascii_alphabetic() || matches!(c, '@' | '_' | '$');
-    let more = (take_while(|c| matches!(c, '-' | '.')), satisfy(|c| begins(c) || c.is_ascii_digit()));
+    let more =
+        (take_while(|c| matches!(c, '-' | '.')), satisfy(|c| begins(c) || c.is_ascii_digit()));
     spelled((satisfy(begins), many0_count(more))).parse(text)
 }
 

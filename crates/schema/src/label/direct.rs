@@ -13,7 +13,13 @@ const LEADING: usize = 4;
 impl<'a> Walk<'a> {
     /// Labels an item, and gives its end and its fit.
     #[inline(always)]
-    pub(super) fn item(&mut self, data: &[u8], pos: usize, of: TypeId, depth: usize) -> Walked<(usize, Fit)> {
+    pub(super) fn item(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        of: TypeId,
+        depth: usize,
+    ) -> Walked<(usize, Fit)> {
         let head = Head::read(data, pos)?;
         match self.schema[of].is_plain(data[pos]) {
             true => Ok((end_of(data, pos, head)?, Fit::Exact)),
@@ -22,7 +28,13 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(never)]
-    fn other(&mut self, data: &[u8], start: usize, id: TypeId, depth: usize) -> Walked<(usize, Fit)> {
+    fn other(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        id: TypeId,
+        depth: usize,
+    ) -> Walked<(usize, Fit)> {
         let (schema, (pos, head)) = (self.schema, enter(data, start)?);
         if is_beyond(data, head, depth) {
             return Ok((skip(data, pos)?, Fit::Exact));
@@ -66,7 +78,9 @@ impl<'a> Walk<'a> {
     fn leaf(&mut self, data: &[u8], pos: usize, head: Head, of: TypeId) -> Walked<(usize, Fit)> {
         let (of, end) = (&self.schema[of], end_of(data, pos, head)?);
         match of.literal(&data[pos..], head) {
-            Some(name) => self.labels.extend(name.map(|it| Label { pos, number: it.0, role: Role::Value })),
+            Some(name) => {
+                self.labels.extend(name.map(|it| Label { pos, number: it.0, role: Role::Value }))
+            }
             None if of.takes_whole(&data[pos..], head) => {}
             None => {
                 self.mark(pos, Role::Misfit);
@@ -158,7 +172,13 @@ impl<'a> Walk<'a> {
     }
 
     #[inline]
-    fn map(&mut self, data: &[u8], head: Head, map: &'a Map, depth: usize) -> Walked<Option<(usize, Fit)>> {
+    fn map(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        map: &'a Map,
+        depth: usize,
+    ) -> Walked<Option<(usize, Fit)>> {
         let (mut pos, mut entries) = (head.end, head.children());
         let (mut tally, mut has_name_as_text) = (Tally::default(), false);
         while entries.more(data, &mut pos) {
@@ -199,7 +219,8 @@ impl<'a> Walk<'a> {
         self.charge(map.others.len())?;
         if key.head.major == Major::Text && !map.names.is_empty() {
             let text = &key.bytes[key.bytes.len() - key.head.arg as usize..];
-            *is_a_name |= map.names.binary_search_by_key(&text, |&id| schema[id].as_bytes()).is_ok();
+            *is_a_name |=
+                map.names.binary_search_by_key(&text, |&id| schema[id].as_bytes()).is_ok();
         }
         let member = match key.is_reference {
             true => Some(Member::FILLER),
@@ -216,7 +237,9 @@ impl<'a> Walk<'a> {
         content: TypeId,
         depth: usize,
     ) -> Walked<Option<(usize, Fit)>> {
-        let Some(inside) = opened(data, head)? else { return Ok(Some((skip(data, pos)?, Fit::Exact))) };
+        let Some(inside) = opened(data, head)? else {
+            return Ok(Some((skip(data, pos)?, Fit::Exact)));
+        };
         self.mark(pos, Role::Embedded);
         match self.item(inside, head.end, content, depth) {
             Ok((end, fit)) if end == inside.len() => Ok(Some((end, fit.wrapped()))),

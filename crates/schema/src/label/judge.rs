@@ -59,7 +59,13 @@ pub(super) fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Few<T> {
 impl<'a> Walk<'a> {
     /// Labels an item that may be of any of `types`, and gives its end and its fit.
     #[inline(never)]
-    pub(super) fn choose(&mut self, data: &[u8], pos: usize, types: &[TypeId], depth: usize) -> Walked<(usize, Fit)> {
+    pub(super) fn choose(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        types: &[TypeId],
+        depth: usize,
+    ) -> Walked<(usize, Fit)> {
         self.verdicts.clear();
         let item = self.judge(data, pos, types, depth)?;
         self.settle(data, &item, types, depth).map(|fit| (item.end, fit))
@@ -74,9 +80,16 @@ impl<'a> Walk<'a> {
             return Ok(Judged { pos, head, end: end_of(data, pos, head)?, is_beyond, verdicts });
         }
         self.hold(verdicts.end)?;
-        self.verdicts.extend(shapes.iter().map(|&shape| Verdict { pos, end: pos, shape, fit: Fit::Alien }));
+        self.verdicts.extend(shapes.iter().map(|&shape| Verdict {
+            pos,
+            end: pos,
+            shape,
+            fit: Fit::Alien,
+        }));
         let (end, fits) = match head.major {
-            Major::Array => self.judge_arrays(data, head.end, head.children(), &shapes, depth + 1)?,
+            Major::Array => {
+                self.judge_arrays(data, head.end, head.children(), &shapes, depth + 1)?
+            }
             Major::Map => self.judge_maps(data, head, &shapes, depth + 1)?,
             Major::Tag => self.judge_content(data, head, &shapes, depth + 1)?,
             Major::Bytes | Major::Text | Major::Unsigned | Major::Negative | Major::Simple => {
@@ -95,7 +108,8 @@ impl<'a> Walk<'a> {
         let mut verdicts = 0..0;
         if head.major >= Major::Bytes {
             verdicts.start = self.verdicts.partition_point(|it| it.pos < pos);
-            verdicts.end = verdicts.start + self.verdicts[verdicts.start..].partition_point(|it| it.pos == pos);
+            verdicts.end = verdicts.start
+                + self.verdicts[verdicts.start..].partition_point(|it| it.pos == pos);
         }
         let known = self.verdicts[verdicts.clone()].first();
         let end = known.map_or_else(|| end_of(data, pos, head), |verdict| Ok(verdict.end))?;
@@ -111,7 +125,9 @@ impl<'a> Walk<'a> {
 
     pub(super) fn verdict(&self, item: &Judged, shape: ShapeId) -> Fit {
         let verdicts = &self.verdicts[item.verdicts.clone()];
-        verdicts.binary_search_by_key(&shape, |it| it.shape).map_or(Fit::Alien, |index| verdicts[index].fit)
+        verdicts
+            .binary_search_by_key(&shape, |it| it.shape)
+            .map_or(Fit::Alien, |index| verdicts[index].fit)
     }
 
     pub(super) fn fit(&mut self, data: &[u8], item: &Judged, of: TypeId) -> Walked<Fit> {
@@ -126,7 +142,9 @@ impl<'a> Walk<'a> {
 
     pub(super) fn arrays(&self, shapes: &[ShapeId]) -> Few<&'a Array> {
         let forms = shapes.iter().map(|&id| &self.schema[id].form);
-        forms.filter_map(|form| if let Form::Array(array) = form { Some(array) } else { None }).collect()
+        forms
+            .filter_map(|form| if let Form::Array(array) = form { Some(array) } else { None })
+            .collect()
     }
 
     pub(super) fn maps(&self, shapes: &[ShapeId]) -> Few<&'a Map> {
@@ -151,7 +169,12 @@ impl<'a> Walk<'a> {
     }
 
     /// Appends the ways for the next element, in order, and each at its best.
-    pub(super) fn step_on(&mut self, ways: &[Way], arrays: &[&Array], next: &mut Vec<Way>) -> Walked<()> {
+    pub(super) fn step_on(
+        &mut self,
+        ways: &[Way],
+        arrays: &[&Array],
+        next: &mut Vec<Way>,
+    ) -> Walked<()> {
         for way in ways {
             let states = &way.state(arrays).next;
             self.charge(states.len())?;
@@ -163,7 +186,13 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds an element to the score of each way, and drops those that it rules out.
-    pub(super) fn score(&mut self, data: &[u8], item: &Judged, arrays: &[&Array], ways: &mut Vec<Way>) -> Walked<()> {
+    pub(super) fn score(
+        &mut self,
+        data: &[u8],
+        item: &Judged,
+        arrays: &[&Array],
+        ways: &mut Vec<Way>,
+    ) -> Walked<()> {
         let mut kept = 0;
         for index in 0..ways.len() {
             let (way, state) = (ways[index], ways[index].state(arrays));
@@ -197,7 +226,10 @@ impl<'a> Walk<'a> {
         let arrays = self.arrays(shapes);
         let (mut ways, mut next) = (Vec::from_iter(Way::starts(arrays.len())), Vec::new());
         if let Children::Counted(count) = elements {
-            ways.retain(|way| (arrays[way.array as usize].least..=arrays[way.array as usize].most).contains(&count));
+            ways.retain(|way| {
+                (arrays[way.array as usize].least..=arrays[way.array as usize].most)
+                    .contains(&count)
+            });
         }
         let mut count = 0;
         while elements.more(data, &mut pos) {
@@ -210,7 +242,12 @@ impl<'a> Walk<'a> {
             (pos, count) = (item.end, count + 1);
         }
         let scores = Self::best_scores(&ways, &arrays).into_iter().zip(&arrays);
-        Ok((pos, scores.map(|(score, array)| score.map_or(Fit::Alien, |it| it.fit(array, count))).collect()))
+        Ok((
+            pos,
+            scores
+                .map(|(score, array)| score.map_or(Fit::Alien, |it| it.fit(array, count)))
+                .collect(),
+        ))
     }
 
     /// The members that a key may belong to, each after the number of its map.
@@ -224,14 +261,21 @@ impl<'a> Walk<'a> {
             let before = all.len();
             match key.is_reference {
                 true => all.push((index, Member::FILLER)),
-                false => all.extend(map.members(self.schema, &key.bytes, key.head).map(|it| (index, *it))),
+                false => all
+                    .extend(map.members(self.schema, &key.bytes, key.head).map(|it| (index, *it))),
             }
             self.charge(1 + map.others.len() + all.len() - before)?;
         }
         Ok(all)
     }
 
-    fn judge_maps(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<(usize, Few<Fit>)> {
+    fn judge_maps(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<(usize, Few<Fit>)> {
         let maps = self.maps(shapes);
         let mut tallies: Few<Tally> = SmallVec::from_elem(Tally::default(), maps.len());
         let mut live: Few<usize> = (0..maps.len()).collect();
@@ -239,7 +283,8 @@ impl<'a> Walk<'a> {
         while entries.more(data, &mut pos) {
             let key = Key::read(data, pos)?;
             let members = self.members(&key, live.iter().map(|&index| (index, maps[index])))?;
-            let value = self.judge(data, key.end, &distinct(members.iter().map(|it| it.1.value)), depth)?;
+            let value =
+                self.judge(data, key.end, &distinct(members.iter().map(|it| it.1.value)), depth)?;
             let mut runs = members.chunk_by(|a, b| a.0 == b.0).peekable();
             for &index in &live {
                 let Some(run) = runs.next_if(|run| run[0].0 == index) else {
@@ -260,7 +305,13 @@ impl<'a> Walk<'a> {
         Ok((pos, tallies.iter().zip(&maps).map(|(tally, map)| tally.fit(map)).collect()))
     }
 
-    fn judge_content(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<(usize, Few<Fit>)> {
+    fn judge_content(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<(usize, Few<Fit>)> {
         let types = distinct(shapes.iter().filter_map(|&shape| self.content(shape)));
         let item = self.judge(data, head.end, &types, depth)?;
         let fit = |&shape: &ShapeId| match self.content(shape) {
@@ -271,7 +322,13 @@ impl<'a> Walk<'a> {
     }
 
     /// A byte string is read once, so as a sequence only if no alternative has it hold one item.
-    fn judge_bytes(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<Few<Fit>> {
+    fn judge_bytes(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<Few<Fit>> {
         let all = |fit| SmallVec::from_elem(fit, shapes.len());
         let Some(inside) = opened(data, head)? else { return Ok(all(Fit::Exact)) };
         let first = self.verdicts.len();
@@ -289,12 +346,21 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn judge_sequence(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<(usize, Few<Fit>)> {
+    fn judge_sequence(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<(usize, Few<Fit>)> {
         let lists: Few<_> = shapes.iter().map(|&shape| self.sequences(shape)).collect();
         self.charge(lists.iter().map(|list| list.len()).sum())?;
         let arrays = distinct(lists.iter().copied().flatten().copied());
         let (end, fits) = self.judge_arrays(data, head.end, Children::UntilEnd, &arrays, depth)?;
         let fit = |array| arrays.binary_search(array).map_or(Fit::Alien, |index| fits[index]);
-        Ok((end, lists.iter().map(|list| list.iter().map(fit).min().unwrap_or(Fit::Exact)).collect()))
+        Ok((
+            end,
+            lists.iter().map(|list| list.iter().map(fit).min().unwrap_or(Fit::Exact)).collect(),
+        ))
     }
 }

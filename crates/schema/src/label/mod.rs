@@ -51,7 +51,12 @@ type Walked<T> = Result<T, Unlabelled>;
 impl Labeller {
     /// Labels the item at the front of `data`, which stands at `place`. Gives whether all of it fits.
     #[inline]
-    pub fn label(&mut self, schema: &Schema, place: &Place, data: &[u8]) -> Result<bool, Unlabelled> {
+    pub fn label(
+        &mut self,
+        schema: &Schema,
+        place: &Place,
+        data: &[u8],
+    ) -> Result<bool, Unlabelled> {
         self.walk(schema, data, |walk| match *place.types() {
             [only] => walk.item(data, 0, only, 0),
             ref several => walk.choose(data, 0, several, 0),
@@ -59,7 +64,12 @@ impl Labeller {
     }
 
     /// As [`Self::label`], with no use of the direct walk. It is for the tests that both agree.
-    pub fn label_slowly(&mut self, schema: &Schema, place: &Place, data: &[u8]) -> Result<bool, Unlabelled> {
+    pub fn label_slowly(
+        &mut self,
+        schema: &Schema,
+        place: &Place,
+        data: &[u8],
+    ) -> Result<bool, Unlabelled> {
         self.walk(schema, data, |walk| walk.choose(data, 0, place.types(), 0))
     }
 
@@ -72,7 +82,8 @@ impl Labeller {
     ) -> Walked<bool> {
         let Self { labels, verdicts } = self;
         labels.clear();
-        let steps = data.len().saturating_mul(limits::CHOICE_RATIO).saturating_add(limits::CHOICE_STEPS);
+        let steps =
+            data.len().saturating_mul(limits::CHOICE_RATIO).saturating_add(limits::CHOICE_STEPS);
         let most_held = data.len().saturating_mul(8).saturating_add(limits::CHOICE_STEPS);
         let walked = walk(&mut Walk { schema, labels, verdicts, steps, most_held });
         walked.map(|(_, fit)| fit == Fit::Exact).inspect_err(|_| labels.clear())
@@ -98,7 +109,8 @@ impl Labeller {
     /// Where the first part of `data` begins that does not fit, and that lies in `item` or around it.
     #[inline]
     pub fn misfit(&self, data: &[u8], item: Range<usize>) -> Option<usize> {
-        let first = if item.start == 0 { 0 } else { self.labels.partition_point(|it| it.pos < item.start) };
+        let first =
+            if item.start == 0 { 0 } else { self.labels.partition_point(|it| it.pos < item.start) };
         let (before, rest) = self.labels.split_at(first);
         let is_misfit = |label: &&Label| label.role == Role::Misfit;
         let around = before.last().filter(is_misfit);

@@ -61,10 +61,12 @@ fn follows_tag_of_value(item: &[u8], mut from: usize, pos: usize) -> bool {
     let mut last = None;
     while from < pos {
         last = Head::read(item, from).ok();
-        let content = last.filter(|head| head.major.is_string()).map_or(0, |head| head.arg as usize);
+        let content =
+            last.filter(|head| head.major.is_string()).map_or(0, |head| head.arg as usize);
         from = last.map_or(from + 1, |head| head.end + content);
     }
     last.is_some_and(|head| {
-        head.major == Major::Tag && matches!(head.arg, tag::DECIMAL | tag::BIGFLOAT | tag::IPV4 | tag::IPV6)
+        head.major == Major::Tag
+            && matches!(head.arg, tag::DECIMAL | tag::BIGFLOAT | tag::IPV4 | tag::IPV6)
     })
 }

@@ -35,7 +35,13 @@ impl Trellis {
 }
 
 impl Walk<'_> {
-    pub(super) fn settle(&mut self, data: &[u8], item: &Judged, types: &[TypeId], depth: usize) -> Walked<Fit> {
+    pub(super) fn settle(
+        &mut self,
+        data: &[u8],
+        item: &Judged,
+        types: &[TypeId],
+        depth: usize,
+    ) -> Walked<Fit> {
         let (&Judged { pos, head, .. }, depth) = (item, depth + 1);
         let mut best = Fit::No;
         for &of in types {
@@ -52,12 +58,15 @@ impl Walk<'_> {
         shapes.retain(|shape| self.verdict(item, *shape) == best);
         match head.major {
             _ if shapes.is_empty() => {
-                let names = types.iter().filter_map(|&of| self.schema[of].literal(&data[pos..], head)?);
+                let names =
+                    types.iter().filter_map(|&of| self.schema[of].literal(&data[pos..], head)?);
                 if let [name] = distinct(names)[..] {
                     self.labels.push(Label { pos, number: name.0, role: Role::Value });
                 }
             }
-            Major::Array => _ = self.settle_array(data, pos, head.end, head.children(), &shapes, depth)?,
+            Major::Array => {
+                _ = self.settle_array(data, pos, head.end, head.children(), &shapes, depth)?
+            }
             Major::Map => self.settle_map(data, head, &shapes, depth)?,
             Major::Tag => self.settle_content(data, head, &shapes, depth)?,
             Major::Bytes | Major::Text | Major::Unsigned | Major::Negative | Major::Simple => {
@@ -67,12 +76,25 @@ impl Walk<'_> {
         Ok(best)
     }
 
-    fn settle_content(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<()> {
+    fn settle_content(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<()> {
         let types = distinct(shapes.iter().filter_map(|&shape| self.content(shape)));
         self.settle(data, &self.recall(data, head.end, depth)?, &types, depth).map(drop)
     }
 
-    fn settle_bytes(&mut self, data: &[u8], pos: usize, head: Head, shapes: &[ShapeId], depth: usize) -> Walked<()> {
+    fn settle_bytes(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<()> {
         let Some(inside) = opened(data, head)? else { return Ok(()) };
         if self.content(shapes[0]).is_some() {
             self.mark(pos, Role::Embedded);
@@ -82,13 +104,20 @@ impl Walk<'_> {
         if !arrays.is_empty() {
             let label = self.labels.len();
             self.mark(pos, Role::Sequence);
-            let count = self.settle_array(inside, pos, head.end, Children::UntilEnd, &arrays, depth)?;
+            let count =
+                self.settle_array(inside, pos, head.end, Children::UntilEnd, &arrays, depth)?;
             self.labels[label].number = count.try_into().map_err(|_| super::Unlabelled::Limit)?;
         }
         Ok(())
     }
 
-    fn settle_map(&mut self, data: &[u8], head: Head, shapes: &[ShapeId], depth: usize) -> Walked<()> {
+    fn settle_map(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<()> {
         let maps = self.maps(shapes);
         let (mut pos, mut entries) = (head.end, head.children());
         let (mut has_name, mut has_text) = (false, false);
@@ -96,13 +125,18 @@ impl Walk<'_> {
             let key = Key::read(data, pos)?;
             let value = self.recall(data, key.end, depth)?;
             let mut members = Few::new();
-            for run in self.members(&key, maps.iter().copied().enumerate())?.chunk_by(|a, b| a.0 == b.0) {
+            for run in
+                self.members(&key, maps.iter().copied().enumerate())?.chunk_by(|a, b| a.0 == b.0)
+            {
                 let fits = run.iter().map(|it| self.fit(data, &value, it.1.value));
                 let fits = fits.collect::<Walked<Few<_>>>()?;
                 let best = fits.iter().min();
-                members.extend(run.iter().zip(&fits).filter(|it| Some(it.1) == best).map(|it| it.0.1));
+                members
+                    .extend(run.iter().zip(&fits).filter(|it| Some(it.1) == best).map(|it| it.0.1));
             }
-            if let Some(name) = agreed(members.iter().filter(|it| !it.is_filler()).map(|it| it.name)) {
+            if let Some(name) =
+                agreed(members.iter().filter(|it| !it.is_filler()).map(|it| it.name))
+            {
                 self.name(pos, name, Role::Key);
                 has_name = true;
             }
@@ -113,7 +147,11 @@ impl Walk<'_> {
             }
             pos = value.end;
         }
-        if has_name && (has_text || maps.len() > 1) { self.tell_keys_apart(data, head) } else { Ok(()) }
+        if has_name && (has_text || maps.len() > 1) {
+            self.tell_keys_apart(data, head)
+        } else {
+            Ok(())
+        }
     }
 
     /// The array or the byte string begins at `start`, and its elements at `pos`. Gives their number.
@@ -175,11 +213,19 @@ impl Walk<'_> {
     }
 
     /// Goes back from the last element, to tell which ways are parts of a best one through a best array.
-    fn best_ways(&mut self, data: &[u8], trellis: &Trellis, arrays: &[&Array], depth: usize) -> Walked<Vec<bool>> {
+    fn best_ways(
+        &mut self,
+        data: &[u8],
+        trellis: &Trellis,
+        arrays: &[&Array],
+        depth: usize,
+    ) -> Walked<Vec<bool>> {
         let Trellis { elements, ways } = trellis;
         let Some(last) = elements.len().checked_sub(1) else { return Ok(Vec::new()) };
         let mut goals = Self::best_scores(&ways[trellis.row(last)], arrays);
-        let fit = |(goal, array): (&Option<Score>, &&Array)| goal.map(|it| it.fit(array, elements.len() as u64));
+        let fit = |(goal, array): (&Option<Score>, &&Array)| {
+            goal.map(|it| it.fit(array, elements.len() as u64))
+        };
         let fits: Few<_> = goals.iter().zip(arrays).map(fit).collect();
         let best = fits.iter().flatten().min().copied();
         goals.iter_mut().zip(fits).for_each(|(goal, fit)| _ = goal.take_if(|_| fit != best));
@@ -192,7 +238,9 @@ impl Walk<'_> {
             for index in trellis.row(element) {
                 let (way, state) = (ways[index], ways[index].state(arrays));
                 self.charge(state.next.len())?;
-                let find = |&next: &u32| later.binary_search_by_key(&(way.array, next), |it| (it.array, it.state));
+                let find = |&next: &u32| {
+                    later.binary_search_by_key(&(way.array, next), |it| (it.array, it.state))
+                };
                 let rest = match element == last {
                     true => state.is_last.then(Score::default),
                     false => state.next.iter().flat_map(find).map(|found| later[found].score).min(),

@@ -35,7 +35,8 @@ pub(crate) fn nearest<'n>(wanted: &str, names: impl Iterator<Item = &'n str>) ->
     };
     let (wanted, mut seen) = (letters(wanted), HashSet::new());
     let names: Vec<_> = names.filter(|name| seen.insert(*name)).collect();
-    let slips: Vec<_> = names.iter().take(MOST_PLACES).map(|name| distance(&wanted, &letters(name))).collect();
+    let slips: Vec<_> =
+        names.iter().take(MOST_PLACES).map(|name| distance(&wanted, &letters(name))).collect();
     let quoted = |name: &&str| format!("`{name}`");
     let Some(&least) = slips.iter().flatten().min() else {
         let all = listed(names.iter().map(quoted).collect(), " and ");
@@ -49,8 +50,10 @@ pub(crate) fn nearest<'n>(wanted: &str, names: impl Iterator<Item = &'n str>) ->
 pub(super) fn span_of(text: &str, name: &str, earlier: usize) -> Range<usize> {
     let is_step = |&(at, _): &(usize, &str)| {
         let (before, after) = (&text[..at], &text[at + name.len()..]);
-        let is_quoted = before.ends_with(['\'', '"']) && before[..before.len() - 1].trim_end().ends_with(['[', ',']);
-        (is_quoted || before.ends_with(['.', '/'])) && !after.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        let is_quoted = before.ends_with(['\'', '"'])
+            && before[..before.len() - 1].trim_end().ends_with(['[', ',']);
+        (is_quoted || before.ends_with(['.', '/']))
+            && !after.starts_with(|c: char| c.is_alphanumeric() || c == '_')
     };
     let found = text.match_indices(name).filter(is_step).nth(earlier);
     found.map_or(0..text.len(), |(at, _)| at..at + name.len())
@@ -76,7 +79,10 @@ impl<'s> Search<'s> {
                 })),
                 Form::Map(map) => {
                     let integers = map.integers.iter();
-                    steps.extend(integers.map(|(key, it)| (it.name.map(|name| &schema[name.id]), Some(*key))));
+                    steps.extend(
+                        integers
+                            .map(|(key, it)| (it.name.map(|name| &schema[name.id]), Some(*key))),
+                    );
                     let texts = map.literals.iter().filter(|it| Major::of(it.0[0]) == Major::Text);
                     steps.extend(texts.map(|it| (crate::resolve::as_name(&it.0), None)));
                     steps.extend(map.others.first().map(|_| (None, None)));
@@ -90,13 +96,19 @@ impl<'s> Search<'s> {
     pub(super) fn refuse_unknown(&mut self, inside: &Inside, name: &str) -> Refusal {
         if self.is_a_name(&inside.sequences, name) {
             let message = "{} is an item of a `.cborseq`, which only a CBOR Pointer opens";
-            return refusal(name, message, ["write simple(TBD0) and then TBD5 with its index".into()]);
+            return refusal(
+                name,
+                message,
+                ["write simple(TBD0) and then TBD5 with its index".into()],
+            );
         }
         let steps = self.steps_in(&inside.containers);
         let help = nearest(name, steps.iter().filter_map(|step| step.0)).unwrap_or_else(|| {
             match inside.containers.is_empty() {
                 true => "what stands there is no array and no map".into(),
-                false => "it has only numbers there; [0] selects one child, and [*] every one".into(),
+                false => {
+                    "it has only numbers there; [0] selects one child, and [*] every one".into()
+                }
             }
         });
         refusal(name, "the schema has no {} here", [help])
@@ -104,20 +116,28 @@ impl<'s> Search<'s> {
 
     pub(super) fn refuse_varying(&self, shape: ShapeId, name: &str) -> Refusal {
         let rule = &self.schema[self.schema[shape].rule];
-        let message = format!("the position of {{}} in `{rule}` varies, since members are optional or repeat");
-        let help = "write an index or a slice, with a filter or a condition on length(…) if that tells";
+        let message = format!(
+            "the position of {{}} in `{rule}` varies, since members are optional or repeat"
+        );
+        let help =
+            "write an index or a slice, with a filter or a condition on length(…) if that tells";
         refusal(name, &message, [help.into()])
     }
 
     pub(super) fn refuse_ambiguous(&self, uses: Vec<Use>, name: &str) -> Refusal {
         let (schema, mut seen) = (self.schema, HashSet::new());
-        let told = uses.into_iter().map(|Use { rule, number, other_name }| match (number, other_name) {
-            (None, _) => format!("in {} it is a text key", &schema[rule]),
-            (Some(number), None) => format!("in {} it is {number}", &schema[rule]),
-            (Some(number), Some(other)) => format!("in {}, {number} is `{}`", &schema[rule], &schema[other]),
-        });
-        let told: Vec<_> = told.filter(|line| seen.insert(line.clone())).take(MOST_LISTED).collect();
-        let refusal = refusal(name, "the alternatives of the schema disagree on {}", [told.join("; ")]);
+        let told =
+            uses.into_iter().map(|Use { rule, number, other_name }| match (number, other_name) {
+                (None, _) => format!("in {} it is a text key", &schema[rule]),
+                (Some(number), None) => format!("in {} it is {number}", &schema[rule]),
+                (Some(number), Some(other)) => {
+                    format!("in {}, {number} is `{}`", &schema[rule], &schema[other])
+                }
+            });
+        let told: Vec<_> =
+            told.filter(|line| seen.insert(line.clone())).take(MOST_LISTED).collect();
+        let refusal =
+            refusal(name, "the alternatives of the schema disagree on {}", [told.join("; ")]);
         Refusal { is_ambiguous: true, ..refusal }
     }
 
@@ -130,18 +150,23 @@ impl<'s> Search<'s> {
         while let Some((place, way)) = waiting.pop_front().filter(|_| paths.len() <= MOST_LISTED) {
             let inside = search.inside(&place);
             let mut steps = HashSet::new();
-            for (own, number) in search.steps_in(&inside.containers).into_iter().filter(|it| steps.insert(*it)) {
+            for (own, number) in
+                search.steps_in(&inside.containers).into_iter().filter(|it| steps.insert(*it))
+            {
                 if search.is_spent() {
                     break;
                 }
                 let text = text_item(own.unwrap_or_default());
                 let (step, selector) = match (own.map(|own| search.meaning(&inside, own)), number) {
-                    (Some(Meaning::Number { number, .. }), _) => (Step::Number(number), Selector::Key(text.clone())),
+                    (Some(Meaning::Number { number, .. }), _) => {
+                        (Step::Number(number), Selector::Key(text.clone()))
+                    }
                     (Some(Meaning::Text), _) => (Step::Key(&text), Selector::Key(text.clone())),
                     (_, Some(number)) => (Step::Number(number), selector_of(number)),
                     (_, None) => (Step::Every, Selector::Wildcard),
                 };
-                let (next, way) = (search.child(&inside, step), way.clone() + &child(selector).to_string());
+                let (next, way) =
+                    (search.child(&inside, step), way.clone() + &child(selector).to_string());
                 if own == Some(name) && !paths.contains(&way) {
                     paths.push(way.clone());
                 }
@@ -152,7 +177,15 @@ impl<'s> Search<'s> {
         }
         let more = paths.split_off(paths.len().min(MOST_LISTED / 2));
         paths.extend(more.first().map(|_| "another path".into()));
-        let help = if paths.is_empty() { vec![] } else { vec![format!("write {}", listed(paths, " or "))] };
-        refusal(name, "{} stands for a number, which `..` would also find where it means something else", help)
+        let help = if paths.is_empty() {
+            vec![]
+        } else {
+            vec![format!("write {}", listed(paths, " or "))]
+        };
+        refusal(
+            name,
+            "{} stands for a number, which `..` would also find where it means something else",
+            help,
+        )
     }
 }

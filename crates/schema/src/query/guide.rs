@@ -58,7 +58,8 @@ pub struct Guide {
 impl Guide {
     /// One that begins at `start`.
     pub fn new(schema: &Schema, start: &Place) -> Self {
-        let mut guide = Self { steps: 0, places: Vec::new(), spots: HashMap::new(), numbers: HashMap::new() };
+        let mut guide =
+            Self { steps: 0, places: Vec::new(), spots: HashMap::new(), numbers: HashMap::new() };
         guide.spot(&mut Search::new(schema), start.clone());
         guide
     }
@@ -71,13 +72,21 @@ impl Guide {
     }
 
     /// How to select a child of what stands at `spot`, given the label that names it, and the step that this means.
-    fn spell<'s>(&mut self, search: &mut Search<'s>, spot: Spot, child: Child<'_>, label: Option<&Label>) -> (Spelling<'s>, Option<i128>) {
+    fn spell<'s>(
+        &mut self,
+        search: &mut Search<'s>,
+        spot: Spot,
+        child: Child<'_>,
+        label: Option<&Label>,
+    ) -> (Spelling<'s>, Option<i128>) {
         let (schema, inside) = (search.schema, &self.places[spot.0]);
         let named = label.and_then(|label| {
-            let number = *self.numbers.entry((spot, label.number)).or_insert_with(|| {
-                match search.meaning(inside, &schema.names[label.number as usize]) {
-                    Meaning::Number { number, .. } => Some(number),
-                    Meaning::Text | Meaning::Unknown | Meaning::Varies(_) | Meaning::Ambiguous(_) => None,
+            let number = *self.numbers.entry((spot, label.number)).or_insert_with(|| match search
+                .meaning(inside, &schema.names[label.number as usize])
+            {
+                Meaning::Number { number, .. } => Some(number),
+                Meaning::Text | Meaning::Unknown | Meaning::Varies(_) | Meaning::Ambiguous(_) => {
+                    None
                 }
             });
             Some((Spelling::Name(&schema.keys[label.number as usize][..]), number?))
@@ -87,7 +96,9 @@ impl Guide {
             Child::Element { index, count } => {
                 let index = i128::from(index);
                 let is_it = |it: &(_, i128)| it.1 == index || it.1 == index - i128::from(count);
-                let (spelling, number) = named.filter(is_it).unwrap_or_else(|| (field_or_not(schema, inside, index), index));
+                let (spelling, number) = named
+                    .filter(is_it)
+                    .unwrap_or_else(|| (field_or_not(schema, inside, index), index));
                 return (spelling, Some(number));
             }
         };
@@ -104,7 +115,14 @@ impl Guide {
     /// How to select a child of what stands at `spot`, and where that leads. `label` is the one that names it.
     ///
     /// With `folds`, the step to an element of a list is a wildcard, and so is one that is impossible.
-    pub fn step<'s>(&mut self, schema: &'s Schema, spot: Spot, child: Child<'_>, label: Option<&Label>, folds: bool) -> (Spelling<'s>, Spot) {
+    pub fn step<'s>(
+        &mut self,
+        schema: &'s Schema,
+        spot: Spot,
+        child: Child<'_>,
+        label: Option<&Label>,
+        folds: bool,
+    ) -> (Spelling<'s>, Spot) {
         let mut search = Search { schema, steps: self.steps };
         if search.is_spent() || self.places.len() > MOST_PLACES {
             let spelling = match child {
@@ -117,9 +135,13 @@ impl Guide {
         let (spelling, number) = self.spell(&mut search, spot, child, label);
         let inside = &self.places[spot.0];
         let place = match (child, number) {
-            _ if folds && matches!(spelling, Spelling::Listed | Spelling::Impossible) => search.child(inside, Step::Every),
+            _ if folds && matches!(spelling, Spelling::Listed | Spelling::Impossible) => {
+                search.child(inside, Step::Every)
+            }
             (Child::Value(key), _) => with_step(key, |step| search.child(inside, step)),
-            (Child::Element { .. }, number) => search.child(inside, number.map_or(Step::Every, Step::Number)),
+            (Child::Element { .. }, number) => {
+                search.child(inside, number.map_or(Step::Every, Step::Number))
+            }
         };
         let spot = self.spot(&mut search, place);
         self.steps = search.steps.saturating_sub(STEPS_FOR_EACH_CHILD);

@@ -61,11 +61,16 @@ impl<'s> Search<'s> {
                     found.elements.extend(named.map(|state| (shape, state)));
                 }
                 Form::Map(map) => {
-                    let named = map.integers.iter().filter(|it| is_it(it.1.name.map(|name| name.id)) || is_it(it.1.alias));
+                    let named = map
+                        .integers
+                        .iter()
+                        .filter(|it| is_it(it.1.name.map(|name| name.id)) || is_it(it.1.alias));
                     found.keys.extend(named.map(|it| (shape, it.0)));
                     for member in map.members(schema, &text, head) {
                         found.can_be_text = true;
-                        found.texts.extend((!member.is_wildcard && !member.is_twin).then_some(shape));
+                        found
+                            .texts
+                            .extend((!member.is_wildcard && !member.is_twin).then_some(shape));
                     }
                 }
                 Form::Tag { .. } | Form::Embedded(_) | Form::Sequence(_) => {}
@@ -84,7 +89,11 @@ impl<'s> Search<'s> {
         let schema = self.schema;
         let Found { keys, elements, texts, can_be_text } = self.find(&inside.containers, name);
         if keys.is_empty() && elements.is_empty() {
-            return if can_be_text || inside.takes_any_text { Meaning::Text } else { Meaning::Unknown };
+            return if can_be_text || inside.takes_any_text {
+                Meaning::Text
+            } else {
+                Meaning::Unknown
+            };
         }
         let numbers = |position: fn(&State) -> Option<i128>| {
             let keys = keys.iter().map(|&(shape, key)| (shape, Some(key)));
@@ -94,11 +103,16 @@ impl<'s> Search<'s> {
             let mut numbers = numbers(position).map(|it| it.1);
             numbers.next()?.filter(|&first| numbers.all(|number| number == Some(first)))
         };
-        let own = |(shape, number): (ShapeId, _)| Use { rule: schema[shape].rule, number, other_name: None };
+        let own = |(shape, number): (ShapeId, _)| Use {
+            rule: schema[shape].rule,
+            number,
+            other_name: None,
+        };
         let texts = texts.iter().map(|&shape| own((shape, None)));
         let Some(number) = agreed(from_front).or_else(|| agreed(from_end)) else {
             let all: Vec<_> = numbers(|state| from_front(state).or(from_end(state))).collect();
-            let is_copy = |pair: &&[(ShapeId, &State)]| pair[0].0 == pair[1].0 && pair[0].1.is_repeated;
+            let is_copy =
+                |pair: &&[(ShapeId, &State)]| pair[0].0 == pair[1].0 && pair[0].1.is_repeated;
             let varying = all.iter().find(|it| it.1.is_none()).map(|it| it.0);
             return match varying.or(elements.windows(2).find(is_copy).map(|pair| pair[0].0)) {
                 Some(shape) => Meaning::Varies(shape),
@@ -107,7 +121,9 @@ impl<'s> Search<'s> {
         };
         let mut rivals: Vec<_> = texts.collect();
         for &shape in &inside.containers {
-            let mut add = |id: NameId| rivals.push(Use { other_name: Some(id), ..own((shape, Some(number))) });
+            let mut add = |id: NameId| {
+                rivals.push(Use { other_name: Some(id), ..own((shape, Some(number))) })
+            };
             match &schema[shape].form {
                 Form::Array(array) => {
                     let is_own = elements.binary_search_by_key(&shape, |it| it.0).is_ok();
@@ -123,8 +139,12 @@ impl<'s> Search<'s> {
                 }
                 Form::Map(map) => {
                     let members = map.at_integer(number).iter().map(|it| it.1);
-                    let members = members.filter(|it| it.alias.is_none_or(|alias| &schema[alias] != name));
-                    members.filter_map(|it| it.name).filter(|it| &schema[it.id] != name).for_each(|it| add(it.id));
+                    let members =
+                        members.filter(|it| it.alias.is_none_or(|alias| &schema[alias] != name));
+                    members
+                        .filter_map(|it| it.name)
+                        .filter(|it| &schema[it.id] != name)
+                        .for_each(|it| add(it.id));
                 }
                 Form::Tag { .. } | Form::Embedded(_) | Form::Sequence(_) => {}
             }
@@ -132,6 +152,8 @@ impl<'s> Search<'s> {
         if rivals.is_empty() {
             return Meaning::Number { number, is_key: !keys.is_empty() };
         }
-        Meaning::Ambiguous(numbers(from_front).map(|it| own((it.0, Some(number)))).chain(rivals).collect())
+        Meaning::Ambiguous(
+            numbers(from_front).map(|it| own((it.0, Some(number)))).chain(rivals).collect(),
+        )
     }
 }

@@ -7,7 +7,9 @@ mod place;
 
 use alloc::{format, string::String, string::ToString, vec, vec::Vec};
 
-use cbor_pointer_parse::{self as parse, Expression, Path, Pointer, Segment, Selector, SyntaxError, Tail};
+use cbor_pointer_parse::{
+    self as parse, Expression, Path, Pointer, Segment, Selector, SyntaxError, Tail,
+};
 use cbor_pointer_wire::limits;
 
 pub(crate) use self::advice::nearest;
@@ -60,17 +62,28 @@ impl Schema {
     /// Rewrites the names in a pointer that starts at `root`. An error is underlined in `text`.
     ///
     /// The origin of a relative pointer must have been rewritten already.
-    pub fn rewrite(&self, root: &Place, pointer: &mut Pointer, text: &str) -> Result<(), SchemaError> {
+    pub fn rewrite(
+        &self,
+        root: &Place,
+        pointer: &mut Pointer,
+        text: &str,
+    ) -> Result<(), SchemaError> {
         let written = pointer.clone();
         let mut rewriter = Rewriter { search: Search::new(self), root, names: Vec::new() };
         let rewritten = rewriter.pointer(pointer);
         if rewriter.search.is_spent() {
-            let limit = format!("limit of {} steps to find the names of a query", limits::SCHEMA_STEPS);
-            return Err(SchemaError { message: format!("the {limit} is exceeded"), offset: None, is_limit: true });
+            let limit =
+                format!("limit of {} steps to find the names of a query", limits::SCHEMA_STEPS);
+            return Err(SchemaError {
+                message: format!("the {limit} is exceeded"),
+                offset: None,
+                is_limit: true,
+            });
         }
         let Err(mut refusal) = rewritten else { return Ok(()) };
         if refusal.is_ambiguous {
-            let roots = (*root == self.root()).then(|| self.roots_for(&written, &refusal.name)).flatten();
+            let roots =
+                (*root == self.root()).then(|| self.roots_for(&written, &refusal.name)).flatten();
             let by_number = "write the number, after a filter or a condition that tells them apart";
             refusal.help.push(roots.unwrap_or_else(|| by_number.into()));
         }
@@ -78,7 +91,11 @@ impl Schema {
         let span = advice::span_of(text, &refusal.name, earlier);
         let error = SyntaxError::new(span.clone(), refusal.message).within(text);
         let help: String = refusal.help.iter().map(|line| format!("\nhelp: {line}")).collect();
-        Err(SchemaError { message: format!("{error}{help}"), offset: Some(span.start), is_limit: false })
+        Err(SchemaError {
+            message: format!("{error}{help}"),
+            offset: Some(span.start),
+            is_limit: false,
+        })
     }
 
     /// Names the roots with which the whole pointer can be rewritten, and `name` is a number.
@@ -86,14 +103,18 @@ impl Schema {
         let mut steps = 0;
         let mut roots = Vec::new();
         for (rule, root) in &self.alternatives() {
-            let mut rewriter = Rewriter { search: Search { schema: self, steps }, root, names: Vec::new() };
-            let is_plain = !rewriter.search.is_spent() && rewriter.pointer(&mut pointer.clone()).is_ok();
+            let mut rewriter =
+                Rewriter { search: Search { schema: self, steps }, root, names: Vec::new() };
+            let is_plain =
+                !rewriter.search.is_spent() && rewriter.pointer(&mut pointer.clone()).is_ok();
             if is_plain && rewriter.names.iter().any(|it| it.0 == name && it.1) {
                 roots.push(format!("{}#{rule}", self.title));
             }
             steps = rewriter.search.steps + rewriter.names.len();
         }
-        (!roots.is_empty()).then(|| format!("choose the root that the data has: {}", advice::listed(roots, " or ")))
+        (!roots.is_empty()).then(|| {
+            format!("choose the root that the data has: {}", advice::listed(roots, " or "))
+        })
     }
 }
 
@@ -140,7 +161,8 @@ impl Rewriter<'_> {
                 break;
             }
             let written = segment.to_string();
-            let from = if segment.is_descendant { self.search.descendants(&place) } else { place.clone() };
+            let from =
+                if segment.is_descendant { self.search.descendants(&place) } else { place.clone() };
             let inside = self.search.inside(&from);
             for selector in &mut segment.selectors {
                 match selector {
@@ -153,7 +175,8 @@ impl Rewriter<'_> {
                     Selector::Key(_) => {
                         let Some(name) = selector.name() else { continue };
                         if from.is_anywhere && self.search.is_a_name(&inside.containers, name) {
-                            let (known, way) = if known.is_anywhere { (self.root, "$") } else { (&known, &*way) };
+                            let (known, way) =
+                                if known.is_anywhere { (self.root, "$") } else { (&known, &*way) };
                             return Err(self.search.refuse_anywhere(known, way, name));
                         }
                         if let Some((number, _)) = self.name(&inside, name)? {
@@ -174,7 +197,9 @@ impl Rewriter<'_> {
 
     fn expression(&mut self, current: &Place, expression: &mut Expression) -> Rewritten<()> {
         let parts = match expression {
-            Expression::Or(parts) | Expression::And(parts) | Expression::Call(_, parts) => &mut parts[..],
+            Expression::Or(parts) | Expression::And(parts) | Expression::Call(_, parts) => {
+                &mut parts[..]
+            }
             Expression::Not(part) => core::slice::from_mut(&mut **part),
             Expression::Compare(_, sides) => &mut sides[..],
             Expression::Literal(..) => &mut [],
@@ -191,7 +216,9 @@ impl Rewriter<'_> {
         let number = match self.search.meaning(inside, name) {
             Meaning::Number { number, is_key } => Some((number, is_key)),
             Meaning::Text if !self.search.is_a_name(&inside.sequences, name) => None,
-            Meaning::Text | Meaning::Unknown => return Err(self.search.refuse_unknown(inside, name)),
+            Meaning::Text | Meaning::Unknown => {
+                return Err(self.search.refuse_unknown(inside, name));
+            }
             Meaning::Varies(shape) => return Err(self.search.refuse_varying(shape, name)),
             Meaning::Ambiguous(uses) => return Err(self.search.refuse_ambiguous(uses, name)),
         };
@@ -212,7 +239,9 @@ impl Rewriter<'_> {
             let inside = self.search.inside(&place);
             let is_text = matches!(self.search.meaning(&inside, token), Meaning::Text);
             let forms = inside.containers.iter().map(|&shape| &self.search.schema[shape].form);
-            let maps = forms.clone().filter_map(|form| if let Form::Map(map) = form { Some(map) } else { None });
+            let maps = forms
+                .clone()
+                .filter_map(|form| if let Form::Map(map) = form { Some(map) } else { None });
             let has_array = forms.clone().any(|form| matches!(form, Form::Array(_)));
             let reading = match number_in(token) {
                 // The place after the last element.
@@ -226,17 +255,29 @@ impl Rewriter<'_> {
                     }
                 },
                 Some(number) if number < 0 && has_array => Token::Either,
-                Some(_) if maps.clone().any(|map| !map.at_literal(&text_item(token)).is_empty()) => Token::Text,
+                Some(_)
+                    if maps.clone().any(|map| !map.at_literal(&text_item(token)).is_empty()) =>
+                {
+                    Token::Text
+                }
                 Some(number) => {
                     let is_key = maps.clone().any(|map| !map.at_integer(number).is_empty());
                     needs_segments |= is_key;
-                    if is_key || inside.is_embedded || !is_text { Token::Number(number) } else { Token::Either }
+                    if is_key || inside.is_embedded || !is_text {
+                        Token::Number(number)
+                    } else {
+                        Token::Either
+                    }
                 }
             };
             needs_segments |= inside.is_embedded;
             let (next, selector) = match reading {
-                Token::Number(number) => (self.search.child(&inside, Step::Number(number)), Some(selector_of(number))),
-                Token::Text => (self.search.token(&inside, token), Some(Selector::Key(text_item(token)))),
+                Token::Number(number) => {
+                    (self.search.child(&inside, Step::Number(number)), Some(selector_of(number)))
+                }
+                Token::Text => {
+                    (self.search.token(&inside, token), Some(Selector::Key(text_item(token))))
+                }
                 Token::Either => (self.search.token(&inside, token), None),
             };
             place = next;

@@ -94,7 +94,8 @@ impl Schema {
 
     /// The place of every child of what stands at `place`.
     pub fn children(&self, place: &Place) -> Place {
-        Search::new(self).select(place, &Segment { is_descendant: false, selectors: vec![Selector::Wildcard] })
+        Search::new(self)
+            .select(place, &Segment { is_descendant: false, selectors: vec![Selector::Wildcard] })
     }
 
     /// Whether an item at `place` can have anything to label.
@@ -110,7 +111,8 @@ impl Schema {
         let rules = self.rules.iter().map(|&(name, of)| (&self[name], Place::of(vec![of])));
         let is_part = |(_, place): &(&str, Place)| {
             let own = if search.is_spent() { Vec::new() } else { search.inside(place).containers };
-            (1..all.len()).contains(&own.len()) && own.iter().all(|it| all.binary_search(it).is_ok())
+            (1..all.len()).contains(&own.len())
+                && own.iter().all(|it| all.binary_search(it).is_ok())
         };
         rules.filter(is_part).collect()
     }
@@ -176,7 +178,12 @@ impl<'s> Search<'s> {
     }
 
     /// Adds the types that a step can lead to.
-    pub(super) fn add_children(&mut self, inside: &Inside, step: Step<'_>, types: &mut Vec<TypeId>) {
+    pub(super) fn add_children(
+        &mut self,
+        inside: &Inside,
+        step: Step<'_>,
+        types: &mut Vec<TypeId>,
+    ) {
         let schema = self.schema;
         self.charge_for(&inside.containers);
         types.extend(inside.is_open.then_some(TypeId::ANY));
@@ -185,8 +192,12 @@ impl<'s> Search<'s> {
         let key = key.and_then(|key| Some((key, Head::read(key, 0).ok()?)));
         for &shape in &inside.containers {
             match (&schema[shape].form, key) {
-                (Form::Map(map), Some((key, head))) => types.extend(map.members(schema, key, head).map(|it| it.value)),
-                (Form::Map(map), None) => types.extend(map.all_members().map(|member| member.value)),
+                (Form::Map(map), Some((key, head))) => {
+                    types.extend(map.members(schema, key, head).map(|it| it.value))
+                }
+                (Form::Map(map), None) => {
+                    types.extend(map.all_members().map(|member| member.value))
+                }
                 (Form::Array(array), _) => {
                     let states = array.states[1..].iter().filter(|state| match step {
                         Step::Number(index) => state.may_be_at(index),
@@ -226,15 +237,20 @@ impl<'s> Search<'s> {
         for selector in segment.selectors.iter() {
             match selector {
                 _ if self.is_spent() => return Place::unknown(),
-                Selector::Key(key) => with_step(key, |step| self.add_children(&inside, step, &mut types)),
-                Selector::Index(index) => self.add_children(&inside, Step::Number((*index).into()), &mut types),
+                Selector::Key(key) => {
+                    with_step(key, |step| self.add_children(&inside, step, &mut types))
+                }
+                Selector::Index(index) => {
+                    self.add_children(&inside, Step::Number((*index).into()), &mut types)
+                }
                 Selector::Wildcard | Selector::Slice(_) | Selector::Filter(_) => {
                     self.add_children(&inside, Step::Every, &mut types)
                 }
             }
         }
         // A text key means the same wherever it is found.
-        let is_anywhere = from.is_anywhere && segment.selectors.iter().any(|it| it.name().is_none());
+        let is_anywhere =
+            from.is_anywhere && segment.selectors.iter().any(|it| it.name().is_none());
         Place { is_anywhere, ..Place::of(types) }
     }
 
@@ -252,7 +268,9 @@ impl<'s> Search<'s> {
     fn levels(&mut self, from: &Place, path: &parse::Path) -> Vec<Place> {
         let mut levels = vec![from.clone()];
         for (index, step) in path.steps.iter().enumerate() {
-            let Some(place) = levels.last_mut().filter(|_| !self.is_spent()) else { return Vec::new() };
+            let Some(place) = levels.last_mut().filter(|_| !self.is_spent()) else {
+                return Vec::new();
+            };
             let inside = self.inside(place);
             if let Some(content) = self.unwrapped(place, step) {
                 *place = content;
@@ -288,13 +306,19 @@ impl<'s> Search<'s> {
             _ => return None,
         };
         let is_implicit = matches!(step, parse::Step::Implicit(_));
-        if number.is_some_and(|it| is_transparent(it) && (!is_implicit || it == tag::SELF_DESCRIBED)) {
+        if number
+            .is_some_and(|it| is_transparent(it) && (!is_implicit || it == tag::SELF_DESCRIBED))
+        {
             return Some(place.clone());
         }
         let shapes = place.types.iter().flat_map(|&of| schema[of].shapes());
         let contents = shapes.filter_map(|shape| match schema[shape].form {
-            Form::Tag { number: own, content } => (own.is_some() && own == number).then_some(content),
-            Form::Embedded(content) | Form::Sequence(content) => number.is_none().then_some(content),
+            Form::Tag { number: own, content } => {
+                (own.is_some() && own == number).then_some(content)
+            }
+            Form::Embedded(content) | Form::Sequence(content) => {
+                number.is_none().then_some(content)
+            }
             Form::Array(_) | Form::Map(_) => None,
         });
         let contents: Vec<_> = contents.collect();
@@ -305,7 +329,8 @@ impl<'s> Search<'s> {
     pub(super) fn start_of(&mut self, from: &Place, relative: &parse::Relative) -> Place {
         let levels = self.levels(from, &relative.origin);
         let up = relative.up.saturating_add((relative.shift != 0).into());
-        let Some(place) = usize::try_from(up).ok().and_then(|up| levels.into_iter().nth_back(up)) else {
+        let Some(place) = usize::try_from(up).ok().and_then(|up| levels.into_iter().nth_back(up))
+        else {
             return Place::unknown();
         };
         if relative.shift == 0 {

@@ -49,13 +49,20 @@ impl<'t> Resolver<'t> {
         let is_rigid = states.iter().all(|state| state.next.len() < 2);
         let next = |state: &&State| state.next.first().map(|&next| &states[next as usize]);
         let elements = core::iter::successors(states.first(), next).skip(1);
-        let fields = elements.take_while(|it| it.name.is_some_and(|name| name.is_unique)).count() as u64;
+        let fields =
+            elements.take_while(|it| it.name.is_some_and(|name| name.is_unique)).count() as u64;
         Ok(Array { states, least, most, is_rigid, fields })
     }
 }
 
 impl<'t> Builder<'_, 't> {
-    fn add(&mut self, value: TypeId, name: Option<NameId>, is_by_rule: bool, is_repeated: bool) -> Run {
+    fn add(
+        &mut self,
+        value: TypeId,
+        name: Option<NameId>,
+        is_by_rule: bool,
+        is_repeated: bool,
+    ) -> Run {
         let own = vec![self.states.len() as u32];
         let name = name.map(|id| Name { id, is_unique: true });
         let (before, after) = ([u64::MAX, 0], [u64::MAX, 0]);
@@ -105,7 +112,12 @@ impl<'t> Builder<'_, 't> {
         Ok(all)
     }
 
-    fn repeated(&mut self, count: Occurrence, part: &Part<'t>, is_repeated: bool) -> Resolved<'t, Run> {
+    fn repeated(
+        &mut self,
+        count: Occurrence,
+        part: &Part<'t>,
+        is_repeated: bool,
+    ) -> Resolved<'t, Run> {
         let is_repeated = is_repeated || count.most > 1;
         let loops = count.most > MOST_COPIES;
         let copies = if loops { count.least.clamp(1, MOST_COPIES) } else { count.most };
@@ -114,7 +126,8 @@ impl<'t> Builder<'_, 't> {
             runs.push(self.run(part, is_repeated)?);
         }
         let Some(last) = runs.last() else { return Ok(Run::default()) };
-        let (least, most) = (last.least.saturating_mul(count.least), last.most.saturating_mul(count.most));
+        let (least, most) =
+            (last.least.saturating_mul(count.least), last.most.saturating_mul(count.most));
         if loops {
             self.link(&last.last, &last.first)?;
         }
@@ -143,7 +156,8 @@ impl<'t> Builder<'_, 't> {
         if back.least == 0 {
             back.last.extend(front.last);
         }
-        let (least, most) = (front.least.saturating_add(back.least), front.most.saturating_add(back.most));
+        let (least, most) =
+            (front.least.saturating_add(back.least), front.most.saturating_add(back.most));
         Ok(Run { first: front.first, last: back.last, least, most })
     }
 }

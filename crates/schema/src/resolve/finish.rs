@@ -68,7 +68,12 @@ fn plain_initials(of: &Type) -> [u64; 4] {
     let has_shapes = of.shapes().next().is_some();
     let mut plain = [0; 4];
     for initial in (0..=u8::MAX).filter(|_| !has_names) {
-        let head = Head { major: Major::of(initial), info: initial & 31, arg: (initial & 31).into(), end: 1 };
+        let head = Head {
+            major: Major::of(initial),
+            info: initial & 31,
+            arg: (initial & 31).into(),
+            end: 1,
+        };
         let is_plain = match head.major {
             // Some tags are passed, so that any shape may lie under one.
             Major::Tag if has_shapes => false,
@@ -87,11 +92,13 @@ pub(super) fn find_marks(types: &[Type], shapes: &mut [Shape]) {
     lists.filter(|list| list.len() > 1).flatten().for_each(|id| has_rivals[id.0 as usize] = true);
     let counts: Vec<_> = types.iter().map(Type::marks).collect();
     for (shape, has_rivals) in shapes.iter_mut().zip(has_rivals) {
-        let is_mark = |value: u32| counts[value as usize].is_some_and(|count| count == 1 || has_rivals);
+        let is_mark =
+            |value: u32| counts[value as usize].is_some_and(|count| count == 1 || has_rivals);
         match &mut shape.form {
-            Form::Array(array) => {
-                array.states.iter_mut().for_each(|it| it.is_mark = !it.is_repeated && is_mark(it.value.0))
-            }
+            Form::Array(array) => array
+                .states
+                .iter_mut()
+                .for_each(|it| it.is_mark = !it.is_repeated && is_mark(it.value.0)),
             Form::Map(map) => {
                 let marks = map.all_members().filter(|member| is_mark(member.value.0));
                 map.marks = marks.fold(0, |bits, member| bits | member.bit);

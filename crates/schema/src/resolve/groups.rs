@@ -73,14 +73,17 @@ impl<'t> Resolver<'t> {
                 this.are_groups.insert(target.instance, false);
                 this.rule = this.rule_named_by(bound).unwrap_or(this.rule);
                 let rules = target.rules.iter();
-                let bodies = rules.clone().map(|&(rule, scope)| Bound { expr: &rule.body.value, scope });
+                let bodies =
+                    rules.clone().map(|&(rule, scope)| Bound { expr: &rule.body.value, scope });
                 let is_group = reference.name.starts_with("$$")
                     || rules.clone().any(|(rule, _)| rule.adds_to_group || !rule.body.is_bare())
                     || this.is_any_group(bodies)?;
                 this.are_groups.insert(target.instance, is_group);
                 Ok(is_group)
             }
-            Expr::Any | Expr::Literal(_) | Expr::Map(_) | Expr::Array(_) | Expr::Values(_) => Ok(false),
+            Expr::Any | Expr::Literal(_) | Expr::Map(_) | Expr::Array(_) | Expr::Values(_) => {
+                Ok(false)
+            }
             Expr::Tag(_) | Expr::Major(..) | Expr::Range(_) | Expr::Control(..) => Ok(false),
         })
     }
@@ -96,7 +99,9 @@ impl<'t> Resolver<'t> {
 
     /// What is in the brackets of an array or a map.
     pub(super) fn members(&mut self, written: Bound<'t>, in_map: bool) -> Resolved<'t, Part<'t>> {
-        let (Expr::Array(group) | Expr::Map(group)) = written.expr else { return Ok(Part::unknown()) };
+        let (Expr::Array(group) | Expr::Map(group)) = written.expr else {
+            return Ok(Part::unknown());
+        };
         self.once(written.identity(), |this| this.group(group, written.scope, in_map))
     }
 
@@ -115,7 +120,12 @@ impl<'t> Resolver<'t> {
         Ok(part)
     }
 
-    fn group(&mut self, group: &'t Group<'t>, scope: ScopeId, in_map: bool) -> Resolved<'t, Part<'t>> {
+    fn group(
+        &mut self,
+        group: &'t Group<'t>,
+        scope: ScopeId,
+        in_map: bool,
+    ) -> Resolved<'t, Part<'t>> {
         self.charge(group.len())?;
         let choices = group.iter().map(|entries| {
             let parts = entries.iter().map(|entry| self.entry(entry, scope, in_map));
@@ -124,7 +134,12 @@ impl<'t> Resolver<'t> {
         choices.collect::<Result<_, _>>().map(Part::OneOf)
     }
 
-    fn entry(&mut self, entry: &'t Entry<'t>, scope: ScopeId, in_map: bool) -> Resolved<'t, Part<'t>> {
+    fn entry(
+        &mut self,
+        entry: &'t Entry<'t>,
+        scope: ScopeId,
+        in_map: bool,
+    ) -> Resolved<'t, Part<'t>> {
         let value = Bound { expr: &entry.value, scope };
         let mut part = match &entry.key {
             None => self.unkeyed(value, in_map)?,
@@ -141,7 +156,12 @@ impl<'t> Resolver<'t> {
         Ok(if is_once { part } else { Part::Repeat(entry.occurrence, part.into()) })
     }
 
-    fn keyed(&mut self, key: &'t Key<'t>, value: Bound<'t>, in_map: bool) -> Resolved<'t, Part<'t>> {
+    fn keyed(
+        &mut self,
+        key: &'t Key<'t>,
+        value: Bound<'t>,
+        in_map: bool,
+    ) -> Resolved<'t, Part<'t>> {
         if !in_map && self.is_group(value)? {
             return self.unkeyed(value, in_map);
         }
@@ -149,7 +169,12 @@ impl<'t> Resolver<'t> {
             true => (self.keys(key, value)?, None),
             false => (Vec::new(), self.word(key, value)),
         };
-        Ok(Part::Member(Member { value: self.type_of(value)?, keys, name, is_named_by_rule: false }))
+        Ok(Part::Member(Member {
+            value: self.type_of(value)?,
+            keys,
+            name,
+            is_named_by_rule: false,
+        }))
     }
 
     /// The name that a key gives where it is no key: in an array, or among values.
@@ -201,7 +226,9 @@ impl<'t> Resolver<'t> {
     fn spliced(&mut self, bound: Bound<'t>, in_map: bool) -> Resolved<'t, Part<'t>> {
         let choices: Result<_, _> = match bound.expr {
             Expr::Group(group) => return self.group(group, bound.scope, in_map),
-            Expr::Choice(parts) => parts.iter().map(|it| self.unkeyed(bound.with(it), in_map)).collect(),
+            Expr::Choice(parts) => {
+                parts.iter().map(|it| self.unkeyed(bound.with(it), in_map)).collect()
+            }
             Expr::Unwrap(inner) => {
                 let mut wrappers = self.wrappers(bound.with(inner))?;
                 wrappers.retain(|it| matches!(it.kind, Kind::Array | Kind::Map));

@@ -19,7 +19,9 @@ type Variant<'p, 't> = Vec<(&'p groups::Member<'t>, bool)>;
 fn all_optional<'p, 't>(part: &'p Part<'t>, members: &mut Variant<'p, 't>) {
     match part {
         Part::Member(member) => members.push((member, false)),
-        Part::All(parts) | Part::OneOf(parts) => parts.iter().for_each(|it| all_optional(it, members)),
+        Part::All(parts) | Part::OneOf(parts) => {
+            parts.iter().for_each(|it| all_optional(it, members))
+        }
         Part::Repeat(occurrence, _) if occurrence.most == 0 => {}
         Part::Repeat(_, part) => all_optional(part, members),
     }
@@ -61,7 +63,8 @@ impl<'t> Resolver<'t> {
                         all.iter_mut().for_each(|variant| variant.extend(only));
                         continue;
                     }
-                    let pairs = all.iter().flat_map(|a| more.iter().map(move |b| [&a[..], b].concat()));
+                    let pairs =
+                        all.iter().flat_map(|a| more.iter().map(move |b| [&a[..], b].concat()));
                     all = pairs.collect();
                 }
             }
@@ -95,7 +98,12 @@ impl<'t> Resolver<'t> {
         self.charge(map.small.len() / 8).map(|()| map)
     }
 
-    fn add(&mut self, map: &mut Map, written: &groups::Member<'t>, is_required: bool) -> Resolved<'t, ()> {
+    fn add(
+        &mut self,
+        map: &mut Map,
+        written: &groups::Member<'t>,
+        is_required: bool,
+    ) -> Resolved<'t, ()> {
         let groups::Member { value, keys, .. } = written;
         let (literals, others): (Vec<_>, Vec<_>) =
             keys.iter().cloned().partition(|key| matches!(key, Choice::Literal(..)));
@@ -105,10 +113,11 @@ impl<'t> Resolver<'t> {
         if !others.is_empty() {
             map.others.push((self.intern(others), Member { value: *value, ..Member::FILLER }));
         }
-        let twin = constant(keys).filter(|_| keys.len() == 2).and_then(|index| match &keys[1 - index] {
-            Choice::Literal(text, _) => as_name(text).map(|text| self.name(text)),
-            Choice::Opaque(_) | Choice::Shape(_) => None,
-        });
+        let twin =
+            constant(keys).filter(|_| keys.len() == 2).and_then(|index| match &keys[1 - index] {
+                Choice::Literal(text, _) => as_name(text).map(|text| self.name(text)),
+                Choice::Opaque(_) | Choice::Shape(_) => None,
+            });
         let plain = Member { value: *value, bit, is_wildcard: false, ..Member::FILLER };
         for literal in literals {
             let Choice::Literal(key, name) = literal else { continue };

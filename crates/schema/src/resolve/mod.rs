@@ -78,7 +78,8 @@ struct Resolver<'t> {
 }
 
 pub(crate) fn resolve<'t>(rules: &[Rule<'t>], root: Option<&str>) -> Resolved<'t, Schema> {
-    let unplaced = |message: String| Failure { place: None, message: message.into(), is_limit: false };
+    let unplaced =
+        |message: String| Failure { place: None, message: message.into(), is_limit: false };
     let first = match root {
         None => rules.first().ok_or_else(|| unplaced("the schema has no rule".into()))?,
         Some(root) => rules.iter().find(|rule| rule.name == root).ok_or_else(|| {
@@ -91,9 +92,9 @@ pub(crate) fn resolve<'t>(rules: &[Rule<'t>], root: Option<&str>) -> Resolved<'t
     let start = Expr::Name(Reference { name: first.name, arguments: Vec::new() });
     Resolver::new(rules, &prelude).run(&start, rules).map_err(|failure| {
         // The resolver borrows what is local here, so the place is found again in the rules.
-        let place = failure.place.and_then(|place| {
-            rules.iter().map(|rule| rule.name).find(|name| *name == place)
-        });
+        let place = failure
+            .place
+            .and_then(|place| rules.iter().map(|rule| rule.name).find(|name| *name == place));
         Failure { place, message: failure.message, is_limit: failure.is_limit }
     })
 }
@@ -127,7 +128,8 @@ impl<'t> Resolver<'t> {
         self.rule = self.rule_named_by(start).unwrap_or_default();
         self.intern(vec![Choice::Opaque(Kinds::ALL)]);
         if self.is_group(start)? {
-            let message = "the root is a group, and only a type can describe an item; choose another rule";
+            let message =
+                "the root is a group, and only a type can describe an item; choose another rule";
             return Err(Failure::at(self.rule, message));
         }
         let (root, root_rule) = (self.type_of(start)?, self.rule);
@@ -194,7 +196,7 @@ impl<'t> Resolver<'t> {
     }
 
     fn name(&mut self, name: &str) -> NameId {
-        *self.name_ids.entry_ref(name).or_insert_with(|| {
+        *self.name_ids.entry(name.into()).or_insert_with(|| {
             self.names.push(name.into());
             NameId(self.names.len() as u32 - 1)
         })

@@ -21,7 +21,9 @@ impl<'t> Definition<'t> {
         let mut all = HashMap::<_, Self>::new();
         // Schemas that are put together from several texts repeat rules.
         let mut seen = HashSet::new();
-        for rule in rules.iter().filter(|rule| seen.insert((rule.name, &rule.parameters, rule.text))) {
+        for rule in
+            rules.iter().filter(|rule| seen.insert((rule.name, &rule.parameters, rule.text)))
+        {
             all.entry(rule.name).or_default().rules.push(rule);
         }
         for rule in prelude {

@@ -87,7 +87,8 @@ impl<'t> Resolver<'t> {
         let own_name = self.rule_named_by(bound);
         self.rule = own_name.unwrap_or(self.rule);
         self.open.push(target.instance);
-        let bodies = target.rules.iter().map(|&(rule, scope)| Bound { expr: &rule.body.value, scope });
+        let bodies =
+            target.rules.iter().map(|&(rule, scope)| Bound { expr: &rule.body.value, scope });
         let mut choices = self.of_all(bodies)?;
         self.open.pop();
         // The innermost rule names a value: with `alg = ES256` and `ES256 = -7`, that is ES256.
@@ -161,7 +162,8 @@ impl<'t> Resolver<'t> {
         }
         let left = self.choices_of(left)?;
         if name == "plus"
-            && let (Some(a), Some(b)) = (only_integer(&left), only_integer(&self.choices_of(right)?))
+            && let (Some(a), Some(b)) =
+                (only_integer(&left), only_integer(&self.choices_of(right)?))
             && let Some(sum) = integer_item(a + b)
         {
             return Ok(vec![Choice::Literal(sum.into(), None)]);
@@ -190,7 +192,7 @@ fn of_major<'t>(major: u8, number: Option<u64>) -> Vec<Choice<'t>> {
     let major = Major::of(major << 5);
     match (major, number) {
         (Major::Simple, Some(25..=27)) => opaque(Kinds::FLOAT),
-        (Major::Simple, Some(value @ (..24 | 32..=255))) => {
+        (Major::Simple, Some(value @ (..=23 | 32..=255))) => {
             let mut simple = Vec::new();
             write_head(&mut simple, major, value);
             vec![Choice::Literal(simple.into(), None)]

@@ -12,7 +12,10 @@ use cbor_pointer_vm::Root;
 
 use super::names::Record;
 use super::selection::note_wildcards;
-use super::{Column, Host, MOST_REPORTS, Message, Note, Selection, Table, alike_keys, misfit, schema_for_miss};
+use super::{
+    Column, Host, MOST_REPORTS, Message, Note, Selection, Table, alike_keys, misfit,
+    schema_for_miss,
+};
 use crate::{Car, Cid, ErrorKind, Item, Kind, Miss, PathRoot, Profile, Query, Result, Scope};
 
 /// Each way to look prints the answers, and gives whether there was any.
@@ -106,7 +109,8 @@ impl Lookup<'_> {
     ) -> bool {
         let mut problems = Vec::new();
         // The root of a schema describes one item.
-        let is_item = self.scope.root() == Root::Document && !self.selection.set.plan.declares_sequence();
+        let is_item =
+            self.scope.root() == Root::Document && !self.selection.set.plan.declares_sequence();
         let record = Record::new(if is_item { data } else { &[] }, Some(self.table.pen.offset));
         let are_found: Vec<bool> = match found {
             Found::Matches(answers) => {
@@ -118,7 +122,12 @@ impl Lookup<'_> {
                 let mut text = Vec::new();
                 let report = |problem| problems.push(problem);
                 as_one_run(|| {
-                    self.table.plain_in(record).write_lines(&mut text, located.into_iter(), None, report)
+                    self.table.plain_in(record).write_lines(
+                        &mut text,
+                        located.into_iter(),
+                        None,
+                        report,
+                    )
                 });
                 let _ = host.print(&text);
                 vec![is_found]
@@ -167,7 +176,9 @@ impl Lookup<'_> {
         let table = &self.table;
         let mut text = table.header.clone();
         let matches = |column: usize| answers[column].iter().cloned();
-        table.plain_in(record).write_record(&mut text, matches, None, |problem| problems.push(problem));
+        table
+            .plain_in(record)
+            .write_record(&mut text, matches, None, |problem| problems.push(problem));
         let is_singular =
             matches!(&self.selection.columns[..], [only] if only.pointer.is_singular());
         // One answer that cannot be printed must not pass for a miss.

@@ -19,7 +19,9 @@ fn evidence(schema: &Schema, item: &[u8]) -> Option<usize> {
     let mut labeller = Labeller::default();
     labeller.label(&schema.rules, &schema.place, item).ok()?.then_some(())?;
     let labels = labeller.within(&schema.rules, 0..item.len()).list.iter();
-    Some(labels.filter(|it| it.role.names_step()).map(|it| it.number).collect::<BTreeSet<_>>().len())
+    Some(
+        labels.filter(|it| it.role.names_step()).map(|it| it.number).collect::<BTreeSet<_>>().len(),
+    )
 }
 
 /// The item that `data` begins with, unless it is too large or has names of its own.
@@ -50,14 +52,18 @@ pub fn schema_that_fits(data: &[u8]) -> Option<String> {
 pub fn schema_for_miss(data: &[u8], pointer: &Pointer) -> Option<String> {
     let may_be_name = |it: &Selector| it.name().is_some() || matches!(it, Selector::Filter(_));
     let segments = pointer.segments();
-    segments.is_none_or(|all| all.iter().flat_map(|it| &it.selectors).any(may_be_name)).then_some(())?;
+    segments
+        .is_none_or(|all| all.iter().flat_map(|it| &it.selectors).any(may_be_name))
+        .then_some(())?;
     let item = first_item(data)?;
     let numbered = |schema: &Schema| schema.numbered(pointer.parsed.clone(), "").ok();
     let matches = |schema: &Schema| {
-        let query = numbered(schema).map(|parsed| Query::from(Pointer { parsed, ..pointer.clone() }));
+        let query =
+            numbered(schema).map(|parsed| Query::from(Pointer { parsed, ..pointer.clone() }));
         query.is_some_and(|query| matches!(query.get(item), Ok(Some(_))))
     };
-    let has_names = |schema: &Schema| numbered(schema).is_none_or(|parsed| parsed != pointer.parsed);
+    let has_names =
+        |schema: &Schema| numbered(schema).is_none_or(|parsed| parsed != pointer.parsed);
     // A CBOR Pointer is the same with any schema.
     pointer.to_cbor().err()?;
     let fitting = fitting(item);

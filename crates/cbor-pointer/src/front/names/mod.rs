@@ -13,8 +13,8 @@ use cbor_pointer_wire::limits;
 
 pub use self::hint::{schema_for_miss, schema_that_fits};
 pub(super) use self::paths::{Speller, named_paths};
-pub(super) use self::print::{Record, take_misfit};
 pub use self::print::write_named;
+pub(super) use self::print::{Record, take_misfit};
 use super::{Note, decode_text};
 use crate::{Query, Result, Schema};
 
@@ -36,7 +36,8 @@ pub fn load_schema(arguments: &[String]) -> Result<Option<(Schema, Vec<String>)>
             false => decode_text(bytes).map_err(|error| error.message.to_string())?,
         };
         for (argument, given) in portable.iter_mut().zip(arguments) {
-            let root = given.strip_prefix(name).filter(|root| root.is_empty() || root.starts_with('#'));
+            let root =
+                given.strip_prefix(name).filter(|root| root.is_empty() || root.starts_with('#'));
             root.into_iter().for_each(|root| *argument = format!("{text}\n; =\n{root}"));
         }
         Ok(text)
@@ -49,7 +50,8 @@ pub fn load_schema(arguments: &[String]) -> Result<Option<(Schema, Vec<String>)>
 /// What to say of the rules that a schema lacks.
 pub fn undefined_rules(schema: &Schema) -> Option<String> {
     const MOST_NAMED: usize = 8;
-    let names: Vec<_> = schema.undefined().take(MOST_NAMED).map(|name| format!("`{name}`")).collect();
+    let names: Vec<_> =
+        schema.undefined().take(MOST_NAMED).map(|name| format!("`{name}`")).collect();
     let more = schema.undefined().count() - names.len();
     let more = if more > 0 { format!(" and {more} more") } else { String::new() };
     let text = format!("rules that are not defined stand for `any`: {}{more}", names.join(", "));
@@ -64,7 +66,11 @@ pub fn sequence_of(schema: &Schema) -> Schema {
 /// The schema of the records that `at` gives.
 pub fn records_at(schema: &Schema, at: &Query) -> Schema {
     let found = schema.at(at.pointer());
-    if at.pointer().is_singular() { found.moved_to(found.rules.children(&found.place)) } else { found }
+    if at.pointer().is_singular() {
+        found.moved_to(found.rules.children(&found.place))
+    } else {
+        found
+    }
 }
 
 /// The first place that did not fit its schema, since this thread was last asked.

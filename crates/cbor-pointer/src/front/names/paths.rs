@@ -9,7 +9,8 @@ use cbor_pointer_render::Role;
 use cbor_pointer_resolve::{has_references, is_plain};
 use cbor_pointer_schema::{Child, Guide, Labeller, Spelling, Spot};
 use cbor_pointer_wire::{
-    Fault, Head, Major, Meaning, check_depth, deeper, limits, normalize, skip, skip_document, write_head,
+    Fault, Head, Major, Meaning, check_depth, deeper, limits, normalize, skip, skip_document,
+    write_head,
 };
 
 use super::print::note_misfit;
@@ -39,7 +40,14 @@ impl Speller {
         let labelled = self.labeller.label(rules, place, data);
         self.record = data.as_ptr().addr()..data.as_ptr().addr() + data.len();
         if labelled != Ok(true) {
-            note_misfit(&self.schema, &self.labeller, labelled, data, 0..data.len(), record.offset());
+            note_misfit(
+                &self.schema,
+                &self.labeller,
+                labelled,
+                data,
+                0..data.len(),
+                record.offset(),
+            );
         }
     }
 
@@ -50,9 +58,16 @@ impl Speller {
     }
 
     /// `at` begins with the key or the element. `folds` is as in [`Guide::step`].
-    pub(in crate::front) fn step(&mut self, spot: Spot, at: &[u8], child: Child<'_>, folds: bool) -> (Spelling<'_>, Spot) {
+    pub(in crate::front) fn step(
+        &mut self,
+        spot: Spot,
+        at: &[u8],
+        child: Child<'_>,
+        folds: bool,
+    ) -> (Spelling<'_>, Spot) {
         let labels = self.labeller.within(&self.schema.rules, 0..usize::MAX);
-        let pos = Some(at.as_ptr().addr().wrapping_sub(self.record.start)).filter(|&it| it < self.record.len());
+        let pos = Some(at.as_ptr().addr().wrapping_sub(self.record.start))
+            .filter(|&it| it < self.record.len());
         let label = pos.and_then(|pos| labels.at(pos).find(|label| label.role.names_step()));
         self.guide.step(&self.schema.rules, spot, child, label, folds)
     }
@@ -60,7 +75,8 @@ impl Speller {
     /// The length of an array, which matters only as far down as there are names.
     pub(in crate::front) fn count(data: &[u8], array: Head, depth: usize) -> Result<u64, Fault> {
         let (mut pos, mut elements, mut count) = (array.end, array.children(), array.arg);
-        while array.is_indefinite() && depth <= limits::NAMED_DEPTH && elements.more(data, &mut pos) {
+        while array.is_indefinite() && depth <= limits::NAMED_DEPTH && elements.more(data, &mut pos)
+        {
             (pos, count) = (skip(data, pos)?, count + 1);
         }
         Ok(count)
@@ -76,7 +92,15 @@ pub(in crate::front) fn named_paths(
 ) -> Result<u64> {
     let limit = data.len().saturating_mul(limits::PATH_TEXT_RATIO).saturating_add(ALLOWANCE);
     let (speller, path) = (Speller::new(schema), String::new());
-    let mut walk = Walk { speller, path, steps: Vec::new(), way: Way::Query, room: limit, left_out: 0, visit: &mut visit };
+    let mut walk = Walk {
+        speller,
+        path,
+        steps: Vec::new(),
+        way: Way::Query,
+        room: limit,
+        left_out: 0,
+        visit: &mut visit,
+    };
     let (mut index, mut offset) = (0, 0);
     while !data.is_empty() {
         let size = skip(data, 0).map_err(|fault| Error::cbor(fault.shifted(offset)))?;
@@ -91,8 +115,11 @@ pub(in crate::front) fn named_paths(
             Err(End::Stopped) => break,
             Err(End::Fault(fault)) => return Err(Error::cbor_from(fault, plain.offset())),
             Err(End::TooLong) => {
-                let message = format!("the limit of {limit} bytes on the paths of this input is exceeded");
-                return Err(Error::new(ErrorKind::Limit, message, None).at_limit(Some(Limit::Paths)));
+                let message =
+                    format!("the limit of {limit} bytes on the paths of this input is exceeded");
+                return Err(
+                    Error::new(ErrorKind::Limit, message, None).at_limit(Some(Limit::Paths))
+                );
             }
         }
     }
@@ -139,7 +166,13 @@ struct Walk<'v> {
 
 impl Walk<'_> {
     /// Lists the item at `start` of the record, and gives its end.
-    fn item(&mut self, record: &Item<'_>, start: usize, spot: Spot, depth: usize) -> Result<usize, End> {
+    fn item(
+        &mut self,
+        record: &Item<'_>,
+        start: usize,
+        spot: Spot,
+        depth: usize,
+    ) -> Result<usize, End> {
         let (data, outer) = (record.encoded(), self.steps.len());
         let end = match self.container(data, start)? {
             Some(head) => self.children(record, head, spot, deeper(depth, start)?)?,
@@ -173,22 +206,36 @@ impl Walk<'_> {
                     may_open = false;
                     self.steps.push(Step::Unwrap);
                 }
-                Major::Bytes | Major::Text | Major::Unsigned | Major::Negative | Major::Simple => return Ok(None),
+                Major::Bytes | Major::Text | Major::Unsigned | Major::Negative | Major::Simple => {
+                    return Ok(None);
+                }
             }
             pos = head.end;
         }
     }
 
-    fn children(&mut self, record: &Item<'_>, head: Head, spot: Spot, depth: usize) -> Result<usize, End> {
+    fn children(
+        &mut self,
+        record: &Item<'_>,
+        head: Head,
+        spot: Spot,
+        depth: usize,
+    ) -> Result<usize, End> {
         let (data, size, way) = (record.encoded(), self.path.len(), self.way);
         let count = if head.major == Major::Array { Speller::count(data, head, depth)? } else { 0 };
         let (mut pos, mut children, mut index) = (head.end, head.children(), 0);
         let mut seen = BTreeSet::new();
         while children.more(data, &mut pos) {
             let value = if head.major == Major::Map { skip(data, pos)? } else { pos };
-            let child = if value > pos { Child::Value(&data[pos..value]) } else { Child::Element { index, count } };
+            let child = if value > pos {
+                Child::Value(&data[pos..value])
+            } else {
+                Child::Element { index, count }
+            };
             pos = match self.enter(&data[pos..], child, spot, &mut seen) {
-                Some(spot) => self.item(record, value, spot, depth).inspect(|_| drop(self.steps.pop()))?,
+                Some(spot) => {
+                    self.item(record, value, spot, depth).inspect(|_| drop(self.steps.pop()))?
+                }
                 None => skip(data, value).inspect(|_| self.left_out += 1)?,
             };
             self.path.truncate(size);
@@ -199,21 +246,34 @@ impl Walk<'_> {
 
     /// Adds the step to a child, unless nothing can select that.
     #[inline(never)]
-    fn enter(&mut self, at: &[u8], child: Child<'_>, spot: Spot, seen: &mut BTreeSet<Vec<u8>>) -> Option<Spot> {
+    fn enter(
+        &mut self,
+        at: &[u8],
+        child: Child<'_>,
+        spot: Spot,
+        seen: &mut BTreeSet<Vec<u8>>,
+    ) -> Option<Spot> {
         let (step, selector) = match child {
-            Child::Element { index, .. } => (Step::Index(number(index)), Selector::Index(index as i64)),
+            Child::Element { index, .. } => {
+                (Step::Index(number(index)), Selector::Index(index as i64))
+            }
             Child::Value(key) => {
                 let mut normal = Vec::new();
-                check_depth(key, 0, limits::POINTER_NESTING - 3).and_then(|_| normalize(key, 0, &mut normal)).ok()?;
-                seen.insert(normal.clone()).then(|| (Step::Key(normal.clone()), Selector::Key(normal)))?
+                check_depth(key, 0, limits::POINTER_NESTING - 3)
+                    .and_then(|_| normalize(key, 0, &mut normal))
+                    .ok()?;
+                seen.insert(normal.clone())
+                    .then(|| (Step::Key(normal.clone()), Selector::Key(normal)))?
             }
         };
         let (spelling, spot) = self.speller.step(spot, at, child, false);
-        let selector = if let Spelling::Name(name) = spelling { Selector::Key(name.into()) } else { selector };
+        let selector =
+            if let Spelling::Name(name) = spelling { Selector::Key(name.into()) } else { selector };
         if spelling == Spelling::Impossible {
             self.way = (self.way != Way::OnlyQuery).then_some(Way::OnlyPointer)?;
         }
-        write!(self.path, "{}", Segment { is_descendant: false, selectors: vec![selector] }).ok()?;
+        write!(self.path, "{}", Segment { is_descendant: false, selectors: vec![selector] })
+            .ok()?;
         (self.path.len() < limits::POINTER_SIZE / 2).then(|| self.steps.push(step))?;
         Some(spot)
     }
@@ -233,8 +293,12 @@ impl Walk<'_> {
 fn pointer_text(steps: &[Step]) -> String {
     let implicit = |step: &Step| match step {
         Step::Key(key) if Major::of(key[0]) >= Major::Tag => None,
-        Step::Key(it) | Step::Index(it) | Step::Tag(it) | Step::SequenceIndex(it) => Some(Step::Implicit(it.clone())),
-        Step::Implicit(_) | Step::Unwrap | Step::Filter(_) | Step::Token(_) | Step::Segment(_) => None,
+        Step::Key(it) | Step::Index(it) | Step::Tag(it) | Step::SequenceIndex(it) => {
+            Some(Step::Implicit(it.clone()))
+        }
+        Step::Implicit(_) | Step::Unwrap | Step::Filter(_) | Step::Token(_) | Step::Segment(_) => {
+            None
+        }
     };
     match steps.iter().filter(|step| **step != Step::Unwrap).map(implicit).collect() {
         Some(steps) => format!("{}", Path { form: Form::Implicit, steps }),

@@ -103,9 +103,16 @@ impl<'a> Record<'a> {
 
 /// As [`Item::write`], for a whole item that `schema` describes.
 #[inline]
-pub fn write_named(out: &mut Vec<u8>, item: &Item<'_>, schema: Option<&Schema>, format: Format) -> Result<()> {
+pub fn write_named(
+    out: &mut Vec<u8>,
+    item: &Item<'_>,
+    schema: Option<&Schema>,
+    format: Format,
+) -> Result<()> {
     match schema {
-        Some(schema) => Record::new(item.encoded(), item.offset()).write(out, item, [schema; 2], format),
+        Some(schema) => {
+            Record::new(item.encoded(), item.offset()).write(out, item, [schema; 2], format)
+        }
         None => item.write(out, format),
     }
 }
@@ -129,7 +136,11 @@ pub(super) fn note_misfit(
         let pos = labeller.misfit(data, range)?;
         let (path, is_key) = path_to(data, pos, labeller.within(&schema.rules, 0..data.len()))?;
         let (found, at) = (describe(&data[pos..]), at(pos));
-        let what = if is_key { format!("the key {found} in {path}") } else { format!("{path}, which is {found},") };
+        let what = if is_key {
+            format!("the key {found} in {path}")
+        } else {
+            format!("{path}, which is {found},")
+        };
         Some(format!("{what} does not fit the schema{at}; such parts are printed without names"))
     };
     MISFIT.with_borrow_mut(|misfit| *misfit = misfit.take().or_else(note));
@@ -143,7 +154,9 @@ fn path_to(data: &[u8], target: usize, labels: Labels<'_>) -> Option<(String, bo
         pos = head.end;
         if !matches!(head.major, Major::Array | Major::Map) {
             // The items of a sequence in a byte string are passed here.
-            pos = core::iter::successors(Some(pos), |&pos| skip(data, pos).ok()).take_while(|&it| it <= target).last()?;
+            pos = core::iter::successors(Some(pos), |&pos| skip(data, pos).ok())
+                .take_while(|&it| it <= target)
+                .last()?;
             continue;
         }
         for index in 0.. {

@@ -184,19 +184,35 @@ impl Shape {
     }
 
     /// A name counts as a text key, and a field without one as an integer key.
-    fn add_named_children(&mut self, data: &[u8], head: Head, depth: usize, survey: &mut Survey) -> Result<usize, Fault> {
+    fn add_named_children(
+        &mut self,
+        data: &[u8],
+        head: Head,
+        depth: usize,
+        survey: &mut Survey,
+    ) -> Result<usize, Fault> {
         const UNNAMEABLE: u8 = 0xf6;
         let count = if head.major == Major::Array { Speller::count(data, head, depth)? } else { 0 };
         let (mut pos, mut children, mut index) = (head.end, head.children(), 0);
         let mut key = Vec::new();
-        while children.more(data, &mut pos) && let Some(speller) = &mut survey.speller {
+        while children.more(data, &mut pos)
+            && let Some(speller) = &mut survey.speller
+        {
             let value = if head.major == Major::Map { skip(data, pos)? } else { pos };
-            let child = if value > pos { Child::Value(&data[pos..value]) } else { Child::Element { index, count } };
+            let child = if value > pos {
+                Child::Value(&data[pos..value])
+            } else {
+                Child::Element { index, count }
+            };
             let (spelling, spot) = speller.step(self.spot, &data[pos..], child, true);
             key.clear();
             match (spelling, child) {
-                (Spelling::Name(name), _) | (Spelling::Plain, Child::Value(name)) => key.extend(name),
-                (Spelling::Plain, Child::Element { .. }) => write_head(&mut key, Major::Unsigned, index),
+                (Spelling::Name(name), _) | (Spelling::Plain, Child::Value(name)) => {
+                    key.extend(name)
+                }
+                (Spelling::Plain, Child::Element { .. }) => {
+                    write_head(&mut key, Major::Unsigned, index)
+                }
                 (Spelling::Listed, _) => {}
                 (Spelling::Impossible, _) => key.push(UNNAMEABLE),
             }

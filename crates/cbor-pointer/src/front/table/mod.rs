@@ -126,7 +126,11 @@ impl Table {
         }
         let pen = Pen { format, offset: 0 };
         let (quick, located) = (None, with_paths.then(|| selection.query(0)));
-        let schema = selection.options.schema.clone().filter(|_| fields.iter().any(|it| it.schema.is_some()));
+        let schema = selection
+            .options
+            .schema
+            .clone()
+            .filter(|_| fields.iter().any(|it| it.schema.is_some()));
         let mut table = Self {
             printer,
             pen,
@@ -140,13 +144,15 @@ impl Table {
             schema,
         };
         if with_paths {
-            table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields.remove(0) }];
+            table.fields =
+                vec![Field { before: "\t".into(), is_list: false, ..table.fields.remove(0) }];
             table.layout =
                 Layout { ending: b"\n", around: [b"", b""], quick: None, ..table.layout };
             table.header.clear();
         }
         table.layout.quick.take_if(|_| readable);
-        table.quick = QuickLine::new(&table, &set.plan.0).filter(|_| bytes.is_none() && table.schema.is_none());
+        table.quick = QuickLine::new(&table, &set.plan.0)
+            .filter(|_| bytes.is_none() && table.schema.is_none());
         Ok(table)
     }
 
@@ -169,7 +175,9 @@ impl Table {
 
     /// How the match of the only column is printed as it is read, and what stands around it in its line.
     pub(super) fn outline(&self) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
-        let [Field { column: Some(_), before, is_list: false, schema: None, .. }] = &self.fields[..] else {
+        let [Field { column: Some(_), before, is_list: false, schema: None, .. }] =
+            &self.fields[..]
+        else {
             return None;
         };
         let Layout { around, ending, .. } = self.layout;

@@ -8,9 +8,9 @@ use cbor_pointer_resolve::{has_references, plain};
 use cbor_pointer_scan::printing::spend;
 use cbor_pointer_wire::{Major, Message, has_structure, tag, write_head, write_string};
 
-use super::{Field, Table};
 use super::layout::Cids;
 use super::printers::Printer;
+use super::{Field, Table};
 use crate::front::{array_of, names::Record};
 use crate::{Cid, Error, Format, Item, Kind};
 
@@ -133,7 +133,9 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
         let Some([opening, separator, closing]) = self.table.layout.list else {
             let array =
                 array_of(matches).map_err(|error| (&error.offset_by(self.table.pen.offset)).into());
-            return Some(array.and_then(|array| make_room(out, &array).and_then(|()| self.write_item(out, &array, true))));
+            return Some(array.and_then(|array| {
+                make_room(out, &array).and_then(|()| self.write_item(out, &array, true))
+            }));
         };
         put(out, opening);
         let written = matches.enumerate().try_for_each(|(index, item)| {
@@ -156,14 +158,24 @@ impl<P: Printer + ?Sized> Plain<'_, P> {
     }
 
     #[inline]
-    fn write_match(&self, out: &mut Vec<u8>, item: &Item<'_>, field: &Field, is_self_contained: bool) -> Result<(), Message> {
+    fn write_match(
+        &self,
+        out: &mut Vec<u8>,
+        item: &Item<'_>,
+        field: &Field,
+        is_self_contained: bool,
+    ) -> Result<(), Message> {
         let is_bare = self.table.layout.has_bare_bytes && item.kind() == Kind::Bytes;
-        let Some((root, own)) = self.table.schema.as_ref().zip(field.schema.as_ref()).filter(|_| !is_bare) else {
+        let Some((root, own)) =
+            self.table.schema.as_ref().zip(field.schema.as_ref()).filter(|_| !is_bare)
+        else {
             return self.write_item(out, item, is_self_contained);
         };
         let mut pen = self.table.pen;
         pen.format.is_self_contained = is_self_contained;
-        self.record.write(out, item, [root, own], pen.format).map_err(|error| pen.unprintable(error))
+        self.record
+            .write(out, item, [root, own], pen.format)
+            .map_err(|error| pen.unprintable(error))
     }
 
     #[inline]
