@@ -6,8 +6,8 @@ mod report;
 
 use report::Settings;
 
-const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|references|cli|pipes|jsonpath|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
-CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli`, `pipes`, `jsonpath` and `worst` need cborptr beside this program, and `cli` and `jsonpath` need jaq on the PATH.";
+const USAGE: &str = "usage: race [tables|each|sets|threads|single|ipld|others|references|cli|pipes|jsonpath|names|worst]... [--mib N] [--rounds N] [--only WORKLOAD,...] [--ours] [--chart FILE.svg] [--against CBORPTR]
+CBOR_POINTER_CORPUS names a folder of real files. `tables`, `others`, `cli`, `pipes`, `jsonpath`, `names` and `worst` need cborptr beside this program, and `cli` and `jsonpath` need jaq on the PATH.";
 
 fn main() {
     let mut settings = Settings {
@@ -41,7 +41,7 @@ fn main() {
     }
     if sections.is_empty() {
         sections.extend(report::SECTIONS.iter().filter(|section| {
-            !matches!(section.0, "others" | "cli" | "pipes" | "jsonpath" | "worst")
+            !matches!(section.0, "others" | "cli" | "pipes" | "jsonpath" | "names" | "worst")
         }));
     }
     for (_, print) in sections {

@@ -6,6 +6,7 @@ mod cli;
 mod each;
 mod ipld;
 mod json_path;
+mod names;
 mod process;
 mod references;
 mod single;
@@ -24,7 +25,7 @@ const TURN: Duration = Duration::from_millis(250);
 
 type Section = (&'static str, fn(&Settings));
 
-pub(crate) const SECTIONS: [Section; 12] = [
+pub(crate) const SECTIONS: [Section; 13] = [
     ("tables", tables::print),
     ("each", each::print),
     ("sets", batch::sets),
@@ -36,6 +37,7 @@ pub(crate) const SECTIONS: [Section; 12] = [
     ("cli", cli::print),
     ("pipes", cli::pipes),
     ("jsonpath", json_path::print),
+    ("names", names::print),
     ("worst", worst::print),
 ];
 

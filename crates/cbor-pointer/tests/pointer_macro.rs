@@ -103,3 +103,20 @@ fn takes_patterns() {
 fn a_bad_pointer_fails_the_build() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+#[cfg(feature = "schema")]
+#[test]
+fn rewrites_names_by_a_built_in_schema_or_a_file() {
+    let named = [
+        (pointer!("$.payload.exp", schema = "cwt"), "$[2][4]"),
+        (pointer!("$[?@.n == 'rh'].v", schema = "senml"), "$[?@[0] == 'rh'][2]"),
+        (pointer!("$.place.y", schema = "tests/reading.cddl"), "$[1][1]"),
+        (pointer!("$.y", schema = "cwt", schema = "tests/reading.cddl#place"), "$[1]"),
+        (pointer!("[18, 2]", schema = "cwt"), "[18, 2]"),
+    ];
+    for (query, numbered) in named {
+        let numbered = Query::new(numbered).unwrap();
+        assert_eq!(query.plan().to_string(), numbered.plan().to_string());
+        assert_eq!(query.pointer(), numbered.pointer());
+    }
+}

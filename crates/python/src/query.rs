@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cbor_pointer::front::{Cursor, Doubts, Output};
+use cbor_pointer::front::{Cursor, Doubts, Output, schema_for_miss};
 use cbor_pointer::{Edit, Error, Scope};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
@@ -12,7 +12,7 @@ use crate::choice;
 use crate::failure::{Failure, guarded, worded};
 use crate::item::Item;
 use crate::notes::{warn, warn_of};
-use crate::pointer::{self, Dialect, NewArguments};
+use crate::pointer::{Dialect, Names, NewArguments, Schemas};
 use crate::value::Object;
 
 /// A CBOR Pointer, a JSON Pointer or a JSONPath query, compiled once.
@@ -31,13 +31,14 @@ type Edited<'py> = PyResult<Option<Bound<'py, PyBytes>>>;
 #[pymethods]
 impl Query {
     #[new]
-    #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false, embedded = false))]
-    fn new(pointer: String, tags: &str, resolve: bool, embedded: bool) -> PyResult<Self> {
+    #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false, embedded = false, schema = None))]
+    fn new(py: Python<'_>, pointer: String, tags: &str, resolve: bool, embedded: bool, schema: Option<Schemas>) -> PyResult<Self> {
+        let names = Names::load(py, schema)?;
         guarded(|| {
-            let dialect = Dialect { tags: tags.to_owned(), resolve, embedded };
+            let dialect = Dialect { tags: tags.to_owned(), resolve, embedded, names };
             let options = dialect.options()?;
             let compiled =
-                Arc::new(cbor_pointer::Query::compile(pointer::parse(&pointer)?, &options));
+                Arc::new(cbor_pointer::Query::compile(dialect.pointer(&pointer)?, &options));
             let is_data = Output::of(compiled.plan(), 0).is_data;
             Ok(Self {
                 is_data,
@@ -81,8 +82,12 @@ impl Query {
 
     /// Why `get` finds nothing in `data`, or `None` if it finds something.
     fn explain_miss(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
-        self.search(data, |query, bytes| {
-            Ok(query.explain_miss(bytes, Scope::LazyDocument)?.map(|miss| worded(&(&miss).into())))
+        let has_schema = self.dialect.names.is_some();
+        self.search(data, move |query, bytes| {
+            let Some(miss) = query.explain_miss(bytes, Scope::LazyDocument)? else { return Ok(None) };
+            let schema = (!has_schema).then(|| schema_for_miss(bytes, query.pointer())).flatten();
+            let help = schema.map(|name| format!("\nhelp: schema={name:?} has names for this data"));
+            Ok(Some(worded(&(&miss).into()) + &help.unwrap_or_default()))
         })
     }
 
@@ -132,7 +137,7 @@ impl Query {
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        pointer::call("Query", &PyString::new(py, &self.text), &self.dialect.keywords(py)?)
+        self.dialect.call("Query", &PyString::new(py, &self.text), &self.dialect.keywords(py)?)
     }
 }
 
@@ -155,6 +160,10 @@ impl Query {
         profile: Option<&str>,
         sequence: bool,
     ) -> Edited<'py> {
+        if sequence && self.dialect.names.is_some() {
+            let message = "a schema describes one item, so it does not go with sequence=True; write the pointer with numbers";
+            return Err(pyo3::exceptions::PyValueError::new_err(message));
+        }
         let profile = profile.map(choice::profile).transpose()?;
         let edited = self.search(data, move |query, bytes| {
             let change = change(&value).sequence(sequence);

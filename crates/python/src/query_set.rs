@@ -14,7 +14,7 @@ use crate::extract::{extract, notes_on, sample};
 use crate::failure::{Failure, guarded};
 use crate::item::Item;
 use crate::notes::{warn, warn_of};
-use crate::pointer::{self, Dialect, NewArguments, Texts};
+use crate::pointer::{self, Dialect, Names, NewArguments, Schemas, Texts};
 use crate::scan::{Job, Records, Scan, opener, sources};
 use crate::table::{Extras, Layout, Table, fields};
 use crate::waiting::on_helper;
@@ -40,27 +40,29 @@ enum Answer {
 #[pymethods]
 impl QuerySet {
     #[new]
-    #[pyo3(signature = (pointers, *, r#where = None, tags = "self-described", resolve = false, embedded = false))]
+    #[pyo3(signature = (pointers, *, r#where = None, tags = "self-described", resolve = false, embedded = false, schema = None))]
     fn new(
         pointers: &Bound<'_, PyMapping>,
         r#where: Option<Texts>,
         tags: &str,
         resolve: bool,
         embedded: bool,
+        schema: Option<Schemas>,
     ) -> PyResult<Self> {
         let pairs: Vec<(String, String)> = pointers.items()?.extract()?;
         if pairs.is_empty() {
             return Err(PyValueError::new_err("a QuerySet needs at least one pointer"));
         }
-        let dialect = Dialect { tags: tags.to_owned(), resolve, embedded };
+        let names = Names::load(pointers.py(), schema)?;
+        let dialect = Dialect { tags: tags.to_owned(), resolve, embedded, names };
         let options = dialect.options()?;
         let conditions = Texts::all(r#where);
         let (compiled, doubts) = guarded(|| {
             let parse = |(name, text): &(String, String)| {
-                pointer::parse(text).map_err(|it| it.in_column(name))
+                dialect.pointer(text).map_err(|it| it.in_column(name))
             };
             let parsed = pairs.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
-            let tests = conditions.iter().map(|text| pointer::parse_condition(text));
+            let tests = conditions.iter().map(|text| dialect.condition(text));
             let tests = tests.collect::<Result<Vec<_>, _>>()?;
             let compiled = cbor_pointer::QuerySet::compile(&parsed, &tests, &options);
             let named: Vec<_> = conditions.iter().cloned().zip(tests).collect();
@@ -192,7 +194,7 @@ impl QuerySet {
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let ((pointers,), keywords) = self.__getnewargs_ex__(py)?;
-        pointer::call("QuerySet", &pointers, &keywords)
+        self.dialect.call("QuerySet", &pointers, &keywords)
     }
 }
 

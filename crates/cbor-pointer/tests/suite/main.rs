@@ -11,6 +11,8 @@ mod corpus;
 mod edits;
 mod encodings;
 mod limits;
+#[cfg(feature = "front")]
+mod names;
 mod notation;
 mod pointers;
 mod printing;

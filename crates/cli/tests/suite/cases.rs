@@ -42,6 +42,7 @@ fn commands() {
         "more-values.jsonl",
         "paths.jsonl",
         "more-paths.jsonl",
+        "names.jsonl",
         "questions.jsonl",
         "text-forms.jsonl",
     ]

@@ -13,6 +13,7 @@ mod large;
 mod locate;
 #[cfg(unix)]
 mod manual;
+mod names;
 mod query_hints;
 mod run;
 #[cfg(target_os = "linux")]

@@ -50,6 +50,7 @@ fn recipes() {
         ("response.cbor", "mdoc/device_response.cbor"),
         ("attestation.cbor", "webauthn/w3c-packed-es256.cbor"),
         ("blocks.cborseq", "cardano/01836.chunk.cborseq"),
+        ("babbage.cddl", "cardano/babbage.cddl"),
     ];
     for (name, original) in files {
         std::os::unix::fs::symlink(corpus(original), folder.path().join(name)).unwrap();
@@ -74,6 +75,7 @@ fn every_command_has_examples_that_succeed_and_a_place_in_the_manual_page() {
         "insert",
         "remove",
         "links",
+        "schema",
         "completions",
         "man",
     ] {

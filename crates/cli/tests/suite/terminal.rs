@@ -70,3 +70,13 @@ fn show_says_once_that_embedded_would_open_something() {
     let (folder, _) = folder_with("<<1>>, h'8101ff', 2(<<[1]>>)");
     assert_eq!(on_terminal(&folder, &["show", "data"], "").stderr, "");
 }
+
+#[test]
+fn show_names_the_built_in_schema_that_plainly_fits() {
+    let (folder, _) = folder_with(r#"{1: "a", 2: 5}"#);
+    let show = |args: &[&str]| on_terminal(&folder, &[&["show"], args].concat(), "").stderr;
+    assert!(show(&["token.cbor"]).contains("--schema cwt "));
+    assert_eq!(show(&["token.cbor", "--schema", "cwt"]), "");
+    assert_eq!(show(&["data"]), "");
+    assert_eq!(run(&["show", folder.path().join("token.cbor").to_str().unwrap()], &[]).stderr, "");
+}

@@ -7,6 +7,7 @@ from cbor_pointer._types import (
     ArrowArray,
     ArrowStream,
     BinaryFile,
+    Cddl,
     FileFormat,
     Framing,
     Profile,
@@ -82,6 +83,7 @@ class Query:
         tags: Tags = "self-described",
         resolve: bool = False,
         embedded: bool = False,
+        schema: Cddl | None = None,
     ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]: ...
     def get(self, data: Buffer) -> Item | None:
@@ -130,6 +132,7 @@ class QuerySet:
         tags: Tags = "self-described",
         resolve: bool = False,
         embedded: bool = False,
+        schema: Cddl | None = None,
     ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[dict[str, str]], dict[str, Any]]: ...
     def get(self, data: Buffer) -> dict[str, Any] | None:

@@ -1,6 +1,6 @@
 """What the arguments of the package may be."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Literal, Protocol, TypeAlias
 
@@ -26,6 +26,7 @@ Profile: TypeAlias = Literal[
     "wellformed", "valid", "deterministic", "length-first", "c42", "dag-cbor", "drisl"
 ]
 Schema: TypeAlias = ArrowSchema | Mapping[str, str | ArrowSchema]
+Cddl: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
 Tags: TypeAlias = Literal["exact", "self-described", "any"]
 FileFormat: TypeAlias = Literal[
     "auto", "cbor", "hex", "base64", "base45", "diag", "json", "bytes", "dag-json", "car"
