@@ -55,6 +55,8 @@ mod manual {
     struct ContentAddressed;
     #[doc = include_str!("../../../docs/jsonpath.md")]
     struct JsonPath;
+    #[doc = include_str!("../../../docs/names.md")]
+    struct Names;
     #[doc = include_str!("../../../docs/plans.md")]
     struct Plans;
     #[doc = include_str!("../../../docs/recipes.md")]

@@ -4,8 +4,8 @@ mod random;
 
 use std::ops::ControlFlow;
 
-use cbor_pointer::front::{BUILT_IN, Host, Note, Opened, Paths, summarize};
-use cbor_pointer::{Format, Item, Limit, Options, Query, Schema, Syntax, from_notation};
+use cbor_pointer::front::{BUILT_IN, Bytes, Host, Note, Paths, Settings, open, summarize};
+use cbor_pointer::{Form, Format, Item, Limit, Options, Query, Schema, Syntax, from_notation};
 use cbor_pointer_schema::{Labeller, Source, Unlabelled};
 use cbor_pointer_testkit::files::Json;
 use cbor_pointer_testkit::{Rng, for_seeds, hex};
@@ -104,7 +104,8 @@ fn every_path_selects_its_value_by_the_plan_of_its_numbers() {
             named += usize::from(query.pointer().to_string() != path);
         }
         let mut summary = Printed::default();
-        let input: Opened = cbor_pointer::front::open(Ok(cbor_pointer::front::Source::from(bytes.clone())), &cbor_pointer::front::Settings { form: cbor_pointer::Form::Cbor, ..Default::default() }).unwrap();
+        let source = Ok(Bytes::Memory(bytes.clone()).into());
+        let input = open(source, &Settings { form: Form::Cbor, ..Settings::default() }).unwrap();
         summarize(input, false, None, Some(&schema), &mut summary).unwrap();
         for (path, _) in summary.lines() {
             let query = query(path, &schema).unwrap_or_else(|error| panic!("{cddl}\n{error}"));
