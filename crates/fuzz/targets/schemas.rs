@@ -18,7 +18,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let query = Query::with_options(query, &Options::new().syntax(Syntax::Auto).schema(&schema));
     let data = from_notation(notation).unwrap_or_default();
     let Ok(item) = Item::new(&data) else { return };
-    if let Ok(query) = query && let Ok(Some(found)) = query.get(&data) {
+    if let Ok(query) = query
+        && let Ok(Some(found)) = query.get(&data)
+    {
         let _ = schema.at(query.pointer()).to_text(&found, Format::JSON.readable(true));
     }
     if let Ok(named) = schema.to_text(&item, Format::DIAG.exact(true)) {
@@ -28,7 +30,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 
     let rules = cbor_pointer_schema::Schema::new(&[Source { name: "", text: cddl }], None).unwrap();
     let (mut direct, mut slow) = (Labeller::default(), Labeller::default());
-    let fits = [direct.label(&rules, &rules.root(), &data), slow.label_slowly(&rules, &rules.root(), &data)];
+    let fits = [
+        direct.label(&rules, &rules.root(), &data),
+        slow.label_slowly(&rules, &rules.root(), &data),
+    ];
     if !fits.contains(&Err(Unlabelled::Limit)) {
         let [direct, slow] = [&direct, &slow].map(|it| it.within(&rules, 0..data.len()).list);
         assert_eq!((fits[0], direct), (fits[1], slow));

@@ -90,7 +90,12 @@ impl Dialect {
     }
 
     /// The call that would make an object again, for its `__repr__`.
-    pub fn call(&self, class: &str, argument: &Object<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<String> {
+    pub fn call(
+        &self,
+        class: &str,
+        argument: &Object<'_>,
+        keywords: &Bound<'_, PyDict>,
+    ) -> PyResult<String> {
         match self.names.as_ref().map(|names| &names.given[..]) {
             None => {}
             Some([only]) => keywords.set_item("schema", only)?,

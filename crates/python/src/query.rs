@@ -32,7 +32,14 @@ type Edited<'py> = PyResult<Option<Bound<'py, PyBytes>>>;
 impl Query {
     #[new]
     #[pyo3(signature = (pointer, *, tags = "self-described", resolve = false, embedded = false, schema = None))]
-    fn new(py: Python<'_>, pointer: String, tags: &str, resolve: bool, embedded: bool, schema: Option<Schemas>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        pointer: String,
+        tags: &str,
+        resolve: bool,
+        embedded: bool,
+        schema: Option<Schemas>,
+    ) -> PyResult<Self> {
         let names = Names::load(py, schema)?;
         guarded(|| {
             let dialect = Dialect { tags: tags.to_owned(), resolve, embedded, names };
@@ -84,9 +91,12 @@ impl Query {
     fn explain_miss(&self, data: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
         let has_schema = self.dialect.names.is_some();
         self.search(data, move |query, bytes| {
-            let Some(miss) = query.explain_miss(bytes, Scope::LazyDocument)? else { return Ok(None) };
+            let Some(miss) = query.explain_miss(bytes, Scope::LazyDocument)? else {
+                return Ok(None);
+            };
             let schema = (!has_schema).then(|| schema_for_miss(bytes, query.pointer())).flatten();
-            let help = schema.map(|name| format!("\nhelp: schema={name:?} has names for this data"));
+            let help =
+                schema.map(|name| format!("\nhelp: schema={name:?} has names for this data"));
             Ok(Some(worded(&(&miss).into()) + &help.unwrap_or_default()))
         })
     }

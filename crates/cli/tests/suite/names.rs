@@ -15,7 +15,8 @@ fn text(ran: Ran) -> String {
 #[test]
 fn a_printed_schema_works_as_a_file_and_another_adds_to_it() {
     let folder = tempfile::tempdir().unwrap();
-    let [own, more] = ["own.cddl", "more.cddl"].map(|name| folder.path().join(name).display().to_string());
+    let [own, more] =
+        ["own.cddl", "more.cddl"].map(|name| folder.path().join(name).display().to_string());
     for name in text(run(&["schema"], &[])).lines() {
         fs::write(&own, run(&["schema", name], &[]).stdout).unwrap();
         run(&["get", "[]", "--schema", &own, "--to", "hex"], b"[]").assert(0, "80\n", "");
@@ -31,18 +32,26 @@ fn a_printed_schema_works_as_a_file_and_another_adds_to_it() {
 fn the_first_misfit_is_noted_once_on_any_threads() {
     let [good, bad] = ["{0: \"a\", 2: 1}", "{0: 5, 2: 1}"].map(|it| from_notation(it).unwrap());
     let data = [good.repeat(150_000), bad.clone(), good.repeat(150_000), bad].concat();
-    let [one, four] = ["1", "4"]
-        .map(|threads| run(&["show", "--schema", "senml#record", "--to", "json", "--threads", threads], &data));
+    let [one, four] = ["1", "4"].map(|threads| {
+        run(&["show", "--schema", "senml#record", "--to", "json", "--threads", threads], &data)
+    });
     assert!(one == four);
     assert_eq!(one.stderr.lines().count(), 1);
-    assert!(one.stderr.contains(&format!("$.n, which is 5, does not fit the schema at offset {}", 150_000 * good.len() + 2)));
+    assert!(one.stderr.contains(&format!(
+        "$.n, which is 5, does not fit the schema at offset {}",
+        150_000 * good.len() + 2
+    )));
 }
 
 #[test]
 fn a_document_too_large_to_hold_has_the_same_names() {
     let record = from_notation(&format!("{{0: \"{}\", 2: 1}}", "a".repeat(1000))).unwrap();
     let data = [&[0x9f][..], &record.repeat(20_000), &[0xa1, 0x01, 0x60, 0xff]].concat();
-    run(&["get", "$[20000]", "--schema", "senml", "--to", "json"], &data).assert(0, "{\"u\":\"\"}\n", "");
+    run(&["get", "$[20000]", "--schema", "senml", "--to", "json"], &data).assert(
+        0,
+        "{\"u\":\"\"}\n",
+        "",
+    );
     run(&["get", "/20000/u", "--schema", "senml"], &data).assert(0, "[\"\"]\n", "");
     assert!(text(run(&["show", "--schema", "senml"], &data)).ends_with("{/ u / 1: \"\"}]\n"));
 }
@@ -52,9 +61,14 @@ fn a_document_too_large_to_hold_has_the_same_names() {
 fn every_public_schema_loads() {
     let folders = fs::read_dir(corpus("")).unwrap().flat_map(|it| fs::read_dir(it.unwrap().path()));
     let files = folders.flatten().map(|it| it.unwrap().path());
-    let schemas: Vec<_> = files.filter(|path| path.extension().is_some_and(|it| it == "cddl")).collect();
+    let schemas: Vec<_> =
+        files.filter(|path| path.extension().is_some_and(|it| it == "cddl")).collect();
     for path in &schemas {
-        assert_eq!(run(&["explain", "$", "--schema", path.to_str().unwrap()], &[]).exit, Some(0), "{path:?}");
+        assert_eq!(
+            run(&["explain", "$", "--schema", path.to_str().unwrap()], &[]).exit,
+            Some(0),
+            "{path:?}"
+        );
     }
     assert!(schemas.len() >= 6);
 }
@@ -66,15 +80,31 @@ fn names_work_on_certificates_a_capture_and_blocks() {
     let (c_dns, babbage) = (path("c-dns/c-dns.cddl"), path("cardano/babbage.cddl"));
     let cases: [(&str, &[&str], &str, &str); 3] = [
         ("eu-dcc/all.cborseq", &["cwt"], "$.payload.exp", "$[2][4]"),
-        ("c-dns/gold-rfc8618.cbor", &[&c_dns], "$['file-blocks'][*]['query-responses'][*]['client-port']", "$[2][*][3][*][2]"),
-        ("cardano/01836.chunk.cborseq", &["era = [era: uint, block]", &babbage], "$.block.header.header_body.slot", "$[1][0][0][1]"),
+        (
+            "c-dns/gold-rfc8618.cbor",
+            &[&c_dns],
+            "$['file-blocks'][*]['query-responses'][*]['client-port']",
+            "$[2][*][3][*][2]",
+        ),
+        (
+            "cardano/01836.chunk.cborseq",
+            &["era = [era: uint, block]", &babbage],
+            "$.block.header.header_body.slot",
+            "$[1][0][0][1]",
+        ),
     ];
     for (file, schemas, named, numbered) in cases {
         let data = read(corpus(file));
         let flags: Vec<_> = schemas.iter().flat_map(|schema| ["--schema", schema]).collect();
         let with_names = |args: &[&str], data: &[u8]| run(&[args, &flags].concat(), data);
-        assert_eq!(text(with_names(&["each", named], &data)), text(run(&["each", numbered], &data)));
-        assert_eq!(text(with_names(&["explain", named], &[])), text(run(&["explain", numbered], &[])));
+        assert_eq!(
+            text(with_names(&["each", named], &data)),
+            text(run(&["each", numbered], &data))
+        );
+        assert_eq!(
+            text(with_names(&["explain", named], &[])),
+            text(run(&["explain", numbered], &[]))
+        );
         let notation = text(with_names(&["show", "--exact"], &data));
         assert!(from_notation(&notation).unwrap() == data && notation.contains(" / "));
         let json = text(with_names(&["show", "--to", "json"], &data));
@@ -82,8 +112,12 @@ fn names_work_on_certificates_a_capture_and_blocks() {
 
         let listing = text(with_names(&["paths", "--seq"], &data));
         let lines = listing.lines().step_by(listing.lines().count() / 300);
-        let (paths, values): (Vec<_>, Vec<_>) = lines.map(|line| line.split_once('\t').unwrap()).unzip();
-        let args: Vec<_> = ["get", "--seq", "--to", "hex"].into_iter().chain(paths.iter().flat_map(|it| ["-p", it])).collect();
+        let (paths, values): (Vec<_>, Vec<_>) =
+            lines.map(|line| line.split_once('\t').unwrap()).unzip();
+        let args: Vec<_> = ["get", "--seq", "--to", "hex"]
+            .into_iter()
+            .chain(paths.iter().flat_map(|it| ["-p", it]))
+            .collect();
         let found = text(with_names(&args, &data));
         let found = text(run(&["show", "--from", "hex"], found.as_bytes()));
         assert_eq!(found.lines().collect::<Vec<_>>(), values);

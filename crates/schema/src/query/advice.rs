@@ -85,7 +85,9 @@ impl<'s> Search<'s> {
                     );
                     let texts = map.literals.iter().filter(|it| Major::of(it.0[0]) == Major::Text);
                     steps.extend(texts.map(|it| (crate::resolve::as_name(&it.0), None)));
-                    steps.extend(map.others.first().map(|_| (None, None)));
+                    steps.extend(
+                        map.others.iter().find(|it| !it.1.is_filler()).map(|_| (None, None)),
+                    );
                 }
                 Form::Tag { .. } | Form::Embedded(_) | Form::Sequence(_) => {}
             }

@@ -32,7 +32,12 @@ fn an_item_fits_its_schema_and_gets_no_name_but_its_own() {
     for_seeds(3000, |rng| {
         let (cddl, Instance { bytes, names }) = example(rng, false);
         let (rules, mut labeller) = (rules(&cddl), Labeller::default());
-        assert_eq!(labeller.label(&rules, &rules.root(), &bytes), Ok(true), "{cddl}\n{}", hex(&bytes));
+        assert_eq!(
+            labeller.label(&rules, &rules.root(), &bytes),
+            Ok(true),
+            "{cddl}\n{}",
+            hex(&bytes)
+        );
         let labels = labeller.within(&rules, 0..bytes.len());
         for label in labels.list.iter().filter(|label| label.role.names_step()) {
             let name = (label.pos, &*labels.names[label.number as usize]);
@@ -49,8 +54,12 @@ fn an_item_fits_its_schema_and_gets_no_name_but_its_own() {
 fn the_direct_walk_agrees_with_the_definition() {
     for_seeds(5000, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
-        let (rules, mut direct, mut slow) = (rules(&cddl), Labeller::default(), Labeller::default());
-        let fits = [direct.label(&rules, &rules.root(), &bytes), slow.label_slowly(&rules, &rules.root(), &bytes)];
+        let (rules, mut direct, mut slow) =
+            (rules(&cddl), Labeller::default(), Labeller::default());
+        let fits = [
+            direct.label(&rules, &rules.root(), &bytes),
+            slow.label_slowly(&rules, &rules.root(), &bytes),
+        ];
         let [direct, slow] = [&direct, &slow].map(|it| it.within(&rules, 0..bytes.len()).list);
         assert_eq!((fits[0], direct), (fits[1], slow), "{cddl}\n{}", hex(&bytes));
     });
@@ -61,7 +70,8 @@ fn named_notation_encodes_to_the_item_and_named_json_loses_no_key() {
     for_seeds(2000, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
         let (schema, item) = (Schema::new(&cddl).unwrap(), Item::new(&bytes).unwrap());
-        let notation = schema.to_text(&item, Format::DIAG.indented(rng.bool()).embedded(rng.bool())).unwrap();
+        let notation =
+            schema.to_text(&item, Format::DIAG.indented(rng.bool()).embedded(rng.bool())).unwrap();
         assert_eq!(from_notation(&notation).unwrap(), bytes, "{cddl}\n{notation}");
         let json = schema.to_text(&item, Format::JSON).unwrap();
         assert_eq!(json.parse::<Json>().unwrap().to_string().len(), json.len(), "{cddl}\n{json}");
@@ -94,11 +104,21 @@ fn every_path_selects_its_value_by_the_plan_of_its_numbers() {
     for_seeds(2000, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
         let (schema, mut listing) = (Schema::new(&cddl).unwrap(), Printed::default());
-        let paths = Paths { is_sequence: false, is_lazy: false, resolve: false, bytes: None, schema: Some(schema.clone()) };
+        let paths = Paths {
+            is_sequence: false,
+            is_lazy: false,
+            resolve: false,
+            bytes: None,
+            schema: Some(schema.clone()),
+        };
         paths.of_bytes(bytes.clone(), &mut listing).unwrap();
         for (path, value) in listing.lines() {
             let query = query(path, &schema).unwrap_or_else(|error| panic!("{cddl}\n{error}"));
-            assert_eq!(query.get(&bytes).unwrap().map(|it| it.to_string()).as_deref(), Some(value), "{cddl}\n{path}");
+            assert_eq!(
+                query.get(&bytes).unwrap().map(|it| it.to_string()).as_deref(),
+                Some(value),
+                "{cddl}\n{path}"
+            );
             let numbered = Query::new(&query.pointer().to_string()).unwrap();
             assert_eq!(query.plan().to_string(), numbered.plan().to_string());
             named += usize::from(query.pointer().to_string() != path);
@@ -146,10 +166,22 @@ fn all_of_the_grammar_is_read() {
 
 #[test]
 fn faults_in_cddl_have_their_place() {
-    let faults = [("a = [int", 4), ("a = {1 => }", 10), ("; \u{e9}\na", 6), ("a = \"b", 4), ("a = #8", 5), ("a<T = 1", 4), ("a = h'0'", 4)];
+    let faults = [
+        ("a = [int", 4),
+        ("a = {1 => }", 10),
+        ("; \u{e9}\na", 6),
+        ("a = \"b", 4),
+        ("a = #8", 5),
+        ("a<T = 1", 4),
+        ("a = h'0'", 4),
+    ];
     for (cddl, offset) in faults {
         let error = Schema::new(cddl).unwrap_err();
-        assert_eq!((error.offset(), error.to_string().contains('^')), (Some(offset), true), "{cddl}: {error}");
+        assert_eq!(
+            (error.offset(), error.to_string().contains('^')),
+            (Some(offset), true),
+            "{cddl}: {error}"
+        );
     }
 }
 
@@ -181,7 +213,8 @@ mod limits {
     use super::*;
 
     fn chain(count: usize, rule: impl Fn(usize) -> String) -> String {
-        (0..count).map(|n| format!("r{n} = {}\n", rule(n + 1))).collect::<String>() + &format!("r{count} = int")
+        (0..count).map(|n| format!("r{n} = {}\n", rule(n + 1))).collect::<String>()
+            + &format!("r{count} = int")
     }
 
     #[test]
@@ -209,12 +242,17 @@ mod limits {
         };
         assert_eq!(json("a = a / b\nb = a / [x: int]", "[1]"), r#"{"x":1}"#);
         assert_eq!(json("a = [g]\ng = (x: int, ? g)", "[1]"), r#"{"x":1}"#);
-        let choices: String = (0..60).map(|n| format!("(? &(a{n}: {n}) => int // ? &(b{n}: -1{n}) => int),")).collect();
+        let choices: String = (0..60)
+            .map(|n| format!("(? &(a{n}: {n}) => int // ? &(b{n}: -1{n}) => int),"))
+            .collect();
         assert_eq!(json(&format!("a = {{{choices}}}"), "{59: 0}"), r#"{"a59":0}"#);
         // Only the innermost item tells, and going back for it would take 2^100 tries.
         let doubling = chain(100, |next| format!("[x: r{next}, y: int] / [x: r{next}, z: tstr]"));
         let data = format!("{}0{}", "[".repeat(100), r#", ""]"#.repeat(100));
-        assert_eq!(json(&doubling, &data), format!("{}0{}", r#"{"x":"#.repeat(100), r#","z":""}"#.repeat(100)));
+        assert_eq!(
+            json(&doubling, &data),
+            format!("{}0{}", r#"{"x":"#.repeat(100), r#","z":""}"#.repeat(100))
+        );
         let deep = format!("{}0{}", "[".repeat(1000), "]".repeat(1000));
         for cddl in ["a = [x: a] / int", "a = [x: a] / [x: a, ? int] / int"] {
             assert_eq!(json(cddl, &deep).matches("x").count(), 128);
@@ -224,7 +262,8 @@ mod limits {
     #[test]
     fn work_on_data_and_on_a_query_is_bounded() {
         let cddl = format!("a = [* ({}int)]", "x: int // ".repeat(500));
-        let (rules, data) = (rules(&cddl), from_notation(&format!("[{}]", "0, ".repeat(1000))).unwrap());
+        let (rules, data) =
+            (rules(&cddl), from_notation(&format!("[{}]", "0, ".repeat(1000))).unwrap());
         assert_eq!(Labeller::default().label(&rules, &rules.root(), &data), Err(Unlabelled::Limit));
         let schema = Schema::new(&format!("a = [{}]", "a, ".repeat(10_000))).unwrap();
         let error = query(&format!("${}.x", "[*]".repeat(100_000)), &schema).unwrap_err();

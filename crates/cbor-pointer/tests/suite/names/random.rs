@@ -73,7 +73,9 @@ impl Type {
             Self::Unsigned => "uint".into(),
             Self::Text => "tstr".into(),
             Self::Literal(value) => value.to_string(),
-            Self::Choice(parts) => format!("({})", parts.iter().map(Self::cddl).collect::<Vec<_>>().join(" / ")),
+            Self::Choice(parts) => {
+                format!("({})", parts.iter().map(Self::cddl).collect::<Vec<_>>().join(" / "))
+            }
             Self::Array(members) => format!("[{}]", elements(members)),
             Self::Map(members, is_open) => {
                 let entry = |(key, it): (usize, &Member)| {
@@ -100,7 +102,9 @@ impl Type {
             Self::Unsigned => return out.bytes.push(rng.u8(..4)),
             Self::Text => return out.bytes.extend(string(3, b"text")),
             Self::Literal(value) => return out.bytes.push(*value),
-            Self::Choice(parts) => return rng.choice(parts).unwrap().add_instance(rng, strays, out),
+            Self::Choice(parts) => {
+                return rng.choice(parts).unwrap().add_instance(rng, strays, out);
+            }
             Self::Array(members) => (4, add_members(members, false, rng, strays, &mut inside)),
             Self::Map(members, _) => (5, add_members(members, true, rng, strays, &mut inside)),
             Self::Tag(number, content) => {
@@ -117,13 +121,23 @@ impl Type {
             }
         };
         let is_indefinite = matches!(major, 4 | 5) && rng.u8(..4) == 0;
-        out.bytes.extend(if is_indefinite { vec![major << 5 | 31] } else { shortest_head(major, count as u64) });
+        out.bytes.extend(if is_indefinite {
+            vec![major << 5 | 31]
+        } else {
+            shortest_head(major, count as u64)
+        });
         out.names.extend(inside.names.iter().map(|&(pos, name)| (out.bytes.len() + pos, name)));
         out.bytes.extend(inside.bytes.into_iter().chain(is_indefinite.then_some(0xff)));
     }
 }
 
-fn add_members(members: &[Member], has_keys: bool, rng: &mut Rng, strays: bool, out: &mut Instance) -> usize {
+fn add_members(
+    members: &[Member],
+    has_keys: bool,
+    rng: &mut Rng,
+    strays: bool,
+    out: &mut Instance,
+) -> usize {
     let mut count = 0;
     for (key, member) in members.iter().enumerate() {
         let copies = match member.occurrence {
@@ -135,7 +149,9 @@ fn add_members(members: &[Member], has_keys: bool, rng: &mut Rng, strays: bool, 
         for _ in 0..rng.usize(copies) {
             out.names.extend(member.name.map(|name| (out.bytes.len(), name)));
             match has_keys {
-                true if strays && rng.u8(..8) == 0 => out.bytes.extend(string(3, NAMES[key].as_bytes())),
+                true if strays && rng.u8(..8) == 0 => {
+                    out.bytes.extend(string(3, NAMES[key].as_bytes()))
+                }
                 true => out.bytes.push(key as u8),
                 false => {}
             }
