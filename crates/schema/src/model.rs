@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::ops::{BitOr, Index};
 
-use cbor_pointer_wire::{Head, Major, equivalent, tag, write_head, write_string};
+use cbor_pointer_wire::{Head, Major, normalize, skip, tag, write_head, write_string};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TypeId(pub(crate) u32);
@@ -170,8 +170,23 @@ impl Type {
                 let index = self.integers.binary_search_by_key(&value, |known| known.0).ok()?;
                 Some(self.integers[index].1)
             }
-            None => self.literals.iter().find(|known| equivalent(item, &known.0)).map(|it| it.1),
+            None if self.literals.is_empty() => None,
+            None => self.other_literal(item, head),
         }
+    }
+
+    fn other_literal(&self, item: &[u8], head: Head) -> Option<Option<NameId>> {
+        let mut normal = Vec::new();
+        let item = match head.major {
+            Major::Array | Major::Map => return None,
+            Major::Tag if !matches!(head.arg, tag::BIGNUM | tag::NEGATIVE_BIGNUM) => return None,
+            // The offsets of `head` may count from before `item`.
+            Major::Bytes | Major::Text if head.is_shortest() => &item[..skip(item, 0).ok()?],
+            Major::Simple if head.info < 24 => &item[..1],
+            _ => normalize(item, 0, &mut normal).ok().map(|_| &normal[..])?,
+        };
+        let index = self.literals.binary_search_by(|known| known.0[..].cmp(item)).ok()?;
+        Some(self.literals[index].1)
     }
 
     /// Whether an item fits without a look at any parts.
@@ -241,7 +256,7 @@ pub(crate) struct Array {
     pub(crate) most: u64,
     /// Whether no state has a choice of successors.
     pub(crate) is_rigid: bool,
-    /// If so, how many elements from the first on have names that differ.
+    /// The most elements with which it can be an object, in which all have names that differ.
     pub(crate) fields: u64,
 }
 

@@ -1,17 +1,26 @@
-//! The walk in one pass, for as long as the head of each item leaves one alternative.
+//! The walk in one pass.
+//!
+//! Where an item has one alternative, which leaves no choice among members, it is labelled as it is read.
+//! Otherwise each alternative gets a *trial*. If exactly one fits in every part, and in one way, its labels
+//! are those of the definition. Trials that fail draw on an allowance, so that going back stays linear.
 
 use cbor_pointer_render::{Label, Role};
-use cbor_pointer_wire::{Head, Major, skip};
+use cbor_pointer_wire::{Children, Head, Major, skip};
 
 use super::fit::{Fit, Score, Tally};
-use super::{Key, Unlabelled, Walk, Walked, end_of, enter, is_beyond, opened};
-use crate::model::{Array, Form, Map, Member, ShapeId, TypeId};
+use super::{Key, Stop, Walk, Walked, end_of, enter, is_beyond, opened};
+use crate::model::{Array, Form, Map, Member, Shape, ShapeId, State, TypeId};
 
-/// So many entries at the front of a map are searched for a mark.
-const LEADING: usize = 4;
+/// How far an item was read as one alternative.
+enum Read {
+    /// To its end, with this fit.
+    Whole(usize, Fit),
+    /// To this offset, where it proved alien, or in a trial not exact.
+    Part(usize),
+}
 
 impl<'a> Walk<'a> {
-    /// Labels an item, and gives its end and its fit.
+    /// Labels an item, and gives its end and its fit. For a trial that fails, the end is how far it has come.
     #[inline(always)]
     pub(super) fn item(
         &mut self,
@@ -40,38 +49,90 @@ impl<'a> Walk<'a> {
             return Ok((skip(data, pos)?, Fit::Exact));
         }
         let (of, first) = (&schema[id], self.labels.len());
-        let only = match *of.shapes_for(head) {
+        let read = match *of.shapes_for(head) {
             [] => return self.leaf(data, pos, head, id),
-            [only] => Some(only),
-            ref several => self.sift(data, head, several)?,
-        };
-        let Some(shape) = only.map(|id| &schema[id]).filter(|shape| shape.is_rigid()) else {
-            return self.choose(data, start, &[id], depth);
-        };
-        let walked = match &shape.form {
-            Form::Array(array) => self.array(data, pos, head, array, depth + 1)?,
-            Form::Map(map) => self.map(data, head, map, depth + 1)?,
-            Form::Tag { content, .. } => {
-                let (end, fit) = self.item(data, head.end, *content, depth + 1)?;
-                Some((end, fit.wrapped()))
+            [only] if schema[only].is_rigid() => {
+                self.shape(data, pos, head, &schema[only], depth + 1)?
             }
-            Form::Embedded(content) => self.embedded(data, pos, head, *content, depth + 1)?,
-            Form::Sequence(_) => return self.choose(data, start, &[id], depth),
+            ref shapes if self.is_trial => self.try_each(data, pos, head, shapes, depth + 1)?,
+            ref shapes => {
+                self.is_trial = true;
+                let tried = self.try_each(data, pos, head, shapes, depth + 1);
+                self.is_trial = false;
+                match tried {
+                    Ok(Read::Part(_)) | Err(Stop::Undecided) => self.labels.truncate(first),
+                    Ok(Read::Whole(end, fit)) => return Ok((end, fit)),
+                    Err(stop) => return Err(stop),
+                }
+                return self.choose(data, start, &[id], depth);
+            }
         };
-        let (end, fit) = match walked {
-            Some((end, Fit::Exact)) => return Ok((end, Fit::Exact)),
-            Some(walked) => walked,
-            None => (skip(data, pos)?, Fit::Alien),
+        let (end, fit) = match read {
+            Read::Whole(end, Fit::Exact) => return Ok((end, Fit::Exact)),
+            _ if of.takes_whole(&data[pos..], head) => {
+                self.labels.truncate(first);
+                return self.leaf(data, pos, head, id);
+            }
+            Read::Whole(end, fit) => (end, fit),
+            Read::Part(reached) if self.is_trial => (reached, Fit::Alien),
+            Read::Part(_) => (skip(data, pos)?, Fit::Alien),
         };
-        if of.takes_whole(&data[pos..], head) {
-            self.labels.truncate(first);
-            return self.leaf(data, pos, head, id);
-        }
         if fit == Fit::Alien {
             self.labels.truncate(first);
             self.mark(pos, Role::Misfit);
         }
         Ok((end, fit))
+    }
+
+    /// Keeps the labels of the one alternative that fits exactly.
+    #[inline(never)]
+    fn try_each(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        head: Head,
+        shapes: &[ShapeId],
+        depth: usize,
+    ) -> Walked<Read> {
+        let (schema, mut found, mut furthest) = (self.schema, None, pos);
+        for &shape in shapes {
+            let first = self.labels.len();
+            let reached = match self.shape(data, pos, head, &schema[shape], depth)? {
+                Read::Whole(end, Fit::Exact) if found.replace(end).is_none() => continue,
+                Read::Whole(_, Fit::Exact) => return Err(Stop::Undecided),
+                Read::Whole(reached, _) | Read::Part(reached) => reached,
+            };
+            self.labels.truncate(first);
+            self.retries = self.retries.checked_sub(1 + reached - pos).ok_or(Stop::Undecided)?;
+            furthest = furthest.max(reached);
+        }
+        Ok(found.map_or(Read::Part(furthest), |end| Read::Whole(end, Fit::Exact)))
+    }
+
+    #[inline(always)]
+    fn shape(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        head: Head,
+        shape: &'a Shape,
+        depth: usize,
+    ) -> Walked<Read> {
+        match &shape.form {
+            Form::Array(array)
+                if !head.is_indefinite() && !(array.least..=array.most).contains(&head.arg) =>
+            {
+                Ok(Read::Part(pos))
+            }
+            Form::Array(array) => self.array(data, pos, head, array, depth),
+            Form::Map(map) if map.is_rigid => self.map(data, head, map, depth),
+            Form::Tag { content, .. } => {
+                let (end, fit) = self.item(data, head.end, *content, depth)?;
+                Ok(Read::Whole(end, fit.wrapped()))
+            }
+            Form::Embedded(content) => self.embedded(data, pos, head, *content, depth),
+            Form::Map(_) | Form::Sequence(_) => Err(Stop::Undecided),
+        }
     }
 
     #[inline]
@@ -90,42 +151,6 @@ impl<'a> Walk<'a> {
         Ok((end, Fit::Exact))
     }
 
-    /// The only alternative that neither the length nor a mark near the front rules out.
-    fn sift(&mut self, data: &[u8], head: Head, shapes: &[ShapeId]) -> Walked<Option<ShapeId>> {
-        self.charge(shapes.len())?;
-        let schema = self.schema;
-        let leaf_at = |pos| Head::read(data, pos).ok().filter(|it| !it.major.has_children());
-        let is_wrong = |of: TypeId, pos: usize| {
-            leaf_at(pos).is_some_and(|value| !schema[of].takes_whole(&data[pos..], value))
-        };
-        let has_wrong_mark = |map: &Map| {
-            let (mut pos, mut entries) = (head.end, head.children());
-            for _ in 0..LEADING {
-                entries.more(data, &mut pos).then(|| leaf_at(pos))??;
-                let key = Key::read(data, pos).ok()?;
-                let member = map.members(schema, &key.bytes, key.head).next();
-                if let Some(mark) = member.filter(|member| member.bit & map.marks != 0) {
-                    return Some(is_wrong(mark.value, key.end));
-                }
-                pos = end_of(data, key.end, leaf_at(key.end)?).ok()?;
-            }
-            None
-        };
-        let mut left = shapes.iter().copied().filter(|&id| match &schema[id].form {
-            Form::Array(array) => {
-                let first = array.states[0].next.first().map(|&it| &array.states[it as usize]);
-                let mark = first.filter(|first| array.is_rigid && first.is_mark);
-                let has_first = head.children().more(data, &mut { head.end });
-                (head.is_indefinite() || (array.least..=array.most).contains(&head.arg))
-                    && !mark.is_some_and(|mark| has_first && is_wrong(mark.value, head.end))
-            }
-            Form::Map(map) => map.marks == 0 || !map.is_rigid || has_wrong_mark(map) != Some(true),
-            Form::Tag { .. } | Form::Embedded(_) | Form::Sequence(_) => true,
-        });
-        Ok(left.next().filter(|_| left.next().is_none()))
-    }
-
-    /// These give `None` for an item that has proved alien before its end.
     #[inline]
     fn array(
         &mut self,
@@ -134,37 +159,72 @@ impl<'a> Walk<'a> {
         head: Head,
         array: &Array,
         depth: usize,
-    ) -> Walked<Option<(usize, Fit)>> {
+    ) -> Walked<Read> {
         let (mut pos, mut elements) = (head.end, head.children());
         let first = self.labels.len();
-        let is_object = array.fields > 0 && head.arg <= array.fields;
-        if is_object {
+        // It is taken for an object until an element says otherwise.
+        let mut is_object = array.fields > 0 && head.arg <= array.fields;
+        let is_marked = is_object;
+        if is_marked {
             self.mark(start, Role::Object);
         }
-        let role = if is_object { Role::Field } else { Role::Comment };
+        let role = if is_marked { Role::Field } else { Role::Comment };
         let (mut state, mut score, mut count) = (&array.states[0], Score::default(), 0);
         while elements.more(data, &mut pos) {
-            let Some(&next) = state.next.first() else { return Ok(None) };
-            state = &array.states[next as usize];
+            state = match state.next[..] {
+                [] => return Ok(Read::Part(pos)),
+                [only] => &array.states[only as usize],
+                _ => match self.only_successor(data, pos, elements, array, state, depth)? {
+                    Some(only) => only,
+                    None => return Ok(Read::Part(pos)),
+                },
+            };
+            is_object &= state.name.is_some_and(|name| name.is_unique);
             if let Some(name) = state.name {
                 self.name(pos, name, role);
             }
             let (end, fit) = self.item(data, pos, state.value, depth)?;
-            let Some(own) = Score::of(state, fit) else { return Ok(None) };
+            let own = Score::of(state, fit).filter(|_| fit == Fit::Exact || !self.is_trial);
+            let Some(own) = own else { return Ok(Read::Part(end)) };
             (pos, score, count) = (end, score.and(own), count + 1);
         }
-        if is_object && !(1..=array.fields).contains(&count) {
+        if is_marked && !(is_object && count > 0) {
             self.labels.remove(first);
-            self.leave_to_comments(data, head, array.fields.min(count))?;
+            self.leave_to_comments(data, head)?;
         }
-        Ok(state.is_last.then(|| (pos, score.fit(array, count))))
+        Ok(if state.is_last { Read::Whole(pos, score.fit(array, count)) } else { Read::Part(pos) })
     }
 
-    /// For an array of indefinite length that has proved to have more than its fields.
+    /// In a trial, the member that the head of an element and the number of those after it leave.
+    #[inline(never)]
+    fn only_successor<'s>(
+        &mut self,
+        data: &[u8],
+        pos: usize,
+        later: Children,
+        array: &'s Array,
+        state: &State,
+        depth: usize,
+    ) -> Walked<Option<&'s State>> {
+        self.retries = self.retries.checked_sub(state.next.len()).ok_or(Stop::Undecided)?;
+        let (pos, head) = enter(data, pos)?;
+        let mut left = state.next.iter().map(|&next| &array.states[next as usize]).filter(|next| {
+            let of = &self.schema[next.value];
+            let [least, most] = next.after;
+            !matches!(later, Children::Counted(count) if !(least..=most).contains(&count))
+                && (is_beyond(data, head, depth)
+                    || !of.shapes_for(head).is_empty()
+                    || of.takes_whole(&data[pos..], head))
+        });
+        let only = left.next();
+        left.next().map_or(Ok(only), |_| Err(Stop::Undecided))
+    }
+
+    /// For an array that has proved to be no object.
     #[cold]
-    fn leave_to_comments(&mut self, data: &[u8], array: Head, fields: u64) -> Walked<()> {
+    fn leave_to_comments(&mut self, data: &[u8], array: Head) -> Walked<()> {
         let (mut pos, mut elements) = (array.end, array.children());
-        while fields > 0 && elements.more(data, &mut pos) {
+        while elements.more(data, &mut pos) {
             self.step_at(pos).into_iter().for_each(|label| label.role = Role::Comment);
             pos = skip(data, pos)?;
         }
@@ -172,13 +232,7 @@ impl<'a> Walk<'a> {
     }
 
     #[inline]
-    fn map(
-        &mut self,
-        data: &[u8],
-        head: Head,
-        map: &'a Map,
-        depth: usize,
-    ) -> Walked<Option<(usize, Fit)>> {
+    fn map(&mut self, data: &[u8], head: Head, map: &'a Map, depth: usize) -> Walked<Read> {
         let (mut pos, mut entries) = (head.end, head.children());
         let (mut tally, mut has_name_as_text) = (Tally::default(), false);
         while entries.more(data, &mut pos) {
@@ -188,6 +242,9 @@ impl<'a> Walk<'a> {
                 None => self.other_key(data, pos, map, &mut has_name_as_text)?,
             };
             let Some(member) = member else {
+                if self.is_trial {
+                    return Ok(Read::Part(value));
+                }
                 self.mark(pos, Role::Misfit);
                 tally.add_unknown();
                 pos = skip(data, value)?;
@@ -197,13 +254,16 @@ impl<'a> Walk<'a> {
                 self.name(pos, name, Role::Key);
             }
             let (end, fit) = self.item(data, value, member.value, depth)?;
+            if fit != Fit::Exact && self.is_trial {
+                return Ok(Read::Part(end));
+            }
             tally.add(map, &member, fit);
             pos = end;
         }
         if has_name_as_text {
             self.tell_keys_apart(data, head)?;
         }
-        Ok(Some((pos, tally.fit(map))))
+        Ok(Read::Whole(pos, tally.fit(map)))
     }
 
     /// The member that a key belongs to, and where its value begins.
@@ -236,15 +296,15 @@ impl<'a> Walk<'a> {
         head: Head,
         content: TypeId,
         depth: usize,
-    ) -> Walked<Option<(usize, Fit)>> {
+    ) -> Walked<Read> {
         let Some(inside) = opened(data, head)? else {
-            return Ok(Some((skip(data, pos)?, Fit::Exact)));
+            return Ok(Read::Whole(skip(data, pos)?, Fit::Exact));
         };
         self.mark(pos, Role::Embedded);
         match self.item(inside, head.end, content, depth) {
-            Ok((end, fit)) if end == inside.len() => Ok(Some((end, fit.wrapped()))),
-            Ok(_) | Err(Unlabelled::Malformed) => Ok(None),
-            Err(Unlabelled::Limit) => Err(Unlabelled::Limit),
+            Ok((end, fit)) if end == inside.len() => Ok(Read::Whole(end, fit.wrapped())),
+            Ok(_) | Err(Stop::Malformed) => Ok(Read::Part(inside.len())),
+            Err(stop) => Err(stop),
         }
     }
 }

@@ -7,7 +7,7 @@ use cbor_pointer_wire::{Children, Head, Major};
 use smallvec::SmallVec;
 
 use super::fit::{Fit, Score, Tally};
-use super::{Key, Unlabelled, Walk, Walked, end_of, enter, is_beyond, opened};
+use super::{Key, Stop, Walk, Walked, end_of, enter, is_beyond, opened};
 use crate::model::{Array, Form, Map, Member, ShapeId, State, TypeId};
 
 pub(super) type Few<T> = SmallVec<[T; 8]>;
@@ -338,11 +338,11 @@ impl<'a> Walk<'a> {
         };
         match judged {
             Ok((end, fits)) if end == inside.len() => Ok(fits),
-            Ok(_) | Err(Unlabelled::Malformed) => {
+            Ok(_) | Err(Stop::Malformed) => {
                 self.verdicts.truncate(first);
                 Ok(all(Fit::Alien))
             }
-            Err(Unlabelled::Limit) => Err(Unlabelled::Limit),
+            Err(stop) => Err(stop),
         }
     }
 

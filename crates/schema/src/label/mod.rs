@@ -1,8 +1,8 @@
 //! Follows data through a schema, and labels its parts.
 //!
 //! Two walks define the labels. `judge` tries all alternatives side by side, and keeps how well each
-//! fits each container. `settle` then goes down with the best. Where an item has one alternative, and
-//! that leaves no choice, `direct` does both in one pass. No walk goes back to try another alternative.
+//! fits each container. `settle` then goes down with the best. `direct` is the fast path, which gives
+//! the same labels in one pass or leaves the item to those two.
 
 mod direct;
 mod fit;
@@ -39,14 +39,23 @@ pub enum Unlabelled {
     Limit,
 }
 
-impl From<Fault> for Unlabelled {
+/// Why a walk has ended early.
+#[derive(Clone, Copy)]
+enum Stop {
+    Malformed,
+    Limit,
+    /// A trial of the direct walk has met what only the two walks can decide.
+    Undecided,
+}
+
+impl From<Fault> for Stop {
     #[inline]
     fn from(_: Fault) -> Self {
         Self::Malformed
     }
 }
 
-type Walked<T> = Result<T, Unlabelled>;
+type Walked<T> = Result<T, Stop>;
 
 impl Labeller {
     /// Labels the item at the front of `data`, which stands at `place`. Gives whether all of it fits.
@@ -79,14 +88,20 @@ impl Labeller {
         schema: &Schema,
         data: &[u8],
         walk: impl FnOnce(&mut Walk<'_>) -> Walked<(usize, Fit)>,
-    ) -> Walked<bool> {
+    ) -> Result<bool, Unlabelled> {
         let Self { labels, verdicts } = self;
         labels.clear();
         let steps =
             data.len().saturating_mul(limits::CHOICE_RATIO).saturating_add(limits::CHOICE_STEPS);
         let most_held = data.len().saturating_mul(8).saturating_add(limits::CHOICE_STEPS);
-        let walked = walk(&mut Walk { schema, labels, verdicts, steps, most_held });
-        walked.map(|(_, fit)| fit == Fit::Exact).inspect_err(|_| labels.clear())
+        let retries = data.len().saturating_mul(32).saturating_add(1024);
+        let mut state =
+            Walk { schema, labels, verdicts, steps, most_held, is_trial: false, retries };
+        let walked = walk(&mut state).inspect_err(|_| labels.clear());
+        walked.map(|(_, fit)| fit == Fit::Exact).map_err(|stop| match stop {
+            Stop::Malformed => Unlabelled::Malformed,
+            Stop::Limit | Stop::Undecided => Unlabelled::Limit,
+        })
     }
 
     /// The labels in one item of what was labelled last. Its own name and that of its value are not among them.
@@ -130,6 +145,10 @@ struct Walk<'a> {
     steps: usize,
     /// How long a table of alternatives may grow.
     most_held: usize,
+    /// Whether the direct walk only asks if an item fits exactly, and so ends at the first part that does not.
+    is_trial: bool,
+    /// How many more bytes it may read in trials that fail.
+    retries: usize,
 }
 
 /// A key of a map.
@@ -193,12 +212,12 @@ fn opened(data: &[u8], head: Head) -> Walked<Option<&[u8]>> {
 impl Walk<'_> {
     #[inline]
     fn charge(&mut self, steps: usize) -> Walked<()> {
-        self.steps = self.steps.checked_sub(steps).ok_or(Unlabelled::Limit)?;
+        self.steps = self.steps.checked_sub(steps).ok_or(Stop::Limit)?;
         Ok(())
     }
 
     fn hold(&self, count: usize) -> Walked<()> {
-        if count <= self.most_held { Ok(()) } else { Err(Unlabelled::Limit) }
+        if count <= self.most_held { Ok(()) } else { Err(Stop::Limit) }
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use cbor_pointer_render::{Label, Labels, Role};
-use cbor_pointer_wire::{Head, Major, skip, tag, write_head};
+use cbor_pointer_wire::{Head, Major, Meaning, skip, tag, write_head};
 
 use crate::Schema;
 
@@ -15,7 +15,7 @@ impl Schema {
     pub fn rename(&self, out: &mut Vec<u8>, item: &[u8], labels: Labels<'_>, keeps_values: bool) {
         let head_end = |pos| Head::read(item, pos).map_or(pos, |head| head.end);
         // Up to here the item is done with, and the last head of a sequence was written here.
-        let (mut copied, mut sequence) = (0, 0);
+        let (mut copied, mut sequence) = (if keeps_values { 0 } else { under_idle_tags(item) }, 0);
         let mut kept_to = 0;
         for &Label { pos, number, role } in labels.list {
             let pos = pos - labels.base;
@@ -54,6 +54,26 @@ impl Schema {
         }
         out.extend_from_slice(&item[copied..]);
     }
+}
+
+/// Where the array or map begins that some tags stand around, if JSON drops those. The quick writers stop at any tag.
+#[inline]
+fn under_idle_tags(item: &[u8]) -> usize {
+    /// These say how the byte strings in them are spelled.
+    const ENCODINGS: core::ops::RangeInclusive<u64> = 21..=23;
+    let mut pos = 0;
+    while let Ok(head) = Head::read(item, pos) {
+        match head.major {
+            Major::Array | Major::Map => return pos,
+            Major::Tag
+                if Meaning::of(item, head) == Meaning::Plain && !ENCODINGS.contains(&head.arg) =>
+            {
+                pos = head.end
+            }
+            _ => break,
+        }
+    }
+    0
 }
 
 /// Whether the last head before `pos` is such a tag. A head begins at `from`.

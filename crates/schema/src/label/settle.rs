@@ -7,7 +7,7 @@ use cbor_pointer_wire::{Children, Head, Major};
 
 use super::fit::{Fit, Score};
 use super::judge::{Few, Judged, Way, distinct};
-use super::{Key, Walk, Walked, opened};
+use super::{Key, Stop, Walk, Walked, opened};
 use crate::model::{Array, Name, ShapeId, TypeId};
 
 /// The name that all have.
@@ -106,7 +106,7 @@ impl Walk<'_> {
             self.mark(pos, Role::Sequence);
             let count =
                 self.settle_array(inside, pos, head.end, Children::UntilEnd, &arrays, depth)?;
-            self.labels[label].number = count.try_into().map_err(|_| super::Unlabelled::Limit)?;
+            self.labels[label].number = count.try_into().map_err(|_| Stop::Limit)?;
         }
         Ok(())
     }

@@ -47,10 +47,14 @@ impl<'t> Resolver<'t> {
         }
         measure(&mut states);
         let is_rigid = states.iter().all(|state| state.next.len() < 2);
+        let is_field = |state: &&State| state.name.is_some_and(|name| name.is_unique);
         let next = |state: &&State| state.next.first().map(|&next| &states[next as usize]);
-        let elements = core::iter::successors(states.first(), next).skip(1);
-        let fields =
-            elements.take_while(|it| it.name.is_some_and(|name| name.is_unique)).count() as u64;
+        let fields = match is_rigid {
+            true => {
+                core::iter::successors(states.first(), next).skip(1).take_while(is_field).count()
+            }
+            false => states.iter().filter(is_field).count(),
+        } as u64;
         Ok(Array { states, least, most, is_rigid, fields })
     }
 }

@@ -128,8 +128,7 @@ impl<'t> Resolver<'t> {
         self.rule = self.rule_named_by(start).unwrap_or_default();
         self.intern(vec![Choice::Opaque(Kinds::ALL)]);
         if self.is_group(start)? {
-            let message =
-                "the root is a group, and only a type can describe an item; choose another rule";
+            let message = "the root is a group, and only a type can describe an item; #RULE after the schema chooses another";
             return Err(Failure::at(self.rule, message));
         }
         let (root, root_rule) = (self.type_of(start)?, self.rule);
