@@ -67,6 +67,11 @@ impl SyntaxError {
         self
     }
 
+    /// Each thing that it suggests.
+    pub fn advice(&self) -> impl Iterator<Item = &str> {
+        self.0.help.iter().flat_map(|help| help.split("\nhelp: "))
+    }
+
     pub(crate) fn moved_to(mut self, span: Range<usize>) -> Self {
         self.0.span = span;
         self

@@ -23,8 +23,8 @@ pub struct Schema {
     pub(crate) types: Vec<Type>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) names: Vec<Box<str>>,
-    /// Each name as an encoded text.
-    pub(crate) keys: Vec<Vec<u8>>,
+    /// Each name as an encoded text, with [`Self::SHORT`] bytes after it, and its true size.
+    pub(crate) keys: Vec<(Vec<u8>, usize)>,
     pub(crate) root: TypeId,
     /// An array of roots.
     pub(crate) sequence: TypeId,
@@ -36,6 +36,8 @@ pub struct Schema {
 }
 
 impl Schema {
+    pub(crate) const SHORT: usize = 16;
+
     /// What messages call it: the name of its first text.
     pub fn title(&self) -> &str {
         &self.title

@@ -13,7 +13,11 @@ impl Schema {
     /// With `keeps_values`, the arrays stay that make one value with their tag, as a decimal fraction does.
     #[inline]
     pub fn rename(&self, out: &mut Vec<u8>, item: &[u8], labels: Labels<'_>, keeps_values: bool) {
-        let head_end = |pos| Head::read(item, pos).map_or(pos, |head| head.end);
+        // No label is at a head with a reserved size.
+        let head_end = |pos: usize| match item[pos] & 31 {
+            info @ 24..28 => pos + 1 + (1 << (info - 24)),
+            _ => pos + 1,
+        };
         // Up to here the item is done with, and the last head of a sequence was written here.
         let (mut copied, mut sequence) = (if keeps_values { 0 } else { under_idle_tags(item) }, 0);
         let mut kept_to = 0;
@@ -32,16 +36,18 @@ impl Schema {
                 copied = kept_to;
                 continue;
             }
-            out.extend_from_slice(&item[copied..pos]);
+            put(out, &item[copied..], pos - copied);
             copied = match role {
                 Role::Key | Role::Field => {
-                    out.extend_from_slice(&self.keys[number as usize]);
+                    let (key, size) = &self.keys[number as usize];
+                    put(out, key, *size);
                     if role == Role::Key { head_end(pos) } else { pos }
                 }
                 Role::Object => {
                     out.push(Major::Map.initial(item[pos] & 31));
-                    out.extend_from_slice(&item[pos + 1..head_end(pos)]);
-                    head_end(pos)
+                    let end = head_end(pos);
+                    put(out, &item[pos + 1..], end - pos - 1);
+                    end
                 }
                 Role::Sequence => {
                     sequence = out.len();
@@ -53,6 +59,20 @@ impl Schema {
             };
         }
         out.extend_from_slice(&item[copied..]);
+    }
+}
+
+/// Appends the first `size` bytes. Most pieces are short, and a copy of a fixed size needs no call.
+#[inline(always)]
+fn put(out: &mut Vec<u8>, bytes: &[u8], size: usize) {
+    match bytes.first_chunk::<{ Schema::SHORT }>().filter(|block| size <= block.len()) {
+        _ if size == 0 => {}
+        Some(block) => {
+            let end = out.len() + size;
+            out.extend_from_slice(block);
+            out.truncate(end);
+        }
+        None => out.extend_from_slice(&bytes[..size]),
     }
 }
 

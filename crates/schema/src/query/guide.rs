@@ -89,7 +89,8 @@ impl Guide {
                     None
                 }
             });
-            Some((Spelling::Name(&schema.keys[label.number as usize][..]), number?))
+            let (key, size) = &schema.keys[label.number as usize];
+            Some((Spelling::Name(&key[..*size]), number?))
         });
         let key = match child {
             Child::Value(key) => key,

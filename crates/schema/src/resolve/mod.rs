@@ -164,7 +164,8 @@ impl<'t> Resolver<'t> {
         shapes.push(Shape { rule: self.name(root_rule), form: Form::Array(self.array(items)?) });
         let undefined = self.undefined.into_iter().map(String::from).collect();
         finish::find_marks(&types, &mut shapes);
-        let keys = self.names.iter().map(|name| text_item(name)).collect();
+        let padded = |key: Vec<u8>| ([&key[..], &[0; Schema::SHORT]].concat(), key.len());
+        let keys = self.names.iter().map(|name| padded(text_item(name))).collect();
         let (names, title) = (self.names, String::new());
         Ok(Schema { types, shapes, names, keys, root, sequence, rules: named, undefined, title })
     }
