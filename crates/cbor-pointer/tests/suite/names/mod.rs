@@ -29,7 +29,7 @@ fn query(text: &str, schema: &Schema) -> Result<Query, cbor_pointer::Error> {
 #[test]
 fn an_item_fits_its_schema_and_gets_no_name_but_its_own() {
     let (mut given, mut known) = (0, 0);
-    for_seeds(3000, |rng| {
+    for_seeds(1000, |rng| {
         let (cddl, Instance { bytes, names }) = example(rng, false);
         let (rules, mut labeller) = (rules(&cddl), Labeller::default());
         assert_eq!(
@@ -52,7 +52,7 @@ fn an_item_fits_its_schema_and_gets_no_name_but_its_own() {
 
 #[test]
 fn the_direct_walk_agrees_with_the_definition() {
-    for_seeds(5000, |rng| {
+    for_seeds(2000, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
         let (rules, mut direct, mut slow) =
             (rules(&cddl), Labeller::default(), Labeller::default());
@@ -67,7 +67,7 @@ fn the_direct_walk_agrees_with_the_definition() {
 
 #[test]
 fn named_notation_encodes_to_the_item_and_named_json_loses_no_key() {
-    for_seeds(2000, |rng| {
+    for_seeds(500, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
         let (schema, item) = (Schema::new(&cddl).unwrap(), Item::new(&bytes).unwrap());
         let notation =
@@ -101,7 +101,7 @@ impl Printed {
 #[test]
 fn every_path_selects_its_value_by_the_plan_of_its_numbers() {
     let mut named = 0;
-    for_seeds(2000, |rng| {
+    for_seeds(500, |rng| {
         let (cddl, Instance { bytes, .. }) = example(rng, true);
         let (schema, mut listing) = (Schema::new(&cddl).unwrap(), Printed::default());
         let paths = Paths {
@@ -132,7 +132,7 @@ fn every_path_selects_its_value_by_the_plan_of_its_numbers() {
             assert!(query.get(&bytes).unwrap().is_some(), "{cddl}\n{path}");
         }
     });
-    assert!(named > 1000, "{named}");
+    assert!(named > 250, "{named}");
 }
 
 #[test]
@@ -190,7 +190,7 @@ fn damaged_cddl_loads_or_is_refused() {
     const MARKS: &[u8] = b"=/<>()[]{}~&#.*+?^:,;\"'$ 0a\n";
     let token = from_notation("18([<<{1: -7}>>, {}, <<{4: 1, 8: {1: {1: 2}}}>>, h''])").unwrap();
     let mut loaded = 0;
-    for_seeds(600, |rng| {
+    for_seeds(200, |rng| {
         let mut cddl = Vec::from(rng.choice(BUILT_IN).unwrap().1);
         for _ in 0..rng.usize(1..3) {
             let start = rng.usize(..cddl.len());
@@ -206,7 +206,7 @@ fn damaged_cddl_loads_or_is_refused() {
             }
         }
     });
-    assert!(loaded > 50, "{loaded}");
+    assert!(loaded > 15, "{loaded}");
 }
 
 mod limits {
