@@ -97,7 +97,10 @@ impl<'a> Walk<'a> {
         let (schema, mut found, mut furthest) = (self.schema, None, pos);
         for &shape in shapes {
             let first = self.labels.len();
-            let reached = match self.shape(data, pos, head, &schema[shape], depth)? {
+            let outer = core::mem::replace(&mut self.own, first);
+            let read = self.shape(data, pos, head, &schema[shape], depth);
+            self.own = outer;
+            let reached = match read? {
                 Read::Whole(end, Fit::Exact) if found.replace(end).is_none() => continue,
                 Read::Whole(_, Fit::Exact) => return Err(Stop::Undecided),
                 Read::Whole(reached, _) | Read::Part(reached) => reached,

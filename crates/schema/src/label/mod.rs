@@ -96,7 +96,7 @@ impl Labeller {
         let most_held = data.len().saturating_mul(8).saturating_add(limits::CHOICE_STEPS);
         let retries = data.len().saturating_mul(32).saturating_add(1024);
         let mut state =
-            Walk { schema, labels, verdicts, steps, most_held, is_trial: false, retries };
+            Walk { schema, labels, verdicts, steps, most_held, is_trial: false, retries, own: 0 };
         let walked = walk(&mut state).inspect_err(|_| labels.clear());
         walked.map(|(_, fit)| fit == Fit::Exact).map_err(|stop| match stop {
             Stop::Malformed => Unlabelled::Malformed,
@@ -149,6 +149,8 @@ struct Walk<'a> {
     is_trial: bool,
     /// How many more bytes it may read in trials that fail.
     retries: usize,
+    /// Where the labels of the innermost trial begin. Those before may be of another alternative for the same bytes.
+    own: usize,
 }
 
 /// A key of a map.
@@ -234,8 +236,9 @@ impl Walk<'_> {
 
     /// The label that names the key or the element at `pos`.
     fn step_at(&mut self, pos: usize) -> Option<&mut Label> {
-        let index = self.labels.partition_point(|label| label.pos < pos);
-        self.labels.get_mut(index).filter(|label| label.pos == pos && label.role.names_step())
+        let labels = &mut self.labels[self.own..];
+        let index = labels.partition_point(|label| label.pos < pos);
+        labels.get_mut(index).filter(|label| label.pos == pos && label.role.names_step())
     }
 
     /// Leaves to comments the names in a labelled map that a text key has too, or that two keys have.
