@@ -8,6 +8,7 @@ mod each;
 mod files;
 mod ipld;
 mod json_path;
+mod names;
 mod process;
 mod references;
 mod single;
@@ -41,6 +42,7 @@ pub(crate) const SECTIONS: &[Section] = &[
     ("pipes", cli::pipes),
     ("files", files::print),
     ("jsonpath", json_path::print),
+    ("names", names::print),
     ("worst", worst::print),
 ];
 

@@ -6,6 +6,7 @@ use core::iter;
 use cbor_pointer_render::quick::Output;
 use cbor_pointer_scan::Streamer;
 
+use super::names::Record;
 use super::run::{Stretch, Tally, printer};
 use super::selection::note_wildcards;
 use super::table::{FileCell, Located};
@@ -201,9 +202,9 @@ fn write_located(
             match paths {
                 Ok(paths) => out.with_vec(|text| {
                     let matches = paths.into_iter().zip(row.all(0));
-                    table
-                        .plain_in(file)
-                        .write_lines(text, matches, None, |problem| tally.report(problem));
+                    let plain =
+                        table.plain_in(file).within(Record::new(record.encoded(), record.offset()));
+                    plain.write_lines(text, matches, None, |problem| tally.report(problem));
                 }),
                 Err(error) => tally.report((&error.offset_by(offset)).into()),
             }

@@ -12,6 +12,7 @@ mod files;
 mod fill;
 mod host;
 mod lookup;
+mod names;
 mod opening;
 mod paths;
 mod records;
@@ -41,6 +42,10 @@ pub use self::files::{Desk, File, Follower, Found, files, side_by_side};
 pub use self::fill::{Buffers, Cells};
 pub use self::host::{Host, MOST_REPORTS, Note, alike_keys};
 pub use self::lookup::Lookup;
+pub use self::names::{
+    BUILT_IN, load_schema, misfit, records_at, schema_for_miss, schema_that_fits, sequence_of,
+    undefined_rules, write_named,
+};
 pub use self::opening::{io_error, open, settings_of};
 pub use self::paths::{Listed, Paths};
 pub use self::records::Records;

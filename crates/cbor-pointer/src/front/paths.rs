@@ -8,9 +8,12 @@ use cbor_pointer_scan::Problem;
 use cbor_pointer_scan::document::{Halt, LARGE};
 
 use super::host::WORTH_A_WRITE;
-use super::{Host, Note, intact_part};
+use super::names::named_paths;
+use super::{Host, Note, intact_part, misfit};
 use crate::convert::paths::{Lister, paths_as};
-use crate::{ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result};
+use crate::{
+    ByteStrings, DocumentReader, Error, ErrorKind, Format, Item, PathRoot, Result, Schema,
+};
 
 /// The lines of one item are held until it is done. Beyond this size they are written one by one.
 const MOST_TEXT: usize = 8 << 20;
@@ -23,6 +26,8 @@ pub struct Paths {
     pub is_lazy: bool,
     pub resolve: bool,
     pub bytes: Option<ByteStrings>,
+    /// With this the pointers are JSONPath with names. Only [`Self::of_bytes`] takes it.
+    pub schema: Option<Schema>,
 }
 
 /// What a listing lacks.
@@ -55,6 +60,14 @@ impl Paths {
             data = crate::resolve(&data)?;
         }
         let mut listing = self.listing(host);
+        if let Some(schema) = &self.schema {
+            let line = |pointer: &str, leaf: Item<'_>| listing.leaf(pointer, leaf);
+            let listed = named_paths(schema, &data, root != PathRoot::Document, line);
+            let listed = listing
+                .finish(listed, (root == PathRoot::DeclaredSequence).then_some(Note::Indexed));
+            misfit().into_iter().for_each(|note| host.tell(note));
+            return Ok(Listed { damage, ..listed? });
+        }
         let listed = paths_as(&data, root, self.bytes, &mut listing);
         let note =
             (root == PathRoot::DeclaredSequence).then_some(Note::Sequence { is_found_late: false });

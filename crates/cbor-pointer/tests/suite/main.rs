@@ -12,6 +12,8 @@ mod edits;
 mod encodings;
 mod json;
 mod limits;
+#[cfg(feature = "front")]
+mod names;
 mod notation;
 mod pointers;
 mod printing;

@@ -6,6 +6,7 @@ from typing_extensions import Buffer, disjoint_base
 from cbor_pointer._types import (
     ArrowArray,
     ArrowStream,
+    Cddl,
     FileFormat,
     Framing,
     Profile,
@@ -81,6 +82,7 @@ class Query:
         tags: Tags = "self-described",
         resolve: bool = False,
         embedded: bool = False,
+        schema: Cddl | None = None,
     ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]: ...
     def get(self, data: Buffer) -> Item | None:
@@ -129,6 +131,7 @@ class QuerySet:
         tags: Tags = "self-described",
         resolve: bool = False,
         embedded: bool = False,
+        schema: Cddl | None = None,
     ) -> Self: ...
     def __getnewargs_ex__(self) -> tuple[tuple[dict[str, str]], dict[str, Any]]: ...
     def get(self, data: Buffer) -> dict[str, Any] | None:

@@ -19,9 +19,10 @@ pub(super) use self::located::Located;
 use self::plain::{Pen, Plain, text_item};
 use self::printers::Printer;
 use self::quick::QuickLine;
+use super::names::Record;
 use super::run::Tally;
 use super::{Column, Selection};
-use crate::{Batch, ByteStrings, Item, Query};
+use crate::{Batch, ByteStrings, Item, Query, Schema};
 
 /// How matches are printed.
 #[derive(Clone, Copy)]
@@ -69,6 +70,8 @@ pub struct Table {
     /// Whether the rows hold each match where it stands in its record.
     has_matches_in_place: bool,
     with_file: bool,
+    /// The schema of a record, if any match can have names.
+    schema: Option<Schema>,
 }
 
 /// What a field shows.
@@ -94,6 +97,8 @@ struct Field {
     is_list: bool,
     /// Whether its answers refer to nothing outside themselves.
     is_self_contained: bool,
+    /// The schema of its answers, if they can have names.
+    schema: Option<Schema>,
 }
 
 impl Table {
@@ -124,7 +129,7 @@ impl Table {
 
         let format = layout.format.verbatim(verbatim).readable(readable).bytes_if(bytes);
         let has_line_for_each = !layout.lists_all
-            && matches!(&columns[..], [Column { name: None, pointer }] if !pointer.is_singular());
+            && matches!(&columns[..], [Column { name: None, pointer, .. }] if !pointer.is_singular());
         let mut fields = Vec::new();
         let mut header = Vec::new();
         for (place, &(content, ref name)) in names.iter().enumerate() {
@@ -143,10 +148,20 @@ impl Table {
             let is_singular = column.is_none_or(|column| columns[column].pointer.is_singular());
             let is_self_contained = column.is_some_and(|column| set.plan.is_of_data(column));
             let is_list = !is_singular && !has_line_for_each;
-            fields.push(Field { content, before, is_list, is_self_contained });
+            let root = selection.options.schema.as_ref().filter(|_| format.naming(0).is_some());
+            let schema = column.zip(root).and_then(|(column, root)| {
+                let own = root.at(&columns[column].pointer);
+                (own.place == root.place || own.rules.has_parts(&own.place)).then_some(own)
+            });
+            fields.push(Field { content, before, is_list, is_self_contained, schema });
         }
         let pen = Pen { format, offset: 0 };
         let (quick, located) = (None, with_paths.then(|| selection.query(0)));
+        let schema = selection
+            .options
+            .schema
+            .clone()
+            .filter(|_| fields.iter().any(|it| it.schema.is_some()));
         let mut table = Self {
             printer,
             pen,
@@ -159,14 +174,17 @@ impl Table {
             located,
             has_matches_in_place: !set.plan.0.rewrites(),
             with_file,
+            schema,
         };
         if with_paths {
-            table.fields = vec![Field { before: "\t".into(), is_list: false, ..table.fields[0] }];
+            table.fields =
+                vec![Field { before: "\t".into(), is_list: false, ..table.fields.remove(0) }];
             table.layout = Layout { ending: b"\n", around: [b"", b""], ..table.layout };
             table.header.clear();
         }
         table.layout.quick.take_if(|_| readable);
-        table.quick = QuickLine::new(&table, &set.plan.0).filter(|_| bytes.is_none());
+        table.quick = QuickLine::new(&table, &set.plan.0)
+            .filter(|_| bytes.is_none() && table.schema.is_none());
         Ok(table)
     }
 
@@ -189,7 +207,8 @@ impl Table {
 
     /// How the match of the only column is printed as it is read, and what stands around it in its line.
     pub(super) fn outline(&self, file: Option<&FileCell>) -> Option<(OutlineSyntax, [Vec<u8>; 2])> {
-        let [Field { content: Content::Column(_), before, is_list: false, .. }] = self.after_file()
+        let [Field { content: Content::Column(_), before, is_list: false, schema: None, .. }] =
+            self.after_file()
         else {
             return None;
         };
@@ -220,7 +239,7 @@ impl Table {
 
     /// As [`Self::plain`], for the records of a file whose name may be printed.
     pub(super) fn plain_in<'t>(&'t self, file: Option<&'t FileCell>) -> Plain<'t, dyn Printer> {
-        Plain { table: self, printer: self.printer, file }
+        Plain { table: self, printer: self.printer, file, record: Record::default() }
     }
 
     /// Appends the lines of every row, and ends each in the tally.
