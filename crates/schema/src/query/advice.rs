@@ -7,7 +7,7 @@ use cbor_pointer_parse::{Selector, distance};
 use cbor_pointer_wire::Major;
 use hashbrown::HashSet;
 
-use super::meaning::{Meaning, Use};
+use super::meaning::{Called, Meaning, Use};
 use super::place::{Inside, Place, Search, Step};
 use super::{Refusal, child, selector_of};
 use crate::model::{Form, ShapeId, text_item};
@@ -128,14 +128,16 @@ impl<'s> Search<'s> {
 
     pub(super) fn refuse_ambiguous(&self, uses: Vec<Use>, name: &str) -> Refusal {
         let (schema, mut seen) = (self.schema, HashSet::new());
-        let told =
-            uses.into_iter().map(|Use { rule, number, other_name }| match (number, other_name) {
-                (None, _) => format!("in {} it is a text key", &schema[rule]),
-                (Some(number), None) => format!("in {} it is {number}", &schema[rule]),
-                (Some(number), Some(other)) => {
-                    format!("in {}, {number} is `{}`", &schema[rule], &schema[other])
-                }
-            });
+        let told = uses.into_iter().map(|Use { rule, number, called }| {
+            let rule = &schema[rule];
+            let Some(number) = number else { return format!("in {rule} it is a text key") };
+            match called {
+                Called::AsAsked => format!("in {rule} it is {number}"),
+                Called::Otherwise(other) => format!("in {rule}, {number} is `{}`", &schema[other]),
+                Called::AnIndex => format!("in {rule}, {number} is an index"),
+                Called::AKey => format!("in {rule}, {number} is a key"),
+            }
+        });
         let told: Vec<_> =
             told.filter(|line| seen.insert(line.clone())).take(MOST_LISTED).collect();
         let refusal =

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use cbor_pointer_wire::Head;
 
 use super::place::{Inside, Search};
-use crate::model::{Form, NameId, ShapeId, State, text_item};
+use crate::model::{Form, NameId, ShapeId, State, integer_item, text_item};
 
 pub(super) enum Meaning {
     /// An index or an integer key.
@@ -26,8 +26,17 @@ pub(super) struct Use {
     pub(super) rule: NameId,
     /// `None` is a text key.
     pub(super) number: Option<i128>,
-    /// `None` is the name that was asked for.
-    pub(super) other_name: Option<NameId>,
+    pub(super) called: Called,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Called {
+    AsAsked,
+    Otherwise(NameId),
+    /// It has no name, and is an index where the name is a key.
+    AnIndex,
+    /// It has no name, and is a key where the name is an index.
+    AKey,
 }
 
 fn from_front(state: &State) -> Option<i128> {
@@ -106,7 +115,7 @@ impl<'s> Search<'s> {
         let own = |(shape, number): (ShapeId, _)| Use {
             rule: schema[shape].rule,
             number,
-            other_name: None,
+            called: Called::AsAsked,
         };
         let texts = texts.iter().map(|&shape| own((shape, None)));
         let Some(number) = agreed(from_front).or_else(|| agreed(from_end)) else {
@@ -121,9 +130,7 @@ impl<'s> Search<'s> {
         };
         let mut rivals: Vec<_> = texts.collect();
         for &shape in &inside.containers {
-            let mut add = |id: NameId| {
-                rivals.push(Use { other_name: Some(id), ..own((shape, Some(number))) })
-            };
+            let mut add = |called| rivals.push(Use { called, ..own((shape, Some(number))) });
             match &schema[shape].form {
                 Form::Array(array) => {
                     let is_own = elements.binary_search_by_key(&shape, |it| it.0).is_ok();
@@ -132,7 +139,8 @@ impl<'s> Search<'s> {
                             Some(other) if &schema[other.id] == name => {}
                             // Where an optional member is left out, another moves into its place.
                             _ if is_own && !state.is_filler() => return Meaning::Varies(shape),
-                            Some(other) => add(other.id),
+                            Some(other) => add(Called::Otherwise(other.id)),
+                            None if elements.is_empty() => add(Called::AnIndex),
                             None => {}
                         }
                     }
@@ -144,7 +152,14 @@ impl<'s> Search<'s> {
                     members
                         .filter_map(|it| it.name)
                         .filter(|it| &schema[it.id] != name)
-                        .for_each(|it| add(it.id));
+                        .for_each(|it| add(Called::Otherwise(it.id)));
+                    let key = integer_item(number).filter(|_| keys.is_empty());
+                    if let Some(key) = key
+                        && let Ok(head) = Head::read(&key, 0)
+                        && map.members(schema, &key, head).any(|it| it.name.is_none())
+                    {
+                        add(Called::AKey);
+                    }
                 }
                 Form::Tag { .. } | Form::Embedded(_) | Form::Sequence(_) => {}
             }
