@@ -87,8 +87,8 @@ impl Label {
     }
 }
 
-pub(crate) fn not_a_car() -> Failure {
-    Failure::usage("--cid needs a CAR file, and the input is not one")
+pub(crate) fn not_a_car(label: &Label) -> Failure {
+    Failure::usage(format!("--cid needs a CAR file, and {} is not one", label.name))
 }
 
 /// How the flags say to open inputs. `pointers` reads those of `--inside`.
@@ -132,7 +132,7 @@ impl Input {
 
     pub(crate) fn require_car_if(self, with_cid: bool) -> Result<Self> {
         match with_cid && !self.opened.is_car {
-            true => Err(not_a_car()),
+            true => Err(not_a_car(&self.label)),
             false => Ok(self),
         }
     }

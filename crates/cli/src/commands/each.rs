@@ -143,9 +143,12 @@ fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>
     // A script's pointer may come from anyone, and must not choose a file for it to print.
     let is_typed = io::stdin().is_terminal();
     let may_be_pointer = operand.as_ref().is_some_and(|path| path.starts_with("/"));
-    // `..` is more likely a query that lacks its end.
+    // `.` and `..` are more likely queries, and so is a bare word where input is piped in.
     let is_folder = args.pointers.order.is_empty()
-        && operand.as_ref().is_some_and(|path| path.is_dir() && path.as_os_str() != "..");
+        && operand.as_ref().is_some_and(|path| {
+            let name = path.as_os_str().as_encoded_bytes();
+            path.is_dir() && !matches!(name, b"." | b"..") && (is_typed || name.ends_with(b"/"))
+        });
     let note_pointer = |what: &str| {
         let note = format!("the operand is read as a pointer, although it names a {what} too");
         tell("note", format!("{note}; for whole records, put '' before it"));

@@ -50,7 +50,7 @@ impl<'a> Inputs<'a> {
     pub(crate) fn finish(self) -> Result<Option<Sample>> {
         self.console.progress = Progress::default();
         match self.is_refused {
-            true => Err(not_a_car()),
+            true => Err(not_a_car(&self.label)),
             false => Ok(self.first_sample),
         }
     }
@@ -61,7 +61,11 @@ impl Follower for Inputs<'_> {
         self.console
     }
 
-    fn begin(&mut self, name: String) {
+    fn begin(&mut self, mut name: String) {
+        // A name in a folder may come from anyone, and must not steer the terminal.
+        if name.contains(char::is_control) {
+            name = name.escape_debug().collect();
+        }
         self.console.begin(&name);
         self.label = Label::named(name);
     }

@@ -56,6 +56,15 @@ fn a_folder_is_its_files_in_sorted_order_without_hidden_ones() {
     each(&alike, "/0 --to raw in").assert(0, &(long.join("\n") + "\n"), "");
     // A pointer is not taken for the folder of that name.
     each(&folder, "/tmp in/b").assert(1, "null\n", "");
+    // Nor is a pointer that is mistyped.
+    each(&folder, ". <in/b").assert(2, "", "write $");
+    each(&folder, "in <in/b").assert(2, "", "$.in");
+}
+
+#[test]
+fn a_message_has_no_control_character_of_a_name() {
+    let folder = with_files([("e\x1b[31m\n", vec![0x82, 0x01])]);
+    each(&folder, "/0 --from cbor in").assert(3, "", "error: in/e\\u{1b}[31m\\n: ");
 }
 
 #[test]
@@ -180,7 +189,7 @@ fn an_error_stands_in_its_place_among_the_lines() {
     each(&folder, "/name --cid --count linked.car in linked.car").assert(
         2,
         "",
-        "--cid needs a CAR file",
+        "--cid needs a CAR file, and in/",
     );
 }
 

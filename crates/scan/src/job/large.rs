@@ -176,6 +176,7 @@ impl<T: Default + Send, F: Fold<T>> Taker<'_, '_, '_, '_, T, F> {
                 document.supply.guess_with(None);
                 return Ok(());
             }
+            flow(self.job.wait_for_turn())?;
             let size = document.hold("each element is held whole, as a record")?;
             document.refuse_bundled(size)?;
             self.take(&document.ahead()[..size], Some(document.offset()))?;

@@ -25,7 +25,7 @@ impl Table {
     pub(in crate::front) fn file_cell(&self, name: &str) -> Option<FileCell> {
         let name = self.with_file.then(|| text_item(name))?;
         let mut text = Vec::new();
-        // A name must not break its line, even in a format that has no escapes.
+        // Formats that print no text have no escapes for it, and take those of TSV.
         let bare = Format::TSV.verbatim(true);
         let written = match self.fields.iter().find(|field| field.content == Content::File) {
             // It stands before the path.
