@@ -143,18 +143,21 @@ fn columns(args: &Each, reader: &Reader) -> Result<(Vec<Column>, Option<PathBuf>
     // A script's pointer may come from anyone, and must not choose a file for it to print.
     let is_typed = io::stdin().is_terminal();
     let may_be_pointer = operand.as_ref().is_some_and(|path| path.starts_with("/"));
-    // `.` and `..` are more likely queries, and so is a bare word where input is piped in.
+    let name = args.pointer.as_ref().map_or(&[][..], |name| name.as_encoded_bytes());
+    // `.` and `..` are more likely queries that lack their end.
     let is_folder = args.pointers.order.is_empty()
-        && operand.as_ref().is_some_and(|path| {
-            let name = path.as_os_str().as_encoded_bytes();
-            path.is_dir() && !matches!(name, b"." | b"..") && (is_typed || name.ends_with(b"/"))
-        });
+        && !matches!(name, b"." | b"..")
+        && operand.as_ref().is_some_and(|path| path.is_dir());
     let note_pointer = |what: &str| {
         let note = format!("the operand is read as a pointer, although it names a {what} too");
         tell("note", format!("{note}; for whole records, put '' before it"));
     };
     match reader.columns(&args.pointers, args.pointer.as_ref()) {
         Err(_) if (is_input || is_folder) && (is_typed || !may_be_pointer) => {
+            if is_folder && !is_typed && !name.contains(&b'/') {
+                let note = "the operand is no pointer, so the folder of that name is read";
+                tell("note", format!("{note}; for a key, put / before it"));
+            }
             Ok((vec![Column::whole()], operand))
         }
         Ok(_) if is_input && is_typed && args.files.is_empty() => {

@@ -56,9 +56,9 @@ fn a_folder_is_its_files_in_sorted_order_without_hidden_ones() {
     each(&alike, "/0 --to raw in").assert(0, &(long.join("\n") + "\n"), "");
     // A pointer is not taken for the folder of that name.
     each(&folder, "/tmp in/b").assert(1, "null\n", "");
-    // Nor is a pointer that is mistyped.
+    // Nor is one that is mistyped, without a word.
     each(&folder, ". <in/b").assert(2, "", "write $");
-    each(&folder, "in <in/b").assert(2, "", "$.in");
+    each(&folder, "--count in <in/b").assert(0, "8\n", "for a key, put / before it");
 }
 
 #[test]
