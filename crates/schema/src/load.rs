@@ -52,14 +52,17 @@ impl Schema {
         mut read: impl FnMut(&str) -> Result<String, String>,
     ) -> Result<Self, SchemaError> {
         let refusal = |message| SchemaError { message, offset: None, is_limit: false };
-        let (mut texts, mut root) = (Vec::new(), None);
+        // A hint at another root must name the text that the present one stands after.
+        let (mut texts, mut root, mut titled) = (Vec::new(), None, 0);
         for (name, rule) in arguments.iter().map(|argument| split_root(argument)) {
             if let (Some(first), Some(second)) = (root, rule.filter(|_| rule != root)) {
                 return Err(refusal(format!(
                     "a schema has one root, and both `{first}` and `{second}` are chosen"
                 )));
             }
-            root = root.or(rule);
+            if rule.is_some() {
+                (root, titled) = (rule, texts.len());
+            }
             let is_cddl = name.contains('=') && name.contains(char::is_whitespace);
             texts.push(
                 match built_in(name).map_or_else(|| read(name).map(Cow::Owned), |it| Ok(it.into()))
@@ -76,7 +79,8 @@ impl Schema {
             );
         }
         let sources: Vec<_> = texts.iter().map(|(name, text)| Source { name, text }).collect();
-        Self::new(&sources, root)
+        let title = sources.get(titled).map_or("", |source| source.name).into();
+        Ok(Self { title, ..Self::new(&sources, root)? })
     }
 
     /// Reads the rules of all `sources`, and resolves those that `root` needs, or else the first rule.

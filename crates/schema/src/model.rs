@@ -38,7 +38,7 @@ pub struct Schema {
 impl Schema {
     pub(crate) const SHORT: usize = 16;
 
-    /// What messages call it: the name of its first text.
+    /// What messages call it: the name of the text that chose its root, or else of the first.
     pub fn title(&self) -> &str {
         &self.title
     }

@@ -75,8 +75,9 @@ pub(super) struct Tally {
     hits: u64,
     misses: u64,
     worst: Fit,
-    /// The bits of the required members that have been met.
+    /// The bits of the required members that have been met, and of those with the wrong type.
     met: u64,
+    wrong: u64,
     pub(super) is_out: bool,
 }
 
@@ -87,6 +88,7 @@ impl Tally {
         self.met |= member.bit;
         if fit == Fit::No {
             self.misses += u64::from(!member.is_wildcard);
+            self.wrong |= member.bit;
             self.is_out |= member.bit & map.marks != 0;
         } else {
             self.hits += u64::from(!member.is_filler());
@@ -99,10 +101,22 @@ impl Tally {
         self.worst = Fit::No;
     }
 
+    /// Whether its marks, if it has any, are all there and right.
+    #[inline]
+    pub(super) fn is_possible(self, map: &Map) -> bool {
+        !self.is_out && map.marks & map.required & !self.met == 0
+    }
+
+    /// Of one of several possible maps. Unless a mark shows which is meant, only its required members can.
+    pub(super) fn fit_among_others(self, map: &Map) -> Fit {
+        let is_shown = map.marks != 0 || map.required & (!self.met | self.wrong) == 0;
+        if is_shown { self.fit(map) } else { Fit::Alien }
+    }
+
     #[inline]
     pub(super) fn fit(self, map: &Map) -> Fit {
         let missing = map.required & !self.met;
-        if self.is_out || missing & map.marks != 0 {
+        if !self.is_possible(map) {
             Fit::Alien
         } else if missing == 0 && self.worst < Fit::No {
             self.worst.of_parent()

@@ -302,7 +302,9 @@ impl<'a> Walk<'a> {
             live.retain(|index| !tallies[*index].is_out);
             pos = value.end;
         }
-        Ok((pos, tallies.iter().zip(&maps).map(|(tally, map)| tally.fit(map)).collect()))
+        let possible = tallies.iter().zip(&maps).filter(|(tally, map)| tally.is_possible(map));
+        let fit = if possible.count() > 1 { Tally::fit_among_others } else { Tally::fit };
+        Ok((pos, tallies.iter().zip(&maps).map(|(&tally, map)| fit(tally, map)).collect()))
     }
 
     fn judge_content(

@@ -4,6 +4,7 @@
 //! fits each container. `settle` then goes down with the best. `direct` is the fast path, which gives
 //! the same labels in one pass or leaves the item to those two.
 
+mod detached;
 mod direct;
 mod fit;
 mod judge;
@@ -68,7 +69,7 @@ impl Labeller {
     ) -> Result<bool, Unlabelled> {
         self.walk(schema, data, |walk| match *place.types() {
             [only] => walk.item(data, 0, only, 0),
-            ref several => walk.choose(data, 0, several, 0),
+            ref several => walk.one_of(data, several),
         })
     }
 
@@ -79,7 +80,7 @@ impl Labeller {
         place: &Place,
         data: &[u8],
     ) -> Result<bool, Unlabelled> {
-        self.walk(schema, data, |walk| walk.choose(data, 0, place.types(), 0))
+        self.walk(schema, data, |walk| walk.one_of(data, place.types()))
     }
 
     #[inline]

@@ -131,7 +131,7 @@ impl<'s> Search<'s> {
                         match state.name {
                             Some(other) if &schema[other.id] == name => {}
                             // Where an optional member is left out, another moves into its place.
-                            _ if is_own && !state.is_filler() => return Meaning::Varies(shape),
+                            _ if is_own => return Meaning::Varies(shape),
                             Some(other) => add(other.id),
                             None => {}
                         }
