@@ -21,6 +21,11 @@ pub trait Host: Send {
 
     /// Learns that a scan has come to this offset in its input.
     fn reach(&mut self, offset: usize);
+
+    /// What messages call the input that is being read.
+    fn input(&mut self) -> Option<&str> {
+        None
+    }
 }
 
 /// Something for the user to know.

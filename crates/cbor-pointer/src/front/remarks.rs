@@ -64,6 +64,13 @@ impl Remarks {
         self.misfit = self.misfit.take().or(later.misfit);
     }
 
+    /// Says which input the misfit is in, since it is told only after the last.
+    pub(super) fn place_in(&mut self, input: Option<&str>) {
+        if let (Some(input), Some(misfit)) = (input, &mut self.misfit) {
+            *misfit = format!("{input}: {misfit}");
+        }
+    }
+
     /// Takes in what the printers have noticed on this thread.
     pub(super) fn ask_printers(&mut self) {
         self.alike_keys = self.alike_keys.take().or(super::alike_keys());

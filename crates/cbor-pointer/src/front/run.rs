@@ -192,11 +192,12 @@ impl Run {
     /// Prints and tells what the next stretch gave, and adds to the `records` of its input.
     pub(super) fn take(
         &mut self,
-        Stretch { mut text, tally, remarks, evidence }: Stretch,
+        Stretch { mut text, tally, mut remarks, evidence }: Stretch,
         records: &mut u64,
         texts: &Texts,
         host: &mut dyn Host,
     ) -> ControlFlow<()> {
+        remarks.place_in(host.input());
         self.remarks.add(remarks);
         doubts::tell(evidence.hand_in(), host);
         tally.offset.into_iter().for_each(|offset| host.reach(offset));

@@ -84,6 +84,10 @@ impl Host for Console {
     fn reach(&mut self, offset: usize) {
         self.progress.reach(offset as u64);
     }
+
+    fn input(&mut self) -> Option<&str> {
+        Some(&*self.name).filter(|name| !name.is_empty())
+    }
 }
 
 const THROUGH_TAGS: &str = "with --tags any, a tagged value is compared by what it stands for";

@@ -29,6 +29,17 @@ fn a_printed_schema_works_as_a_file_and_another_adds_to_it() {
 }
 
 #[test]
+fn a_misfit_among_several_files_is_noted_with_its_file() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, item) in [("a.cbor", "[1]"), ("b.cbor", "{}"), ("c.cbor", "[2]")] {
+        fs::write(folder.path().join(name), from_notation(item).unwrap()).unwrap();
+    }
+    let folder = folder.path().display().to_string();
+    let args = ["each", "$", &folder, "--schema", "a = [x: int]", "--to", "json"];
+    run(&args, &[]).assert(0, "{\"x\":1}\n{}\n{\"x\":2}\n", "b.cbor: $, which is {}, does not fit");
+}
+
+#[test]
 fn the_first_misfit_is_noted_once_on_any_threads() {
     let [good, bad] = ["{0: \"a\", 2: 1}", "{0: 5, 2: 1}"].map(|it| from_notation(it).unwrap());
     let data = [good.repeat(150_000), bad.clone(), good.repeat(150_000), bad].concat();

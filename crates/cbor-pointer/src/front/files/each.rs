@@ -263,4 +263,8 @@ impl Host for Gathered<'_> {
     fn reach(&mut self, offset: usize) {
         self.follower.host().reach(offset);
     }
+
+    fn input(&mut self) -> Option<&str> {
+        self.follower.host().input()
+    }
 }
