@@ -93,7 +93,7 @@ impl Flat {
         }
         let landmarks = self.landmarks.get_or_insert_default();
         if current.is_none() {
-            landmarks.survey(tier, bytes, &keys.small_integer_span);
+            landmarks.survey(tier, bytes, &keys.wanted_integers);
             (self.base, self.bytes, self.cells) = (Some(base), 0, 0);
         }
         let Some(cursor) = landmarks.seek(start - base) else { return Progress::Unfit };

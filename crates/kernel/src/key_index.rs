@@ -1,9 +1,7 @@
 //! From the first eight bytes of a map key to what is done with its value, without a branch.
 
-use core::ops::RangeInclusive;
-
 use cbor_pointer_vm::RECORD;
-use cbor_pointer_wire::{is_short_text, is_small_integer};
+use cbor_pointer_wire::{WantedKeys, is_short_text, is_small_integer};
 
 const BUCKETS: usize = 64;
 /// Multipliers tried in search of one that gives each key its own bucket.
@@ -53,8 +51,7 @@ struct Bucket {
 pub(crate) struct KeyIndex {
     /// By the initial byte, for integers from -24 to 23.
     small_integers: [Action; 64],
-    /// The initial bytes of those that are wanted lie in this.
-    pub(crate) small_integer_span: RangeInclusive<u8>,
+    pub(crate) wanted_integers: WantedKeys,
     /// The column for each small integer, in a map that has no other kind of key. That of a wanted key lies
     /// beyond any row unless its value is itself an answer.
     flat_columns: [u32; 64],
@@ -92,8 +89,7 @@ impl KeyIndex {
         let empty = Bucket { word: 0, mask: u64::MAX, action: Action::IGNORE };
         let small = keys.iter().map(|key| key.0 as u8).filter(|&initial| is_small_integer(initial));
         let mut index = Self {
-            small_integer_span: small.clone().min().unwrap_or(u8::MAX)
-                ..=small.max().unwrap_or(u8::MAX),
+            wanted_integers: WantedKeys::new(small.fold(0, |bits, initial| bits | 1 << initial)),
             flat_columns: [RECORD as u32; 64],
             small_integers: [Action::IGNORE; 64],
             buckets: [empty; BUCKETS],

@@ -71,7 +71,7 @@ impl<'a> Keys<'a> {
     }
 
     /// Adds the well-formed key at `range` to the innermost map.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(
         &mut self,
         map: &mut Map,

@@ -60,7 +60,11 @@ impl<'a> Gate<'a> {
         let mut may_be_bundled = items.start > self.root;
         for start in items.clone().step_by(BLOCK) {
             prefetch(data, start);
-            if window(data, start).is_some_and(|block| !has_pair(block, may_be_bundled)) {
+            // Each call gets a constant, and the second then tests less.
+            let is_clear = |block| {
+                if may_be_bundled { !has_pair(block, true) } else { !has_pair(block, false) }
+            };
+            if window(data, start).is_some_and(is_clear) {
                 continue;
             }
             let mut refers = |data: &[u8], head: Head| match Meaning::of(data, head) {

@@ -80,11 +80,19 @@ pub fn matches(list: Cell, aside: &[Found]) -> &[Found] {
 /// Whether the cells of a row pass the gate, where they are of singular pointers that address the data.
 #[inline(always)]
 pub fn is_admitted(plan: &Plan, row: &[Cell], aside: &[Found], gate: &mut Gate<'_>) -> bool {
-    plan.data_queries().filter(|query| query.list.is_none()).all(|query| {
+    // As a closure, this would not be inlined into a kernel's loop.
+    for query in plan.data_queries() {
+        if query.list.is_some() {
+            continue;
+        }
         let cell = row[column(query.slot)];
-        match cell.range() {
+        let passes = match cell.range() {
             Some(range) => gate.admits(range),
             None => cell.among(aside).is_none_or(|found| found.is_admitted(gate)),
+        };
+        if !passes {
+            return false;
         }
-    })
+    }
+    true
 }

@@ -50,7 +50,7 @@ fn is_resolved(test: &Test, item: &[u8]) -> bool {
 #[inline(always)]
 pub fn compares_plain_values(plan: &Plan, row: &[Cell], data: &[u8], aside: &[Found]) -> bool {
     let refers = |test| any_match(test, row, data, aside, |item| is_resolved(test, item));
-    !plan.tests().iter().any(refers)
+    plan.tests().is_empty() || !plan.tests().iter().any(refers)
 }
 
 impl<S: Sink> Machine<'_, S> {

@@ -54,7 +54,7 @@ pub use string::{Chunks, read_string, read_text};
 pub use tags::Tags;
 pub use time::{Moment, civil_time, parse_rfc3339};
 pub use tuned::{
-    EntrySizes, Landmark, Landmarks, Lanes, Tier, control_or, prefetch, prefetch_front,
+    EntrySizes, Landmark, Landmarks, Lanes, Tier, WantedKeys, control_or, prefetch, prefetch_front,
     unprintable_or,
 };
 pub use walker::{Walker, skip, skip_document};

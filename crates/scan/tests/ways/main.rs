@@ -158,7 +158,15 @@ fn flat_record(rng: &mut Rng, is_indefinite: bool, oddity: u32) -> Vec<u8> {
 
 #[test]
 fn flat_records_across_the_seams_of_blocks_and_cursors() {
-    let plans = [&["[2]"][..], &["/2"], &["[0]", "[6]"], &["[-2]", "[1]"], &["[3]"], &["[3, 2]"]];
+    let plans = [
+        &["[2]"][..],
+        &["/2"],
+        &["[0]", "[6]"],
+        &["[-2]", "[1]"],
+        &["[3]"],
+        &["[3, 2]"],
+        &["[0]", "[2]", "[4]", "[6]", "[-2]"],
+    ];
     for_seeds(150, |rng| {
         let plan = plan(plans[rng.usize(..plans.len())], &[]);
         let (share, oddity) = ([0, 1, 50, 100][rng.usize(..4)], [30, 5000][rng.usize(..2)]);

@@ -7,8 +7,6 @@
 //! The cursors start anywhere, and soon fall into step with the items. That needs no proof, since the
 //! way on from an offset is the same however a cursor came there.
 
-use core::ops::RangeInclusive;
-
 use super::entry_sizes::entry_size;
 use super::{Level, Tier};
 
@@ -47,6 +45,33 @@ impl Landmark {
     }
 }
 
+/// Spans of initial bytes that hold those of all the wanted keys, and as few others as can be.
+#[derive(Clone, Copy, Debug)]
+pub struct WantedKeys {
+    /// The lowest byte of each, and how many follow it.
+    spans: [(u8, u8); SPANS],
+    count: usize,
+}
+
+const SPANS: usize = 4;
+
+impl WantedKeys {
+    /// For the small integers whose initial bytes are the numbers of the bits that are set.
+    pub fn new(mut initials: u64) -> Self {
+        let mut wanted = Self { spans: [(u8::MAX, 0); SPANS], count: 0 };
+        while initials != 0 {
+            let lowest = initials.trailing_zeros();
+            let rest = initials >> lowest;
+            let is_last = wanted.count + 1 == SPANS;
+            let size = if is_last { rest.ilog2() + 1 } else { rest.trailing_ones() };
+            wanted.spans[wanted.count] = (lowest as u8, size as u8 - 1);
+            wanted.count += 1;
+            initials &= u64::MAX.unbounded_shl(lowest + size);
+        }
+        wanted
+    }
+}
+
 /// For each index, what a step from there does.
 #[derive(Clone, Debug)]
 pub(super) struct Steps {
@@ -77,9 +102,9 @@ impl Landmarks {
     /// Those of them that it covers.
     pub const BLOCK: usize = BLOCK;
 
-    /// Surveys the front of `bytes`. Entries are landmarks if the initial byte of their key is among `keys`.
+    /// Surveys the front of `bytes`. Entries are landmarks if their key may be among `keys`.
     #[inline(never)]
-    pub fn survey(&mut self, tier: Tier, bytes: &[u8; TABLE], keys: &RangeInclusive<u8>) {
+    pub fn survey(&mut self, tier: Tier, bytes: &[u8; TABLE], keys: &WantedKeys) {
         match tier.0 {
             #[cfg(target_arch = "x86_64")]
             Level::Avx2(avx2) => avx2.steps(bytes, keys, &mut self.steps),
@@ -132,11 +157,21 @@ impl Landmarks {
 impl Steps {
     /// Written so that the compiler makes vector code of it anywhere.
     #[inline(always)]
-    pub(super) fn fill(&mut self, bytes: &[u8; TABLE], keys: &RangeInclusive<u8>) {
-        let (lowest, spread) = (*keys.start(), keys.end() - keys.start());
+    pub(super) fn fill(&mut self, bytes: &[u8; TABLE], keys: &WantedKeys) {
+        match keys.count {
+            ..=1 => self.fill_for(bytes, [keys.spans[0]]),
+            _ => self.fill_for(bytes, keys.spans),
+        }
+    }
+
+    #[inline(always)]
+    fn fill_for<const N: usize>(&mut self, bytes: &[u8; TABLE], spans: [(u8, u8); N]) {
         for index in 0..BLOCK {
             let size = entry_size(bytes[index], bytes[index + 1], bytes[index + 2]);
-            let is_wanted = bytes[index].wrapping_sub(lowest) <= spread;
+            let mut is_wanted = false;
+            for (lowest, more) in spans {
+                is_wanted |= bytes[index].wrapping_sub(lowest) <= more;
+            }
             self.sizes[index] = size.max(1);
             self.is_landmark[index] = u8::from(is_wanted | (size == 0));
         }

@@ -13,7 +13,7 @@ mod x86;
 
 pub use self::classes::{control_or, unprintable_or};
 pub use self::entry_sizes::EntrySizes;
-pub use self::landmarks::{Landmark, Landmarks};
+pub use self::landmarks::{Landmark, Landmarks, WantedKeys};
 pub use self::lanes::Lanes;
 pub(crate) use self::runs::Runs;
 #[cfg(target_arch = "x86_64")]

@@ -7,10 +7,9 @@ use core::arch::x86_64::{
     _mm_movemask_epi8, _mm_or_si128, _mm_prefetch, _mm_set1_epi8, _mm256_or_si256, _mm256_sub_epi8,
     _mm256_subs_epu8, _mm256_testz_si256,
 };
-use core::ops::RangeInclusive;
 
 use super::entry_sizes::{self, BLOCK};
-use super::landmarks::{Steps, TABLE};
+use super::landmarks::{Steps, TABLE, WantedKeys};
 use super::runs::{HALF, Shape};
 
 /// Asks for the memory some way past `pos`.
@@ -94,14 +93,14 @@ impl Avx2 {
 
     /// [`Steps::fill`], which is the safe twin, in wider vectors.
     #[inline]
-    pub(super) fn steps(self, bytes: &[u8; TABLE], keys: &RangeInclusive<u8>, steps: &mut Steps) {
+    pub(super) fn steps(self, bytes: &[u8; TABLE], keys: &WantedKeys, steps: &mut Steps) {
         // SAFETY: `self` exists only where AVX2 was detected.
         unsafe { fill_steps(bytes, keys, steps) }
     }
 }
 
 #[target_feature(enable = "avx2")]
-fn fill_steps(bytes: &[u8; TABLE], keys: &RangeInclusive<u8>, steps: &mut Steps) {
+fn fill_steps(bytes: &[u8; TABLE], keys: &WantedKeys, steps: &mut Steps) {
     steps.fill(bytes, keys);
 }
 
